@@ -72,7 +72,7 @@ def opened(path: Path, deuterated: bool) -> "Data":
     with progress_bar() as progress:
         data = load(path, deuterated=deuterated, progress=progress)
         data.roots  # noqa: B018
-    warn(data.warnings)
+    warn((*data.mended, *data.warnings))
     return data
 
 
@@ -83,11 +83,11 @@ def warn(warnings: tuple[str, ...]) -> None:
 
 def writable(folder: Path, source: Path | None = None) -> None:
     """Fail before the long work, not after it. `source` is the input, if peak lists are written."""
-    from planeops.dataset.inventory import find
+    from planeops.project.inventory import find
 
     if folder.exists() and not folder.is_dir():
         raise PlaneopsError(f"{folder} is a file. Give a folder for the results.")
-    for path in find(source).peak_lists.values() if source else ():
+    for path in (entry.path for entry in (find(source).entries if source else ())):
         if path.resolve().parent == (folder / "sparky").resolve():
             raise PlaneopsError(f"The results would replace {path}. Give another folder for them.")
     folder.mkdir(parents=True, exist_ok=True)

@@ -9,7 +9,8 @@ import typer
 from .common import Deuterated, progress_bar, table, warn
 
 if TYPE_CHECKING:
-    from planeops.dataset.inventory import Inventory
+    from planeops import Data
+    from planeops.project.inventory import Inventory
     from planeops.spectra.spectrum import Spectrum
 
 
@@ -29,22 +30,23 @@ def info(
       planeops info tau/
     """
     import planeops
-    from planeops.dataset.inventory import find, is_input
+    from planeops.calibration.findings import impossible
+    from planeops.project.inventory import find, is_input
     from planeops.spectra.formats import read_spectrum
 
     if is_input(path):
-        facts = _folder_facts(find(path))
-        if not as_json:  # worth seeing even if the calibration then fails
-            typer.echo("\n".join(_folder_lines(facts)) + "\n")
+        inventory = find(path)
         with progress_bar() as progress:
             data = planeops.load(path, deuterated=deuterated, progress=progress)
-        facts |= {"settled": data.settled, "warnings": data.warnings}
+        facts = _folder_facts(inventory, data)
         warn(data.warnings)
-        lines = [table(data.settled)]
+        found = table(tuple(row for row in data.settled if row[0] != "mended"))
+        lines = [*(f"Mended: {text}\n" for text in data.mended), *_folder_lines(facts), "", found]
     else:
         spectrum = read_spectrum(path)
         facts = _spectrum_facts(spectrum) | _strongest(spectrum)
-        lines = _spectrum_lines(facts)
+        facts["remarks"] = list(filter(None, map(impossible, spectrum.axes)))
+        lines = _spectrum_lines(facts) + facts["remarks"]
     typer.echo(json.dumps(facts, indent=2) if as_json else "\n".join(lines))
 
 
@@ -92,8 +94,11 @@ def _spectrum_lines(facts: dict[str, Any]) -> list[str]:
     return lines
 
 
-def _folder_facts(inventory: "Inventory") -> dict[str, Any]:
+def _folder_facts(inventory: "Inventory", data: "Data") -> dict[str, Any]:
+    from planeops.spectra.spectrum import Spectrum
+
     sequence = inventory.sequence
+    entries = {name: picked.entry for name, picked in data._dataset.picked_spectra.items()}
     return {
         "sequence": {
             "name": sequence.name,
@@ -101,25 +106,32 @@ def _folder_facts(inventory: "Inventory") -> dict[str, Any]:
             "first": sequence.first,
             "phosphorylated": sorted(sequence.first + i for i in sequence.phosphorylated),
         },
-        "spectra": {name: _spectrum_facts(each) for name, each in inventory.spectra.items()},
-        "peak_lists": {name: str(path) for name, path in inventory.peak_lists.items()},
+        "spectra": {
+            k: _spectrum_facts(e.content)
+            for k, e in entries.items()
+            if isinstance(e.content, Spectrum)
+        },
+        "peak_lists": {k: str(e.path) for k, e in entries.items() if e.is_list and not e.list_name},
         "spin_systems": inventory.spin_systems and str(inventory.spin_systems),
         "peak_collection": inventory.peak_collection and str(inventory.peak_collection),
-        "notes": inventory.notes,
+        "notes": data._dataset.notes,
+        "mended": data.mended,
+        "settled": data.settled,
+        "warnings": data.warnings,
     }
 
 
 def _folder_lines(facts: dict[str, Any]) -> list[str]:
     name, letters, first = (facts["sequence"][key] for key in ("name", "letters", "first"))
     ends = f"{letters[0]}{first} to {letters[-1]}{first + len(letters) - 1}"
-    lines = [f"{'sequence':<10}{name}: {len(letters)} residues, {ends}"]
+    lines = [f"{'sequence':<14}{name}: {len(letters)} residues, {ends}"]
     for experiment, spectrum in facts["spectra"].items():
         sizes = zip(spectrum["shape"], spectrum["axes"], strict=True)
         shape = " x ".join(f"{size} {axis['nucleus']}" for size, axis in sizes)
-        lines.append(f"{experiment:<10}{spectrum['path']}: {spectrum['format']}, {shape}")
-    lines += [f"{name:<10}{path}: peak list" for name, path in facts["peak_lists"].items()]
+        lines.append(f"{experiment:<14}{spectrum['path']}: {spectrum['format']}, {shape}")
+    lines += [f"{name:<14}{path}: peak list" for name, path in facts["peak_lists"].items()]
     if facts["spin_systems"]:
-        lines.append(f"{'systems':<10}{facts['spin_systems']}")
+        lines.append(f"{'systems':<14}{facts['spin_systems']}")
     if facts["peak_collection"]:
-        lines.append(f"{'lists':<10}{facts['peak_collection']}")
+        lines.append(f"{'lists':<14}{facts['peak_collection']}")
     return lines

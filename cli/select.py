@@ -39,16 +39,16 @@ def select(
       planeops select tau/ --type all -o types.pdf
     """
     from planeops.api.figures import figure
-    from planeops.dataset.inventory import find
     from planeops.figures.contours import save_figure
     from planeops.planes.plane import PICTURES
+    from planeops.project.inventory import find
     from planeops.walk.selection import residue_types
 
     sheet = types.lower() == "all"
     suffixes = PICTURES if sheet else (".ft2", ".ucsf", *PICTURES)
     if out.suffix.lower() not in suffixes:
         raise PlaneopsError(f"{out}: cannot write that. End the name in {', '.join(suffixes)}.")
-    if any(s.path and s.path.resolve() == out.resolve() for s in find(source).spectra.values()):
+    if any(entry.path.resolve() == out.resolve() for entry in find(source).entries):
         raise PlaneopsError(f"{out} is one of the input spectra. Choose another name.")
     types = types if sheet else residue_types(types)
     data = opened(source, deuterated)

@@ -16,6 +16,10 @@ class TimeDomainError(PlaneopsError):
     """Data that are not yet a spectrum, as are often kept beside one."""
 
 
+class NoAmides(PlaneopsError):
+    """A sound spectrum or list, but not one of amides."""
+
+
 @contextmanager
 def naming(source: object) -> Iterator[None]:
     """Put a file's name before any error that lacks it."""
@@ -24,4 +28,4 @@ def naming(source: object) -> Iterator[None]:
     except PlaneopsError as error:
         if str(error).startswith(str(source)):
             raise
-        raise PlaneopsError(f"{source}: {error}") from error
+        raise type(error)(f"{source}: {error}") from error

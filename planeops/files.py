@@ -4,6 +4,7 @@ import codecs
 import csv
 import os
 import re
+import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -82,7 +83,7 @@ def folders_in(top: Path) -> Iterator[tuple[Path, list[Path]]]:
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a scratch path, with the same suffix, that becomes `path` once the block succeeds."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    scratch = path.with_name(f".{os.getpid()}-{path.name}")
+    scratch = path.with_name(f".{os.getpid()}-{threading.get_ident()}-{path.name}")
     try:
         yield scratch
         scratch.replace(path)

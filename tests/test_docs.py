@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 import planeops
-from planeops.dataset.settings import Settings
-from planeops.dataset.settings_file import read_settings
+from planeops.project.settings import Settings
+from planeops.project.settings_file import read_settings
 
 TOP = Path(__file__).parents[1]
 FIRST = TOP / "docs" / "assign.md"  # makes the example that the others use

@@ -8,14 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from planeops.dataset.dataset import Dataset, calibrate
-from planeops.dataset.description import describe
-from planeops.dataset.inventory import Inventory, find
-from planeops.dataset.referencing import is_disordered
-from planeops.dataset.workers import Progress, silent
+from planeops.calibration.dataset import Dataset, calibrate
+from planeops.calibration.description import describe
+from planeops.calibration.referencing import is_disordered
 from planeops.errors import MissingSpectrum, PlaneopsError
-from planeops.exchange.knowledge import read_knowledge
-from planeops.exchange.peak_lists import read_lists
 from planeops.exchange.predictions import read_predictions
 from planeops.exchange.spin_systems import read_spin_systems
 from planeops.mapping.evidence import Evidence, SpinSystem
@@ -25,6 +21,8 @@ from planeops.mapping.statements import at
 from planeops.mapping.tabulated import with_doubts
 from planeops.planes.plane import Plane
 from planeops.planes.source import Source
+from planeops.project.inventory import Inventory, find
+from planeops.project.knowledge import read_knowledge
 from planeops.protein.expected import Expected
 from planeops.protein.sequence import Sequence
 from planeops.simulation.folder import is_simulated
@@ -38,6 +36,7 @@ from planeops.walk.side_chains import lone_side_chains
 from planeops.walk.steps import Candidate, Step, Trace, traces
 from planeops.walk.survey import Survey, survey
 from planeops.walk.walking import Fit, Walk, fits, walk
+from planeops.workers import Progress, silent
 
 Position = Root | tuple[float, float]  # H and N, in ppm
 
@@ -52,16 +51,15 @@ def load(
     inventory = find(path)
     if deuterated:
         inventory = replace(inventory, settings=replace(inventory.settings, deuterated=True))
-    knowledge, lists = read_knowledge(inventory), read_lists(inventory)
-    if any(CATALOGUE[name].transfers for name in (*inventory.spectra, *lists)):
-        if inventory.spin_systems:
-            note = f"{inventory.spin_systems} is not used, since there are 3D spectra or lists."
-            inventory = replace(inventory, notes=(*inventory.notes, note))
-    elif inventory.spin_systems:
+    knowledge = read_knowledge(inventory)
+    if inventory.spin_systems and not any(e.nucleus and e.plausible for e in inventory.entries):
         glycines = inventory.sequence.letters.count("G") / len(inventory.sequence)
         table = with_doubts(read_spin_systems(inventory.spin_systems), glycines)
         return Data(_tabulated(inventory, table, progress), knowledge, table, progress)
-    return Data(calibrate(inventory, lists, progress), knowledge, (), progress)
+    if inventory.spin_systems:
+        note = f"{inventory.spin_systems} is not used, since there are 3D spectra or lists."
+        inventory = replace(inventory, notes=(*inventory.notes, note))
+    return Data(calibrate(inventory, progress), knowledge, (), progress)
 
 
 def _tabulated(inventory: Inventory, table: tuple[SpinSystem, ...], progress: Progress) -> Dataset:
@@ -70,9 +68,13 @@ def _tabulated(inventory: Inventory, table: tuple[SpinSystem, ...], progress: Pr
     disordered = settings.disordered
     if disordered is None:
         disordered = is_disordered(np.array([system.H for system in table]))
-    recordings = calibrate(inventory, {}, progress).recordings if inventory.spectra else {}
-    dataset = Dataset(inventory.folder, inventory.sequence, settings, recordings, disordered)
-    return replace(dataset, notes=inventory.notes)
+    if entries := tuple(entry for entry in inventory.entries if not entry.is_list):
+        return replace(
+            calibrate(replace(inventory, entries=entries), progress), disordered=disordered
+        )
+    return Dataset(
+        inventory.folder, inventory.sequence, settings, {}, disordered, notes=inventory.notes
+    )
 
 
 class Data:
@@ -93,13 +95,16 @@ class Data:
         self.disordered: bool = dataset.disordered
         self.simulated: bool = is_simulated(dataset.folder)
         self.warnings: tuple[str, ...] = dataset.warnings
+        self.mended: tuple[str, ...] = dataset.mended
 
     def __getattr__(self, name: str) -> Source:
         if name not in CATALOGUE or name == "hsqc":
             raise AttributeError(name)
-        if name not in self._dataset.spectra:
+        # A constant-time HNCA is still the HNCA.
+        alike = (k for k in self._dataset.spectra if k == f"ct_{name}")
+        if not (held := name if name in self._dataset.spectra else next(alike, None)):
             raise MissingSpectrum(f"{self.folder} has no {CATALOGUE[name].title} spectrum.")
-        return self.spectra[name]
+        return self.spectra[held]
 
     def __dir__(self) -> list[str]:
         return [*super().__dir__(), *self._dataset.spectra]
@@ -131,7 +136,7 @@ class Data:
         if self._table:
             return tuple(backbone)
         side_chains = (root for root in self._survey.roots if root.kind != MAIN_CHAIN)
-        hsqc = self._dataset.recordings.get("hsqc")
+        hsqc = self._dataset.picked_spectra.get("hsqc")
         return (*backbone, *side_chains, *lone_side_chains(hsqc, self._survey.association.amides))
 
     def root(self, H: float, N: float) -> Root:
@@ -203,8 +208,8 @@ class Data:
         )
         if plain:
             return selection.plain(self.spectra, request)
-        selection.check_selectable(self._dataset.recordings, request.offsets, "Such selections")
-        widths_ppm = self._dataset.reference.signals.width
+        selection.check_selectable(self._dataset.picked_spectra, request.offsets, "Such selections")
+        widths_ppm = self._dataset.reference.peaks.width
         return selection.weighted(self._linker, self.hsqc, widths_ppm, request)
 
     def windows(self, residue_type: str) -> dict[str, tuple[float, float]]:
@@ -219,7 +224,7 @@ class Data:
     def anchors(self, predicted: str | PathLike[str] | None = None) -> tuple[Anchor, ...]:
         """The sequence's unique dipeptides. `predicted` is a file of shifts from a structure."""
         if not self._table:
-            selection.check_selectable(self._dataset.recordings, (0, -1), "Anchors")
+            selection.check_selectable(self._dataset.picked_spectra, (0, -1), "Anchors")
         if not predicted:
             return find_anchors(self._linker.unlinked)
         known = Knowledge(predicted=read_predictions(Path(predicted), self.sequence))
@@ -236,7 +241,7 @@ class Data:
 
     def _check_linkable(self) -> None:
         if not self._table:
-            check_linkable(self._dataset.recordings)
+            check_linkable(self._dataset.picked_spectra)
         elif not any(s.readings[0].own.keys() & s.readings[0].before.keys() for s in self._table):
             raise PlaneopsError(
                 f"The spin systems in {self.folder} cannot link residues. Give some atom for both "
@@ -276,7 +281,7 @@ class Data:
     @cached_property
     def _linker(self) -> Linker:
         scatter = SCATTER if self._table else self._survey.association.scatter
-        return Linker(self._evidence(), self._dataset.recordings.get("hnn"), scatter)
+        return Linker(self._evidence(), self._dataset.picked_spectra.get("hnn"), scatter)
 
 
 def _amide(position: Position) -> tuple[float, float]:

@@ -35,8 +35,8 @@ def step_at(data: Data, amide: Amide, toward: str, shifts: Mapping[str, float | 
 
 def write_assignment(data: Data, shifts: ShiftList, folder: Path) -> None:
     """Other programs' shift lists, a peak list for each spectrum, and the labelled HSQC."""
-    recordings = data._dataset.recordings.values()
-    write_exports(shifts, (predicted_list(each, shifts.ppm) for each in recordings), folder)
+    picked_spectra = data._dataset.picked_spectra.values()
+    write_exports(shifts, (predicted_list(each, shifts.ppm) for each in picked_spectra), folder)
     validation = validate(shifts, deuteration=float(data._dataset.settings.deuterated))
     figures = hsqc_figures(shifts, validation, data.hsqc)
     for figure in figures.values():

@@ -64,7 +64,7 @@ def _write_tables(result: "Result", shifts: ShiftList, folder: Path) -> None:
 
 
 def _peak_lists(result: "Result", shifts: ShiftList) -> Iterator[PeakList]:
-    if hsqc := result.data._dataset.recordings.get("hsqc"):
+    if hsqc := result.data._dataset.picked_spectra.get("hsqc"):
         yield predicted_list(hsqc, shifts.ppm)
     if result._survey:
         yield from fitted_lists(result._survey, result._mapped)

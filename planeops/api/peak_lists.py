@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
-from planeops.dataset.recording import Recording
+from planeops.calibration.picked import PickedSpectrum
 from planeops.exchange.peaks import AssignedPeak, PeakList
 from planeops.mapping.assignment import Assignment
 from planeops.protein.shifts import Atom
@@ -12,44 +12,42 @@ from planeops.walk.accounts import assigned_peaks
 from planeops.walk.survey import Survey
 
 
-def predicted_list(recording: Recording, ppm: Mapping[Atom, float]) -> PeakList:
+def predicted_list(picked: PickedSpectrum, ppm: Mapping[Atom, float]) -> PeakList:
     """An experiment's strong peaks, where the shifts put them."""
-    experiment, peaks = recording.experiment, []
+    experiment, peaks = picked.experiment, []
     strong = [t for t in experiment.transfers if experiment.shows(t.atom, t.offset)]
     for n in sorted({residue for residue, _ in ppm}):
         amide: tuple[Atom, ...] = (n, "H"), (n, "N")
         for atoms in [(*amide, (n + t.offset, t.atom)) for t in strong] or [amide]:
             if all(atom in ppm for atom in atoms):
                 peaks.append(AssignedPeak(tuple(ppm[atom] for atom in atoms), atoms))
-    return _as_recorded(recording, peaks)
+    return _as_recorded(picked, peaks)
 
 
 def fitted_lists(survey: Survey, mapped: Assignment) -> Iterator[PeakList]:
     """The peaks that an assignment rests on, where they were found."""
     first, uses = mapped.evidence.sequence.first, list(assigned_peaks(survey, mapped))
     for name, channel in survey.association.channels.items():
-        recording, peaks = channel.recording, []
+        picked, peaks = channel.picked, []
         for residue, (_, k, peak) in (each for each in uses if each[1][0] == name):
             n, transfer = (
                 first + residue,
-                recording.experiment.transfers[k],
+                picked.experiment.transfers[k],
             )
             atoms = (n, "H"), (n, "N"), (n + transfer.offset, transfer.atom)
-            height = float(recording.recorded.height[peak])
+            height = float(picked.recorded.height[peak])
             known = height if np.isfinite(height) else None
-            peaks.append(AssignedPeak(tuple(channel.signals.ppm[peak]), atoms, known))
-        yield _as_recorded(recording, peaks)
+            peaks.append(AssignedPeak(tuple(channel.peaks.ppm[peak]), atoms, known))
+        yield _as_recorded(picked, peaks)
 
 
-def _as_recorded(recording: Recording, peaks: Iterable[AssignedPeak]) -> PeakList:
+def _as_recorded(picked: PickedSpectrum, peaks: Iterable[AssignedPeak]) -> PeakList:
     """From the shared scale, and the order H, N, third."""
-    nuclei = ("1H", "15N", *filter(None, [recording.experiment.nucleus]))
-    order = np.argsort(recording.source.order) if recording.source else range(len(nuclei))
+    nuclei = picked.experiment.nuclei
+    order = np.argsort(picked.source.order) if picked.source else range(len(nuclei))
     listed = []
     for peak in peaks:
-        ppm = np.array(peak.ppm)
-        ppm[1:2] = recording.folded(ppm[1:2])
-        ppm -= recording.calibration.offset[: len(ppm)]
+        ppm = picked.in_file(np.array(peak.ppm))
         position, atoms = (float(ppm[k]) for k in order), (peak.atoms[k] for k in order)
         listed.append(AssignedPeak(tuple(position), tuple(atoms), peak.height))
-    return PeakList(recording.experiment.name, tuple(nuclei[k] for k in order), tuple(listed))
+    return PeakList(picked.experiment.name, tuple(nuclei[k] for k in order), tuple(listed))

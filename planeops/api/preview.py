@@ -4,12 +4,12 @@ import hashlib
 from dataclasses import dataclass
 from os import PathLike
 
-from planeops.dataset.inventory import Inventory, find
-from planeops.dataset.recording import open_source
-from planeops.dataset.settings import SpectrumSettings
+from planeops.calibration.picked import open_source, provisional_experiment
 from planeops.errors import PlaneopsError
 from planeops.planes.plane import Plane
-from planeops.spectra.experiments import CATALOGUE
+from planeops.project.entry import Entry
+from planeops.project.inventory import Inventory, find
+from planeops.spectra.spectrum import Spectrum
 
 
 @dataclass(frozen=True)
@@ -21,18 +21,23 @@ class Preview:
         return cls(find(path))
 
     def hsqc(self) -> Plane:
-        """As `Data.hsqc` will be, since the first spectrum sets the scale for the others."""
-        inventory = self.inventory
-        if not inventory.spectra:
-            raise PlaneopsError(f"{inventory.folder} holds lists but no spectrum. Add an HSQC.")
-        name, spectrum = next(iter(inventory.spectra.items()))
-        settings = inventory.settings.spectra.get(name, SpectrumSettings())
-        return open_source(spectrum, CATALOGUE[name], settings).projection()
+        """As `Data.hsqc` will be, unless its name or its axis turns out to be wrong."""
+        if not (entry := self._first):
+            raise PlaneopsError(
+                f"{self.inventory.folder} holds lists but no spectrum. Add an HSQC."
+            )
+        given = self.inventory.settings.of(entry.named)
+        assert isinstance(entry.content, Spectrum)
+        return open_source(entry.content, provisional_experiment(entry), given).projection()
+
+    @property
+    def _first(self) -> Entry | None:
+        return next((entry for entry in self.inventory.entries if not entry.is_list), None)
 
     def fingerprint(self) -> str:
         """Tells this sample from others, wherever its folder is."""
         digest = hashlib.sha256(self.inventory.sequence.letters.encode())
-        if spectrum := next(iter(self.inventory.spectra.values()), None):
+        if self._first and isinstance(spectrum := self._first.content, Spectrum):
             middle = spectrum.shape[0] // 2
             digest.update(spectrum.read(slice(middle, middle + 1)).tobytes())
         return digest.hexdigest()[:16]

@@ -7,7 +7,6 @@ from os import PathLike
 from pathlib import Path
 
 from planeops.api.data import Data
-from planeops.dataset.workers import Progress, silent
 from planeops.errors import PlaneopsError
 from planeops.exchange.shift_lists import write_shifts
 from planeops.mapping.assignment import Assignment
@@ -25,6 +24,7 @@ from planeops.walk.diagnosis import diagnosed
 from planeops.walk.roots import Root
 from planeops.walk.survey import Survey
 from planeops.walk.unfolding import unfolded
+from planeops.workers import Progress, silent
 
 
 @dataclass(frozen=True)

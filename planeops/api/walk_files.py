@@ -43,8 +43,8 @@ def write_walk(data: Data, walk: Walk, folder: Path) -> None:
         rows.append([k + 1, number, aa, root.H, root.N, *carbons, *onward, ending])
     header = ["step", "residue", "aa", "H", "N", *CARBONS, *(f"{a}-1" for a in CARBONS)]
     write_csv(folder / "walk.csv", [*header, "H_next", "N_next", "probability", "ending"], rows)
-    for name, recording in data._dataset.recordings.items():
-        write_peaks(predicted_list(recording, ppm), folder / "sparky" / f"{name}.list", sequence)
+    for name, picked in data._dataset.picked_spectra.items():
+        write_peaks(predicted_list(picked, ppm), folder / "sparky" / f"{name}.list", sequence)
 
 
 def write_links(data: Data, path: Path) -> None:

@@ -7,21 +7,18 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from planeops.arrays import Floats
-from planeops.dataset.settings import SpectrumSettings
-from planeops.dataset.suitability import CARBON_RANGES
-from planeops.errors import PlaneopsError
-from planeops.signals.table import Signals
-from planeops.spectra.experiments import Experiment
+from planeops.errors import NoAmides, PlaneopsError
+from planeops.peaks.table import PeakTable
+from planeops.spectra.experiments import CATALOGUE, nucleus_beside_amide
 
 MAX_PEAKS = 20_000  # several times a large protein's NOESY
 LARGEST_PPM = 300.0
 # Where the median of a column lies, in ppm. Backbone experiments leave wide gaps between these.
 MEDIANS = (("1H", -1, 14), ("13C", 14, 90), ("15N", 90, 145), ("13C", 145, 200))
 AMIDE_PROTONS = (5.8, 12.0)  # ppm
-CARBON_SLACK = 10.0  # ppm by which a misreferenced list may miss its atoms' range
+TYPICAL_N = 112.0, 126.0  # ppm: where the median of a column of amide nitrogens lies
 SAME_ROOT = {"1H": 0.01, "15N": 0.1}  # ppm: scatter among one amide's peaks
 CLEAR_LEAD = 0.1  # share of the peaks by which one column must be more like the amide's
-FEWEST_OPPOSITE = 0.05  # with a smaller share of either sign, a signed list holds magnitudes
 
 
 @dataclass(frozen=True)
@@ -33,24 +30,31 @@ class Peak:
     volume: float | None = None
 
 
-def signals_of(peaks: Iterable[Peak], experiment: Experiment, given: SpectrumSettings) -> Signals:
-    """With the amide's H and N first. A peak that is listed twice counts once."""
+def peak_table(
+    peaks: Iterable[Peak], experiment: str | None, amide_axis: int | None
+) -> tuple[PeakTable, str | None]:
+    """With the amide's H and N first; and the third axis's nucleus. A repeated peak counts once."""
     distinct = list({peak.ppm: peak for peak in peaks}.values())
     ppm = _positions(distinct)
-    ppm = ppm[:, _order(ppm, experiment, given.amide_axis)]
+    found = _nuclei(ppm, experiment)
+    nucleus = nucleus_beside_amide(found)
+    ppm = ppm[:, _order(ppm, found, nucleus, amide_axis, experiment or "NAME")]
     if np.median(ppm[:, 0]) < AMIDE_PROTONS[0]:
-        raise PlaneopsError("its protons are not those of amides. Check the list's referencing.")
-    if experiment.nucleus == "13C":
-        _check_carbons(float(np.median(ppm[:, 2])) + given.offset.get("C", 0.0), experiment)
-    return Signals.listed(ppm, _heights(distinct, experiment), experiment.nucleus)
+        raise NoAmides("its protons are not those of amides. Check the list's referencing.")
+    return PeakTable.listed(ppm, _heights(distinct), nucleus), nucleus
 
 
-def nuclei(ppm: Floats) -> list[str]:
-    """The nucleus of each column."""
-    return [
-        next((name for name, low, high in MEDIANS if low <= median < high), "unknown")
-        for median in np.median(ppm, axis=0)
-    ]
+def _nuclei(ppm: Floats, experiment: str | None) -> list[str]:
+    """Of each column. A wrong carrier may pass C off as N, or N as C; the name then tells."""
+    medians = np.median(ppm, axis=0)
+    found = [next((n for n, low, high in MEDIANS if low <= x < high), "13C") for x in medians]
+    heavy = sorted(
+        np.flatnonzero(np.array(found) != "1H"), key=lambda k: abs(medians[k] - np.mean(TYPICAL_N))
+    )
+    carbon = experiment is not None and CATALOGUE[experiment].nucleus == "13C"
+    if carbon and len(heavy) == 2 and not TYPICAL_N[0] < medians[heavy[1]] < TYPICAL_N[1]:
+        found[heavy[0]], found[heavy[1]] = "15N", "13C"
+    return found
 
 
 def _positions(peaks: list[Peak]) -> Floats:
@@ -65,22 +69,17 @@ def _positions(peaks: list[Peak]) -> Floats:
     return np.array([peak.ppm for peak in peaks])
 
 
-def _order(ppm: Floats, experiment: Experiment, amide: int | None) -> list[int]:
-    found, wanted = nuclei(ppm), ["1H", "15N", *filter(None, [experiment.nucleus])]
-    if sorted(found) != sorted(wanted):
-        medians = ", ".join(f"{median:.0f}" for median in np.median(ppm, axis=0))
-        raise PlaneopsError(
-            f"it is taken for the {experiment.title}, which has the axes {', '.join(wanted)}, but "
-            f"its own lie around {medians} ppm. Rename it, or name the right list in planeops.toml."
-        )
-    third = [k for k, nucleus in enumerate(found) if nucleus == experiment.nucleus]
+def _order(
+    ppm: Floats, found: list[str], nucleus: str | None, amide: int | None, experiment: str
+) -> list[int]:
+    third = [k for k, each in enumerate(found) if each == nucleus]
     if len(third) == 2:
         if amide is None:
             amide = _amide_column(ppm, found, third)
         if amide not in third:
             raise PlaneopsError(
-                f"its shifts do not tell which {experiment.nucleus} column is the amide's. Set "
-                f"amide_axis to {third[0]} or {third[1]} under [spectra.{experiment.name}] in "
+                f"its shifts do not tell which {nucleus} column is the amide's. Set "
+                f"amide_axis to {third[0]} or {third[1]} under [spectra.{experiment}] in "
                 "planeops.toml, counting the columns of positions from 0."
             )
         third.remove(amide)
@@ -109,21 +108,7 @@ def _amide_column(ppm: Floats, found: list[str], alike: list[int]) -> int | None
     return None
 
 
-def _check_carbons(median: float, experiment: Experiment) -> None:
-    ranges = [CARBON_RANGES[transfer.atom] for transfer in experiment.transfers]
-    low, high = min(map(min, ranges)), max(map(max, ranges))
-    if not low - CARBON_SLACK < median < high + CARBON_SLACK:
-        raise PlaneopsError(
-            f"it is taken for the {experiment.title}, but its carbons lie around {median:.0f} ppm, "
-            f"not from {low:.0f} to {high:.0f}. Rename it if it is another experiment; if it is "
-            f"misreferenced, set `offset.C` under [spectra.{experiment.name}] in planeops.toml."
-        )
-
-
-def _heights(peaks: list[Peak], experiment: Experiment) -> Floats:
+def _heights(peaks: list[Peak]) -> Floats:
     """Volumes serve where more peaks have one. Programs write zero for what was not measured."""
     both = np.array([(peak.height or np.nan, peak.volume or np.nan) for peak in peaks])
-    heights = both[:, np.isfinite(both).sum(axis=0).argmax()]
-    rarer = min((heights > 0).mean(), (heights < 0).mean())
-    # Taken at their word, magnitudes would make a CA of every CB.
-    return heights * np.nan if experiment.signed and rarer < FEWEST_OPPOSITE else heights
+    return both[:, np.isfinite(both).sum(axis=0).argmax()]

@@ -6,9 +6,11 @@ from dataclasses import dataclass
 
 import pynmrstar
 
+from planeops.errors import NoAmides
 from planeops.exchange import star
-from planeops.exchange.peak_columns import Peak
+from planeops.exchange.peak_columns import Peak, peak_table
 from planeops.exchange.peak_formats import bare, parser_of, peak
+from planeops.peaks.table import PeakTable
 from planeops.spectra.names import recognise
 
 # CcpNmr names an experiment by its transfers, in which only capitals are measured nuclei.
@@ -40,13 +42,21 @@ class Frame:
         return str(self.saveframe.name).removeprefix("nef_nmr_spectrum_")
 
     @property
+    def title(self) -> str:
+        """All that it is called."""
+        return " ".join(self._names)
+
+    @property
     def experiment(self) -> str | None:
         """By what its owner called it, or else by its transfers."""
-        tags = ("experiment_name", "experiment_type", "experiment_classification")
-        texts = [*map(self._tag, tags), self.name]
-        named = [recognise(re.sub(_PATHWAY, "", text)) for text in texts]
-        named += [PATHWAYS.get(found) for text in texts for found in re.findall(_PATHWAY, text)]
+        named = [recognise(re.sub(_PATHWAY, "", text)) for text in self._names]
+        named += [PATHWAYS.get(x) for text in self._names for x in re.findall(_PATHWAY, text)]
         return next(filter(None, named), None)
+
+    def table(self, experiment: str | None, amide: int | None) -> tuple[PeakTable, str | None]:
+        if not (peaks := self.peaks()):
+            raise NoAmides("it has no peaks.")
+        return peak_table(peaks, experiment, amide)
 
     def peaks(self) -> list[Peak]:
         """Deposited lists may hold peaks without a position, which are left out."""
@@ -59,6 +69,11 @@ class Frame:
             for count, row in enumerate(rows, 1)
             if all(tag in row for tag in axes)
         ]
+
+    @property
+    def _names(self) -> list[str]:
+        tags = ("experiment_name", "experiment_type", "experiment_classification")
+        return [*map(self._tag, tags), self.name]
 
     def _gathered(self) -> list[star.Row]:
         """NMR-STAR spreads a peak over several loops."""

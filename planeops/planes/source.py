@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +16,10 @@ from planeops.spectra.spectrum import Spectrum
 Window = float | tuple[float, float]
 
 GLYCINE_CA = 42.5, 48.5  # ppm; no other residue has its CA here
+
+
+def is_glycine_ca(ppm: Any) -> Any:
+    return (ppm > GLYCINE_CA[0]) & (ppm < GLYCINE_CA[1])
 
 
 @dataclass(frozen=True)
@@ -95,7 +100,7 @@ class Source:
 
     def sign(self, atom: str, ppm: float) -> int:
         """Of an atom's peaks, as stored."""
-        glycine = atom == "CA" and GLYCINE_CA[0] < ppm < GLYCINE_CA[1]
+        glycine = atom in ("CA", "C") and is_glycine_ca(ppm)
         relative = -1 if atom == "CB" and self.experiment.signed else 1
         return self.calibration.sign * (self.calibration.glycine_sign if glycine else relative)
 

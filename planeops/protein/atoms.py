@@ -62,6 +62,22 @@ def resolve(aa: str, name: str) -> tuple[str, ...]:
     return tuple(atom for atom in atoms if methyl(aa, atom) or not name.startswith("M"))
 
 
+@cache
+def aliphatic(aa: str, pattern: str = "[CH][ABGDE]") -> tuple[str, ...]:
+    """The carbons and protons that a TOCSY reaches from CA. A methyl's first proton is all three.
+
+    >>> aliphatic("T", "H")
+    ('HA', 'HB', 'HG21')
+    """
+    reach = "ABGDE"[: {"K": 5, "I": 4, "L": 4, "P": 4, "R": 4}.get(aa, 3 if aa in "EMQTV" else 2)]
+    atoms = (
+        a for a in ATOMS_OF[aa] if re.fullmatch(f"[CH][{reach}]\\d*", a) and re.match(pattern, a)
+    )
+    return tuple(
+        a for a in atoms if (aa, a) != ("T", "HG1") and not (methyl(aa, a) and a[-1] != "1")
+    )
+
+
 def is_ambiguous(name: str) -> bool:
     """Whether the name leaves open which of a prochiral pair is meant."""
     return bool(_EITHER.fullmatch(name))

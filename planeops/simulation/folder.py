@@ -6,10 +6,10 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-from planeops.dataset.folder import sequence_files
-from planeops.dataset.settings_file import FILE_NAME, VERSION
 from planeops.errors import PlaneopsError
 from planeops.files import read_text, write_text
+from planeops.project.folder import sequence_files
+from planeops.project.settings_file import FILE_NAME, VERSION
 from planeops.protein.sequence import Sequence
 from planeops.protein.shifts import ShiftList
 from planeops.simulation.recipe import DEFAULT_EXPERIMENTS, Recipe

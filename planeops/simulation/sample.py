@@ -84,6 +84,10 @@ def peaks_of(group: Group, experiment: Experiment, recipe: Recipe) -> Iterator[t
         inverted = _passes_glycine(group, experiment, transfer)
         height = strength * transfer.height * (recipe.glycine_sign if inverted else 1)
         ppms = group.reach.get((transfer.atom, transfer.offset), ())
+        if transfer.atom == "CA" and transfer.offset in group.glycines:
+            height *= experiment.glycine_sign
+        elif transfer.glycine_only:
+            continue
         yield from ((ppm, height / len(ppms)) for ppm in ppms)
 
 

@@ -9,7 +9,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QProgressBar, QToolButton, QWidget
 
 from planeops import PlaneopsError
-from planeops.dataset.workers import Progress
+from planeops.workers import Progress
 
 
 class _Cancelled(Exception):

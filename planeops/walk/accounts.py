@@ -98,13 +98,13 @@ def leftovers(survey: Survey, mapped: Assignment) -> tuple[Leftover, ...]:
     }
     found = []
     for name, channel in association.channels.items():
-        signals = channel.signals
-        left = (signals.significance > NOTABLE) & (channel.nearness[others] < 0.01).all(axis=0)
-        gaps = np.abs(channel.recording.gaps(nh2)[0])
-        left &= (gaps > (signals.width[0], NHD_SHIFT)).any(axis=2).all(axis=0)
-        left &= ~(np.abs(signals.height) < NOTABLE_SHARE * np.exp(channel.habits.level.max()))
+        peaks = channel.peaks
+        left = (peaks.significance > NOTABLE) & (channel.nearness[others] < 0.01).all(axis=0)
+        gaps = np.abs(channel.picked.gaps(nh2)[0])
+        left &= (gaps > (peaks.width[0], NHD_SHIFT)).any(axis=2).all(axis=0)
+        left &= ~(np.abs(peaks.height) < NOTABLE_SHARE * np.exp(channel.habits.level.max()))
         found += [
-            Leftover(name, *signals.ppm[k].tolist(), float(signals.significance[k]))  # type: ignore[call-arg]
+            Leftover(name, *peaks.ppm[k].tolist(), float(peaks.significance[k]))  # type: ignore[call-arg]
             for k in np.flatnonzero(left).tolist()
             if (name, k) not in used
         ]

@@ -5,50 +5,51 @@ from collections.abc import Iterable
 import numpy as np
 
 from planeops.arrays import Floats
-from planeops.dataset.recording import Recording
+from planeops.calibration.picked import PickedSpectrum
 from planeops.mapping.scores import agreement
 from planeops.walk.channel import Channel
 
-# By experiment: the amide's nucleus on its third axis; the least chance that a neighbour's peak is
+# By atom: the amide's nucleus on its third axis; the least chance that a neighbour's peak is
 # missed; and the weight of each direction, since an NOE's two peaks say the same thing.
-SEEN_AS = {"hnn": (1, 0.1, 1.0), "noesy": (0, 0.3, 0.6)}
+SEEN_AS = {"N": (1, 0.1, 1.0), "H": (0, 0.3, 0.6)}
 SMOOTHING = np.array([0.2, 1.5])  # ppm of H and N, for the density of the amides' shifts
 SHIFT_SD = np.array([0.006, 0.05])
 
 
-def amide_links(recordings: Iterable[Recording], amides: Floats) -> Floats | None:
-    """(root, root): log likelihood ratios that two are neighbours, in either order."""
-    found = [_ratios(r, amides) for r in recordings if r.experiment.name in SEEN_AS]
+def amide_links(picked_spectra: Iterable[PickedSpectrum], amides: Floats) -> Floats | None:
+    """(root, next root): log likelihood ratios that two are neighbours."""
+    found = [_ratios(r, amides) for r in picked_spectra if r.experiment.atoms & SEEN_AS.keys()]
     return np.sum(found, axis=0) if found else None
 
 
-def cross_peaks(recording: Recording, amides: Floats) -> Floats:
+def cross_peaks(picked: PickedSpectrum, amides: Floats) -> Floats:
     """(root, peak): the probability that a peak is the root's view of another amide."""
     shift, channel = (
-        amides[:, SEEN_AS[recording.experiment.name][0]],
-        Channel.open(recording, amides),
+        amides[:, SEEN_AS[picked.experiment.transfers[0].atom][0]],
+        Channel.open(picked, amides),
     )
-    signals = recording.signals
-    diagonal = np.abs(_gaps(recording, shift)) < 0.4 * signals.width[2]
+    peaks = picked.peaks
+    diagonal = np.abs(_gaps(picked, shift)) < 0.4 * peaks.width[2]
     # Overlapping roots may each have their own peak in what looks like one.
     owned = channel.nearness / (channel.nearness.max(axis=0) + 0.01)
-    return owned * ~diagonal * np.clip(signals.significance - 4.5, 0, 1)
+    return owned * ~diagonal * np.clip(peaks.significance - 4.5, 0, 1)
 
 
-def _ratios(recording: Recording, amides: Floats) -> Floats:
-    column, least_missed, weight = SEEN_AS[recording.experiment.name]
-    shift, signals = amides[:, column], recording.signals
-    gaps = _gaps(recording, shift)
+def _ratios(picked: PickedSpectrum, amides: Floats) -> Floats:
+    column, least_missed, weight = SEEN_AS[picked.experiment.transfers[0].atom]
+    shift, peaks = amides[:, column], picked.peaks
+    gaps = _gaps(picked, shift)
     usual = agreement(gaps, SMOOTHING[column]).mean(axis=0)
-    owned = cross_peaks(recording, amides) * (usual > 0.003 / SMOOTHING[column])
+    owned = cross_peaks(picked, amides) * (usual > 0.003 / SMOOTHING[column])
     count = owned.sum(axis=1, keepdims=True)
-    fit = agreement(gaps, np.hypot(signals.sd[:, 2], SHIFT_SD[column])) / usual
-    missed = np.maximum(least_missed, 1 - count / 2)
+    fit = agreement(gaps, np.hypot(peaks.sd[:, 2], SHIFT_SD[column])) / usual
+    neighbours = len(picked.experiment.transfers) - 1
+    missed = np.maximum(least_missed, 1 - count / neighbours)
     ratios = np.log(missed + (1 - missed) * (owned @ fit.T) / np.maximum(count, 1e-9))
-    ratios[np.abs(shift - shift[:, None]) < 0.7 * signals.width[2]] = 0  # under the diagonal
-    return weight * (ratios + ratios.T)
+    ratios[np.abs(shift - shift[:, None]) < 0.7 * peaks.width[2]] = 0  # under the diagonal
+    return weight * (ratios + ratios.T * (neighbours == 2))  # an HN(C)N shows only the next
 
 
-def _gaps(recording: Recording, shift: Floats) -> Floats:
+def _gaps(picked: PickedSpectrum, shift: Floats) -> Floats:
     """(root, peak): from the root's own shift to the peak's on the third axis."""
-    return recording.signals.ppm[:, 2] - recording.folded(shift, axis=2)[:, None]
+    return picked.peaks.ppm[:, 2] - picked.folded(shift, axis=2)[:, None]

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planeops.arrays import Floats, Indices
-from planeops.dataset.dataset import Dataset
+from planeops.calibration.dataset import Dataset
 from planeops.mapping.evidence import LADDERS
 from planeops.walk.channel import Channel, Priors
 from planeops.walk.habits import excess
@@ -37,9 +37,9 @@ class Association:
     @classmethod
     def start(cls, data: Dataset, amides: Floats) -> "Association":
         channels = {
-            name: Channel.open(recording, amides[:0])
-            for name, recording in data.recordings.items()
-            if any(transfer.atom in LADDERS for transfer in recording.experiment.transfers)
+            name: Channel.open(picked, amides[:0])
+            for name, picked in data.picked_spectra.items()
+            if any(transfer.atom in LADDERS for transfer in picked.experiment.transfers)
         }
         priors = {atom: data.expected.pooled(atom) for atom in LADDERS}
         glycines = data.sequence.letters.count("G") / len(data.sequence)
@@ -72,7 +72,7 @@ class Association:
     @cached_property
     def slots(self) -> list[Slot]:
         """The residue before comes first: its peaks are the clearest, which narrows the search."""
-        experiments = (channel.recording.experiment for channel in self.channels.values())
+        experiments = (channel.picked.experiment for channel in self.channels.values())
         shown = {(t.atom, t.offset) for experiment in experiments for t in experiment.transfers}
         return [(atom, offset) for atom in LADDERS for offset in (-1, 0) if (atom, offset) in shown]
 
@@ -82,7 +82,7 @@ class Association:
         views: list[list[list[View]]] = [[[] for _ in self.slots] for _ in self.amides]
         first_bit = 0
         for channel in self.channels.values():
-            for k, transfer in enumerate(channel.recording.experiment.transfers):
+            for k, transfer in enumerate(channel.picked.experiment.transfers):
                 slot = self.slots.index((transfer.atom, transfer.offset))
                 for root, view in enumerate(
                     channel.views(k, self.strength, self.priors, first_bit)
@@ -132,7 +132,7 @@ class Association:
             channel = self.channels[name]
             heights = channel.height_gaps(transfer, peak, self.strength[root])
             gaps = np.column_stack([channel.gaps[0][root, peak], heights])
-            relative = (channel.signals.height_sd / channel.signals.height)[peak]
+            relative = (channel.peaks.height_sd / channel.peaks.height)[peak]
             sd = np.column_stack(
                 [channel.sd[peak, :2], np.hypot(channel.habits.spread[transfer], relative)]
             )
@@ -163,7 +163,7 @@ class Association:
     def _taught(
         self, channel: Channel, strength: Floats, root: Indices, transfer: Indices, peak: Indices
     ) -> Channel:
-        found, gaps, habits = channel.signals[peak], channel.gaps[0][root, peak], channel.habits
+        found, gaps, habits = channel.peaks[peak], channel.gaps[0][root, peak], channel.habits
         # A root's position is fitted to these same peaks, which hides some of their scatter.
         scatter = [1.15 * excess(gaps[:, k], found.sd[:, k], LEAST_SCATTER[k]) for k in range(2)]
         habits = replace(habits, scatter=np.r_[scatter, habits.scatter[2]])
@@ -172,11 +172,11 @@ class Association:
             found.height_sd / found.height,
         )
         filled = np.array([np.mean([o.ppm is not None for o in c[0][1]]) for c in self.choices])
-        for k, t in enumerate(channel.recording.experiment.transfers):
+        for k, t in enumerate(channel.picked.experiment.transfers):
             too_weak, slot = habits.too_weak(k, strength), self.slots.index((t.atom, t.offset))
             rows = (transfer == k) & np.isfinite(heights) & (too_weak[root] < 0.4)
             clear = np.flatnonzero((filled > 0.7) & (too_weak < 0.15)).tolist()
-            unseen = [self._is_absent(r, slot, channel.recording.experiment.name) for r in clear]
+            unseen = [self._is_absent(r, slot, channel.picked.experiment.name) for r in clear]
             habits = habits.taught(
                 k, heights[rows], errors[rows], np.array([u for u in unseen if u is not None])
             )

@@ -3,7 +3,6 @@
 from collections.abc import Collection
 from dataclasses import replace
 
-from planeops.dataset.workers import Progress
 from planeops.errors import PlaneopsError
 from planeops.mapping.adaptation import adapted, referenced
 from planeops.mapping.assignment import Assignment
@@ -14,15 +13,18 @@ from planeops.protein.expected import Expected
 from planeops.spectra.experiments import CATALOGUE
 from planeops.walk.revisit import revisit
 from planeops.walk.survey import Survey
+from planeops.workers import Progress
 
 VISITS = 2  # a third changes next to nothing
 
 
 def check_linkable(experiments: Collection[str]) -> None:
-    """Some atom must be seen from two successive amides, and some CA must tell residue types."""
-    transfers = {(t.atom, t.offset) for name in experiments for t in CATALOGUE[name].transfers}
-    linking = any({(atom, 0), (atom, -1)} <= transfers for atom in (*LADDERS, "N", "H"))
-    if not (linking and any(atom == "CA" for atom, _ in transfers)):
+    """Some atom must be seen from two successive amides, and CA or CB must tell residue types."""
+    shown = (t for name in experiments for t in CATALOGUE[name].transfers if not t.glycine_only)
+    transfers = {(t.atom, t.offset) for t in shown}
+    offsets = ({k for each, k in transfers if each == atom} for atom in (*LADDERS, "N", "H"))
+    linking = any(len(each) > 1 for each in offsets)
+    if not (linking and any(atom in ("CA", "CB") for atom, _ in transfers)):
         have = ", ".join(CATALOGUE[name].title for name in experiments)
         cause = "cannot tell residue types apart" if linking else "cannot link residues"
         best = "an HNCACB, or an HNCA" if ("CA", -1) in transfers else "an HNCACB and a CBCA(CO)NH"

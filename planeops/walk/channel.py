@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planeops.arrays import Floats, Indices
-from planeops.dataset.recording import Recording
-from planeops.planes.source import GLYCINE_CA
-from planeops.signals.table import Signals
+from planeops.calibration.picked import PickedSpectrum
+from planeops.peaks.table import PeakTable
+from planeops.planes.source import is_glycine_ca
 from planeops.spectra.experiments import WEAK
 from planeops.walk.habits import Habits, clutter
 from planeops.walk.readings import Offer, View
@@ -31,45 +31,43 @@ OVERLAP = 0.45  # line widths of H and N within which one amide's peak can cover
 class Channel:
     """Arrays are (root, peak)."""
 
-    recording: Recording
+    picked: PickedSpectrum
     habits: Habits
     amides: Floats
     demand: Floats  # how much a root wants a peak, as a density that rivals the other roots'
 
     @classmethod
-    def open(cls, recording: Recording, amides: Floats) -> "Channel":
-        demand = np.zeros((len(amides), len(recording.signals)))
-        return cls(recording, Habits.guessed(recording), amides, demand)
+    def open(cls, picked: PickedSpectrum, amides: Floats) -> "Channel":
+        demand = np.zeros((len(amides), len(picked.peaks)))
+        return cls(picked, Habits.guessed(picked), amides, demand)
 
     @property
-    def signals(self) -> Signals:
-        return self.recording.signals
+    def peaks(self) -> PeakTable:
+        return self.picked.peaks
 
     def at(self, amides: Floats) -> "Channel":
         """With the roots moved, and perhaps more of them at the end."""
         more = ((0, len(amides) - len(self.amides)), (0, 0))
         return replace(self, amides=amides, demand=np.pad(self.demand, more))
 
-    def with_peaks(self, more: Signals) -> "Channel":
-        recording = replace(self.recording, recorded=self.recording.recorded + more)
-        return replace(
-            self, recording=recording, demand=np.pad(self.demand, ((0, 0), (0, len(more))))
-        )
+    def with_peaks(self, more: PeakTable) -> "Channel":
+        picked = replace(self.picked, recorded=self.picked.recorded + more)
+        return replace(self, picked=picked, demand=np.pad(self.demand, ((0, 0), (0, len(more)))))
 
     @cached_property
     def gaps(self) -> tuple[Floats, Floats]:
-        return self.recording.gaps(self.amides)
+        return self.picked.gaps(self.amides)
 
     @cached_property
     def sd(self) -> Floats:
         """(peak, 3): with the scatter between spectra."""
-        return np.hypot(self.signals.sd, self.habits.scatter)
+        return np.hypot(self.peaks.sd, self.habits.scatter)
 
     @cached_property
     def nearness(self) -> Floats:
         """From 1 on the root to 0 a line width or more from it."""
         gaps = self.gaps[0]
-        reach = np.maximum(self.signals.width[:2], 6 * self.habits.scatter[:2])
+        reach = np.maximum(self.peaks.width[:2], 6 * self.habits.scatter[:2])
         root, peak = np.nonzero(
             (np.abs(gaps[..., 0]) < reach[0]) & (np.abs(gaps[..., 1]) < reach[1])
         )
@@ -86,7 +84,7 @@ class Channel:
     def rivals(self) -> Floats:
         """The density of every explanation for a peak other than this root."""
         others = np.maximum(self.demand.sum(axis=0) - self.demand, 0)
-        return clutter(self.signals, self.habits) + others
+        return clutter(self.peaks, self.habits) + others
 
     def claimed(self, claims: Floats) -> "Channel":
         """After the roots have read their peaks, and used each with these probabilities."""
@@ -102,7 +100,7 @@ class Channel:
 
     def strengths(self) -> Floats:
         """A first guess at each root's strength, from the highest peak near it."""
-        heights = np.abs(self.signals.height)
+        heights = np.abs(self.peaks.height)
         if np.isnan(heights).all():
             return np.zeros(len(self.amides))
         top = np.where(self.nearness > 0.1, np.nan_to_num(heights), 0).max(axis=1)
@@ -110,28 +108,34 @@ class Channel:
 
     def height_gaps(self, transfer: Indices | int, peak: Indices, strength: Floats) -> Floats:
         """Log heights less those expected; NaN in a list without heights."""
-        return np.log(np.abs(self.signals.height[peak])) - self.habits.level[transfer] - strength
+        return np.log(np.abs(self.peaks.height[peak])) - self.habits.level[transfer] - strength
 
     def views(self, k: int, strength: Floats, priors: Priors, first_bit: int) -> list[View]:
         """For each root, the peaks that could be its signal of transfer `k`."""
-        experiment, habits = self.recording.experiment, self.habits
+        experiment, habits = self.picked.experiment, self.habits
         transfer, (root, peak) = experiment.transfers[k], np.nonzero(self.nearness)
         place = np.arange(len(root)) - np.searchsorted(root, root)  # among the root's near peaks
-        rows, ppm, aliased = self._unfolded(priors[transfer.atom], self.signals.ppm[peak, 2])
+        rows, ppm, aliased = self._unfolded(priors[transfer.atom], self.peaks.ppm[peak, 2])
+        if transfer.glycine_only:
+            rows, ppm, aliased = (x[is_glycine_ca(ppm)] for x in (rows, ppm, aliased))
         root, peak, place = root[rows], peak[rows], place[rows]
-        found, (gaps, signs) = self.signals[peak], self.gaps
+        found, (gaps, signs) = self.peaks[peak], self.gaps
         gap, sized = self.height_gaps(k, peak, strength[root]), np.isfinite(found.height)
         height_fit = habits.height_density(k, gap, np.abs(found.height_sd / found.height))
         sign_fit = self._sign_fit(transfer.atom, ppm, found.height * signs[root, peak])
         sign_fit = np.where(aliased, ALIASED / 2, np.where(sized, sign_fit, 1))
-        fit = np.where(sized, height_fit, 0.4) * sign_fit * (1 - habits.absent[k])
+        fit = (
+            np.where(sized, height_fit, 0.4)
+            * sign_fit
+            * (1 - habits.absent[k] * (not transfer.glycine_only))
+        )
         gain = np.log(self.density[root, peak] * fit / self.rivals[root, peak])
         cover = np.exp(
             -(((gaps[root, peak] / (OVERLAP * found.width[:2])) ** 2).sum(axis=1) ** 1.5)
         )
         cover *= np.maximum(sign_fit, 0.2) / (1 + np.exp(-(np.nan_to_num(gap) + 0.25) / 0.2))
 
-        missed = np.where(self._outside(), 1, habits.missed(k, strength))
+        missed = np.where(self._outside() | transfer.glycine_only, 1, habits.missed(k, strength))
         weak, width = abs(transfer.height) <= WEAK, float(found.width[2])
         views = [View(experiment.name, k, weak, width, chance) for chance in missed.tolist()]
         log_prior = np.log(priors[transfer.atom](ppm) + RARE_SHIFT)
@@ -145,8 +149,8 @@ class Channel:
 
     def _outside(self) -> NDArray[np.bool_]:
         """The roots that the spectrum's window leaves out."""
-        places = np.column_stack([self.amides[:, 0], self.recording.folded(self.amides[:, 1])])
-        low, high = np.transpose([self.recording.window(k) for k in range(2)])
+        places = np.column_stack([self.amides[:, 0], self.picked.folded(self.amides[:, 1])])
+        low, high = np.transpose([self.picked.window(k) for k in range(2)])
         return ((places < low) | (places > high)).any(axis=1)
 
     def _unfolded(
@@ -156,17 +160,18 @@ class Channel:
 
         Gives for each the peak's index, the shift, and whether that means aliasing.
         """
-        if self.recording.residual is None:
+        if self.picked.residual is None:
             return np.arange(len(ppm)), ppm, np.zeros(len(ppm), bool)
-        trials = ppm + np.ptp(self.recording.window(2)) * np.array([[0], [-1], [1]])
+        trials = ppm + np.ptp(self.picked.window(2)) * np.array([[0], [-1], [1]])
         odds = prior(trials) * [[1], [ALIASED], [ALIASED]]
         odds[0] += RARE_SHIFT
         trial, rows = np.nonzero((odds > 0.01 * odds.max(axis=0)) & (odds >= RARE_SHIFT))
         return rows, trials[trial, rows], trial > 0
 
     def _sign_fit(self, atom: str, ppm: Floats, height: Floats) -> Floats:
-        signed = self.recording.experiment.signed
-        glycine = signed & (atom == "CA") & (ppm > GLYCINE_CA[0]) & (ppm < GLYCINE_CA[1])
+        signed = self.picked.experiment.signed
+        glycine = (atom == "CA") & is_glycine_ca(ppm)
+        glycine &= signed or self.picked.calibration.glycine_sign < 0
         usual = -1 if signed and atom == "CB" else 1
-        wanted = np.where(glycine, self.recording.calibration.glycine_sign, usual)
+        wanted = np.where(glycine, self.picked.calibration.glycine_sign, usual)
         return np.where(height * wanted > 0, 1, np.where(glycine, 10 * WRONG_SIGN, WRONG_SIGN))

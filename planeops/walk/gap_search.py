@@ -11,9 +11,8 @@ import numpy as np
 from scipy import ndimage
 
 from planeops.arrays import Floats, Values
-from planeops.dataset.recording import Recording
-from planeops.signals.residual import Residual
-from planeops.spectra.experiments import WEAK
+from planeops.calibration.picked import PickedSpectrum
+from planeops.peaks.residual import Residual
 from planeops.spectra.noise import spread
 from planeops.walk.association import Association
 
@@ -29,9 +28,9 @@ class GapSearch:
     def __init__(self, association: Association) -> None:
         self._sources = [
             (finder, transfer.atom, association.slots.index((transfer.atom, transfer.offset)))
-            for finder in (_Finder(channel.recording) for channel in association.channels.values())
-            for transfer in finder.recording.experiment.transfers
-            if abs(transfer.height) > WEAK
+            for finder in (_Finder(channel.picked) for channel in association.channels.values())
+            for transfer in finder.picked.experiment.transfers
+            if finder.picked.experiment.shows(transfer.atom, transfer.offset)
         ]
 
     def amides(self, shifts: Floats) -> Floats:
@@ -52,48 +51,48 @@ class GapSearch:
 
 @dataclass(frozen=True, eq=False)
 class _Plane:
-    recording: Recording  # with only the peaks near the plane
+    picked: PickedSpectrum  # with only the peaks near the plane
     shift: float
     values: Values | None  # in noise units, wanted peaks positive; None for a list
 
     def hints(self) -> Floats:
         """Where it has a peak or a hint of one: the product is high nowhere else."""
-        recording, signals = self.recording, self.recording.signals
-        peaks = signals.ppm[np.abs(signals.ppm[:, 2] - self.shift) < 0.5 * signals.width[2], :2]
-        if self.values is None or recording.residual is None:
-            return peaks
+        picked, peaks = self.picked, self.picked.peaks
+        fitted = peaks.ppm[np.abs(peaks.ppm[:, 2] - self.shift) < 0.5 * peaks.width[2], :2]
+        if self.values is None or picked.residual is None:
+            return fitted
         tops = np.argwhere(self.values == ndimage.maximum_filter(self.values, 3))
         tops = tops[np.argsort(-self.values[tuple(tops.T)])[:HINTS]]
-        ppm = recording.residual.cube.ppm(np.pad(tops / FINER, ((0, 0), (0, 1))))
-        return np.vstack([peaks, (ppm + recording.calibration.offset)[:, :2]])
+        ppm = picked.residual.cube.ppm(np.pad(tops / FINER, ((0, 0), (0, 1))))
+        return np.vstack([fitted, (ppm + picked.calibration.offset)[:, :2]])
 
     def heights(self, places: Floats) -> Floats:
         """A fitted peak counts as far as it matches, so not if it lies beside the plane."""
-        recording, signals = self.recording, self.recording.signals
-        sd = np.hypot(signals.sd, 0.2 * signals.width)
-        misfit = ((recording.gaps(places)[0] / sd[:, :2]) ** 2).sum(axis=2)
-        misfit += ((signals.ppm[:, 2] - self.shift) / sd[:, 2]) ** 2
-        heights = np.exp(-misfit / 2) * np.minimum(signals.significance, PLANE_CEILING)
+        picked, peaks = self.picked, self.picked.peaks
+        sd = np.hypot(peaks.sd, 0.2 * peaks.width)
+        misfit = ((picked.gaps(places)[0] / sd[:, :2]) ** 2).sum(axis=2)
+        misfit += ((peaks.ppm[:, 2] - self.shift) / sd[:, 2]) ** 2
+        heights = np.exp(-misfit / 2) * np.minimum(peaks.significance, PLANE_CEILING)
         fitted = heights.max(axis=1, initial=0)
-        if self.values is None or recording.residual is None:
+        if self.values is None or picked.residual is None:
             return fitted
-        points = recording.points(places)
+        points = picked.points(places)
         return np.maximum(fitted, ndimage.map_coordinates(self.values, FINER * points.T, order=1))
 
 
 @dataclass(frozen=True, eq=False)
 class _Finder:
-    recording: Recording
+    picked: PickedSpectrum
 
     def plane(self, atom: str, shift: float) -> _Plane:
-        recording, signals = self.recording, self.recording.signals
-        near = np.abs(signals.ppm[:, 2] - shift) < signals.width[2]
-        peaks = replace(recording, recorded=recording.recorded[near])
-        if recording.residual is None or recording.source is None:
-            return _Plane(peaks, shift, None)
-        sign = replace(recording.source, calibration=recording.calibration).sign(atom, shift)
-        ppm = recording.folded(np.array(shift), axis=2) - recording.calibration.offset[2]
-        return _Plane(peaks, shift, sign * self._filtered(recording.residual, float(ppm)))
+        picked, peaks = self.picked, self.picked.peaks
+        near = np.abs(peaks.ppm[:, 2] - shift) < peaks.width[2]
+        nearby = replace(picked, recorded=picked.recorded[near])
+        if picked.residual is None or picked.source is None:
+            return _Plane(nearby, shift, None)
+        sign = replace(picked.source, calibration=picked.calibration).sign(atom, shift)
+        ppm = picked.folded(np.array(shift), axis=2) - picked.calibration.offset[2]
+        return _Plane(nearby, shift, sign * self._filtered(picked.residual, float(ppm)))
 
     def _filtered(self, residual: Residual, ppm: float) -> Values:
         point = residual.cube.points(np.array([0, 0, ppm]))[2]
@@ -105,7 +104,7 @@ class _Finder:
     @cached_property
     def _lines(self) -> list[Values]:
         """For H and N, (position, point)."""
-        residual = self.recording.residual
+        residual = self.picked.residual
         assert residual
         sizes = enumerate(residual.cube.values.shape[:2])
         return [residual.shapes(k, np.arange(FINER * size) / FINER) for k, size in sizes]

@@ -7,10 +7,10 @@ from scipy.spatial import KDTree
 from scipy.special import ndtr
 
 from planeops.arrays import Floats
-from planeops.dataset.recording import Recording
-from planeops.signals.table import Signals
+from planeops.calibration.picked import PickedSpectrum
+from planeops.peaks.table import PeakTable, typical_height
 from planeops.spectra.experiments import WEAK
-from planeops.walk.roots import SCATTER, typical_height
+from planeops.walk.roots import SCATTER
 
 FAINT = 2.8  # significance down to which a root's own trace is searched
 LISTED_FAINT = 5.0  # height of the weakest peaks that a list is taken to hold
@@ -32,15 +32,15 @@ class Habits:
     floor: float  # height below which a peak goes unseen
 
     @classmethod
-    def guessed(cls, recording: Recording) -> "Habits":
-        signals = recording.signals
-        relative = np.abs([transfer.height for transfer in recording.experiment.transfers])
+    def guessed(cls, picked: PickedSpectrum) -> "Habits":
+        peaks = picked.peaks
+        relative = np.abs([transfer.height for transfer in picked.experiment.transfers])
         weak = relative <= WEAK
-        level = np.log(relative * typical_height(signals) * (1.4 if weak.any() else 1.1))
-        scatter = np.r_[SCATTER, 0.03 + 0.04 * signals.width[2]]
-        if recording.experiment.nucleus == "1H":
+        level = np.log(relative * typical_height(peaks) * (1.4 if weak.any() else 1.1))
+        scatter = np.r_[SCATTER, 0.03 + 0.04 * peaks.width[2]]
+        if picked.experiment.nucleus == "1H":
             scatter[2] = 0.01
-        floor = FAINT * float(np.median(signals.height_sd)) if recording.residual else LISTED_FAINT
+        floor = FAINT * float(np.median(peaks.height_sd)) if picked.residual else LISTED_FAINT
         return cls(level, np.full(len(weak), 0.5), np.where(weak, 0.25, 0.05), scatter, floor)
 
     def height_density(self, transfer: int, gap: Floats, relative_sd: Floats) -> Floats:
@@ -75,30 +75,30 @@ def excess(gaps: Floats, errors: Floats, least: float) -> float:
     return float(trials[min((typical > 1.1).sum(), len(trials) - 1)])
 
 
-def clutter(signals: Signals, habits: Habits) -> Floats:
+def clutter(peaks: PeakTable, habits: Habits) -> Floats:
     """The density of peaks like each that are noise or artefacts, per ppm cubed and log height."""
-    z = np.minimum(signals.significance, 30)
-    noise = 0.4 * z**2 * np.exp(-((z / 1.1) ** 2) / 2) / signals.width[2]
+    z = np.minimum(peaks.significance, 30)
+    noise = 0.4 * z**2 * np.exp(-((z / 1.1) ** 2) / 2) / peaks.width[2]
     # Artefacts, such as wiggles, are small beside the typical peak or beside a strong neighbour.
-    heights, amides = np.nan_to_num(np.abs(signals.height)), signals.ppm[:, :2] / signals.width[:2]
+    heights, amides = np.nan_to_num(np.abs(peaks.height)), peaks.ppm[:, :2] / peaks.width[:2]
     beside = KDTree(amides).query(amides, min(8, len(amides)), distance_upper_bound=0.5)[1]
     usual = np.maximum(
         np.r_[heights, 0][beside].reshape(len(heights), -1).max(axis=1), np.exp(habits.level.max())
     )
     relative = np.where(heights > 0, heights / usual, 0.4)
     artefacts = (
-        ARTEFACTS / (0.2 + 4 * relative) / np.ptp(np.quantile(signals.ppm[:, 2], [0.02, 0.98]))
+        ARTEFACTS / (0.2 + 4 * relative) / np.ptp(np.quantile(peaks.ppm[:, 2], [0.02, 0.98]))
     )
-    return (noise + artefacts) / signals.width[:2].prod() + _wiggles(signals, habits)
+    return (noise + artefacts) / peaks.width[:2].prod() + _wiggles(peaks, habits)
 
 
-def _wiggles(signals: Signals, habits: Habits) -> Floats:
+def _wiggles(peaks: PeakTable, habits: Habits) -> Floats:
     """A wiggle lies on its peak's own trace, close beside it, and has the opposite sign."""
-    sd = np.hypot(signals.sd[:, :2], habits.scatter[:2])
-    places = signals.ppm / (signals.width * (0.25, 0.25, WIGGLE_REACH))
+    sd = np.hypot(peaks.sd[:, :2], habits.scatter[:2])
+    places = peaks.ppm / (peaks.width * (0.25, 0.25, WIGGLE_REACH))
     first, second = KDTree(places).query_pairs(1, np.inf, output_type="ndarray").T
-    density = np.zeros(len(signals))
+    density = np.zeros(len(peaks))
     for small, large in (first, second), (second, first):
-        ratio = signals.height[small] / signals.height[large]
+        ratio = peaks.height[small] / peaks.height[large]
         density[small[(ratio < 0) & (ratio > -WIGGLE_HEIGHT)]] = WIGGLES
-    return density / (2 * WIGGLE_REACH * signals.width[2] * 2 * np.pi * sd.prod(axis=1))
+    return density / (2 * WIGGLE_REACH * peaks.width[2] * 2 * np.pi * sd.prod(axis=1))

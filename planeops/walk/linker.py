@@ -8,7 +8,7 @@ from operator import and_
 import numpy as np
 
 from planeops.arrays import Floats, Indices
-from planeops.dataset.recording import Recording
+from planeops.calibration.picked import PickedSpectrum
 from planeops.errors import PlaneopsError
 from planeops.mapping.adaptation import referenced, with_ladders
 from planeops.mapping.assignment import SAME_POSITION, Assignment
@@ -35,7 +35,7 @@ class Linker:
     """Spin systems, scored and matched once so that every step is quick."""
 
     evidence: Evidence
-    hnn: Recording | None
+    hnn: PickedSpectrum | None
     scatter: Floats  # ppm of H and N, of an amide's peaks between spectra
 
     @cached_property
@@ -78,9 +78,9 @@ class Linker:
         if hnn is None:
             return [()] * len(self.amides)
         weights = cross_peaks(hnn, self.amides)
-        order = np.argsort(-weights * np.minimum(hnn.signals.significance, 12), axis=1)[:, :2]
+        order = np.argsort(-weights * np.minimum(hnn.peaks.significance, 12), axis=1)[:, :2]
         return [
-            tuple(hnn.signals.ppm[k[w[k] > 0.3], 2].tolist())
+            tuple(hnn.peaks.ppm[k[w[k] > 0.3], 2].tolist())
             for w, k in zip(weights, order, strict=True)
         ]
 

@@ -10,12 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from planeops.arrays import Floats
-from planeops.dataset.recording import Recording
-from planeops.dataset.registration import CLEAR, SAME_AMIDE
-from planeops.signals.table import Signals
+from planeops.calibration.picked import PickedSpectrum
+from planeops.calibration.strips import SAME_AMIDE
+from planeops.peaks.table import CLEAR, typical_height
 
 MAIN_CHAIN, NH2, TRYPTOPHAN, ARGININE = "backbone", "Asn/Gln NH2", "Trp NH", "Arg NH"
-FOUNDERS = ("hnco", "hncoca", "hsqc")  # one peak an amide, the best first
 # Share of the typical height. Weaker peaks, of which real spectra have hundreds, need a witness.
 TRUSTED = 0.16
 SCATTER = np.array([0.004, 0.04])  # of H and N between spectra, until it has been measured
@@ -30,47 +29,53 @@ class Root:
     kind: str = MAIN_CHAIN
 
 
-def first_roots(recordings: Mapping[str, Recording]) -> Floats:
+def first_roots(picked_spectra: Mapping[str, PickedSpectrum]) -> Floats:
     """(root, 2): H and N."""
-    founder = next((recordings[name] for name in FOUNDERS if name in recordings), None)
-    if founder is None:
-        return _gathered(min(recordings.values(), key=lambda r: len(r.experiment.transfers)))
-    signals = founder.signals
-    amides, signs = _unfolded(founder, recordings.get("hsqc"))
-    heights = np.where(np.isfinite(signals.height), signals.height * signs, 1.0)
-    share = heights / typical_height(signals)
+    backbone = [
+        p for p in picked_spectra.values() if p.experiment.transfers or not p.experiment.nucleus
+    ]
+    founder = min(backbone, key=_peaks_an_amide)
+    if _peaks_an_amide(founder) > 1.5:
+        return _gathered(founder)
+    peaks = founder.peaks
+    amides, signs = _unfolded(founder, picked_spectra.get("hsqc"))
+    heights = np.where(np.isfinite(peaks.height), peaks.height * signs, 1.0)
+    share = heights / typical_height(peaks)
     # A small peak that barely stands out from a strong one's misfit is likely its shoulder.
-    clear = np.clip(np.median(signals.significance[share > 0.5]) / 5, 5.5, 12)
-    return amides[(share > TRUSTED) & (signals.significance > np.where(share > 0.5, 5.5, clear))]
+    clear = np.clip(np.median(peaks.significance[share > 0.5]) / 5, 5.5, 12)
+    return amides[(share > TRUSTED) & (peaks.significance > np.where(share > 0.5, 5.5, clear))]
 
 
-def _gathered(recording: Recording) -> Floats:
+def _peaks_an_amide(picked: PickedSpectrum) -> float:
+    """Least for the best founder: the HNCO, then the HN(CO)CA, then the HSQC."""
+    experiment = picked.experiment
+    plain = (
+        experiment.nucleus == "13C"
+        and experiment.glycine_sign > 0
+        and experiment.transfers[0].offset
+    )
+    return len(experiment.transfers) + 0.6 * (not plain) if experiment.nucleus else 1.5
+
+
+def _gathered(picked: PickedSpectrum) -> Floats:
     """From a spectrum with several peaks an amide: the strongest of each group."""
-    signals = recording.signals[recording.signals.significance > CLEAR]
-    signals = signals[~(np.abs(signals.height) < 2 * TRUSTED * typical_height(signals))]
-    amides = signals.ppm[np.argsort(-signals.significance, kind="stable"), :2]
+    peaks = picked.peaks[picked.peaks.significance > CLEAR]
+    peaks = peaks[~(np.abs(peaks.height) < 2 * TRUSTED * typical_height(peaks))]
+    amides = peaks.ppm[np.argsort(-peaks.significance, kind="stable"), :2]
     same = (np.abs(amides[:, None] - amides) < SAME_AMIDE).all(axis=2)
     return amides[~np.tril(same, -1).any(axis=1)]
 
 
-def typical_height(signals: Signals) -> float:
-    """The median of the true peaks: of those within a factor of five of it, or stronger."""
-    heights = np.abs(np.nan_to_num(signals.height, nan=1))
-    ranked = np.sort(heights)[::-1]
-    typical = ranked[min(len(ranked) // 2, 25)]
-    for _ in range(10):
-        typical = np.median(heights[heights > typical / 5])
-    return float(typical)
-
-
-def further_roots(recordings: Mapping[str, Recording], unclaimed: Mapping[str, Floats]) -> Floats:
+def further_roots(
+    picked_spectra: Mapping[str, PickedSpectrum], unclaimed: Mapping[str, Floats]
+) -> Floats:
     """Where peaks that no root claims, with the given probabilities, agree on an amide."""
     rows = []
-    for k, (name, recording) in enumerate(recordings.items()):
-        signals = recording.signals
-        amides = _unfolded(recording, recordings.get("hsqc"))[0]
-        sd = np.hypot(signals.sd[:, :2], SCATTER)
-        merit = np.minimum(signals.significance, 12)
+    for k, (name, picked) in enumerate(picked_spectra.items()):
+        peaks = picked.peaks
+        amides = _unfolded(picked, picked_spectra.get("hsqc"))[0]
+        sd = np.hypot(peaks.sd[:, :2], SCATTER)
+        merit = np.minimum(peaks.significance, 12)
         rows.append(
             np.column_stack([amides, sd, merit, np.full(len(sd), k)])[unclaimed[name] > 0.6]
         )
@@ -86,16 +91,16 @@ def further_roots(recordings: Mapping[str, Recording], unclaimed: Mapping[str, F
     return np.reshape(found, (-1, 2))
 
 
-def _unfolded(recording: Recording, hsqc: Recording | None) -> tuple[Floats, Floats]:
+def _unfolded(picked: PickedSpectrum, hsqc: PickedSpectrum | None) -> tuple[Floats, Floats]:
     """Each peak's H and N with aliasing undone, as the HSQC shows it; and the sign that it gave."""
-    amides = recording.signals.ppm[:, :2].copy()
-    if hsqc is None or not recording.calibration.unfold_to:
+    amides = picked.peaks.ppm[:, :2].copy()
+    if hsqc is None or not picked.calibration.unfold_to:
         return amides, np.ones(len(amides))
-    known = hsqc.signals.ppm[hsqc.signals.significance > CLEAR, :2]
-    gaps, signs = recording.gaps(known)
+    known = hsqc.peaks.ppm[hsqc.peaks.significance > CLEAR, :2]
+    gaps, signs = picked.gaps(known)
     distance = np.linalg.norm(gaps / SAME_AMIDE, axis=2)
-    if not recording.experiment.signed:
-        distance += 1.5 * (signs * recording.signals.height < 0)
+    if not picked.experiment.signed:
+        distance += 1.5 * (signs * picked.peaks.height < 0)
     nearest, peaks = distance.argmin(axis=0), np.arange(len(amides))
     matched = distance[nearest, peaks] < 3
     amides[matched] = (known[nearest] + gaps[nearest, peaks])[matched]

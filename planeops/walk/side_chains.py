@@ -4,9 +4,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planeops.arrays import Floats
-from planeops.dataset.recording import Recording
+from planeops.calibration.picked import PickedSpectrum
+from planeops.peaks.table import typical_height
 from planeops.walk.association import Association
-from planeops.walk.roots import ARGININE, MAIN_CHAIN, NH2, TRUSTED, TRYPTOPHAN, Root, typical_height
+from planeops.walk.roots import ARGININE, MAIN_CHAIN, NH2, TRUSTED, TRYPTOPHAN, Root
 
 NH2_H, NH2_N = (5.5, 8.6), (104.0, 118.5)  # ppm
 UPFIELD_H = 7.6  # ppm: one proton of an NH2 lies below
@@ -69,15 +70,15 @@ def _nh2_groups(amides: Floats, carbons: Floats, inside: NDArray[np.bool_]) -> N
     return paired | (alike & paired & (dh < 0.04) & (dn < NHD_SHIFT)).any(axis=1)
 
 
-def lone_side_chains(hsqc: Recording | None, amides: Floats) -> list[Root]:
+def lone_side_chains(hsqc: PickedSpectrum | None, amides: Floats) -> list[Root]:
     """HSQC peaks with no root on them, which their position marks as a side chain's."""
     if hsqc is None:
         return []
-    signals = hsqc.signals
-    lone = (np.abs(hsqc.gaps(amides)[0]) > 0.5 * signals.width[:2]).any(axis=2).all(axis=0)
-    lone &= ~(np.abs(signals.height) < TRUSTED * typical_height(signals))
+    peaks = hsqc.peaks
+    lone = (np.abs(hsqc.gaps(amides)[0]) > 0.5 * peaks.width[:2]).any(axis=2).all(axis=0)
+    lone &= ~(np.abs(peaks.height) < TRUSTED * typical_height(peaks))
     return [
-        Root(h, n, kind) for h, n, _ in signals.ppm[lone].tolist() if (kind := _by_position(h, n))
+        Root(h, n, kind) for h, n, _ in peaks.ppm[lone].tolist() if (kind := _by_position(h, n))
     ]
 
 

@@ -10,8 +10,7 @@ from numpy.typing import NDArray
 from scipy.special import expit
 
 from planeops.arrays import Floats, Indices
-from planeops.dataset.dataset import Dataset
-from planeops.dataset.workers import Progress, silent
+from planeops.calibration.dataset import Dataset
 from planeops.errors import PlaneopsError
 from planeops.mapping.evidence import LADDERS, Evidence, Reading, Shift, SpinSystem
 from planeops.spectra.experiments import WEAK
@@ -21,6 +20,7 @@ from planeops.walk.faint import faint_peaks
 from planeops.walk.readings import Chosen, Option
 from planeops.walk.roots import MAIN_CHAIN, Root, first_roots, further_roots
 from planeops.walk.side_chains import kinds, like_nh2
+from planeops.workers import Progress, silent
 
 ROUNDS = 4
 MOST_READINGS = 8
@@ -57,7 +57,7 @@ class Survey:
         data, amides = self.data, self.association.amides[self.backbone]
         systems = tuple(map(self._system, self.backbone.tolist(), self.readings))
         return Evidence(
-            data.sequence, data.expected, systems, amide_links(data.recordings.values(), amides)
+            data.sequence, data.expected, systems, amide_links(data.picked_spectra.values(), amides)
         )
 
     @cached_property
@@ -98,16 +98,14 @@ class Survey:
         """A weak sequential peak that hides under the amide's own has pulled that one toward it."""
         pulls = []
         for name, channel in self.association.channels.items():
-            transfers = [(t.atom, t.offset) for t in channel.recording.experiment.transfers]
+            transfers = [(t.atom, t.offset) for t in channel.picked.experiment.transfers]
             if (
                 (atom, -1) in transfers
                 and (atom, 0) in transfers
                 and (name, transfers.index((atom, 0))) in used
             ):
                 gap, hidden = own.ppm - before, (name, transfers.index((atom, -1))) not in used
-                pulls.append(
-                    hidden * WEAK * gap * exp(-1.5 * (gap / channel.signals.width[2]) ** 2)
-                )
+                pulls.append(hidden * WEAK * gap * exp(-1.5 * (gap / channel.peaks.width[2]) ** 2))
         pull = sum(pulls) / max(1, len(pulls))
         return Shift(own.ppm + pull, hypot(own.sd, pull / 2))
 
@@ -144,15 +142,17 @@ class Survey:
 
 
 def survey(data: Dataset, progress: Progress = silent) -> Survey:
-    if not any(t.atom in LADDERS for r in data.recordings.values() for t in r.experiment.transfers):
+    if not any(
+        t.atom in LADDERS for r in data.picked_spectra.values() for t in r.experiment.transfers
+    ):
         raise PlaneopsError(
             f"{data.folder} has no 3D experiment on carbons. Add an HNCACB and a CBCA(CO)NH."
         )
-    association = Association.start(data, first_roots(data.recordings))
+    association = Association.start(data, first_roots(data.picked_spectra))
     for round_ in range(ROUNDS):
         progress("Finding spin systems", round_ / (ROUNDS + 1))
         # The first round's roots have just begun to settle, so the second adds none.
-        more = further_roots(data.recordings, unclaimed(data, association))[
+        more = further_roots(data.picked_spectra, unclaimed(data, association))[
             : 0 if round_ == 1 else None
         ]
         needed = np.flatnonzero(~association.redundant())
@@ -165,19 +165,19 @@ def with_faint_peaks(association: Association, amides: Floats) -> Association:
     channels = association.channels.items()
     return replace(
         association,
-        channels={k: c.with_peaks(faint_peaks(c.recording, amides)) for k, c in channels},
+        channels={k: c.with_peaks(faint_peaks(c.picked, amides)) for k, c in channels},
     )
 
 
 def unclaimed(data: Dataset, association: Association) -> dict[str, Floats]:
     """By experiment, for each peak: the probability that no root accounts for it."""
     found = {}
-    for name, recording in data.recordings.items():
+    for name, picked in data.picked_spectra.items():
         if name in association.channels:
-            claims = association.claims[name][:, : len(recording.signals)]
+            claims = association.claims[name][:, : len(picked.peaks)]
             found[name] = np.maximum(1 - claims.sum(axis=0), 0)
         else:
-            gaps = recording.gaps(association.amides)[0] / (0.5 * recording.signals.width[:2])
+            gaps = picked.gaps(association.amides)[0] / (0.5 * picked.peaks.width[:2])
             found[name] = 1.0 * (np.abs(gaps).max(axis=2) > 1).all(axis=0)
     return found
 

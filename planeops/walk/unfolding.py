@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from planeops.dataset.recording import Recording
+from planeops.calibration.picked import PickedSpectrum
 from planeops.mapping.assignment import Assignment
 from planeops.mapping.scores import BLANK
 from planeops.protein.coil import ATOMS
@@ -13,7 +13,7 @@ ALIASED_ODDS = 0.3  # that a window was chosen so narrow as to alias an amide be
 WIDE = 30.0  # ppm: a window meant to hold all amides. An odd N in it gets only a remark.
 
 
-def unfolded(mapped: Assignment, reference: Recording) -> tuple[Assignment, dict[int, str]]:
+def unfolded(mapped: Assignment, reference: PickedSpectrum) -> tuple[Assignment, dict[int, str]]:
     """With each N a window's width away if that suits its residue better; and remarks on those."""
     if reference.residual is None or reference.calibration.unfold_to:
         return mapped, {}

@@ -10,7 +10,7 @@ from planeops.cli.main import app
 from planted_spectra import amide
 
 import planeops
-from planeops.dataset.settings_file import read_settings
+from planeops.project.settings_file import read_settings
 from planeops.simulation import Recipe
 
 SIGNATURES = {

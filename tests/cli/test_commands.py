@@ -7,7 +7,7 @@ from planted_spectra import LETTERS, SHIFTS, amide, amides, is_at
 
 import planeops
 from planeops import Root
-from planeops.dataset.inventory import find
+from planeops.project.inventory import find
 from planeops.spectra.formats import read_spectrum
 
 

@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 from typed_files import ENCODINGS, TABLE_FORMS, refusals
 
-from planeops.dataset.inventory import find
-from planeops.dataset.settings import SpectrumSettings
 from planeops.errors import PlaneopsError
 from planeops.exchange import nef
 from planeops.exchange.peak_lists import read_list, read_lists
 from planeops.exchange.peaks import AssignedPeak, PeakList
+from planeops.project.inventory import find
+from planeops.project.settings import SpectrumSettings
 from planeops.protein.sequence import Sequence
 from planeops.protein.shifts import ShiftList
 
@@ -120,9 +120,9 @@ def table(ppm):
     return "w1,w2,w3\n" + "".join(",".join(f"{x:.3f}" for x in row) + "\n" for row in ppm)
 
 
-def assert_planted(signals):
-    assert signals.ppm.tolist() == PPM
-    assert signals.height / signals.height[0] == pytest.approx(HEIGHTS)
+def assert_planted(peaks):
+    assert peaks.ppm.tolist() == PPM
+    assert peaks.height / peaks.height[0] == pytest.approx(HEIGHTS)
 
 
 @pytest.mark.parametrize("name", LISTS)
@@ -138,9 +138,9 @@ def test_a_table_reads_however_it_was_saved(read, form):
 
 @pytest.mark.parametrize("row", ["{} {} {}", "{},{},{}", "?-?-? {2} {0} {1}", "7;{};{};{}"])
 def test_a_list_needs_neither_header_nor_heights(read, row):
-    signals = read("\n".join(row.format(*peak) for peak in PPM))
-    assert signals.ppm.tolist() == PPM
-    assert np.isnan(signals.height).all()
+    peaks = read("\n".join(row.format(*peak) for peak in PPM))
+    assert peaks.ppm.tolist() == PPM
+    assert np.isnan(peaks.height).all()
 
 
 def test_magnitudes_are_not_taken_for_signs(read):
@@ -230,13 +230,13 @@ def test_lists_of_earlier_results_do_not_compete(folder):
     ],
 )
 def test_real_lists_are_read(name, experiment, count, first):
-    signals = read_list(ORIGINALS / name, experiment)
-    assert len(signals) == count
-    assert signals.ppm[0] == pytest.approx(first, abs=1e-3)
+    peaks = read_list(ORIGINALS / name, experiment)
+    assert len(peaks) == count
+    assert peaks.ppm[0] == pytest.approx(first, abs=1e-3)
 
 
 @needs_originals
 def test_a_deposited_entry_gives_all_its_lists(folder):
     found = folder({"19105.txt": (ORIGINALS / "dcl1/19105.txt").read_text(encoding="utf-8")})
     counts = {"hsqc": 74, "hnco": 74, "hncaco": 147, "hncacb": 273, "hncocacb": 142}
-    assert {name: len(signals) for name, signals in found.items()} == counts
+    assert {name: len(peaks) for name, peaks in found.items()} == counts

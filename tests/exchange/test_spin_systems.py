@@ -1,9 +1,9 @@
 import pytest
 from typed_files import ENCODINGS, TABLE_FORMS, refusals
 
-from planeops.dataset.inventory import find
 from planeops.errors import PlaneopsError
 from planeops.exchange.spin_systems import read_spin_systems
+from planeops.project.inventory import find
 
 TABLE = "H,N,CA,C,CA-1,C-1\n8.31,121.4,56.3,176.1,52.5,177.6\n8.12,109.8,45.3,,56.2,\n"
 MARS = """\

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from planeops.dataset.inventory import find
 from planeops.errors import PlaneopsError
+from planeops.project.inventory import find
 from planeops.protein.sequence import Sequence
 from planeops.protein.shifts import ShiftList
 from planeops.simulation import fourier, simulate, simulate_spectra

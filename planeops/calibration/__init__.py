@@ -1,0 +1,1 @@
+"""Which experiment each spectrum is, and its axes, offsets, signs and referencing."""

@@ -1,0 +1,135 @@
+"""A sequence and its experiments: each identified, mended, and on one ppm scale."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from planeops.calibration import referencing, trosy
+from planeops.calibration.choice import Choice, choose
+from planeops.calibration.content import Judged, judge
+from planeops.calibration.picked import PickedSpectrum, pick
+from planeops.calibration.registration import registered
+from planeops.calibration.signs import with_signs
+from planeops.calibration.typical import Typical
+from planeops.errors import PlaneopsError
+from planeops.planes.source import Calibration, Source
+from planeops.project.entry import Entry
+from planeops.project.inventory import Inventory
+from planeops.project.settings import Settings
+from planeops.protein.coil import Conditions
+from planeops.protein.expected import Expected, expect
+from planeops.protein.sequence import Sequence
+from planeops.spectra.experiments import CATALOGUE
+from planeops.workers import Progress, in_parallel, silent
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    folder: Path
+    sequence: Sequence
+    settings: Settings
+    picked_spectra: Mapping[str, PickedSpectrum]
+    disordered: bool
+    corrections: Mapping[str, float] = field(default_factory=dict)  # ppm added, by carbons
+    mended: tuple[str, ...] = ()  # what was wrong with a name or an axis
+    notes: tuple[str, ...] = ()  # what was passed over
+    warnings: tuple[str, ...] = ()
+
+    @cached_property
+    def spectra(self) -> dict[str, Source]:
+        picked = self.picked_spectra.items()
+        return {k: replace(p.source, calibration=p.calibration) for k, p in picked if p.source}
+
+    @property
+    def reference(self) -> PickedSpectrum:
+        """That which sets the scale of H and N: the HSQC, if there is one."""
+        return next(iter(self.picked_spectra.values()))
+
+    @property
+    def conditions(self) -> Conditions:
+        return Conditions(self.settings.deuterated, self.settings.temperature, self.settings.ph)
+
+    @cached_property
+    def expected(self) -> Expected:
+        return expect(self.sequence, self.conditions, disordered=self.disordered)
+
+    @cached_property
+    def trosy(self) -> tuple[tuple[float, float], str | None]:
+        """The ppm that turn a peak's H and N into chemical shifts, and that in words."""
+        if not self.picked_spectra:
+            return (0.0, 0.0), None
+        return trosy.correction(self.picked_spectra, self.settings)
+
+
+def calibrate(inventory: Inventory, progress: Progress = silent) -> Dataset:
+    """Fit every spectrum, judge it by its peaks, and settle how they all relate."""
+    settings = inventory.settings
+    data = Dataset(inventory.folder, inventory.sequence, settings, {}, False)
+    files, notes = _picked(inventory, progress)
+    progress("Checking names and axes", 0)
+    choice = _chosen(files, data)
+    notes += choice.notes
+    if not choice.files:
+        raise PlaneopsError(
+            f"{inventory.folder} holds no spectrum that can be used."
+            + "".join(f"\n  {reason}" for reason in (*choice.warnings, *notes)[:10])
+        )
+    spectra = {
+        name: with_signs(replace(file.picked, calibration=Calibration()), settings.of(name).sign)
+        for name, file in choice.files.items()
+    }
+    spectra, warnings = registered(spectra, settings)
+    mended = [text for name in spectra for text in choice.files[name].mended]
+    data = replace(
+        data,
+        picked_spectra=spectra,
+        mended=(*choice.renamed, *mended),
+        notes=(*inventory.notes, *notes),
+        warnings=(*choice.warnings, *warnings),
+    )
+    data = replace(data, disordered=_is_disordered(data))
+    spectra, corrections = referencing.referenced(spectra, data.expected, settings)
+    return replace(data, picked_spectra=spectra, corrections=corrections)
+
+
+def _picked(inventory: Inventory, progress: Progress) -> tuple[list[Judged], list[str]]:
+    """A fault in a file that is named for an experiment is an error, and in any other a note."""
+    settings = inventory.settings
+
+    def attempt(entry: Entry) -> Judged | str:
+        try:
+            return Judged(pick(entry, settings.of(entry.named)), settings)
+        except PlaneopsError as error:
+            if entry.plausible:
+                raise
+            return f"Not used: {error}"
+
+    def work(entry: Entry) -> int:
+        return len(CATALOGUE[entry.named].transfers) if entry.named else len(entry.nucleus or "")
+
+    longest_first = sorted(inventory.entries, key=work, reverse=True)
+    done = in_parallel(attempt, longest_first, "Fitting the spectra", progress)
+    found = [done[longest_first.index(entry)] for entry in inventory.entries]
+    return [f for f in found if isinstance(f, Judged)], [f for f in found if isinstance(f, str)]
+
+
+def _chosen(files: list[Judged], data: Dataset) -> Choice:
+    if not files:
+        return Choice()
+    # Helices too keep amide protons close together, so a narrow HSQC leaves both open.
+    narrow = referencing.is_disordered(referencing.backbone_protons(files[0].picked))
+    states = [replace(data, disordered=each).expected for each in {False, narrow}]
+    expected = replace(states[0], states=np.mean([each.states for each in states], axis=0))
+    judge(files, Typical(data.sequence, expected))
+    return choose(files)
+
+
+def _is_disordered(data: Dataset) -> bool:
+    if data.settings.disordered is not None:
+        return data.settings.disordered
+    both = (replace(data, disordered=each).expected for each in (True, False))
+    narrow = referencing.is_disordered(referencing.backbone_protons(data.reference))
+    return narrow and referencing.carbons_are_coil(data.picked_spectra, *both)

@@ -1,0 +1,57 @@
+"""What calibration settled, in words."""
+
+from planeops.calibration.dataset import Dataset
+from planeops.calibration.picked import PickedSpectrum
+from planeops.spectra.experiments import Experiment
+
+
+def describe(data: Dataset) -> tuple[tuple[str, str], ...]:
+    state = "disordered" if data.disordered else "folded"
+    given = "as set" if data.settings.disordered is not None else "by its shifts"
+    state = f"{len(data.sequence)} residues, {state} {given}"
+    rows = [("mended", text) for text in data.mended]
+    rows += [("protein", state + ", deuterated" * data.settings.deuterated)]
+    corrected = [f"{ppm:+.2f} ppm is added to {atoms}" for atoms, ppm in data.corrections.items()]
+    if data.picked_spectra:
+        how = f"corrected: {'; '.join(corrected)}" if corrected else "left as recorded"
+        rows.append(("carbon reference", how))
+    if trosy := data.trosy[1]:
+        rows.append(("TROSY", trosy))
+    rows += [(r.experiment.title, "; ".join(_facts(r))) for r in data.picked_spectra.values()]
+    return (*rows, *(("note", note) for note in data.notes))
+
+
+def _facts(picked: PickedSpectrum) -> list[str]:
+    experiment, calibration = picked.experiment, picked.calibration
+    names = _axis_names(experiment)
+    clear, listed = len(picked.clear), len(picked.peaks)
+    facts = [f"{clear} clear peaks" if picked.source else f"a list of {listed} peaks"]
+    if picked.source:
+        widths = zip(names, picked.peaks.width, strict=False)
+        facts.append(f"noise {picked.source.noise:.3g}")
+        facts.append("fitted widths " + ", ".join(f"{name} {ppm:.2g}" for name, ppm in widths))
+    if any(calibration.offset):
+        offsets = zip(names, calibration.offset, strict=False)
+        facts.append("moved " + ", ".join(f"{name} {ppm:+.3f}" for name, ppm in offsets))
+    if experiment.signed and not experiment.shows("CA"):
+        facts.append("only CB, and glycine's CA")
+    elif experiment.signed:
+        signs = ("positive", "negative")[:: calibration.sign]
+        facts.append(f"CA {signs[0]}, CB {signs[1]}, glycine {signs[calibration.glycine_sign < 0]}")
+    elif calibration.sign < 0:
+        facts.append("upside down")
+    if not experiment.signed and calibration.glycine_sign < 0:
+        facts.append("glycine inverted")
+    if calibration.unfold_to:
+        facts.append("aliased in N" + ", and inverted there" * (calibration.aliased_sign < 0))
+    elif not calibration.aliased_sign:
+        facts.append("its N window leaves some amides out")
+    if picked.source and experiment.nucleus in ("15N", "1H"):
+        own = picked.source.order[experiment.nucleus == "15N"]
+        facts.append(f"the amide's own {experiment.nucleus} is stored axis {own}")
+    return facts
+
+
+def _axis_names(experiment: Experiment) -> list[str]:
+    third = {"13C": ["C"], "15N": ["N2"], "1H": ["H2"], None: []}[experiment.nucleus]
+    return ["H", "N", *third]

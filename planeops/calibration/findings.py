@@ -1,0 +1,91 @@
+"""What was wrong with an axis, in words: the evidence, and how to process it again."""
+
+from math import log
+
+from planeops.calibration.mends import Mend
+from planeops.calibration.picked import PickedSpectrum
+from planeops.project.entry import Entry
+from planeops.project.settings import MendSettings
+from planeops.spectra.axis import Axis
+
+# ppm. A window that lies wholly outside these holds none of a protein's usual shifts.
+PROTEIN_RANGES = {
+    "1H": ((-1.0, 11.0),),
+    "15N": ((100.0, 135.0), (30.0, 42.0), (68.0, 88.0), (160.0, 255.0)),
+    "13C": ((5.0, 75.0), (105.0, 160.0), (168.0, 184.0)),
+}
+WIDEST = {"1H": 40.0, "15N": 260.0, "13C": 260.0}  # ppm: twice what any of them needs
+
+
+def mended(
+    entry: Entry,
+    picked: PickedSpectrum,
+    k: int,
+    mend: Mend,
+    rules: MendSettings,
+    met: str | None,
+    log_odds: float,
+) -> str:
+    """`met` names the peaks that it was judged by; otherwise it was by what proteins look like."""
+    faults, remedies = _slips(mend, entry.is_list)
+    nucleus = picked.experiment.nuclei[k]
+    axis = f"third {nucleus}" if k == 2 and nucleus != "13C" else nucleus
+    odds = f"10^{max(log_odds, 0) / log(10):.0f} to 1"
+    if any((rules.reversed, rules.rotated, rules.carrier, rules.width)):
+        evidence = "as the settings say"
+    elif met:
+        evidence = f"and its peaks now meet {met} (odds of {odds})"
+    else:
+        evidence = f"and its shifts are now a protein's (odds of {odds})"
+    text = f"{entry.label}: the {axis} axis {' and '.join(faults)}. "
+    text += f"It is mended in memory, {evidence}."
+    if not met and ((mend.shift and not rules.carrier) or (mend.scale != 1 and not rules.width)):
+        text += " No other spectrum gives the true scale, so these shifts are only estimates."
+    if entry.is_list:
+        return f"{text} Check the spectrum that it was picked in: {'; '.join(remedies)}."
+    return f"{text} To process it again: {'; '.join(remedies)}."
+
+
+def impossible(axis: Axis) -> str | None:
+    """A remark, if no protein could have its shifts on this axis."""
+    if axis.nucleus not in PROTEIN_RANGES:
+        return None
+    low, high = axis.limits
+    span = f"The {axis.nucleus} axis runs from {low:.0f} to {high:.0f} ppm"
+    if not any(low < end and start < high for start, end in PROTEIN_RANGES[axis.nucleus]):
+        return f"{span}, where proteins have no such shifts. Check its carrier and its frequency."
+    if axis.width_ppm > WIDEST[axis.nucleus]:
+        return f"{span}, far wider than any protein needs. Check its spectral width."
+    start, end = PROTEIN_RANGES[axis.nucleus][0]
+    if axis.nucleus == "15N" and (high < start or low > end):
+        return f"{span}, which holds no backbone amide. If it should, check its carrier."
+    return None
+
+
+def _slips(mend: Mend, listed: bool) -> tuple[list[str], list[str]]:
+    faults, remedies = [], []
+    carrier, width = mend.carrier + mend.shift, mend.width * mend.scale
+    if mend.reversed:
+        mirror = f" about {mend.carrier + mend.shift / 2:.1f} ppm"
+        alone = listed and mend.scale == 1 and not mend.rotated
+        faults.append("was reversed" + (mirror if alone else ""))
+        remedies.append("add or remove `-neg` in NMRPipe's FT, or change REVERSE in TopSpin")
+    if mend.rotated:
+        faults.append("was rotated by half its width")
+        remedies.append(
+            "add or remove `-alt` in NMRPipe's FT, or choose between States and States-TPPI in "
+            "TopSpin's MC2"
+        )
+    if mend.scale != 1:
+        true = f"{width:.1f} ppm, not {mend.width:.1f}"
+        faults.append(
+            f"needed its width times {mend.scale:.3g}" if listed else f"has a width of {true}"
+        )
+        remedies.append("correct its SW in NMRPipe's conversion script, or SW_p in TopSpin")
+    if mend.shift and not (listed and faults):
+        true = f"{carrier:.1f} ppm, not {mend.carrier:.1f}"
+        faults.append(
+            f"was off by {-mend.shift:+.1f} ppm" if listed else f"has its carrier at {true}"
+        )
+        remedies.append("correct its CAR in NMRPipe's conversion script, or SR in TopSpin")
+    return faults, remedies

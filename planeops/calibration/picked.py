@@ -1,0 +1,187 @@
+"""One experiment: its peaks, and the spectrum and fit that they came from, if any."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from planeops.arrays import Floats
+from planeops.calibration.mends import Mend
+from planeops.calibration.strips import Strips
+from planeops.errors import PlaneopsError
+from planeops.peaks.cube import line_widths
+from planeops.peaks.fitting import fit
+from planeops.peaks.residual import Residual
+from planeops.peaks.table import CLEAR, PeakTable
+from planeops.planes.source import Calibration, Source
+from planeops.project.entry import Entry
+from planeops.project.settings import SpectrumSettings
+from planeops.spectra.experiments import CATALOGUE, Experiment
+from planeops.spectra.noise import noise_level
+from planeops.spectra.spectrum import Spectrum
+
+FEWEST_PEAKS = 3  # clear ones
+AMIDE_CORE = 7.8, 8.5  # ppm that every amide proton axis covers
+NOISE_SLICES = 8  # along the slowest axis, to measure a 3D spectrum's noise on
+
+
+@dataclass(frozen=True, eq=False)
+class PickedSpectrum:
+    """`recorded` and `residual` are on the file's own scale, once mended; `peaks` on the shared."""
+
+    entry: Entry
+    experiment: Experiment
+    recorded: PeakTable
+    source: Source | None = None
+    residual: Residual | None = None
+    calibration: Calibration = Calibration()  # noqa: RUF009
+    mends: tuple[tuple[int, Mend], ...] = ()  # that were made, by axis
+    listed_window: tuple[float, float] | None = None  # of a list's nitrogen, if it aliases
+
+    @cached_property
+    def peaks(self) -> PeakTable:
+        ppm, height = self.recorded.ppm, self.recorded.height
+        offset, sign = self.calibration.offset, self.calibration.sign
+        return replace(self.recorded, ppm=ppm + offset, height=height * sign)
+
+    @property
+    def clear(self) -> Floats:
+        """The positions of the peaks that are beyond doubt."""
+        return self.peaks.ppm[self.peaks.significance > CLEAR]
+
+    @cached_property
+    def strips(self) -> Strips:
+        return Strips.of(self.peaks)
+
+    def mended(self, k: int, mend: Mend) -> "PickedSpectrum":
+        """With the nitrogen axis (1) or the third (2) mended. Nothing is fitted again."""
+        peaks, scale = self.recorded, np.where(np.arange(3) == k, mend.scale, 1)
+        ppm = np.where(np.arange(3) == k, mend.applied(peaks.ppm), peaks.ppm)
+        if self.source and self.residual:
+            peaks = replace(peaks, sd=peaks.sd * scale, width=peaks.width * scale)
+            spectrum = mend.on_spectrum(self.source.spectrum, self.source.order[k])
+            source, residual = (
+                replace(self.source, spectrum=spectrum),
+                mend.on_residual(self.residual, k),
+            )
+            self = replace(self, source=source, residual=residual)
+        else:
+            peaks = peaks.listed_at(ppm, self.experiment.nucleus)
+        return replace(self, recorded=replace(peaks, ppm=ppm), mends=(*self.mends, (k, mend)))
+
+    def in_file(self, ppm: Floats) -> Floats:
+        """Where the user's own file has the peak of these shifts: H, N and any third."""
+        ppm = np.array([self.folded(x, k) if k else x for k, x in enumerate(ppm)])
+        ppm -= self.calibration.offset[: len(ppm)]
+        for k, mend in self.mends:
+            ppm[k] = mend.undone(ppm[k])
+        return ppm
+
+    def calibrated(self, **changes: object) -> "PickedSpectrum":
+        return replace(self, calibration=replace(self.calibration, **changes))  # type: ignore[arg-type]
+
+    def of(self, experiment: Experiment) -> "PickedSpectrum":
+        source = self.source and replace(self.source, experiment=experiment)
+        return replace(self, experiment=experiment, source=source)
+
+    def moved(self, offset: Floats | tuple[float, float, float]) -> "PickedSpectrum":
+        return self.calibrated(offset=tuple(np.add(self.calibration.offset, offset).tolist()))
+
+    def window(self, axis: int) -> tuple[float, float]:
+        """The limits of an axis on the shared scale; endless where a list does not tell."""
+        if self.residual:
+            low, high = self.residual.cube.axes[axis].limits
+        else:
+            low, high = (
+                self.listed_window if self.listed_window and axis == 1 else (-np.inf, np.inf)
+            )
+        return low + self.calibration.offset[axis], high + self.calibration.offset[axis]
+
+    def points(self, amides: Floats) -> Floats:
+        """Where rows of H and N, on the shared scale, lie in the residual."""
+        assert self.residual
+        ppm = np.column_stack([amides[:, 0], self.folded(amides[:, 1]), np.zeros(len(amides))])
+        return self.residual.cube.points(ppm - self.calibration.offset)[:, :2]
+
+    def folded(self, ppm: Floats, axis: int = 1) -> Floats:
+        """Where shifts appear on an indirect axis, once aliased into its window."""
+        low, high = self.window(axis)
+        if np.isinf(low) or (axis == 1 and not self.calibration.aliased_sign):
+            return ppm
+        return low + (ppm - low) % (high - low)
+
+    def gaps(self, amides: Floats) -> tuple[NDArray[Any], NDArray[Any]]:
+        """(amide, peak, 2): from each amide's H and N to each peak; and the sign aliasing gives."""
+        peaks = self.peaks.ppm.T[:2, None].astype(np.float32, order="C")
+        gaps = peaks - amides.T[:, :, None].astype(np.float32)
+        signs = np.ones(gaps.shape[1:], np.float32)
+        if np.isfinite(self.window(1)[0]) and self.calibration.aliased_sign:
+            folds = np.rint(gaps[1] / np.ptp(self.window(1)))
+            gaps[1] -= folds * np.ptp(self.window(1))
+            signs[np.abs(folds) == 1] = self.calibration.aliased_sign
+        return np.moveaxis(gaps, 0, -1), signs
+
+
+def pick(entry: Entry, settings: SpectrumSettings) -> PickedSpectrum:
+    """Fit a spectrum's peaks, or take a list's. Its experiment is only provisional."""
+    experiment = provisional_experiment(entry)
+    if isinstance(entry.content, PeakTable):
+        picked = PickedSpectrum(entry, experiment, entry.content)
+    else:
+        source = open_source(entry.content, experiment, settings)
+        peaks, residual = fit(entry.content, source.order)
+        picked = PickedSpectrum(entry, experiment, peaks, source, residual)
+    if len(picked.clear) < FEWEST_PEAKS:
+        raise PlaneopsError(
+            f"{entry.path}: no peaks stand out from the noise. Check its processing, or take it "
+            "out of the folder."
+        )
+    return picked
+
+
+def provisional_experiment(entry: Entry) -> Experiment:
+    alike = (each for each in CATALOGUE.values() if each.nucleus == entry.nucleus)
+    return CATALOGUE[str(entry.named)] if entry.plausible else next(alike)
+
+
+def open_source(spectrum: Spectrum, experiment: Experiment, settings: SpectrumSettings) -> Source:
+    """Ready for taking planes, though not yet on the shared scale."""
+    order = _axis_order(spectrum, experiment, settings.amide_axis)
+    return Source(spectrum, experiment, order, settings.noise or _noise(spectrum, order[0]))
+
+
+def _noise(spectrum: Spectrum, proton: int) -> float:
+    if len(spectrum.axes) == 2:
+        return noise_level(np.moveaxis(spectrum.read(), proton, 0))
+    slices = np.linspace(0, spectrum.shape[0] - 1, NOISE_SLICES + 2)[1:-1].astype(int)
+    sample = np.concatenate([spectrum.read(slice(k, k + 1)) for k in slices.tolist()])
+    return noise_level(np.moveaxis(sample, proton, 0))
+
+
+def _axis_order(spectrum: Spectrum, experiment: Experiment, amide: int | None) -> tuple[int, ...]:
+    nuclei = [axis.nucleus for axis in spectrum.axes]
+    alike = [k for k, nucleus in enumerate(nuclei) if nucleus == experiment.nucleus]
+    if len(alike) == 2:
+        if amide not in (None, *alike):
+            raise PlaneopsError(f"{spectrum.path}: set amide_axis to {alike[0]} or {alike[1]}.")
+        alike.remove(_amide_axis(spectrum, alike) if amide is None else amide)
+    others = [k for k in range(len(nuclei)) if k not in alike]
+    return (*sorted(others, key=lambda k: nuclei[k] != "1H"), *alike)
+
+
+def _amide_axis(spectrum: Spectrum, alike: list[int]) -> int:
+    """Seen along the other axis, all of an amide's peaks fall on one spot; along its own, not."""
+    covering = [k for k in alike if all(x in spectrum.axes[k] for x in AMIDE_CORE)]
+    if len(covering) == 1:
+        return covering[0]
+    values = spectrum.read()
+    widths = line_widths(values)
+    floor = 4 * noise_level(values)
+    values = np.maximum(np.abs(values, out=values) - floor, 0, out=values)
+    concentration = []
+    for own, other in alike, alike[::-1]:
+        seen = values.sum(axis=other, dtype=float)
+        concentration.append((seen**2).sum() * widths[own])
+    return alike[int(np.argmax(concentration))]

@@ -1,0 +1,104 @@
+"""What the pooled peaks say of the sample: its carbon reference, glycine's sign, its folding."""
+
+from collections.abc import Iterable, Mapping
+from functools import cache
+from math import hypot
+
+import numpy as np
+
+from planeops.arrays import Floats
+from planeops.calibration.picked import PickedSpectrum
+from planeops.calibration.strips import SAME_AMIDE
+from planeops.peaks.table import CLEAR
+from planeops.project.settings import Settings
+from planeops.protein.expected import Expected
+
+REFERENCE_ERRORS = np.arange(-6, 6.01, 0.05)  # ppm, tried in turn
+GLYCINE_CORE = 43.8, 47.2  # ppm: glycine's CA, with few CB among them
+# The middle half of a disordered protein's amide protons spans about 0.2 ppm, a folded one's 0.7.
+DISORDERED_SPREAD = 0.4
+# ppm. Smaller errors cannot be told from secondary structure, so shifts are left as recorded.
+WORTH_CORRECTING = 0.9
+FEW_RESIDUES = 5.0  # ppm, over the root of their number: what a short chain's own shifts can fake
+CARBONYL_DISSENT = 1.8  # ppm: helices alone move the mean carbonyl by up to this
+CARBONS = {"CA and CB": {"CA", "CB"}, "C'": {"C"}}  # that share a reference
+
+Spectra = Mapping[str, PickedSpectrum]
+
+
+def referenced(
+    spectra: Spectra, expected: Expected, settings: Settings
+) -> tuple[dict[str, PickedSpectrum], dict[str, float]]:
+    """With the carbons' reference corrected and glycine's sign settled; and the ppm added."""
+    families = {name: _showing(spectra, atoms) for name, atoms in CARBONS.items()}
+    aliphatic, carbonyl = (-reference_error(each.values(), expected) for each in families.values())
+    chance = FEW_RESIDUES / len(expected.states) ** 0.5
+    aliphatic *= abs(aliphatic) > hypot(WORTH_CORRECTING, chance)
+    if abs(carbonyl - aliphatic) < hypot(CARBONYL_DISSENT, chance):
+        carbonyl = aliphatic
+    given, settled = settings.carbon_correction, dict(spectra)
+    added: dict[str, float] = {}
+    for (atoms, family), found in zip(families.items(), (aliphatic + 0.0, carbonyl), strict=True):
+        correction = found if given is None else given
+        added |= {atoms: correction} if family and correction else {}
+        for name, picked in family.items():
+            settled[name] = picked = picked.moved((0, 0, correction))
+            if any(transfer.atom == "CA" for transfer in picked.experiment.transfers):
+                sign = settings.of(name).glycine_sign or glycine_sign(picked)
+                settled[name] = picked.calibrated(glycine_sign=sign)
+    return settled, added
+
+
+def _showing(spectra: Spectra, atoms: set[str]) -> Spectra:
+    return {name: picked for name, picked in spectra.items() if picked.experiment.atoms & atoms}
+
+
+def reference_error(picked_spectra: Iterable[PickedSpectrum], expected: Expected) -> float:
+    """By how much carbon shifts read too high: the offset at which the sequence explains them.
+
+    A mean would be pulled by side chains and by whichever residues happen to be missing.
+    """
+    likelihood = _likelihood(picked_spectra, expected)
+    return float(REFERENCE_ERRORS[likelihood.argmax()]) if likelihood.any() else 0.0
+
+
+def is_disordered(protons: Floats) -> bool:
+    return bool(np.ptp(np.quantile(protons, [0.25, 0.75])) < DISORDERED_SPREAD)
+
+
+def carbons_are_coil(spectra: Spectra, coil: Expected, folded: Expected) -> bool:
+    """Helices also keep amide protons close together, so the carbons must agree."""
+    aliphatic = _showing(spectra, CARBONS["CA and CB"]).values()
+    return bool(_likelihood(aliphatic, coil).max() >= _likelihood(aliphatic, folded).max())
+
+
+def _likelihood(picked_spectra: Iterable[PickedSpectrum], expected: Expected) -> Floats:
+    """The log likelihood of all clear peaks' carbon shifts, for each of REFERENCE_ERRORS."""
+    likelihood, pooled = np.zeros(len(REFERENCE_ERRORS)), cache(expected.pooled)
+    for picked in picked_spectra:
+        peaks = picked.peaks[picked.peaks.significance > CLEAR]
+        shifts = peaks.ppm[:, 2, None] - REFERENCE_ERRORS
+        density = np.full(shifts.shape, 5e-3)
+        for atom in sorted({t.atom for t in picked.experiment.transfers if not t.glycine_only}):
+            opposed = picked.experiment.signed & ((peaks.height < 0) != (atom == "CB"))
+            weight = np.where(opposed & np.isfinite(peaks.height), 0.1, 1.0)
+            density += weight[:, None] * pooled(atom)(shifts)
+        likelihood += np.log(density).sum(axis=0)
+    return likelihood
+
+
+def glycine_sign(picked: PickedSpectrum) -> int:
+    """By the amides whose only strong peak lies where glycine's CA does."""
+    peaks = picked.peaks[picked.peaks.significance > CLEAR]
+    size, shift = np.abs(peaks.height), peaks.ppm[:, 2]
+    same = (np.abs(peaks.ppm[:, None, :2] - peaks.ppm[:, :2]) < 2 * SAME_AMIDE).all(axis=2)
+    alone = (same & (size > 0.65 * size[:, None])).sum(axis=1) == 1
+    glycines = alone & (shift > GLYCINE_CORE[0]) & (shift < GLYCINE_CORE[1])
+    vote = np.nansum(np.sign(peaks.height[glycines]))
+    return int(np.sign(vote)) or picked.experiment.glycine_sign
+
+
+def backbone_protons(picked: PickedSpectrum) -> Floats:
+    """The proton shifts of clear peaks, less the corner where the NH2 groups lie."""
+    h, n = picked.clear[:, :2].T
+    return h[(h > 7.7) | (n > 116)] if (h > 7.7).any() else h

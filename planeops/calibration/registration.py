@@ -1,0 +1,134 @@
+"""Offsets between spectra, from the peaks that they have in common."""
+
+import numpy as np
+from scipy import ndimage
+
+from planeops.arrays import Floats
+from planeops.calibration.aliasing import unfolded_by_sign, with_aliasing
+from planeops.calibration.picked import PickedSpectrum
+from planeops.calibration.strips import SAME_AMIDE
+from planeops.peaks.table import CLEAR
+from planeops.project.settings import Settings, SpectrumSettings
+
+# H and N. TROSY moves a peak by 0.08 and 0.8 ppm at 600 MHz; a missed water reference by 0.3.
+LARGEST_OFFSET = np.array([0.45, 3.5])
+LARGEST_LADDER_OFFSET = {"13C": 4.0, "1H": 0.4}
+SAME_SHIFT = {"13C": 0.1, "1H": 0.02}
+SAME_SAMPLE = 0.35  # least share of a spectrum's amides that the reference also has
+
+Spectra = dict[str, PickedSpectrum]
+
+
+def registered(spectra: Spectra, settings: Settings) -> tuple[Spectra, tuple[str, ...]]:
+    """On the H and N scale of the first, which is the HSQC if there is one; and warnings."""
+    (first, reference), *others = spectra.items()
+    given = settings.of(first)
+    reference = _moved(reference, given, np.zeros(2))
+    if given.aliased_sign != 1:
+        reference = unfolded_by_sign(reference)
+    settled, strangers = {first: reference}, []
+    for name, picked in others:
+        moved = _moved(picked, settings.of(name), amide_offset(picked, reference))
+        settled[name] = with_aliasing(moved, reference)
+        if shared_amides(settled[name], reference) < SAME_SAMPLE:
+            settled[name] = _moved(picked, settings.of(name), np.zeros(2))
+            strangers.append(picked.experiment.title)
+    warning = (
+        f"Few amides of the {' and '.join(strangers)} are in the {reference.experiment.title}. Are "
+        "they spectra of different samples or conditions? If only their referencing differs, give "
+        "an `offset` in the settings."
+    )
+    if first == "hsqc" and 0 < len(strangers) == len(others):
+        settled, warnings = registered(dict(others), settings)
+        return settled, (f"{warning} The HSQC is left out.", *warnings)
+    for name in settled:
+        if (sign := settings.of(name).aliased_sign) is not None:
+            settled[name] = settled[name].calibrated(aliased_sign=sign)
+    return _ladders_registered(settled, settings), (warning,) * bool(strangers)
+
+
+def _moved(picked: PickedSpectrum, given: SpectrumSettings, found: Floats) -> PickedSpectrum:
+    h, n = (given.offset.get(k, float(ppm)) for k, ppm in zip("HN", found, strict=True))
+    # Where the third axis shows amides too, it shares their error.
+    atoms = picked.experiment.atoms
+    return picked.moved((h, n, n if "N" in atoms else h if "H" in atoms else 0.0))
+
+
+def _ladders_registered(spectra: Spectra, settings: Settings) -> Spectra:
+    """Each onto the fullest of those before it that show some of the same atoms."""
+    settled: Spectra = {}
+    for name in sorted(spectra, key=lambda name: -len(spectra[name].experiment.transfers)):
+        picked, offset = spectra[name], settings.of(name).offset.get("C")
+        atoms = picked.experiment.atoms - {"H", "N"}
+        relative = next((each for each in settled.values() if each.experiment.atoms & atoms), None)
+        if offset is None and relative:
+            offset = ladder_offset(picked, relative)
+        settled[name] = picked.moved((0, 0, offset or 0.0))
+    return {name: settled[name] for name in spectra}
+
+
+def amide_offset(picked: PickedSpectrum, reference: PickedSpectrum) -> Floats:
+    """What to add to H and N: the commonest gap between the two spectra's peaks."""
+    gaps = reference.clear[:, None, :2] - picked.clear[:, :2]
+    return commonest(gaps.reshape(-1, 2), SAME_AMIDE, LARGEST_OFFSET)
+
+
+def shared_amides(picked: PickedSpectrum, reference: PickedSpectrum) -> float:
+    """The share of the recording's strong peaks that lie on the reference's, beyond chance."""
+    peaks = picked.peaks
+    strong = peaks.significance >= max(CLEAR, np.median(peaks.significance))
+    gaps = picked.gaps(reference.clear[:, :2])[0][:, strong] / (2 * SAME_AMIDE)
+    found, chance = (
+        float((np.abs(gaps + miss).max(axis=2) < 1).any(axis=0).mean()) for miss in (0, 6)
+    )
+    return (found - chance) / (1 - chance + 1e-9)
+
+
+def ladder_offset(picked: PickedSpectrum, reference: PickedSpectrum) -> float:
+    """What to add to the third axis, so that two spectra of the same atoms agree.
+
+    A peak matches one of its own amide's, if both spectra show that residue, or else one of its
+    neighbour's, which could be any. The likeliest offset is taken, and a small one if in doubt.
+    """
+    nucleus = str(picked.experiment.nucleus)
+    scale, limit = SAME_SHIFT[nucleus], LARGEST_LADDER_OFFSET[nucleus]
+    gaps = reference.clear - picked.clear[:, None]
+    same, gaps = (np.abs(gaps[..., :2]) < 1.5 * SAME_AMIDE).all(axis=2), gaps[..., 2]
+    edges = np.arange(-limit, limit, scale / 3)
+    trials = edges[1:] - scale / 6
+
+    def density(weights: Floats) -> Floats:
+        """(peak, trial): of the gap to a partner that is drawn with these weights."""
+        shares = weights / np.maximum(weights.sum(axis=1, keepdims=True), 1)
+        counts = [np.histogram(g, edges, weights=w)[0] for g, w in zip(gaps, shares, strict=True)]
+        return ndimage.gaussian_filter1d(counts, 2.5)
+
+    own, anyone = density(1.0 * same), density(np.ones(gaps.shape))
+    usual = ndimage.gaussian_filter1d(anyone, 25) + 1e-4
+    fits = [np.log(0.2 + (s * own + (0.8 - s) * anyone) / usual).sum(axis=0) for s in (0, 0.3, 0.6)]
+    best = trials[(np.max(fits, axis=0) - np.log1p((trials / (3 * scale)) ** 2)).argmax()]
+    weights = np.where(same, 10.0, 1.0).ravel()
+    return float(_centred(np.array([best]), gaps.reshape(-1, 1), np.array([scale]), weights)[0])
+
+
+def commonest(gaps: Floats, scale: Floats, limit: Floats) -> Floats:
+    """The centre of the sharpest cluster among rows of `gaps`, above their smooth background."""
+    gaps = gaps[(np.abs(gaps) < limit).all(axis=1)]
+    if not len(gaps):
+        return np.zeros(len(scale))
+    steps = zip(limit, scale / 3, strict=True)
+    counts, edges = np.histogramdd(gaps, [np.arange(-end, end + step, step) for end, step in steps])
+    sharp = ndimage.gaussian_filter(counts, 2) - ndimage.gaussian_filter(counts, 8)
+    top = np.unravel_index(sharp.argmax(), sharp.shape)
+    centre = np.array([edge[k] for edge, k in zip(edges, top, strict=True)]) + scale / 6
+    return _centred(centre, gaps, scale, np.ones(len(gaps)))
+
+
+def _centred(centre: Floats, gaps: Floats, scale: Floats, weights: Floats) -> Floats:
+    """Climb to the middle of the cluster that lies within about `scale` of a first guess."""
+    near = (np.abs(gaps - centre) < 4 * scale).all(axis=1)
+    gaps, weights = gaps[near], weights[near]
+    for _ in range(20 if near.any() else 0):
+        pull = weights * np.exp(-2 * (((gaps - centre) / scale) ** 2).sum(axis=1)) + 1e-300
+        centre = pull @ gaps / pull.sum()
+    return centre

@@ -1,0 +1,354 @@
+"""Is an axis right? Every mend is tried on its fitted peaks, and weighed in two ways.
+
+Against what proteins look like (`typical`), with p the density of a peak's true shift, W the
+window's true width and ALIASED the odds that a shift beyond it shows:
+
+    log L = sum over peaks of log( scale (p(x) + ALIASED (p(x - W) + p(x + W))) )
+
+Against another spectrum, with r the density of lying on one of its peaks over that of chance:
+
+    log L = sum over peaks of log( UNMATCHED + (1 - UNMATCHED) r(x) )
+
+The second is by far the sharper, but cannot tell which of two spectra is wrong, nor see a slip that
+all share. So one spectrum leads, by the first; the others follow it, by the second; and the leader
+is chosen under which all together look most like a protein. Each slip costs its prior log odds.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from itertools import product
+from math import log
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from planeops.arrays import Floats, Values
+from planeops.calibration.mends import Mend
+from planeops.calibration.strips import SAME_AMIDE
+from planeops.calibration.typical import Densities
+from planeops.project.settings import MendSettings
+
+
+@dataclass(frozen=True)
+class Tolerances:
+    """In ppm, for one nucleus."""
+
+    same: float  # between two spectra's peaks of one nucleus
+    smooth: float  # over which the density of its shifts hardly changes
+    offset_sd: float  # of an ordinary error of referencing
+    largest_offset: float  # beyond this, the carrier is wrong
+    reach: float  # of the search, around the shift that centres the peaks
+
+
+TOLERANCES = {
+    "15N": Tolerances(same=0.07, smooth=1.5, offset_sd=1.2, largest_offset=3.3, reach=5.0),
+    "13C": Tolerances(same=0.1, smooth=1.5, offset_sd=1.8, largest_offset=3.8, reach=7.0),
+    "1H": Tolerances(same=0.015, smooth=0.25, offset_sd=0.1, largest_offset=0.38, reach=1.0),
+}
+# Prior log odds against each slip, and the peaks' worth that a spectrum's likelihood is held to, as
+# real proteins differ more than the model allows. Set by benchmarks/slips.py, on deposited shifts.
+SLIP_COST, CARRIER_COST, WIDTH_COST = 4.0, 7.0, 7.0
+EFFECTIVE_PEAKS = 80
+LISTED_COST = 1.5  # more, for a list: its window is a free parameter
+GUESSED_COST = 3.0  # for a mend that rests on proteins alone, where another spectrum could lead
+ALIASED = 0.4
+UNMATCHED = 0.3  # share of peaks that have no partner in the other spectrum
+RAREST = 0.1  # the least density of chance, as a share of its mean
+COINCIDENT = 18.0  # log likelihood that chance does not reach in a search of this size
+WELL_MATCHED = 0.4  # log likelihood a peak, from which no other width is looked for
+OUTER = 0.15, 0.85  # the quantiles that give a distribution's middle and spread
+LEADERS_OFFSET = 1.5  # times `largest_offset`: what referencing may still correct in all spectra
+# Logs of the factors that are tried on a width, and the least error that counts as a slip.
+ROUGH_WIDTHS, ROUGH_LEAST = np.linspace(-0.15, 0.15, 5), {True: 0.05, False: 0.4}
+ONE_HUMP = 10  # times `smooth`: the most that the shifts of one atom spread
+NEAR_WIDTHS, FAR_WIDTHS, FINE_LEAST = (
+    np.arange(-0.12, 0.12, 0.008),
+    np.arange(-0.3, 0.3, 0.007),
+    0.01,
+)
+WIDEST = log(6)  # an HNCO with the width of an HNCACB
+LIST_WIDTHS = np.geomspace(1.002, 1.25, 32)  # a rotated list's window, over the span of its peaks
+POLISH, POLISHES = np.exp(np.linspace(-0.006, 0.006, 9)), 3
+PROTON_OFFSETS = 3  # that are tried between two spectra whose nitrogens cannot be compared
+LARGEST_PROTON_OFFSET = 0.45  # ppm: a missed water reference gives 0.3
+
+
+@dataclass(frozen=True, eq=False)
+class AxisPeaks:
+    """One axis of one spectrum."""
+
+    nucleus: str
+    ppm: Floats  # (peak,), as the file has them
+    amides: Floats  # (peak, 1 or 2): the H, and the N unless that is this axis
+    strong: NDArray[np.bool_]  # the peaks that proteins are a guide to
+    expected: tuple[Densities, ...]  # a row a strong peak; the likeliest of these holds
+    usual: int  # how many of those, from the first, are for the usual mix of secondary structure
+    stated: Mend  # which changes nothing
+    listed: bool
+    rules: MendSettings
+
+
+@dataclass(frozen=True)
+class Verdict:
+    mend: Mend
+    offset: float  # a further, ordinary error of referencing
+    log_odds: float
+    followed: int | None = None  # the spectrum that it was judged by, if not by proteins
+
+    def applied(self, ppm: Floats) -> Floats:
+        return self.mend.applied(ppm) + self.offset
+
+
+Likelihood = Callable[[Mend, Floats], Floats]  # of a mend, with each further shift
+
+
+def judge(axes: Sequence[AxisPeaks]) -> list[Verdict]:
+    """For spectra that show the same nuclei on this axis."""
+    as_stated = [Verdict(axis.stated, 0, 0) for axis in axes]
+    following = cache(lambda k, lead, verdict: follow(axes[k], axes[lead], verdict))
+    groups: list[list[int]] = []  # of spectra that agree as they are
+    for k in range(len(axes)):
+        agreed = (
+            group
+            for group in groups
+            if (found := following(k, group[0], as_stated[group[0]])) and not found.mend
+        )
+        if group := next(agreed, None):
+            group.append(k)
+        else:
+            groups.append([k])
+
+    def led_by(lead: int, verdict: Verdict) -> list[Verdict]:
+        settled = {lead: verdict}
+        for k in (k for k in range(len(axes)) if k != lead):
+            for other, its in settled.items():
+                if found := following(k, other, Verdict(its.mend, 0, 0)):
+                    settled[k] = replace(found, offset=found.offset + its.offset, followed=other)
+                    break
+            else:
+                settled[k] = likeliest([axes[k]])
+        return [settled[k] for k in range(len(axes))]
+
+    def like_a_protein(verdicts: list[Verdict]) -> float:
+        """Ordinary offsets are not held against them, as referencing will settle those."""
+        guessed = sum(bool(each.mend) for each in verdicts if each.followed is None)
+        return -GUESSED_COST * guessed + sum(
+            _by_proteins([axis])(each.mend, np.array([each.offset]))[0]
+            - _cost(axis, each.mend, each.mend.shift)
+            for axis, each in zip(axes, verdicts, strict=True)
+        )
+
+    options = [led_by(group[0], likeliest([axes[k] for k in group])) for group in groups]
+    return max(options, key=like_a_protein) if len(options) > 1 else options[0]
+
+
+def likeliest(axes: Sequence[AxisPeaks]) -> Verdict:
+    """The one mend, for all these axes, that makes them most like a protein's."""
+    axis, tolerances = axes[0], TOLERANCES[axes[0].nucleus]
+    step, largest = tolerances.smooth / 5, LEADERS_OFFSET * tolerances.largest_offset
+    # CA and CB together have landmarks all along their axis; one hump tells its width poorly.
+    humps = np.ptp(axis.expected[0].quantiles(OUTER)) > ONE_HUMP * tolerances.smooth
+    trials = [*_trials(axis), *_trials(axis, ROUGH_WIDTHS, ROUGH_LEAST[bool(humps)])]
+    usual = [replace(each, expected=each.expected[: each.usual]) for each in axes]
+    for each in usual, axes:  # unusual proteins need only be thought of before a mend
+        verdict = _best(axis, trials, _by_proteins(each), step, largest, len(axes), POLISH**5)
+        if not verdict.mend:
+            break
+    return verdict
+
+
+def evidence(axis: AxisPeaks, mend: Mend) -> float:
+    """The log odds by which proteins favour a mend over the axis as it is, before its cost."""
+    tolerances, likelihood = TOLERANCES[axis.nucleus], _by_proteins([axis])
+    offsets = np.linspace(-1, 1, 21) * tolerances.largest_offset
+    return float(likelihood(mend, offsets).max() - likelihood(axis.stated, offsets).max())
+
+
+def follow(axis: AxisPeaks, other: AxisPeaks, its: Verdict) -> Verdict | None:
+    """The mend that brings an axis's peaks onto another's, if they then coincide beyond chance."""
+    tolerances, theirs = TOLERANCES[axis.nucleus], its.applied(other.ppm)
+    axis = replace(axis, expected=axis.expected or (_histogram(theirs),))
+    plain, near = [*_trials(axis)], [*_trials(axis, NEAR_WIDTHS, FINE_LEAST, around=1.0)]
+    best = Verdict(axis.stated, 0, -np.inf)
+    for trials in plain + near, _trials(axis, FAR_WIDTHS, FINE_LEAST):
+        trials = list(trials)
+        for likelihood in _by_partners(axis, other.amides, theirs):
+            found = _best(
+                axis, trials, likelihood, tolerances.same / 1.5, tolerances.largest_offset
+            )
+            best = max(best, found, key=lambda verdict: verdict.log_odds)
+            if best.log_odds > max(COINCIDENT, WELL_MATCHED * len(axis.ppm)):
+                return best
+    return best if best.log_odds > COINCIDENT else None
+
+
+def _best(
+    axis: AxisPeaks,
+    trials: Iterable[Mend],
+    likelihood: Likelihood,
+    step: float,
+    largest_offset: float,
+    files: int = 1,
+    polish: Floats = POLISH,
+) -> Verdict:
+    tolerances, middle = TOLERANCES[axis.nucleus], axis.expected[0].quantiles(OUTER).mean()
+    ordinary, around = (
+        step * np.arange(-(k := x // step), k + 1) for x in (largest_offset, tolerances.reach)
+    )
+
+    def shifted(mend: Mend) -> Verdict:
+        """With the likeliest shift: an ordinary offset, or else a wrong carrier."""
+        shifts, costs = ordinary, (ordinary / tolerances.offset_sd) ** 2 / 2
+        centred = middle - _outer(mend.applied(axis.ppm[axis.strong])).mean() + around
+        if axis.listed and mend and axis.rules.carrier in (None, False):
+            odds = likelihood(mend, centred) - files * _cost(axis, mend, centred)
+            return Verdict(replace(mend, shift=float(centred[odds.argmax()])), 0, odds.max())
+        if axis.rules.carrier is None:
+            far = centred[np.abs(centred) > largest_offset]
+            shifts, costs = np.r_[shifts, far], np.r_[costs, 0 * far + files * CARRIER_COST]
+        odds = likelihood(mend, shifts) - costs - files * _cost(axis, mend, 0)
+        shift, log_odds = float(shifts[odds.argmax()]), float(odds.max())
+        if abs(shift) > largest_offset:
+            return Verdict(replace(mend, shift=shift), 0, log_odds)
+        return Verdict(mend, shift, log_odds)
+
+    def best(mends: Iterable[Mend]) -> tuple[Verdict, Mend]:
+        return max(((shifted(mend), mend) for mend in mends), key=lambda pair: pair[0].log_odds)
+
+    found, mend = best(trials)
+    for _ in range(POLISHES if mend.scale != 1 and axis.rules.width is None else 0):
+        scales = (scale for scale in (mend.scale * polish).tolist() if abs(scale - 1) > FINE_LEAST)
+        found, mend = best(replace(mend, scale=scale) for scale in scales)
+    if mend.rotated and axis.listed:
+        found, mend = best(replace(mend, width=mend.width * factor) for factor in POLISH.tolist())
+    return found
+
+
+def _trials(
+    axis: AxisPeaks, widths: Floats | None = None, least: float = 0, around: float | None = None
+) -> Iterator[Mend]:
+    """What the settings allow: at the stated width, or at others. These lie `around` a scale, for
+    an axis with no further slip, or else around that which gives the peaks a protein's spread.
+    """
+    rules, stated = axis.rules, axis.stated
+    if widths is not None and rules.width is not None:
+        return
+    scale = rules.width / stated.width if rules.width else 1.0
+    shift = rules.carrier - stated.carrier if rules.carrier else 0.0
+    free = (False,) if around else (False, True)
+    for reverse, rotate in product(
+        *(free if x is None else (x,) for x in (rules.reversed, rules.rotated))
+    ):
+        windows = LIST_WIDTHS[:: 1 if widths is None else len(LIST_WIDTHS)]
+        for window in stated.width * windows if rotate and axis.listed else [stated.width]:
+            mend = Mend(stated.carrier, float(window), reverse, rotate, scale, shift)
+            if widths is None:
+                yield mend
+                continue
+            spread = np.ptp(axis.expected[0].quantiles(OUTER))
+            guess = around or spread / max(
+                np.ptp(_outer(mend.applied(axis.ppm[axis.strong]))), 1e-3 * spread
+            )
+            scales = (guess * np.exp(widths)).tolist()
+            yield from (
+                replace(mend, scale=each) for each in scales if least < abs(log(each)) < WIDEST
+            )
+
+
+def _cost(axis: AxisPeaks, mend: Mend, shift: Floats | float) -> Floats:
+    """What the settings force is free."""
+    rules = axis.rules
+    cost = SLIP_COST * (mend.reversed and rules.reversed is None)
+    cost += SLIP_COST * (mend.rotated and rules.rotated is None)
+    cost += WIDTH_COST * (mend.scale != 1 and rules.width is None)
+    free = 0.0
+    if axis.listed and replace(mend, shift=0):
+        # A list's carrier lies somewhere in the middle half of its peaks.
+        slope = -mend.scale if mend.reversed else mend.scale
+        free = TOLERANCES[axis.nucleus].largest_offset + abs(1 - slope) * mend.width / 4
+        cost += LISTED_COST
+    return cost + CARRIER_COST * ((np.abs(shift) > free) & (rules.carrier is None))
+
+
+def _by_proteins(axes: Sequence[AxisPeaks]) -> Likelihood:
+    def one(axis: AxisPeaks, mend: Mend, shifts: Floats) -> Floats:
+        ppm = mend.applied(axis.ppm[axis.strong]) + shifts[:, None]
+        found = _with_aliases(axis.expected, ppm, axis, mend)
+        sums = [np.log(each * mend.scale).sum(axis=1) for each in found]
+        return np.max(sums, axis=0) * min(1, EFFECTIVE_PEAKS / ppm.shape[1])
+
+    return lambda mend, shifts: np.sum([one(axis, mend, shifts) for axis in axes], axis=0)
+
+
+def _by_partners(axis: AxisPeaks, amides: Floats, theirs: Floats) -> Iterator[Likelihood]:
+    """One for each way in which the two spectra's amides may correspond."""
+    tolerances = TOLERANCES[axis.nucleus]
+    margin = 2 * tolerances.smooth
+    grid = np.arange(theirs.min() - margin, theirs.max() + margin, tolerances.same / 2)
+    gaps = (grid - theirs[:, None]).astype(np.float32)
+    sharp, smooth = (_bell(gaps / sd) / sd for sd in (tolerances.same, tolerances.smooth))
+    for partners, anyone in _partners(axis.amides, amides):
+        chance = anyone @ smooth
+        tables = [Densities(each, grid) for each in (partners @ sharp, chance)]
+
+        def likelihood(
+            mend: Mend,
+            shifts: Floats,
+            tables: list[Densities] = tables,
+            least: float = RAREST * chance.mean(),
+        ) -> Floats:
+            ppm = mend.applied(axis.ppm) + shifts[:, None]
+            found, chance = _with_aliases(tables, ppm, axis, mend)
+            return np.log(UNMATCHED + (1 - UNMATCHED) * found / (chance + least + 1e-30)).sum(
+                axis=1
+            )
+
+        yield likelihood
+
+
+def _partners(ours: Floats, theirs: Floats) -> Iterator[tuple[Floats, Floats]]:
+    """(peak, their peak) twice: the weight of being its partner, and the same by chance."""
+    gaps = (theirs - ours[:, None]).astype(np.float32)
+    if gaps.shape[2] == 2:
+        # On the third axis a partner is the same amide's peak, or a neighbour's, which may be any.
+        same = (np.abs(gaps) < 1.5 * SAME_AMIDE).all(axis=2).astype(np.float32)
+        anyone = np.full(same.shape, 1 / len(theirs), np.float32)
+        yield (same / np.maximum(same.sum(axis=1, keepdims=True), 1) + anyone) / 2, anyone
+        return
+    sd, smooth = SAME_AMIDE[0] / 2, TOLERANCES["1H"].smooth
+    edges = np.arange(-LARGEST_PROTON_OFFSET, LARGEST_PROTON_OFFSET, sd / 3)
+    counts = np.histogram(gaps, edges)[0].astype(float)
+    excess = ndimage.gaussian_filter1d(counts, 2) - ndimage.gaussian_filter1d(counts, 10)
+    tops = np.flatnonzero(excess == ndimage.maximum_filter1d(excess, 9))
+    for offset in (edges[tops[np.argsort(-excess[tops])[:PROTON_OFFSETS]]] + sd / 6).tolist():
+        apart = gaps[..., 0] - offset
+        yield _bell(apart / float(sd)) / float(sd), _bell(apart / smooth) / smooth
+
+
+def _with_aliases(
+    tables: Sequence[Densities], ppm: Floats, axis: AxisPeaks, mend: Mend
+) -> list[Values]:
+    """The densities of peaks that show at `ppm`, there or from a window's width away."""
+    width = axis.stated.width * mend.scale
+    here, *beyond = (
+        tables[0].cells(ppm + x) for x in (0, -width, width)[: 1 if axis.listed else 3]
+    )
+    return [
+        table.values.take(here) + sum(ALIASED * table.values.take(each) for each in beyond)
+        for table in tables
+    ]
+
+
+def _histogram(ppm: Floats) -> Densities:
+    counts, edges = np.histogram(ppm, 100)
+    return Densities(counts[None].astype(np.float32), edges[1:])
+
+
+def _outer(ppm: Floats) -> Floats:
+    return np.sort(ppm)[[int(share * len(ppm)) for share in OUTER]]
+
+
+def _bell(z: np.ndarray) -> np.ndarray:
+    return np.exp(-np.minimum(z**2, 100) / 2)

@@ -1,0 +1,1 @@
+"""What a folder holds: its sequence, settings, spectra and lists."""

@@ -1,0 +1,176 @@
+import pytest
+import spectrum_files as files
+from spectrum_files import CA, CO, H, N, planted
+
+from planeops.errors import PlaneopsError
+from planeops.project.inventory import find
+
+HSQC, CARBONYL, ALIPHATIC = planted(N, H), planted(CO, N, H), planted(N, CA, H)
+
+
+@pytest.fixture
+def folder(tmp_path):
+    # The folder's own name must not be taken for an experiment's.
+    folder = tmp_path / "hnca à 10%d"
+    folder.mkdir()
+    (folder / "tau.fasta").write_text(">tau\nMSIF\n")
+    files.pipe(HSQC, folder / "hsqc.ft2")
+    return folder
+
+
+def paths(inventory):
+    return {
+        n: s.path.relative_to(inventory.folder).as_posix() for n, s in inventory.spectra.items()
+    }
+
+
+def test_spectra_are_found_by_file_folder_and_pulse_program(folder):
+    files.ucsf(ALIPHATIC, folder / "HNcoCACB_600.ucsf")
+    files.planes(ALIPHATIC, folder / "cbca(co)nh" / "ft")
+    files.bruker(CARBONYL, folder / "12", program="b_trhncacogp3d")
+    files.xeasy(CARBONYL, folder / "hnco.3D.param")
+    found = find(folder)
+    assert paths(found) == {
+        "hsqc": "hsqc.ft2",
+        "hnco": "hnco.3D.param",
+        "hncaco": "12/pdata/1/3rrr",
+        "cbcaconh": "cbca(co)nh/ft/test001.ft3",
+        "hncocacb": "HNcoCACB_600.ucsf",
+    }
+    assert (found.sequence.letters, found.notes) == ("MSIF", ())
+
+
+def test_what_processing_leaves_behind_is_passed_over(folder):
+    files.planes(CARBONYL, folder / "hnco" / "ft")
+    files.pipe(CARBONYL, folder / "hnco" / "test.fid", FDF2FTFLAG=0)
+    files.pipe(HSQC, folder / "hnco" / "15N.1H.dat")
+    files.pipe(planted(CA, H), folder / "13C_hsqc.ft2")
+    files.pipe(HSQC, folder / "other.ft2")
+    for name in ("hnco/ser", "hnco/title.txt", "._hnca.ft3"):
+        (folder / name).write_bytes(b"x")
+    found = find(folder)
+    assert paths(found) == {"hsqc": "hsqc.ft2", "hnco": "hnco/ft/test001.ft3"}
+    assert found.peak_lists == {}
+    for name in ("15N.1H.dat", "13C_hsqc.ft2", "other.ft2"):
+        assert sum(name in note for note in found.notes) == 1
+
+
+def test_two_candidates_are_named_and_the_settings_choose(folder):
+    files.ucsf(HSQC, folder / "trosy.ucsf")
+    with pytest.raises(PlaneopsError, match=r"HSQC: hsqc\.ft2, trosy\.ucsf.*\[spectra\]"):
+        find(folder)
+    (folder / "planeops.toml").write_text("spectra.hsqc = 'trosy.ucsf'")
+    assert paths(find(folder)) == {"hsqc": "trosy.ucsf"}
+
+
+def test_settings_rename_and_leave_out_spectra(folder):
+    files.planes(CARBONYL, folder / "hnco")
+    files.ucsf(ALIPHATIC, folder / "hnca.ucsf")
+    (folder / "run.toml").write_text("[spectra]\nhncaco = 'hnco/test%03d.ft3'\nhnca = false")
+    assert list(find(folder / "run.toml").spectra) == ["hsqc", "hncaco"]
+
+
+def test_a_series_named_by_a_later_plane_is_not_found_again(folder):
+    files.planes(CARBONYL, folder / "hnco")
+    (folder / "planeops.toml").write_text("spectra.hncaco = 'hnco/test003.ft3'")
+    assert list(find(folder).spectra) == ["hsqc", "hncaco"]
+
+
+def test_one_file_cannot_be_two_experiments(folder):
+    files.ucsf(CARBONYL, folder / "x")
+    (folder / "planeops.toml").write_text("[spectra]\nhnco = 'x'\nhncaco = 'x'")
+    with pytest.raises(PlaneopsError, match="one file for two experiments"):
+        find(folder)
+
+
+@pytest.mark.parametrize(
+    ("name", "spectrum", "message"),
+    [
+        ("hnco.ucsf", ALIPHATIC, "HNCO, but its carbon axis covers 16 to 76 ppm"),
+        ("hncacb.ucsf", CARBONYL, "HNCACB, but its carbon axis covers"),
+        ("hnco.ucsf", HSQC, "its own are 15N, 1H"),
+        ("hnn.ucsf", CARBONYL, "its own are 13C, 15N, 1H"),
+    ],
+)
+def test_a_name_that_the_axes_contradict_is_refused(folder, name, spectrum, message):
+    files.ucsf(spectrum, folder / name)
+    with pytest.raises(PlaneopsError, match=f"{name}.*{message}"):
+        find(folder)
+
+
+def test_an_offset_mends_a_carbon_axis_with_the_wrong_carrier(folder):
+    files.ucsf(ALIPHATIC, folder / "hnco.ucsf")
+    (folder / "planeops.toml").write_text("spectra.hnco.offset.C = 120")
+    assert "hnco" in find(folder).spectra
+
+
+def test_a_name_that_the_pulse_program_contradicts_is_refused(folder):
+    files.bruker(ALIPHATIC, folder / "cbcaconh", program="hncocacbgp3d")
+    assert "cbcaconh" in find(folder).spectra
+    files.bruker(CARBONYL, folder / "hnco", program="hncacogp3d")
+    with pytest.raises(PlaneopsError, match=r"hncacogp3d records the HN\(CA\)CO"):
+        find(folder)
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [("hnco.ft3", "empty"), ("hnco/ser", "time-domain"), ("hnco.ft3.gz", "Unpack")],
+)
+def test_an_unreadable_experiment_is_never_left_out_silently(folder, name, message):
+    (folder / name).parent.mkdir(exist_ok=True)
+    (folder / name).write_bytes(b"" if message == "empty" else b"x")
+    with pytest.raises(PlaneopsError, match=message):
+        find(folder)
+
+
+def test_a_dangling_link_is_never_left_out_silently(folder):
+    try:
+        (folder / "hnco.ft3").symlink_to(folder / "unmounted")
+    except OSError:
+        pytest.skip("this system allows no symbolic links")
+    with pytest.raises(PlaneopsError, match=r"hnco\.ft3 does not exist"):
+        find(folder)
+
+
+def test_lists_are_located(folder):
+    (folder / "hsqc.ft2").unlink()
+    for name in ("HNCO.list", "hncacb.csv", "spin_systems.csv", "notes.txt"):
+        (folder / name).write_text("x")
+    found = find(folder)
+    assert found.peak_lists == {"hnco": folder / "HNCO.list", "hncacb": folder / "hncacb.csv"}
+    assert found.spin_systems == folder / "spin_systems.csv"
+    (folder / "hnco.xpk").write_text("x")
+    with pytest.raises(PlaneopsError, match="2 candidates for the HNCO peak list"):
+        find(folder)
+
+
+def test_two_different_sequences_need_a_choice(folder):
+    (folder / "tau.seq").write_text("MET SER ILE PHE")
+    assert find(folder).sequence.letters == "MSIF"
+    (folder / "tau.seq").write_text("MET SER ILE ALA")
+    with pytest.raises(PlaneopsError, match=r"tau\.fasta, tau\.seq"):
+        find(folder)
+    (folder / "planeops.toml").write_text("sequence = 'tau.seq'")
+    assert find(folder).sequence.letters == "MSIA"
+
+
+def test_settings_number_and_phosphorylate_the_sequence(folder):
+    (folder / "planeops.toml").write_text("[sequence]\nfirst = 235\nphosphorylated = [236]")
+    sequence = find(folder).sequence
+    assert (sequence.label(236), sequence.phosphorylated) == ("S236", {1})
+    (folder / "planeops.toml").write_text("sequence.phosphorylated = [3]")
+    with pytest.raises(PlaneopsError, match="no Ser, Thr or Tyr at 3"):
+        find(folder)
+
+
+def test_what_is_missing_is_named(folder):
+    with pytest.raises(PlaneopsError, match="is a single file"):
+        find(folder / "hsqc.ft2")
+    with pytest.raises(PlaneopsError, match="does not exist"):
+        find(folder / "absent")
+    (folder / "hsqc.ft2").rename(folder / "test.ft2")
+    with pytest.raises(PlaneopsError, match=r"(?s)no spectrum that is named.*test\.ft2"):
+        find(folder)
+    (folder / "tau.fasta").unlink()
+    with pytest.raises(PlaneopsError, match="no sequence"):
+        find(folder)
