@@ -62,6 +62,7 @@ OUTER = 0.15, 0.85  # the quantiles that give a distribution's middle and spread
 LEADERS_OFFSET = 1.5  # times `largest_offset`: what referencing may still correct in all spectra
 # Logs of the factors that are tried on a width, and the least error that counts as a slip.
 ROUGH_WIDTHS, ROUGH_LEAST = np.linspace(-0.15, 0.15, 5), {True: 0.05, False: 0.4}
+NARROWEST = 2.1  # real proteins' N and C' have been seen 1.9 times narrower than expected
 ONE_HUMP = 10  # times `smooth`: the most that the shifts of one atom spread
 NEAR_WIDTHS, FAR_WIDTHS, FINE_LEAST = (
     np.arange(-0.12, 0.12, 0.008),
@@ -151,6 +152,7 @@ def likeliest(axes: Sequence[AxisPeaks]) -> Verdict:
     # CA and CB together have landmarks all along their axis; one hump tells its width poorly.
     humps = np.ptp(axis.expected[0].quantiles(OUTER)) > ONE_HUMP * tolerances.smooth
     trials = [*_trials(axis), *_trials(axis, ROUGH_WIDTHS, ROUGH_LEAST[bool(humps)])]
+    trials = [m for m in trials if humps or axis.rules.width or not 1 < m.scale < NARROWEST]
     usual = [replace(each, expected=each.expected[: each.usual]) for each in axes]
     for each in usual, axes:  # unusual proteins need only be thought of before a mend
         verdict = _best(axis, trials, _by_proteins(each), step, largest, len(axes), POLISH**5)
@@ -215,7 +217,9 @@ def _best(
         return Verdict(mend, shift, log_odds)
 
     def best(mends: Iterable[Mend]) -> tuple[Verdict, Mend]:
-        return max(((shifted(mend), mend) for mend in mends), key=lambda pair: pair[0].log_odds)
+        forbidden = Verdict(axis.stated, 0, -np.inf), axis.stated
+        tried = ((shifted(mend), mend) for mend in mends)
+        return max(tried, key=lambda pair: pair[0].log_odds, default=forbidden)
 
     found, mend = best(trials)
     for _ in range(POLISHES if mend.scale != 1 and axis.rules.width is None else 0):

@@ -70,7 +70,9 @@ def unusable(text: str) -> str | None:
 
 
 def is_trosy(text: str) -> bool:
-    """>>> [is_trosy(name) for name in ("b_trhncogp3d", "TROSY.ft2", "trp_hnco")]
+    """Whether a name or a pulse program says so.
+
+    >>> [is_trosy(name) for name in ("b_trhncogp3d", "TROSY.ft2", "trp_hnco")]
     [True, True, False]
     """
     return bool(re.search(r"trosy|(?<![a-z])(?:seq|b)?tr[_-]?(?:i?hn|cbca|hsqc)", text.lower()))

@@ -78,10 +78,9 @@ def test_a_shuffled_sequence_gives_a_warning_and_no_confident_claim(tmp_path):
 
 
 @pytest.mark.parametrize(("recorded", "named"), [("hnco", "hncaco"), ("hncaco", "hnco")])
-def test_carbonyls_of_a_misnamed_spectrum_are_left_out(tmp_path, recorded, named):
+def test_carbonyls_that_the_settings_misname_are_left_out(tmp_path, recorded, named):
     written(tmp_path, experiments=["hsqc", "hncacb", "cbcaconh", recorded])
-    (tmp_path / "planeops.toml").unlink()
-    (tmp_path / f"{recorded}.ft3").rename(tmp_path / f"{named}.ft3")
+    (tmp_path / "planeops.toml").write_text(f"spectra.{named} = '{recorded}.ft3'")
     result = planeops.assign(planeops.load(tmp_path))
     assert "Is an HNCO named as an HN(CA)CO" in result.warnings[-1]
     assert {atom for _, atom in result.shifts().ppm} == {"H", "N", "CA", "CB"}

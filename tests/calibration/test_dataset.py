@@ -141,7 +141,7 @@ def test_a_spectrum_of_another_sample_gets_a_warning_and_is_not_moved(tmp_path):
 
 
 def test_an_hsqc_that_matches_no_other_spectrum_is_left_out(tmp_path):
-    data = loaded(tmp_path, experiments=THREE, offsets={"hsqc": {"N": 5.0}})
+    data = loaded(tmp_path, settings="mend = false", experiments=THREE, offsets={"hsqc": {"N": 5}})
     assert "The HSQC is left out" in data.warnings[0] and all_right(data)
 
 

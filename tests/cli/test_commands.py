@@ -116,7 +116,7 @@ def test_a_selection_is_never_written_over_an_input(run, folder):
 def test_results_never_replace_a_users_peak_lists_nor_return_as_input(run, folder, tmp_path):
     copy = shutil.copytree(folder, tmp_path / "input")
     assert run("assign", copy, "-o", copy / "out")[0] == 0
-    assert not find(copy).peak_lists
+    assert not any(entry.is_list for entry in find(copy).entries)
     shutil.copytree(copy / "out" / "sparky", copy / "sparky")
     status, _, err = run("assign", copy, "-o", copy)
     assert status == 1 and "would replace" in err

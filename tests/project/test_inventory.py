@@ -6,6 +6,7 @@ from planeops.errors import PlaneopsError
 from planeops.project.inventory import find
 
 HSQC, CARBONYL, ALIPHATIC = planted(N, H), planted(CO, N, H), planted(N, CA, H)
+LIST = "H,N,C\n8.31,121.4,56.3\n7.95,109.8,45.2\n"
 
 
 @pytest.fixture
@@ -19,9 +20,7 @@ def folder(tmp_path):
 
 
 def paths(inventory):
-    return {
-        n: s.path.relative_to(inventory.folder).as_posix() for n, s in inventory.spectra.items()
-    }
+    return {entry.named: entry.relative for entry in inventory.entries}
 
 
 def test_spectra_are_found_by_file_folder_and_pulse_program(folder):
@@ -50,15 +49,14 @@ def test_what_processing_leaves_behind_is_passed_over(folder):
         (folder / name).write_bytes(b"x")
     found = find(folder)
     assert paths(found) == {"hsqc": "hsqc.ft2", "hnco": "hnco/ft/test001.ft3"}
-    assert found.peak_lists == {}
+    assert not any(entry.is_list for entry in found.entries)
     for name in ("15N.1H.dat", "13C_hsqc.ft2", "other.ft2"):
         assert sum(name in note for note in found.notes) == 1
 
 
-def test_two_candidates_are_named_and_the_settings_choose(folder):
+def test_of_two_candidates_the_settings_choose(folder):
     files.ucsf(HSQC, folder / "trosy.ucsf")
-    with pytest.raises(PlaneopsError, match=r"HSQC: hsqc\.ft2, trosy\.ucsf.*\[spectra\]"):
-        find(folder)
+    assert [entry.relative for entry in find(folder).entries] == ["hsqc.ft2", "trosy.ucsf"]
     (folder / "planeops.toml").write_text("spectra.hsqc = 'trosy.ucsf'")
     assert paths(find(folder)) == {"hsqc": "trosy.ucsf"}
 
@@ -67,13 +65,13 @@ def test_settings_rename_and_leave_out_spectra(folder):
     files.planes(CARBONYL, folder / "hnco")
     files.ucsf(ALIPHATIC, folder / "hnca.ucsf")
     (folder / "run.toml").write_text("[spectra]\nhncaco = 'hnco/test%03d.ft3'\nhnca = false")
-    assert list(find(folder / "run.toml").spectra) == ["hsqc", "hncaco"]
+    assert list(paths(find(folder / "run.toml"))) == ["hsqc", "hncaco"]
 
 
 def test_a_series_named_by_a_later_plane_is_not_found_again(folder):
     files.planes(CARBONYL, folder / "hnco")
     (folder / "planeops.toml").write_text("spectra.hncaco = 'hnco/test003.ft3'")
-    assert list(find(folder).spectra) == ["hsqc", "hncaco"]
+    assert list(paths(find(folder))) == ["hsqc", "hncaco"]
 
 
 def test_one_file_cannot_be_two_experiments(folder):
@@ -83,33 +81,18 @@ def test_one_file_cannot_be_two_experiments(folder):
         find(folder)
 
 
-@pytest.mark.parametrize(
-    ("name", "spectrum", "message"),
-    [
-        ("hnco.ucsf", ALIPHATIC, "HNCO, but its carbon axis covers 16 to 76 ppm"),
-        ("hncacb.ucsf", CARBONYL, "HNCACB, but its carbon axis covers"),
-        ("hnco.ucsf", HSQC, "its own are 15N, 1H"),
-        ("hnn.ucsf", CARBONYL, "its own are 13C, 15N, 1H"),
-    ],
-)
-def test_a_name_that_the_axes_contradict_is_refused(folder, name, spectrum, message):
+@pytest.mark.parametrize(("name", "spectrum"), [("hnco.ucsf", HSQC), ("hnn.ucsf", CARBONYL)])
+def test_a_name_that_the_nuclei_contradict_is_not_believed(folder, name, spectrum):
     files.ucsf(spectrum, folder / name)
-    with pytest.raises(PlaneopsError, match=f"{name}.*{message}"):
+    assert [entry.relative for entry in find(folder).entries if entry.plausible] == ["hsqc.ft2"]
+    (folder / "planeops.toml").write_text(f"spectra.{name[:-5]} = '{name}'")
+    with pytest.raises(PlaneopsError, match=f"{name}.*its own are .*15N, 1H"):
         find(folder)
 
 
-def test_an_offset_mends_a_carbon_axis_with_the_wrong_carrier(folder):
-    files.ucsf(ALIPHATIC, folder / "hnco.ucsf")
-    (folder / "planeops.toml").write_text("spectra.hnco.offset.C = 120")
-    assert "hnco" in find(folder).spectra
-
-
-def test_a_name_that_the_pulse_program_contradicts_is_refused(folder):
-    files.bruker(ALIPHATIC, folder / "cbcaconh", program="hncocacbgp3d")
-    assert "cbcaconh" in find(folder).spectra
+def test_the_pulse_program_outweighs_the_name_of_a_data_set(folder):
     files.bruker(CARBONYL, folder / "hnco", program="hncacogp3d")
-    with pytest.raises(PlaneopsError, match=r"hncacogp3d records the HN\(CA\)CO"):
-        find(folder)
+    assert list(paths(find(folder))) == ["hsqc", "hncaco"]
 
 
 @pytest.mark.parametrize(
@@ -135,11 +118,11 @@ def test_a_dangling_link_is_never_left_out_silently(folder):
 def test_lists_are_located(folder):
     (folder / "hsqc.ft2").unlink()
     for name in ("HNCO.list", "hncacb.csv", "spin_systems.csv", "notes.txt"):
-        (folder / name).write_text("x")
+        (folder / name).write_text(LIST)
     found = find(folder)
-    assert found.peak_lists == {"hnco": folder / "HNCO.list", "hncacb": folder / "hncacb.csv"}
+    assert paths(found) == {"hnco": "HNCO.list", "hncacb": "hncacb.csv"}
     assert found.spin_systems == folder / "spin_systems.csv"
-    (folder / "hnco.xpk").write_text("x")
+    (folder / "hnco.csv").write_text(LIST)
     with pytest.raises(PlaneopsError, match="2 candidates for the HNCO peak list"):
         find(folder)
 
@@ -168,8 +151,9 @@ def test_what_is_missing_is_named(folder):
         find(folder / "hsqc.ft2")
     with pytest.raises(PlaneopsError, match="does not exist"):
         find(folder / "absent")
-    (folder / "hsqc.ft2").rename(folder / "test.ft2")
-    with pytest.raises(PlaneopsError, match=r"(?s)no spectrum that is named.*test\.ft2"):
+    (folder / "hsqc.ft2").unlink()
+    files.pipe(planted(CA, H), folder / "test.ft2")
+    with pytest.raises(PlaneopsError, match=r"(?s)no spectrum or peak list.*test\.ft2"):
         find(folder)
     (folder / "tau.fasta").unlink()
     with pytest.raises(PlaneopsError, match="no sequence"):

@@ -35,12 +35,15 @@ def height(spectrum, *ppm):
     return pytest.approx(float(values), abs=0.06)
 
 
-@pytest.mark.parametrize("name", [name for name in CATALOGUE if name != "hsqc"])
+@pytest.mark.parametrize("name", [name for name, row in CATALOGUE.items() if row.transfers])
 def test_each_transfer_of_the_catalogue_gives_its_peak(name):
     cube = spectrum(name)
     for transfer in CATALOGUE[name].transfers:
+        glycine = SHIFTS.sequence.aa(13 + transfer.offset) == "G"
+        sign = CATALOGUE[name].glycine_sign if glycine else 1
         if ppm := SHIFTS.get(13 + transfer.offset, transfer.atom):
-            assert height(cube, ppm, 121.0, 8.0) == transfer.height
+            shown = glycine or not transfer.glycine_only
+            assert height(cube, ppm, 121.0, 8.0) == transfer.height * sign * shown
 
 
 def test_strengths_are_peak_heights():
@@ -105,8 +108,8 @@ def test_a_simulated_folder_is_ready_as_input(tmp_path, ucsf):
     simulate(SHIFTS, tmp_path, experiments=["hnca"], **CLEAN)
     found = find(simulate(SHIFTS, tmp_path, experiments=["hsqc", "hnco"], ucsf=ucsf, **CLEAN))
     assert found.sequence == SHIFTS.sequence
-    assert list(found.spectra) == ["hsqc", "hnco"]
-    assert height(found.spectra["hnco"], 174.0, 121.0, 8.0) == 1
+    assert [entry.named for entry in found.entries] == ["hsqc", "hnco"]
+    assert height(found.entries[1].content, 174.0, 121.0, 8.0) == 1
 
 
 def test_a_users_folder_is_never_written_to(tmp_path):

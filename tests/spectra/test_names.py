@@ -17,8 +17,13 @@ NAMES = {
     "hnn": "HNN.ft3 tau_hnn_600 hncannhgp3d",
     "hbhaconh": "hbhaconhgp3d HBHA(CBCACO)NH",
     "noesy": "15N-NOESY-HSQC noesyhsqcf3gpsi3d",
-    None: "test001.ft3 johnny.ft2 hncocannhgp3d hncaigp3d hccconhgp3d ccconhgp3d hnhagp3d "
-    "hncacbcg hnco_and_hnca sequence.fasta",
+    "intra_hnca": "hncaigp3d",
+    "intra_hncacb": "hncacbigp3d",
+    "seq_hncacb": "seqtrhncacbgp3d",
+    "hncn": "hncocannhgp3d",
+    "cconh": "ccconhgp3d",
+    "hcconh": "hccconhgp3d",
+    None: "test001.ft3 johnny.ft2 hnhagp3d hncacbcg hnco_and_hnca sequence.fasta",
 }
 
 
