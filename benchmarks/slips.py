@@ -18,6 +18,7 @@ import numpy as np
 import pandas as pd
 
 import planeops
+from planeops.api.data import study_of
 from planeops.files import write_csv
 from planeops.simulation import simulate_spectra
 from planeops.simulation.recipe import Recipe
@@ -139,7 +140,10 @@ def trial(shifts: planeops.ShiftList, seed: int, lists: bool) -> list[tuple[str,
                 data = planeops.load(scratch)
             except planeops.PlaneopsError as error:
                 return str(error)
-            return {"picked": data._dataset.picked_spectra, "said": (*data.mended, *data.warnings)}
+            return {
+                "picked": study_of(data).dataset.picked_spectra,
+                "said": (*data.mended, *data.warnings),
+            }
 
     sound = loaded(set(), numbered=False)
 

@@ -67,7 +67,7 @@ def assign(
 
 
 def summary(result: "Result", out: Path) -> str:
-    from planeops.mapping.evidence import CONFIDENT
+    from planeops.mapping.model.evidence import CONFIDENT
 
     sequence = result.data.sequence
     amides = [r for r in list(result.residues.values())[1:] if r.aa != "P"]

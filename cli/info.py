@@ -95,10 +95,11 @@ def _spectrum_lines(facts: dict[str, Any]) -> list[str]:
 
 
 def _folder_facts(inventory: "Inventory", data: "Data") -> dict[str, Any]:
+    from planeops.api.data import study_of
     from planeops.spectra.spectrum import Spectrum
 
-    sequence = inventory.sequence
-    entries = {name: picked.entry for name, picked in data._dataset.picked_spectra.items()}
+    sequence, dataset = inventory.sequence, study_of(data).dataset
+    entries = {name: picked.entry for name, picked in dataset.picked_spectra.items()}
     return {
         "sequence": {
             "name": sequence.name,
@@ -114,7 +115,7 @@ def _folder_facts(inventory: "Inventory", data: "Data") -> dict[str, Any]:
         "peak_lists": {k: str(e.path) for k, e in entries.items() if e.is_list and not e.list_name},
         "spin_systems": inventory.spin_systems and str(inventory.spin_systems),
         "peak_collection": inventory.peak_collection and str(inventory.peak_collection),
-        "notes": data._dataset.notes,
+        "notes": dataset.notes,
         "mended": data.mended,
         "settled": data.settled,
         "warnings": data.warnings,

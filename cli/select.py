@@ -89,7 +89,7 @@ def anchors(
     from planeops.api.figures import figure
     from planeops.api.walk_files import write_anchors
     from planeops.figures.contours import save_figure
-    from planeops.mapping.evidence import CONFIDENT
+    from planeops.mapping.model.evidence import CONFIDENT
 
     data = opened(source, deuterated)
     writable(out)

@@ -78,7 +78,7 @@ def links(source: Input, out: Out, deuterated: Deuterated = False) -> None:
       planeops links tau/ -o out
     """
     from planeops.api.walk_files import write_links
-    from planeops.mapping.evidence import CONFIDENT
+    from planeops.mapping.model.evidence import CONFIDENT
 
     data = opened(source, deuterated)
     writable(out)

@@ -1,22 +1,23 @@
 from .api.checking import validate
 from .api.data import Data, load
 from .api.figures import figure
-from .api.result import Residue, Result, assign
+from .api.result import Result, assign
+from .assignment.leftovers import Leftover, MinorForm
+from .assignment.outcome import Residue
 from .errors import PlaneopsError
 from .exchange.shift_lists import read_shifts, write_shifts
-from .mapping.knowledge import Knowledge
-from .mapping.statements import Link, Placement, ResidueType
+from .mapping.knowledge.knowledge import Knowledge
+from .mapping.knowledge.statements import Link, Placement, ResidueType
 from .planes.plane import Peak, Plane
 from .planes.source import Source
 from .protein.sequence import Sequence
 from .protein.shifts import ShiftList
 from .simulation.folder import simulate
 from .spectra.axis import Axis
+from .systems.roots import Root
 from .validation.findings import Thresholds
 from .validation.suite import Validation
-from .walk.accounts import Leftover, MinorForm
 from .walk.anchors import Anchor
-from .walk.roots import Root
 from .walk.steps import Candidate, Step, Trace
 from .walk.walking import Fit, Walk
 

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from planeops.mapping.scores import BLANK
+from planeops.mapping.model.scores import BLANK
 from planeops.protein.expected import draw_shifts
 from planeops.protein.sequence import Sequence
 from planeops.simulation.systems import plant, spin_systems

@@ -1,8 +1,8 @@
 import pytest
 from planted_shifts import changed, moved, offset, simulated, sources
 
-from planeops.signal_to_noise import aligned, measure
 from planeops.validation import validate
+from planeops.validation.signal_to_noise import aligned, measure
 
 TRUE = simulated()
 

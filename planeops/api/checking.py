@@ -5,12 +5,14 @@ from typing import TYPE_CHECKING, Any
 
 from planeops import validation
 from planeops.protein.shifts import ShiftList
-from planeops.signal_to_noise import aligned, measure
 from planeops.validation.findings import DEFAULTS, Thresholds
+from planeops.validation.signal_to_noise import aligned, measure
 from planeops.validation.suite import Validation
 
 if TYPE_CHECKING:
     from planeops.api.data import Data
+    from planeops.assignment.outcome import Outcome
+    from planeops.calibration.dataset import Dataset
 
 
 def validate(
@@ -27,6 +29,15 @@ def validate(
     return _checked(shifts, data, deuteration, thresholds)[0]
 
 
+def validate_outcome(outcome: "Outcome") -> Validation:
+    dataset = outcome.study.dataset
+    signal, sequential = measure(outcome.positions(), dataset.spectra)
+    deuteration = float(dataset.settings.deuterated)
+    return validation.validate(
+        outcome.shifts(), deuteration=deuteration, signal=signal, sequential=sequential
+    )
+
+
 def write_checked(
     shifts: ShiftList,
     source: Path,
@@ -41,7 +52,8 @@ def write_checked(
     from planeops.figures.report import write_report
 
     result, on_spectra, offsets = _checked(shifts, data, deuteration, thresholds)
-    spectra = data._dataset.spectra if data else {}
+    dataset = _dataset(data)
+    spectra = dataset.spectra if dataset else {}
     added = [(nuclei, f"{ppm:+.3f} ppm") for nuclei, ppm in offsets.items()]
     sections: dict[str, list[Any]] = {
         "Inputs": [("shifts", source), *((k, each.spectrum.path) for k, each in spectra.items())],
@@ -52,7 +64,7 @@ def write_checked(
         folder / "report.html",
         shifts,
         result,
-        data=data._dataset if data else None,
+        data=dataset,
         aligned=on_spectra,
         simulated=bool(data and data.simulated),
         sections=sections,
@@ -65,12 +77,21 @@ def _checked(
     shifts: ShiftList, data: "Data | None", deuteration: float | None, thresholds: Thresholds
 ) -> tuple[Validation, ShiftList, dict[str, float]]:
     """Also the shifts on the spectra's scale, and what was added to bring them there."""
-    spectra = data._dataset.spectra if data else {}
+    dataset = _dataset(data)
+    spectra = dataset.spectra if dataset else {}
     on_spectra, offsets = aligned(shifts, spectra) if data else (shifts, {})
     signal, sequential = measure(on_spectra, spectra)
     if deuteration is None:
-        deuteration = float(bool(data and data._dataset.settings.deuterated))
+        deuteration = float(bool(dataset and dataset.settings.deuterated))
     result = validation.validate(
         shifts, deuteration=deuteration, thresholds=thresholds, signal=signal, sequential=sequential
     )
     return result, on_spectra, offsets
+
+
+def _dataset(data: "Data | None") -> "Dataset | None":
+    if not data:
+        return None
+    from planeops.api.data import study_of  # slow to import, and a list alone does without it
+
+    return study_of(data).dataset

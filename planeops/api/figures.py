@@ -11,8 +11,8 @@ from planeops.figures.contours import GREY
 from planeops.figures.selective import anchors_figure, type_sheet
 from planeops.figures.steps import RANK_COLOURS, step_figure, walk_figure
 from planeops.planes.plane import Plane
+from planeops.systems.roots import MAIN_CHAIN
 from planeops.walk.anchors import Anchor
-from planeops.walk.roots import MAIN_CHAIN
 from planeops.walk.steps import Step
 from planeops.walk.walking import Walk
 

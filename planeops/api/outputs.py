@@ -3,55 +3,59 @@
 from collections.abc import Iterator
 from dataclasses import astuple, fields
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from planeops.api.peak_lists import fitted_lists, predicted_list
+from planeops.assignment.outcome import Outcome
+from planeops.calibration.description import describe
 from planeops.exchange.export import write_exports
 from planeops.exchange.peaks import PeakList
 from planeops.figures.look import FORMATS
 from planeops.figures.report import write_report
 from planeops.files import write_csv
-from planeops.mapping.statements import at
+from planeops.mapping.knowledge.statements import at
 from planeops.protein.shifts import BACKBONE, ShiftList
+from planeops.simulation.folder import is_simulated
 from planeops.spectra.experiments import CATALOGUE
-
-if TYPE_CHECKING:
-    from planeops.api.result import Result
+from planeops.validation import Validation
 
 MOST_LEFTOVERS = 25  # in the report; the table has all
 
 
-def write_result(result: "Result", folder: Path, least: float, figures: bool) -> None:
-    dataset, guesses = result.data._dataset, result.shifts(0)
+def write_result(
+    result: Outcome, validation: Validation, folder: Path, least: float, figures: bool
+) -> None:
+    dataset, guesses, positions = result.study.dataset, result.shifts(), result.positions()
     _write_tables(result, guesses, folder)
-    write_exports(result.shifts(least), _peak_lists(result, guesses), folder)
-    result.validation.save(folder / "validation.csv")
+    write_exports(result.shifts(least), _peak_lists(result, positions), folder)
+    validation.save(folder / "validation.csv")
     residues = result.residues.values()
     write_report(
         folder / "report.html",
         guesses,
-        result.validation,
+        validation,
         probability={r.number: r.probability for r in residues if r.root},
         remarks={r.number: r.remark for r in residues if r.remark},
         data=dataset,
         sections=_sections(result),
-        warnings=result.warnings,
-        simulated=result.data.simulated,
+        warnings=(*dataset.mended, *result.warnings),
+        simulated=is_simulated(dataset.folder),
+        aligned=positions,
         figure_formats=FORMATS if figures else (),
     )
 
 
-def _write_tables(result: "Result", shifts: ShiftList, folder: Path) -> None:
+def _write_tables(result: Outcome, shifts: ShiftList, folder: Path) -> None:
     def rows() -> Iterator[list[object]]:
         for n, residue in result.residues.items():
             ppm = (shifts.ppm.get((n, atom)) for atom in BACKBONE)
             rivals = " ".join(f"{at((r.H, r.N))}:{p:.2f}" for r, p in residue.runners_up)
             chance = residue.probability if residue.root else None
-            yield [n, residue.aa, *ppm, chance, rivals, residue.remark]
+            peak = (residue.root.H, residue.root.N) if residue.root else (None, None)
+            yield [n, residue.aa, *ppm, chance, rivals, residue.remark, *peak]
 
     write_csv(
         folder / "assignments.csv",
-        ["residue", "aa", *BACKBONE, "probability", "runners_up", "remark"],
+        ["residue", "aa", *BACKBONE, "probability", "runners_up", "remark", "H_peak", "N_peak"],
         rows(),
     )
     minor = ((m.parent, m.root.H, m.root.N, m.share) for m in result.minor_forms)
@@ -63,15 +67,14 @@ def _write_tables(result: "Result", shifts: ShiftList, folder: Path) -> None:
     )
 
 
-def _peak_lists(result: "Result", shifts: ShiftList) -> Iterator[PeakList]:
-    if hsqc := result.data._dataset.picked_spectra.get("hsqc"):
+def _peak_lists(result: Outcome, shifts: ShiftList) -> Iterator[PeakList]:
+    if hsqc := result.study.dataset.picked_spectra.get("hsqc"):
         yield predicted_list(hsqc, shifts.ppm)
-    if result._survey:
-        yield from fitted_lists(result._survey, result._mapped)
+    yield from fitted_lists(result.systems, result.mapped)
 
 
-def _sections(result: "Result") -> dict[str, list[tuple[object, ...]]]:
-    dataset, sequence = result.data._dataset, result.data.sequence
+def _sections(result: Outcome) -> dict[str, list[tuple[object, ...]]]:
+    dataset, sequence = result.study.dataset, result.study.dataset.sequence
     settings = ((f.name, getattr(dataset.settings, f.name)) for f in fields(dataset.settings))
     return {
         "Minor forms": [
@@ -91,7 +94,7 @@ def _sections(result: "Result") -> dict[str, list[tuple[object, ...]]]:
             ("folder", dataset.folder),
             *((s.experiment.title, s.spectrum.path) for s in dataset.spectra.values()),
         ],
-        "Calibration": list(result.data.settled),
+        "Calibration": list(describe(dataset)),
         "Settings": [
             ("method", result.method),
             *((k, v) for k, v in settings if isinstance(v, bool | float)),

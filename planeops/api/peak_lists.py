@@ -4,12 +4,12 @@ from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
+from planeops.assignment.leftovers import assigned_peaks
 from planeops.calibration.picked import PickedSpectrum
 from planeops.exchange.peaks import AssignedPeak, PeakList
-from planeops.mapping.assignment import Assignment
+from planeops.mapping.model.assignment import Assignment
 from planeops.protein.shifts import Atom
-from planeops.walk.accounts import assigned_peaks
-from planeops.walk.survey import Survey
+from planeops.systems.spin_systems import SpinSystems
 
 
 def predicted_list(picked: PickedSpectrum, ppm: Mapping[Atom, float]) -> PeakList:
@@ -18,26 +18,25 @@ def predicted_list(picked: PickedSpectrum, ppm: Mapping[Atom, float]) -> PeakLis
     strong = [t for t in experiment.transfers if experiment.shows(t.atom, t.offset)]
     for n in sorted({residue for residue, _ in ppm}):
         amide: tuple[Atom, ...] = (n, "H"), (n, "N")
-        for atoms in [(*amide, (n + t.offset, t.atom)) for t in strong] or [amide]:
+        for atoms in (
+            [(*amide, (n + t.offset, t.atom)) for t in strong] if experiment.nucleus else [amide]
+        ):
             if all(atom in ppm for atom in atoms):
                 peaks.append(AssignedPeak(tuple(ppm[atom] for atom in atoms), atoms))
     return _as_recorded(picked, peaks)
 
 
-def fitted_lists(survey: Survey, mapped: Assignment) -> Iterator[PeakList]:
+def fitted_lists(systems: SpinSystems, mapped: Assignment) -> Iterator[PeakList]:
     """The peaks that an assignment rests on, where they were found."""
-    first, uses = mapped.evidence.sequence.first, list(assigned_peaks(survey, mapped))
-    for name, channel in survey.association.channels.items():
-        picked, peaks = channel.picked, []
+    first, uses = mapped.evidence.sequence.first, list(assigned_peaks(systems, mapped))
+    for name, ownership in systems.spectra.items():
+        picked, peaks = ownership.picked, []
         for residue, (_, k, peak) in (each for each in uses if each[1][0] == name):
-            n, transfer = (
-                first + residue,
-                picked.experiment.transfers[k],
-            )
+            n, transfer = first + residue, picked.experiment.transfers[k]
             atoms = (n, "H"), (n, "N"), (n + transfer.offset, transfer.atom)
             height = float(picked.recorded.height[peak])
             known = height if np.isfinite(height) else None
-            peaks.append(AssignedPeak(tuple(channel.peaks.ppm[peak]), atoms, known))
+            peaks.append(AssignedPeak(tuple(ownership.peaks.ppm[peak]), atoms, known))
         yield _as_recorded(picked, peaks)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from planeops.api.data import Data
+from planeops.api.data import Data, study_of
 from planeops.api.peak_lists import predicted_list
 from planeops.exchange.sparky import write_peaks
 from planeops.files import write_csv
@@ -26,7 +26,7 @@ def residue_numbers(walk: Walk) -> list[int | None]:
 
 def write_walk(data: Data, walk: Walk, folder: Path) -> None:
     """The table of steps, and a Sparky list for each spectrum."""
-    numbers, linker, rows = residue_numbers(walk), data._linker, []
+    numbers, linker, rows = residue_numbers(walk), study_of(data).linker, []
     sequence = Sequence("") if None in numbers else data.sequence
     ppm: dict[Atom, float] = {}
     for k, (step, number) in enumerate(zip(walk.steps, numbers, strict=True)):
@@ -43,7 +43,7 @@ def write_walk(data: Data, walk: Walk, folder: Path) -> None:
         rows.append([k + 1, number, aa, root.H, root.N, *carbons, *onward, ending])
     header = ["step", "residue", "aa", "H", "N", *CARBONS, *(f"{a}-1" for a in CARBONS)]
     write_csv(folder / "walk.csv", [*header, "H_next", "N_next", "probability", "ending"], rows)
-    for name, picked in data._dataset.picked_spectra.items():
+    for name, picked in study_of(data).dataset.picked_spectra.items():
         write_peaks(predicted_list(picked, ppm), folder / "sparky" / f"{name}.list", sequence)
 
 

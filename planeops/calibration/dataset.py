@@ -22,6 +22,7 @@ from planeops.project.settings import Settings
 from planeops.protein.coil import Conditions
 from planeops.protein.expected import Expected, expect
 from planeops.protein.sequence import Sequence
+from planeops.protein.shifts import ShiftList
 from planeops.spectra.experiments import CATALOGUE
 from planeops.workers import Progress, in_parallel, silent
 
@@ -62,6 +63,12 @@ class Dataset:
         if not self.picked_spectra:
             return (0.0, 0.0), None
         return trosy.correction(self.picked_spectra, self.settings)
+
+    def chemical_shifts(self, positions: ShiftList) -> ShiftList:
+        """They differ from the positions of TROSY peaks."""
+        added = dict(zip("HN", self.trosy[0], strict=True))
+        ppm = {key: x + added.get(key[1], 0) for key, x in positions.ppm.items()}
+        return replace(positions, ppm=ppm)
 
 
 def calibrate(inventory: Inventory, progress: Progress = silent) -> Dataset:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from planeops.errors import PlaneopsError
 from planeops.files import read_text
-from planeops.mapping.evidence import LADDERS, Reading, Shift, SpinSystem
+from planeops.mapping.model.evidence import LADDERS, Reading, Shift, SpinSystem
 from planeops.tables import Row, column_key, read_table
 
 MAX_SYSTEMS = 5000

@@ -18,7 +18,7 @@ from planeops.figures.look import STATUS_COLOURS, save_figures, svg
 from planeops.figures.secondary import secondary_figure
 from planeops.figures.strips import strips_figure
 from planeops.files import write_text
-from planeops.mapping.evidence import CONFIDENT
+from planeops.mapping.model.evidence import CONFIDENT
 from planeops.planes.source import Source
 from planeops.protein.shifts import BACKBONE, ShiftList
 from planeops.validation import Validation

@@ -10,7 +10,7 @@ from planeops.arrays import Floats
 from planeops.figures.contours import BLUE, VERMILION, draw_over, frame_on
 from planeops.figures.labels import place_labels
 from planeops.figures.look import INK
-from planeops.mapping.evidence import CONFIDENT
+from planeops.mapping.model.evidence import CONFIDENT
 from planeops.planes.plane import Plane
 from planeops.walk.anchors import Anchor
 

@@ -16,7 +16,7 @@ from planeops.figures.look import INK, ORANGE, PURPLE
 from planeops.figures.strips import draw_strip
 from planeops.planes.plane import Plane
 from planeops.planes.source import Source
-from planeops.walk.roots import Root
+from planeops.systems.roots import Root
 from planeops.walk.steps import Step, Trace, source_of
 from planeops.walk.walking import Walk
 

@@ -79,7 +79,7 @@ def _panel(ax: Axes, shifts: ShiftList, source: Source, amides: list[int], chose
         ax.plot(middles, ppm, "+", color=INK, ms=5, mew=0.7)
         for shift in set(ppm[own]):
             ax.axhline(shift, color=INK, lw=0.5, ls=":")
-        if source.experiment.transfers[0].atom == "C":
+        if source.experiment.shows("C"):
             low, high = ppm.min() - MARGIN_PPM, ppm.max() + MARGIN_PPM
     ax.vlines((0.5 - np.arange(1, len(amides))) * WIDTH_PPM, low, high, GREY, lw=0.6)
     ax.set(xlim=(WIDTH_PPM / 2, (0.5 - len(amides)) * WIDTH_PPM), ylim=(high, low))

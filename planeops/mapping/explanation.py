@@ -7,10 +7,10 @@ import numpy as np
 
 from planeops.arrays import Floats
 from planeops.errors import PlaneopsError
-from planeops.mapping.assignment import WORTH_NAMING, Assignment
-from planeops.mapping.evidence import LADDERS
-from planeops.mapping.scores import BLANK
-from planeops.mapping.statements import Amide, at
+from planeops.mapping.knowledge.statements import Amide, at
+from planeops.mapping.model.assignment import WORTH_NAMING, Assignment
+from planeops.mapping.model.evidence import LADDERS
+from planeops.mapping.model.scores import BLANK
 from planeops.protein.coil import ATOMS
 
 MOST_NAMED = 3

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from planeops.arrays import Floats, Indices
-from planeops.mapping.evidence import Evidence, Shift
-from planeops.mapping.matching import Matching
-from planeops.mapping.scores import ANYWHERE, WRONG_SHIFT, Scores, agreement, fit
+from planeops.mapping.model.evidence import Evidence, Shift
+from planeops.mapping.model.matching import Matching
+from planeops.mapping.model.scores import ANYWHERE, WRONG_SHIFT, Scores, agreement, fit
 from planeops.protein.coil import ATOMS
 
 CHAIN_ENDS = 0.1  # share of amides with no seen amide before them: prolines, gaps and the terminus

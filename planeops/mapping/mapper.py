@@ -4,15 +4,15 @@ from collections.abc import Callable
 
 from planeops.arrays import Floats
 from planeops.errors import PlaneopsError
-from planeops.mapping.adaptation import adapted, referenced
-from planeops.mapping.assignment import Assignment
-from planeops.mapping.belief import belief
-from planeops.mapping.consensus import consensus
-from planeops.mapping.constraints import constraints
-from planeops.mapping.evidence import Evidence
-from planeops.mapping.mean_field import mean_field
-from planeops.mapping.rhp import rhp
-from planeops.mapping.scores import Scores, score
+from planeops.mapping.methods.belief import belief
+from planeops.mapping.methods.consensus import consensus
+from planeops.mapping.methods.constraints import constraints
+from planeops.mapping.methods.mean_field import mean_field
+from planeops.mapping.methods.rhp import rhp
+from planeops.mapping.model.adaptation import adapted, referenced
+from planeops.mapping.model.assignment import Assignment
+from planeops.mapping.model.evidence import Evidence
+from planeops.mapping.model.scores import Scores, score
 
 Method = Callable[[Scores], Floats]  # gives (residue, state) probabilities
 

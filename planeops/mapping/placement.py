@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from planeops.arrays import Floats
-from planeops.mapping.adaptation import adapted, referenced
-from planeops.mapping.assignment import Assignment
-from planeops.mapping.evidence import SEEN_ODDS, Evidence
-from planeops.mapping.matching import Matching
-from planeops.mapping.scores import Scores, score
+from planeops.mapping.model.adaptation import adapted, referenced
+from planeops.mapping.model.assignment import Assignment
+from planeops.mapping.model.evidence import SEEN_ODDS, Evidence
+from planeops.mapping.model.matching import Matching
+from planeops.mapping.model.scores import Scores, score
 
 OFF_SEQUENCE = 0.01  # prior chance that a stretch is of a tag, a minor form or false links
 

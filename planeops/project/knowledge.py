@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from planeops.errors import PlaneopsError, naming
 from planeops.exchange.peak_lists import read_list
-from planeops.mapping.knowledge import Knowledge, Link, Placement, ResidueType
+from planeops.mapping.knowledge.knowledge import Knowledge, Link, Placement, ResidueType
 from planeops.project.inventory import Inventory
 from planeops.project.settings import KnowledgeSettings, PlaceSettings, ShiftFile, TypeSettings
 from planeops.protein.sequence import AMINO_ACIDS, UNKNOWN, Sequence

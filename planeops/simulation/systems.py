@@ -7,8 +7,8 @@ import numpy as np
 
 from planeops.arrays import Indices
 from planeops.errors import PlaneopsError
-from planeops.mapping.evidence import LADDERS, Evidence, Reading, Shift, SpinSystem
-from planeops.mapping.scores import BLANK
+from planeops.mapping.model.evidence import LADDERS, Evidence, Reading, Shift, SpinSystem
+from planeops.mapping.model.scores import BLANK
 from planeops.protein.expected import expect
 from planeops.protein.shifts import ShiftList
 

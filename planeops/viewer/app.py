@@ -96,11 +96,11 @@ def _clear_step(session: Session) -> None:
     if not twice:
         raise PlaneopsError("No root has a clear neighbour.")
 
-    def merit(root: planeops.Root) -> tuple[float, int, float]:
+    def clarity(root: planeops.Root) -> tuple[float, int, float]:
         step = session.data.step(best[root][0])
         return round(twice[root], 2), len(step.planes), -sum(c.height for c in step.candidates[1:])
 
-    root = max(sorted(twice, key=twice.__getitem__)[-20:], key=merit)
+    root = max(sorted(twice, key=twice.__getitem__)[-20:], key=clarity)
     session.toward = "n"
     session.visit((root.H, root.N))
     session.accept()

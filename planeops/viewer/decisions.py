@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from planeops.mapping.statements import Amide
+from planeops.mapping.knowledge.statements import Amide
 
 
 @dataclass(frozen=True)

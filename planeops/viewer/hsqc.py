@@ -10,12 +10,12 @@ from PySide6.QtWidgets import QGraphicsItem
 
 from planeops import Anchor, Plane
 from planeops.figures.contours import lowest_level
+from planeops.systems.roots import MAIN_CHAIN
 from planeops.viewer import look
 from planeops.viewer.decisions import Amide
 from planeops.viewer.marks import Mark, Marks
 from planeops.viewer.plots import Canvas, Contours
 from planeops.viewer.session import Session, amide_of
-from planeops.walk.roots import MAIN_CHAIN
 
 REACH = 9  # pixels within which a click means a root
 TRAIL = 3  # links drawn to either side of the current root

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from planeops import Data, Knowledge, Link, Placement, PlaneopsError, Sequence
 from planeops.api.manual import root_at
-from planeops.mapping.statements import at
+from planeops.mapping.knowledge.statements import at
 from planeops.viewer.decisions import (
     Accept,
     Adjust,

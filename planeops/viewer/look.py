@@ -5,7 +5,7 @@ from PySide6.QtGui import QColor, QPen
 
 from planeops.figures.contours import BLUE, GREEN, GREY, VERMILION
 from planeops.figures.look import INK, ORANGE, SKY
-from planeops.mapping.evidence import CONFIDENT
+from planeops.mapping.model.evidence import CONFIDENT
 from planeops.viewer.ledger import Ledger
 
 MUTED, PAPER, PANEL, RULE = "#66707A", "#FFFFFF", "#F3F5F7", "#D5DAE0"

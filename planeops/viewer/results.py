@@ -7,10 +7,11 @@ from pathlib import Path
 from statistics import fmean
 
 from planeops import Data, PlaneopsError, Result, Sequence, ShiftList, Step, figure
+from planeops.api.data import study_of
 from planeops.api.manual import step_at, write_assignment
 from planeops.figures.look import save_figures
 from planeops.files import write_csv
-from planeops.mapping.evidence import CONFIDENT
+from planeops.mapping.model.evidence import CONFIDENT
 from planeops.protein.shifts import BACKBONE, Atom
 from planeops.tables import Row, read_table
 from planeops.viewer.decisions import Guess, Propose
@@ -44,7 +45,8 @@ def from_table(path: Path, sequence: Sequence) -> Propose:
 
 
 def _guess(row: Row, sequence: Sequence) -> Guess:
-    n, h, nitrogen = row.integer("residue"), row.number("H"), row.number("N")
+    n = row.integer("residue")
+    h, nitrogen = (row.number(f"{atom}_peak") or row.number(atom) for atom in "HN")
     if n is None or n not in sequence.numbers or row.text("aa") != sequence.aa(n):
         raise row.error(
             f"the sequence has no {row.text('aa')}{n or ''}. Open a result of these spectra."
@@ -96,13 +98,28 @@ def export(data: Data, ledger: Ledger, step: Step | None, parent: Path) -> Path:
     if not sure.ppm:
         raise PlaneopsError("Nothing is assigned yet. Place a stretch, or assign the rest.")
     folder = next(f for k in count(1) if not (f := parent / f"planeops-export-{k}").exists())
+    positions = ShiftList(data.sequence, {**guessed.ppm, **sure.ppm})
+    shifts = study_of(data).dataset.chemical_shifts(positions)
     placed, rows = set(ledger.numbers.values()), []
     for n in data.sequence.numbers:
-        shifts = (sure.ppm.get((n, a), guessed.ppm.get((n, a))) for a in BACKBONE)
+        ppm = (shifts.get(n, atom) for atom in BACKBONE)
         held = ledger.assigned.get(n)
         remark = "placed by hand" if n in placed else held and held.remark
-        rows.append([n, data.sequence.aa(n), *shifts, held and held.probability, remark])
-    write_csv(folder / TABLE, ["residue", "aa", *BACKBONE, "probability", "remark"], rows)
+        rows.append(
+            [
+                n,
+                data.sequence.aa(n),
+                *ppm,
+                held and held.probability,
+                remark,
+                *(positions.get(n, atom) for atom in "HN"),
+            ]
+        )
+    write_csv(
+        folder / TABLE,
+        ["residue", "aa", *BACKBONE, "probability", "remark", "H_peak", "N_peak"],
+        rows,
+    )
     write_assignment(data, sure, folder)
     if step:
         save_figures({"step": figure(data, step)}, folder / "figures")

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from planeops import Candidate, Data, Fit, PlaneopsError, Step
 from planeops.api.manual import step_at
-from planeops.mapping.evidence import CONFIDENT
+from planeops.mapping.model.evidence import CONFIDENT
 from planeops.viewer.decisions import (
     Accept,
     Adjust,

@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
 )
 
 from planeops import Data
-from planeops.mapping.statements import at
+from planeops.mapping.knowledge.statements import at
 from planeops.viewer import look
 from planeops.viewer.session import Session, amide_of
 from planeops.viewer.traces import atoms_of

@@ -1,1 +1,1 @@
-"""Roots, spin systems, steps and anchors, and the loop between spectra and mapping."""
+"""The walk of Verdegem et al. (2008): steps, walks, type-selective HSQCs and anchors."""

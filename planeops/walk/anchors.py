@@ -10,12 +10,12 @@ sequence's other dipeptides, which settles most of what doubt is left. No link i
 from collections import Counter
 from dataclasses import dataclass
 
-from planeops.mapping.assignment import Assignment
-from planeops.mapping.evidence import CONFIDENT
-from planeops.mapping.scores import BLANK
-from planeops.mapping.statements import at
+from planeops.mapping.knowledge.statements import at
+from planeops.mapping.model.assignment import Assignment
+from planeops.mapping.model.evidence import CONFIDENT
+from planeops.mapping.model.scores import BLANK
 from planeops.protein.sequence import UNKNOWN, Sequence
-from planeops.walk.roots import Root
+from planeops.systems.roots import Root
 
 FOUND = 0.3  # probability below which an anchor has no position
 

@@ -10,16 +10,16 @@ import numpy as np
 from planeops.arrays import Floats, Indices
 from planeops.calibration.picked import PickedSpectrum
 from planeops.errors import PlaneopsError
-from planeops.mapping.adaptation import referenced, with_ladders
-from planeops.mapping.assignment import SAME_POSITION, Assignment
-from planeops.mapping.evidence import LADDERS, Evidence, Reading, Shift
 from planeops.mapping.links import Links, match_links, shift_ratios
+from planeops.mapping.model.adaptation import referenced, with_ladders
+from planeops.mapping.model.assignment import SAME_POSITION, Assignment
+from planeops.mapping.model.evidence import LADDERS, Evidence, Reading, Shift
+from planeops.mapping.model.scores import Scores, score
 from planeops.mapping.placement import map_unlinked
-from planeops.mapping.scores import Scores, score
 from planeops.planes.plane import Plane
 from planeops.planes.source import Source
-from planeops.walk.amide_links import cross_peaks
-from planeops.walk.roots import Root
+from planeops.systems.amide_links import cross_peaks
+from planeops.systems.roots import Root
 from planeops.walk.steps import Candidate, Step, source_of
 
 REACH = np.array([0.05, 0.5])  # ppm of H and N within which a position means a root

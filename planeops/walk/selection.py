@@ -21,14 +21,14 @@ from numpy.typing import NDArray
 
 from planeops.arrays import Floats
 from planeops.errors import PlaneopsError
+from planeops.mapping.model.scores import Scores
 from planeops.mapping.placement import type_probabilities
-from planeops.mapping.scores import Scores
 from planeops.planes.plane import DETECTABLE, PRODUCT_HEIGHT, Plane
 from planeops.planes.source import Source
 from planeops.protein.coil import ATOMS
 from planeops.protein.expected import Expected
 from planeops.protein.sequence import AMINO_ACIDS, THREE_LETTER, Sequence
-from planeops.spectra.experiments import CATALOGUE
+from planeops.spectra.experiments import Experiment
 from planeops.walk.linker import Linker
 
 Shifts = Mapping[str, float]  # ppm, by atom
@@ -55,9 +55,11 @@ def residue_types(text: str) -> str:
     return "".join(dict.fromkeys(letters))
 
 
-def check_selectable(experiments: Collection[str], offsets: tuple[int, ...], what: str) -> None:
+def check_selectable(
+    experiments: Collection[Experiment], offsets: tuple[int, ...], what: str
+) -> None:
     for offset in offsets:
-        if not any(CATALOGUE[name].shows("CB", offset) for name in experiments):
+        if not any(experiment.shows("CB", offset) for experiment in experiments):
             raise PlaneopsError(f"{what} need {NEEDED[offset]}. Add one to the folder.")
 
 
@@ -124,7 +126,11 @@ def _windows(
 
 def plain(spectra: Mapping[str, Source], request: Request) -> Plane:
     def selected(offset: int) -> Plane:
-        check_selectable(spectra, (offset,), "Plain sums take planes from spectra, and")
+        check_selectable(
+            [s.experiment for s in spectra.values()],
+            (offset,),
+            "Plain sums take planes from spectra, and",
+        )
         source = next(s for s in spectra.values() if s.experiment.shows("CB", offset))
         sums = (
             [source.plane(**{a: (x - w, x + w)}) for a, (x, w) in each.items()]

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from planeops.arrays import Floats
 from planeops.planes.plane import Plane
 from planeops.planes.source import Source
-from planeops.walk.roots import Root
+from planeops.systems.roots import Root
 
 
 @dataclass(frozen=True)

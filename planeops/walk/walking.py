@@ -7,8 +7,8 @@ import numpy as np
 
 from planeops.mapping.placement import stretch_probabilities, type_probabilities
 from planeops.planes.source import Source
+from planeops.systems.roots import Root
 from planeops.walk.linker import Linker
-from planeops.walk.roots import Root
 from planeops.walk.steps import Step
 
 SURE_STEP = 0.9  # probability

@@ -3,7 +3,7 @@ from typed_files import TABLE_FORMS, refusals
 
 from planeops.errors import PlaneopsError
 from planeops.exchange.predictions import read_predictions
-from planeops.mapping.knowledge import Knowledge, Link, Placement, ResidueType
+from planeops.mapping.knowledge.knowledge import Knowledge, Link, Placement, ResidueType
 from planeops.project.inventory import find
 from planeops.project.knowledge import read_knowledge
 from planeops.protein.sequence import Sequence

@@ -3,7 +3,7 @@ import pytest
 from planted_systems import planted, shifts_of, strangers
 
 from planeops.errors import PlaneopsError
-from planeops.mapping.scores import BLANK
+from planeops.mapping.model.scores import BLANK
 
 
 def test_the_answer_points_at_each_residues_own_shifts():

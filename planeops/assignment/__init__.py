@@ -1,0 +1,1 @@
+"""The loop between mapping and the spectra, and what comes of it."""

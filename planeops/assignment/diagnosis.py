@@ -1,0 +1,109 @@
+"""Signs, in a finished mapping, that the input is not what it is said to be."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from planeops.assignment.study import Study, unlinkable
+from planeops.mapping.links import match_links
+from planeops.mapping.mapper import map_once
+from planeops.mapping.model.adaptation import referenced
+from planeops.mapping.model.assignment import Assignment
+from planeops.mapping.model.evidence import CONFIDENT
+from planeops.mapping.model.scores import BLANK
+from planeops.protein.coil import ATOMS
+from planeops.systems.from_peaks import from_peaks
+from planeops.workers import Progress
+
+FITTING = 0.55  # share of the clear links that a right sequence keeps, at the very least
+FEW = 0.25  # share of the amides that could be assigned
+MOST_BELIEF = 0.8  # in any residue, when the whole fits badly
+OUT_OF_REGISTER = 3.0  # log odds for the neighbours; carbonyls in register give -0.5 a residue
+
+
+def diagnosed(
+    mapped: Assignment, study: Study, progress: Progress
+) -> tuple[Assignment, tuple[str, ...]]:
+    """With no confidence left if the whole result fits badly; and warnings that rank the causes."""
+    fit, sure = _sequence_fit(mapped), _sure_share(mapped)
+    if fit >= FITTING and sure >= FEW:
+        if _carbonyls_out_of_register(mapped):
+            return replace(mapped, withheld=("C",)), (
+                "The C' shifts suit the neighbouring residues better than their own, so they are "
+                "left out. Is an HNCO named as an HN(CA)CO, or the reverse?",
+            )
+        return mapped, ()
+    without = _without_each(study, progress)
+    cured = {name: x for name, x in without.items() if x is not None and x > sure + FEW}
+    label = {name: study.dataset.picked_spectra[name].entry.label for name in without}
+    causes = [
+        f"{label[name]} contradicts the other spectra: without it, {cured[name]:.0%} of the amides "
+        f"are sure. Check its processing, or leave it out with `spectra.{name} = false`."
+        for name in sorted(cured, key=cured.__getitem__, reverse=True)
+    ]
+    if not causes:
+        vital = " or ".join(label[name] for name, share in without.items() if share is None)
+        spectra = f"A fault in {vital} cannot be ruled out, as nothing links without it." * bool(
+            vital
+        )
+        if fit >= FITTING:
+            few = (
+                "Few residues are sure. The spectra may be too weak, or too few: add an experiment."
+            )
+            return mapped, (f"{few} {spectra} Check also that the sequence is this sample's.",)
+        alone = "Leaving out a spectrum does not help." * any(
+            x is not None for x in without.values()
+        )
+        causes = [
+            f"The sequence does not fit the spectra: only {fit:.0%} of the clear links find a "
+            f"place in it. Is it this sample's? {alone}".strip(),
+            spectra,
+        ]
+    ranked = " Less likely: ".join(filter(None, causes))
+    doubted = replace(mapped, occupancy=mapped.occupancy * min(fit / FITTING, 1) * MOST_BELIEF)
+    return doubted, (f"{ranked} Nothing is assigned with confidence.",)
+
+
+def _without_each(study: Study, progress: Progress) -> dict[str, float | None]:
+    """By experiment: the share of sure amides if it is left out; None if nothing then links."""
+    names, picked = list(study.systems().spectra), study.dataset.picked_spectra
+    found: dict[str, float | None] = dict.fromkeys(names)
+    for k, name in enumerate(names):
+        progress("Looking for the cause of a bad fit", k / len(names))
+        rest = {other: each for other, each in picked.items() if other != name}
+        if not unlinkable([each.experiment for each in rest.values()]):
+            evidence = from_peaks(replace(study.dataset, picked_spectra=rest)).evidence
+            mapped = map_once(referenced(replace(evidence, expected=study.expected)))
+            found[name] = _sure_share(mapped) * (_sequence_fit(mapped) >= FITTING)
+    return found
+
+
+def _sure_share(mapped: Assignment) -> float:
+    """Of the amides that could be assigned."""
+    possible = min(mapped.scores.own[:-1].any(axis=1).sum(), mapped.scores.standing.sum())
+    return min(1.0, float((mapped.probability >= CONFIDENT).sum() / max(possible, 1)))
+
+
+def _sequence_fit(mapped: Assignment) -> float:
+    """Of the links that are clear without the sequence, the share that the assignment has too."""
+    (first, second), held = match_links(mapped.scores).clear(20), mapped.held
+    kept = (held[:-1, first] * held[1:, second]).sum()
+    return float((kept + 3) / (len(first) + 3))
+
+
+def _carbonyls_out_of_register(mapped: Assignment) -> bool:
+    """A carbonyl's shift follows its residue's type, CA and CB."""
+    states, column = mapped.scores.states, ATOMS.index("C")
+    sure = ((mapped.chain != BLANK) & (mapped.probability >= CONFIDENT))[:, None]
+    own, before = (np.where(sure, s[mapped.chain], np.nan) for s in (states.own, states.before))
+
+    def fit(carbonyls: np.ndarray) -> np.ndarray:
+        shifts = np.where(np.arange(len(ATOMS)) == column, carbonyls[:, None], own)
+        return np.log(np.diag(mapped.evidence.expected.density(shifts)) + 1e-300)
+
+    def gain(named: np.ndarray, other: np.ndarray) -> float:
+        return float(np.clip(fit(other) - fit(named), -3, 3)[np.isfinite(named + other)].sum())
+
+    as_own, as_before = own[:, column], before[:, column]
+    gains = gain(as_own, np.roll(as_own, -1)), gain(np.roll(as_before, -1), as_before)
+    return max(gains) > OUT_OF_REGISTER

@@ -1,0 +1,39 @@
+"""Why a residue is unassigned or doubtful."""
+
+import numpy as np
+
+from planeops.mapping.knowledge.statements import at
+from planeops.mapping.methods.consensus import disagreements
+from planeops.mapping.model.assignment import Assignment
+from planeops.mapping.model.evidence import CONFIDENT
+from planeops.mapping.model.scores import BLANK
+
+
+def remarks(mapped: Assignment) -> dict[int, str]:
+    """By residue number."""
+    sequence, systems = mapped.evidence.sequence, mapped.evidence.systems
+    sure = np.pad(mapped.probability >= CONFIDENT, 1)
+    found = {}
+    for k, number in enumerate(sequence.numbers):
+        rivals = [f"{at((systems[s].H, systems[s].N))} ({p:.2f})" for s, p in mapped.runners_up(k)]
+        if sequence.letters[k] == "P":
+            found[number] = "proline has no amide"
+        elif k == 0:
+            found[number] = "the N-terminal amine exchanges too fast to be seen"
+        elif sure[k + 1]:
+            continue
+        elif mapped.held[k].sum() < 0.5 and (sure[k] or sure[k + 2]):
+            found[number] = "no amide matches its neighbours; it may be broadened, or overlapped"
+        elif mapped.held[k].sum() < 0.5:
+            found[number] = "no free amide fits, and no assigned neighbour says where to look"
+        elif rivals:
+            found[number] = f"other amides also fit: {', '.join(rivals)}"
+        else:
+            found[number] = "its amide is weakly linked, and may be another residue's or none"
+    for k, opinions in disagreements(mapped).items():
+        votes = (
+            f"{m} {at((systems[s].H, systems[s].N)) if s != BLANK else 'none'}"
+            for m, (s, _) in opinions.items()
+        )
+        found[sequence.first + k] = f"the methods disagree: {', '.join(votes)}"
+    return found

@@ -1,0 +1,140 @@
+"""Go back to the spectra with an assignment in hand.
+
+A residue's assigned neighbours predict up to six of its amide's peaks. The product of those
+planes can show an amide that is too weak, or too overlapped, to have become a root; and the
+predictions pick out readings of known roots that looked too unlikely to keep. Predictions only
+say where to look. What is found is weighed by the spectra alone, so no evidence counts twice.
+"""
+
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+
+from planeops.arrays import Floats
+from planeops.assignment.gap_search import GapSearch
+from planeops.mapping.model.assignment import SAME_SHIFT, Assignment
+from planeops.mapping.model.evidence import CONFIDENT
+from planeops.mapping.model.scores import BLANK, agreement
+from planeops.protein.coil import ATOMS
+from planeops.systems.association import Association
+from planeops.systems.from_peaks import PeakSystems, with_faint_peaks
+from planeops.systems.ownership import RARE_SHIFT
+from planeops.systems.readings import Chosen, Option, combinations
+from planeops.systems.roots import MAIN_CHAIN
+from planeops.systems.spin_systems import SpinSystems
+
+TRUSTED_NEIGHBOUR = 0.5  # probability above which a neighbour's shifts are used as predictions
+SETTLED_DEMAND = 300.0  # how much a root whose links confirm a peak outbids any other for it
+VOID = 0.002  # a root this unlikely to be an amide, or to be placed, is dropped
+SUGGESTED_ROOTS = 3  # for each residue
+NEW_ROOT_GAP = np.array([0.008, 0.08])  # ppm of H and N from any root that is still free
+
+
+def revisit(systems: SpinSystems, assignment: Assignment) -> SpinSystems:
+    if not isinstance(systems, PeakSystems):
+        return systems  # there are no peaks to go back to
+    association = _with_settled_claims(systems, assignment)
+    predicted = _predictions(association, assignment)
+    letters = assignment.evidence.sequence.letters
+    wanted = [k for k, aa in enumerate(letters) if k and aa != "P"]
+    doubtful = [k for k in wanted if assignment.probability[k] < CONFIDENT]
+    taken = systems.backbone[assignment.held.sum(axis=0) >= CONFIDENT]
+
+    scores = assignment.scores
+    void = (
+        (scores.standing < VOID) & (assignment.held.sum(axis=0) < VOID) & (scores.parents == BLANK)
+    )
+    kept = np.delete(np.arange(len(systems.kinds)), systems.backbone[void])
+    amides = association.amides[systems.backbone]
+    free, association = association.amides[np.setdiff1d(kept, taken)], association.only(kept)
+    search, found = GapSearch(association), np.zeros((0, 2))
+    for residue in doubtful:
+        own = amides[assignment.held[residue] > TRUSTED_NEIGHBOUR]
+        for amide in search.amides(predicted[residue, :, 0]):
+            if not (np.abs(np.vstack([free, own, found]) - amide) < NEW_ROOT_GAP).all(axis=1).any():
+                found = np.vstack([found, amide])
+    association = with_faint_peaks(association.with_roots(found), found)
+    kinds = tuple(systems.kinds[k] for k in kept) + (MAIN_CHAIN,) * len(found)
+    return PeakSystems(
+        systems.data, association, kinds, _suggestions(association, assignment, predicted, wanted)
+    )
+
+
+def _with_settled_claims(systems: PeakSystems, assignment: Assignment) -> Association:
+    """Peaks are a root's as far as it is placed and its links agree. The rest are free again."""
+    association, chain, states = systems.association, assignment.chain, assignment.scores.states
+    readings = [chosen for system in systems.readings for _, chosen in system]
+    confirmed, contradicted = [], []
+    for residue in np.flatnonzero(assignment.probability >= CONFIDENT).tolist():
+        state, options = chain[residue], []
+        for (atom, offset), option in zip(association.slots, readings[state], strict=True):
+            beside = residue + (-1 if offset else 1)
+            other = chain[beside] if beside < len(chain) else BLANK
+            ppm = (states.own if offset else states.before)[other, ATOMS.index(atom)]
+            if option.ppm and (other == BLANK or not abs(ppm - option.ppm) > SAME_SHIFT[atom]):
+                options.append(option)
+        root = int(systems.backbone[states.system[state]])
+        confirmed.append((root, 1.0, options))
+        contradicted.append((root, 1.0, [o for o in readings[state] if o not in options]))
+    roots = systems.backbone[states.system].tolist()
+    placed = association.tally(
+        zip(roots, assignment.occupancy.sum(axis=0).tolist(), readings, strict=True)
+    )
+    disputed = association.tally(contradicted)
+    side_chain = (np.array(systems.kinds) != MAIN_CHAIN)[:, None]
+    spectra = {}
+    for name, claims in association.tally(confirmed).items():
+        ownership = association.spectra[name]
+        likely = np.minimum(placed[name], 1 - 1e-6)
+        demand = np.maximum(
+            SETTLED_DEMAND * claims * ownership.density, ownership.rivals * likely**2 / (1 - likely)
+        )
+        demand = np.where(side_chain, ownership.demand, np.where(disputed[name], 0, demand))
+        spectra[name] = replace(ownership, demand=demand)
+    return replace(association, spectra=spectra)
+
+
+def _predictions(association: Association, assignment: Assignment) -> Floats:
+    """(residue, slot, 2): the shift that a neighbour saw, and its error; NaN if there is none."""
+    states, chain = assignment.scores.states, assignment.chain
+    known = (assignment.probability > TRUSTED_NEIGHBOUR)[:, None, None]
+    own = np.where(known, np.stack([states.own, states.own_sd], axis=2)[chain], np.nan)
+    before = np.where(known, np.stack([states.before, states.before_sd], axis=2)[chain], np.nan)
+    nothing = np.full_like(own[:1], np.nan)
+    sides = {-1: np.vstack([nothing, own[:-1]]), 0: np.vstack([before[1:], nothing])}
+    return np.stack([sides[offset][:, ATOMS.index(atom)] for atom, offset in association.slots], 1)
+
+
+def _suggestions(
+    association: Association, assignment: Assignment, predicted: Floats, residues: list[int]
+) -> dict[int, list[Chosen]]:
+    """For each residue, the readings of the few roots that best match its neighbours and type."""
+    mean, sd = assignment.evidence.expected.moments()
+    fits, best = [], np.zeros((len(residues), len(association.amides)))
+    for k, (atom, offset) in enumerate(association.slots):
+        options = [option for root in association.options for option in root[k]]
+        ppm, variance, score = np.array([(o.ppm or np.nan, o.variance, o.score) for o in options]).T
+        rows, column = np.add(residues, offset), ATOMS.index(atom)
+        typical = agreement(ppm - mean[rows, column, None], np.hypot(sd[rows, column, None], 0.3))
+        shift, error = predicted[residues, k].T[:, :, None]
+        linked = agreement(ppm - shift, np.sqrt(variance + error**2))
+        density = np.where(np.isnan(shift), typical, 0.95 * linked + 0.05 * typical)
+        absent = np.isnan(mean[rows, column, None])
+        fit = np.where(
+            np.isnan(ppm), score * ~absent, score + np.log(np.nan_to_num(density) + RARE_SHIFT)
+        )
+        fit[absent & np.isfinite(ppm)] = -1e3
+        starts = np.cumsum([0] + [len(root[k]) for root in association.options])
+        best += np.maximum.reduceat(fit, starts[:-1], axis=1)
+        fits.append((fit.astype(np.float32), starts))
+    suggested = defaultdict(list)
+    for row, roots in enumerate(np.argsort(-best, axis=1)[:, :SUGGESTED_ROOTS].tolist()):
+        for root in roots:
+            ranks = (fit[row, starts[root] : starts[root + 1]].tolist() for fit, starts in fits)
+            ranked = [
+                [Option(rank, *option[1:]) for option, rank in zip(options, each, strict=True)]
+                for options, each in zip(association.options[root], ranks, strict=True)
+            ]
+            suggested[root].append(combinations(ranked, beam=4)[0][1])
+    return suggested

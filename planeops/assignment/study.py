@@ -1,0 +1,128 @@
+"""One protein's calibrated spectra, what its user knows, and its spin systems."""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from planeops.calibration.dataset import Dataset, calibrate
+from planeops.calibration.referencing import is_disordered
+from planeops.errors import PlaneopsError
+from planeops.exchange.spin_systems import read_spin_systems
+from planeops.mapping.knowledge.knowledge import Knowledge, expected_with, informed
+from planeops.mapping.model.evidence import LADDERS, Evidence
+from planeops.planes.source import Source
+from planeops.project.inventory import Inventory
+from planeops.project.knowledge import read_knowledge
+from planeops.protein.expected import Expected
+from planeops.spectra.experiments import Experiment, Transfer
+from planeops.systems.from_peaks import from_peaks
+from planeops.systems.from_table import with_doubts
+from planeops.systems.spin_systems import SpinSystems, TableSystems
+from planeops.walk.linker import Linker
+from planeops.workers import Progress, silent
+
+EDGE = 0.5  # ppm of N: the top of a peak at a window's end may lie this far beyond it
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """The value that every later stage takes. Spin systems are found when they are first needed."""
+
+    dataset: Dataset
+    knowledge: Knowledge
+    experiments: tuple[
+        Experiment, ...
+    ]  # a table counts as one, which shows what it has columns for
+    find_systems: Callable[[Dataset, Progress], SpinSystems] = from_peaks
+    progress: Progress = silent
+    _found: list[SpinSystems] = field(default_factory=list, init=False)
+
+    def systems(self, progress: Progress = silent) -> SpinSystems:
+        """Unless `progress` listens, the study's own is told."""
+        if not self._found:
+            told = self.progress if progress is silent else progress
+            self._found.append(self.find_systems(self.dataset, told))
+        return self._found[0]
+
+    @cached_property
+    def spectra(self) -> Mapping[str, Source]:
+        """By experiment, on one ppm scale, and in memory."""
+        return {name: source.in_memory() for name, source in self.dataset.spectra.items()}
+
+    @cached_property
+    def linker(self) -> Linker:
+        hnn = self.dataset.picked_spectra.get("hnn")
+        return Linker(self.evidence, hnn, self.systems().scatter)
+
+    @cached_property
+    def expected(self) -> Expected:
+        data = self.dataset
+        return expected_with(data.sequence, data.conditions, data.disordered, self.knowledge)
+
+    @property
+    def evidence(self) -> Evidence:
+        return informed(replace(self.systems().evidence, expected=self.expected), self.knowledge)
+
+    def knowing(self, more: Knowledge | None) -> "Study":
+        """With more knowledge, and the same spin systems."""
+        if not more:
+            return self
+        return replace(
+            self, knowledge=self.knowledge | more, find_systems=lambda _, told: self.systems(told)
+        )
+
+    def as_seen(self, n: float) -> float:
+        """Where the spectra show a nitrogen shift that only an assignment could unfold."""
+        low, high = self.systems().nitrogen_window or (-np.inf, np.inf)
+        return n if low - EDGE < n < high + EDGE else low + (n - low) % (high - low)
+
+    def check_linkable(self) -> None:
+        if fault := unlinkable(self.experiments):
+            raise PlaneopsError(fault)
+
+
+def open_study(inventory: Inventory, progress: Progress = silent) -> Study:
+    """Spectra, peak lists and a table of spin systems all enter here."""
+    knowledge, path = read_knowledge(inventory), inventory.spin_systems
+    if path and any(entry.nucleus and entry.plausible for entry in inventory.entries):
+        note = f"{path} is not used, since there are 3D spectra or lists."
+        inventory, path = replace(inventory, notes=(*inventory.notes, note)), None
+    if not path:
+        data = calibrate(inventory, progress)
+        experiments = tuple(picked.experiment for picked in data.picked_spectra.values())
+        return Study(data, knowledge, experiments, progress=progress)
+    letters, rows = inventory.sequence.letters, read_spin_systems(path)
+    given = [row.readings[0] for row in rows]
+    columns = {Transfer(atom, 0) for each in given for atom in each.own}
+    columns |= {Transfer(atom, -1) for each in given for atom in each.before}
+    as_experiment = Experiment("table", f"the columns of {path.name}", None, tuple(columns))
+    table = with_doubts(rows, letters.count("G") / len(letters))
+    data = _around_table(inventory, np.array([row.H for row in rows]), progress)
+    return Study(data, knowledge, (as_experiment,), lambda data, _: TableSystems(data, table))
+
+
+def unlinkable(experiments: Collection[Experiment]) -> str | None:
+    """Some atom must be seen from two successive amides, and CA or CB must tell residue types."""
+    titles = ", ".join(experiment.title for experiment in experiments)
+    shown = {(t.atom, t.offset) for e in experiments for t in e.transfers if not t.glycine_only}
+    offsets = ({k for each, k in shown if each == atom} for atom in (*LADDERS, "N", "H"))
+    linking = any(len(each) > 1 for each in offsets)
+    if linking and any(atom in ("CA", "CB") for atom, _ in shown):
+        return None
+    cause = "cannot tell residue types apart" if linking else "cannot link residues"
+    best = "an HNCACB, or an HNCA" if ("CA", -1) in shown else "an HNCACB and a CBCA(CO)NH"
+    return f"These experiments {cause}: {titles}. Add {best}, to have both CA and CA-1."
+
+
+def _around_table(inventory: Inventory, protons: np.ndarray, progress: Progress) -> Dataset:
+    """With the HSQC, if there is one, to show the spin systems on."""
+    settings = inventory.settings
+    disordered = is_disordered(protons) if settings.disordered is None else settings.disordered
+    if entries := tuple(entry for entry in inventory.entries if not entry.is_list):
+        data = calibrate(replace(inventory, entries=entries), progress)
+        return replace(data, disordered=disordered)
+    return Dataset(
+        inventory.folder, inventory.sequence, settings, {}, disordered, notes=inventory.notes
+    )

@@ -1,0 +1,1 @@
+"""Ways to find the likeliest assignment: a module a paper."""

@@ -1,0 +1,1 @@
+"""The probability of an assignment, which every method works from."""

@@ -1,0 +1,113 @@
+"""An assignment: each residue's spin system and shifts, with how sure they are."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from planeops.arrays import Floats, Indices
+from planeops.mapping.model.evidence import CONFIDENT, LADDERS, Evidence
+from planeops.mapping.model.exchanges import best_chain
+from planeops.mapping.model.scores import BLANK, Scores
+from planeops.protein.coil import ATOMS
+from planeops.protein.shifts import ShiftList
+
+# The power to which a residue's odds are raised. Real data hold faults that the model lacks:
+# without this, claims between 0.9 and 0.99 were 5 to 15 points too sure on both benchmarks.
+TRUST = 0.85
+WORTH_NAMING = 0.02  # least probability of a residue's best guess, or of a runner-up
+SAME_POSITION = np.array([0.022, 0.22])  # ppm of H and N: roots this close are one HSQC peak
+SAME_SHIFT = {"CA": 0.4, "CB": 0.4, "C": 0.3, "HA": 0.05}  # ppm
+SURE_SHIFT = 0.85  # a shift is given if this share of the belief in its amide backs it
+LOOSE_SHIFT = 0.3  # and if its error is under this many ppm
+
+
+@dataclass(frozen=True, eq=False)
+class Assignment:
+    """Residues are indices into the sequence, and spin systems into `evidence.systems`."""
+
+    evidence: Evidence
+    scores: Scores
+    occupancy: Floats  # (residue, state)
+    opinions: Mapping[str, "Assignment"] = field(default_factory=dict)  # of a consensus, by method
+    withheld: tuple[str, ...] = ()  # atoms whose shifts are not to be trusted
+
+    @cached_property
+    def held(self) -> Floats:
+        """(residue, system): probabilities."""
+        return self.scores.states.by_system(self.occupancy)
+
+    @cached_property
+    def chain(self) -> Indices:
+        """For each residue the likeliest state, or BLANK; no spin system is used twice."""
+        return best_chain(self.scores, self.occupancy, WORTH_NAMING)
+
+    @cached_property
+    def systems(self) -> Indices:
+        """For each residue its spin system, or BLANK."""
+        return np.where(self.chain == BLANK, BLANK, self.scores.states.system[self.chain])
+
+    @cached_property
+    def probability(self) -> Floats:
+        """For each residue: that its amide is where its spin system is. Zero for a blank."""
+        held = np.minimum((self.held * self._alike).sum(axis=1), 1)
+        return np.minimum(held, held**TRUST / (held**TRUST + (1 - held) ** TRUST))
+
+    def runners_up(self, residue: int, most: int = 3) -> list[tuple[int, float]]:
+        """Other spin systems for a residue, with their probabilities."""
+        rest = self.held[residue] * ~self._alike[residue]
+        return [
+            (int(k), float(rest[k])) for k in np.argsort(-rest)[:most] if rest[k] > WORTH_NAMING
+        ]
+
+    def shifts(self, least: float = 0.0) -> ShiftList:
+        """From the amides that have at least this probability.
+
+        A residue's carbons come from its own amide and the next, so prolines get theirs too.
+        """
+        sequence, ppm = self.evidence.sequence, {}
+        trusted = (self.systems != BLANK) & (self.probability >= least)
+        for residue, number in enumerate(sequence.numbers):
+            if trusted[residue]:
+                system = self.evidence.systems[self.systems[residue]]
+                ppm[number, "H"], ppm[number, "N"] = system.H, system.N
+            # A doubtful neighbour must not lend its shifts to a sure residue.
+            needed = min(CONFIDENT, self.probability[residue]) - 0.05
+            witnesses = [residue] * bool(trusted[residue])
+            if residue + 1 < len(trusted) and trusted[residue + 1]:
+                witnesses += [residue + 1] * bool(self.probability[residue + 1] >= needed)
+            for atom in (atom for atom in LADDERS if atom not in self.withheld):
+                found = [s for w in witnesses if (s := self._seen(w, atom, own=w == residue))]
+                if (shift := _combined(found, atom)) and (atom, sequence.aa(number)) != ("CB", "G"):
+                    ppm[number, atom] = shift
+        return ShiftList(sequence, ppm)
+
+    @cached_property
+    def _alike(self) -> np.ndarray:
+        """(residue, system): whether the system lies where the residue's own does."""
+        amides = np.array([(system.H, system.N) for system in self.evidence.systems])
+        close = (np.abs(amides[self.systems, None] - amides) < SAME_POSITION).all(axis=2)
+        return close & (self.systems != BLANK)[:, None]
+
+    def _seen(self, residue: int, atom: str, own: bool) -> tuple[float, float] | None:
+        """The shift, and its error, on which the likely readings of a residue's amide agree."""
+        states, column = self.scores.states, ATOMS.index(atom)
+        belief = self.occupancy[residue] * self._alike[residue, states.system]
+        rows = np.flatnonzero(belief > 1e-3 * belief.max())
+        ppm, sd = (states.own, states.own_sd) if own else (states.before, states.before_sd)
+        ppm, sd, belief = ppm[rows, column], sd[rows, column], belief[rows] / belief[rows].sum()
+        support = (np.abs(ppm[:, None] - ppm) < SAME_SHIFT[atom]) @ belief
+        best = (support + 0.01 * belief).argmax()
+        return (float(ppm[best]), float(sd[best])) if support[best] > SURE_SHIFT else None
+
+
+def _combined(found: list[tuple[float, float]], atom: str) -> float | None:
+    """The weighted mean of two amides' values; if they disagree, a far more precise one's."""
+    found = sorted(found, key=lambda shift: shift[1])
+    if len(found) == 2 and abs(found[0][0] - found[1][0]) > SAME_SHIFT[atom] + found[1][1]:
+        found = found[:1] if found[1][1] > 2 * found[0][1] else []
+    if not found or found[0][1] > LOOSE_SHIFT:
+        return None
+    ppm, sd = np.array(found).T
+    return float(np.average(ppm, weights=sd**-2))

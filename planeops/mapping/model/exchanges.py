@@ -1,0 +1,116 @@
+"""A check on confidence: how much worse is the assignment with segments exchanged, or slid?
+
+A mean field counts the rivalry between two segments once for each of their residues, and so
+settles on one arrangement even when the other is as good. Such exchanges are few enough to weigh
+exactly, and no residue may be surer than they allow.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import linear_sum_assignment
+
+from planeops.arrays import Floats, Indices
+from planeops.mapping.model.scores import BLANK, Scores
+
+FARTHEST = 3  # places that a segment is slid
+LONGEST = 16  # residues; longer repeats with the same shifts throughout do not occur in one chain
+
+
+def best_chain(scores: Scores, occupancy: Floats, least: float) -> Indices:
+    """For each residue a state, or BLANK if none has `least` probability; no system twice."""
+    held = scores.states.by_system(occupancy)
+    residues, systems = linear_sum_assignment(held, maximize=True)
+    states = (occupancy[residues] * (scores.states.system == systems[:, None])).argmax(axis=1)
+    chain = np.full(len(held), BLANK)
+    chain[residues] = np.where(held[residues, systems] > least, states, BLANK)
+    # Two residues' separate best guesses may make a link that is forbidden. The weaker one goes.
+    belief = np.where(chain == BLANK, np.inf, occupancy[np.arange(len(chain)), chain])
+    for k in np.flatnonzero(scores.link(np.arange(len(chain) - 1), chain[:-1], chain[1:]) == 0):
+        if BLANK not in chain[k : k + 2]:
+            chain[k + belief[k : k + 2].argmin()] = BLANK
+    return chain
+
+
+def tempered(scores: Scores, occupancy: Floats) -> Floats:
+    """The occupancies, with what exchanges of segments take from each residue's best state."""
+    chain = best_chain(scores, occupancy, 0.3)
+    odds = exchange_odds(scores, chain) + slide_odds(scores, chain)
+    shares = odds / (1 + odds.sum(axis=1, keepdims=True))
+    occupancy, system = occupancy.copy(), scores.states.system
+    for residue in np.flatnonzero((chain != BLANK) & (shares.sum(axis=1) > 1e-4)):
+        own = system == system[chain[residue]]
+        held, lost = occupancy[residue, own].sum(), shares[residue].sum()
+        if (excess := held - (1 - lost)) > 0:
+            occupancy[residue, own] *= 1 - excess / held
+            occupancy[residue, chain[chain != BLANK]] += (
+                excess / lost * shares[residue, chain != BLANK]
+            )
+    return occupancy
+
+
+def exchange_odds(scores: Scores, chain: Indices) -> Floats:
+    """(residue, other): the odds of the exchanges that give a residue the other's state."""
+    size = len(chain)
+    here, there = np.arange(size)[:, None], np.arange(size)
+    padded = np.r_[BLANK, chain, BLANK]
+
+    def log(factors: Floats) -> Floats:
+        return np.log(np.maximum(factors, 1e-100))
+
+    placed = log(scores.place(here, chain))
+    within = log(scores.link(here, chain, padded[2:]))
+    entering = log(scores.link(np.maximum(here - 1, 0), padded[here], chain))
+    leaving = log(scores.link(here, chain, padded[here + 2]))
+    empty = (chain == BLANK) & (chain == BLANK)[:, None]
+    odds, moved = np.zeros((size, size)), entering + placed
+    for length in range(1, min(LONGEST, size // 2) + 1):
+        count, last = size - length + 1, slice(length - 1, None)
+        total = moved + leaving[last, last]
+        gain = total + total.T - np.diag(total) - np.diag(total)[:, None]
+        # Segments that touch share a link, which joins their other ends once they are exchanged.
+        left = np.arange(count - length)
+        right = left + length
+        seam, end = right - 1, right + length - 1
+        gain[left, right] += log(scores.link(seam, chain[end], chain[left])) + leaving[seam, seam]
+        gain[left, right] -= leaving[seam, end] + entering[right, left]
+        gain[right, left] = gain[left, right]
+        apart = np.abs(here[:count] - there[:count]) >= length
+        # Blank ends only repeat a shorter exchange.
+        first, second = np.nonzero(
+            apart & (gain > -12) & ~empty[:count, :count] & ~empty[last, last]
+        )
+        for k in range(length):
+            odds[first + k, second + k] += np.exp(np.minimum(gain[first, second], 50))
+        moved = (moved + within[last, last])[:-1, :-1] + placed[length:, length:]
+    return odds
+
+
+def slide_odds(scores: Scores, chain: Indices) -> Floats:
+    """As `exchange_odds`, for segments that move into a gap by less than their length."""
+    rows, odds = np.arange(len(chain)), np.zeros((len(chain),) * 2)
+    orders = np.array([rows, *_slides(chain == BLANK)])
+    moved, residue = np.nonzero(orders != rows)
+    chains = chain[orders]
+    factors = np.hstack(
+        [scores.place(rows, chains), scores.link(rows[:-1], chains[:, :-1], chains[:, 1:])]
+    )
+    weights = np.log(np.maximum(factors, 1e-100)).sum(axis=1)
+    gains = np.exp(np.minimum(weights - weights[0], 50))
+    np.add.at(odds, (residue, orders[moved, residue]), gains[moved])
+    return odds
+
+
+def _slides(blank: NDArray[np.bool_]) -> Iterator[Indices]:
+    """For each slide, whose state every residue then has."""
+    for way in 1, -1:
+        rows, empty = np.arange(len(blank))[::way], blank[::way]
+        for gap in np.flatnonzero(empty[1:] & ~empty[:-1]) + 1:
+            room = int(np.append(empty[gap:], False).argmin())
+            run = int(np.append(empty[gap - 1 :: -1], True).argmax())
+            for places in range(1, min(room, FARTHEST) + 1):
+                for length in range(places + 1, min(run, LONGEST) + 1):
+                    order, span = rows.copy(), slice(gap - length, gap + places)
+                    order[span] = np.roll(order[span], places)
+                    yield order[::way]

@@ -1,0 +1,269 @@
+"""Evidence as the factors of a chain, which every mapping method works from.
+
+A residue is blank or holds a state: one reading of one spin system. An assignment's weight is
+the product of `own` for each state and of a link for each pair of neighbours, relative to all
+spin systems being left over. A link compares the shifts that both amides saw. Those that only
+the second saw are judged against the first residue's type instead, so the link also depends on
+which shifts the first state lacks: its gaps.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from planeops.arrays import Floats, Indices
+from planeops.mapping.model.evidence import LADDERS, Evidence, SpinSystem
+from planeops.mapping.model.minor import minor_density
+from planeops.protein.coil import ATOMS
+from planeops.protein.expected import Expected
+
+BLANK = -1
+RUN_ENDS = 0.3  # the odds against each separate gap: unseen amides come in runs, as in tags
+BROKEN_LINK = 1e-4  # chance that true neighbours' shifts have nothing to do with each other
+WRONG_SHIFT = 2e-3  # chance that one shift of a true link does not match at all
+WEAKEST_LINK = 2e-3  # a link's likelihood ratio, times its readings' priors, that is worth keeping
+LEAST_VARIANCE = 0.2  # share of a shift's stated variance that is kept, however well links agree
+LINK_TAILS = 4  # degrees of freedom of the difference between two measurements of a shift
+# The density, by ATOMS, of a shift that fits no residue, and the chance of such a spin system.
+ANYWHERE = np.array([0.25, 0.04, 0.04, 0.02, 0.1, 0.4])
+MISFIT = 1e-4
+CB = ATOMS.index("CB")
+
+
+@dataclass(frozen=True, eq=False)
+class States:
+    """All readings of all spin systems, a row each; shifts have a column for each of ATOMS."""
+
+    system: Indices  # ascending
+    own: Floats
+    own_sd: Floats
+    before: Floats
+    before_sd: Floats
+    weight: Floats
+    cb_missed: Floats
+
+    @classmethod
+    def of(cls, systems: tuple[SpinSystem, ...]) -> "States":
+        rows = [(k, reading) for k, system in enumerate(systems) for reading in system.readings]
+        table = np.full((4, len(rows), len(ATOMS)), np.nan)
+        for row, (k, reading) in enumerate(rows):
+            table[0, row, :2] = systems[k].H, systems[k].N
+            for side, shifts in (0, reading.own), (2, reading.before):
+                for atom, shift in shifts.items():
+                    table[side : side + 2, row, ATOMS.index(atom)] = shift.ppm, shift.sd
+        best = [max(reading.log_weight for reading in system.readings) for system in systems]
+        weight = np.exp([reading.log_weight - best[k] for k, reading in rows])
+        missed = np.array([reading.cb_missed for _, reading in rows])
+        own, own_sd, before, before_sd = table
+        return cls(np.array([k for k, _ in rows]), own, own_sd, before, before_sd, weight, missed)
+
+    def corrected(self, skew: Floats, scatter: Floats) -> "States":
+        own_sd, before_sd = (
+            np.sqrt(np.maximum(sd**2 + scatter, LEAST_VARIANCE * sd**2))
+            for sd in (self.own_sd, self.before_sd)
+        )
+        return replace(
+            self,
+            own=self.own + skew / 2,
+            before=self.before - skew / 2,
+            own_sd=own_sd,
+            before_sd=before_sd,
+        )
+
+    @cached_property
+    def starts(self) -> Indices:
+        return np.flatnonzero(np.diff(self.system, prepend=-1))
+
+    def by_system(self, values: Floats) -> Floats:
+        """Sum the last axis over each spin system's states."""
+        return np.add.reduceat(values, self.starts, axis=-1)
+
+
+@dataclass(frozen=True, eq=False)
+class Scores:
+    """Rows run over the residues, and then one more: a residue of any type, off the sequence."""
+
+    states: States
+    own: Floats  # (row, state)
+    gaps: Indices  # (state,): its kind of gaps; kind 0 lacks everything, as a blank does
+    before: Floats  # (row, gaps, state): fit of what fills the gaps, to that row's residue
+    match: sparse.csr_array  # (state, next state): fit of the shifts that both saw
+    blank: Floats  # (row,): 1 where a residue may be blank
+    ends: Floats  # (state,): the factor with which a blank may follow it
+    begins: Floats  # (state,): 1 if it may follow a blank
+    # Links that the shifts say nothing about are not in `match`, which would be dense with them.
+    breaks: Floats  # (state,): the factor with which any state may follow it
+    opens: Floats  # (state,): 1 if it saw nothing of the residue before, so may follow any state
+    spare: Floats  # (system,): 1 if it may be left over
+    standing: Floats  # (system,): prior probability of being a backbone amide
+    parents: Indices  # (system,): whose minor form it is if left over, or BLANK
+
+    def link(self, row: Indices, first: Indices, second: Indices) -> Floats:
+        """The factor between states, or BLANK, at residues `row` and `row + 1`. Broadcasts."""
+        row, first, second = np.broadcast_arrays(row, first, second)
+        loose = self.breaks[first] + self.opens[second] * self.bound[first]
+        loose = np.where(first == BLANK, 1, loose) * self.begins[second]
+        matched = self._dense_match[first, second] * self.before[row, self.gaps[first], second]
+        value = loose * self.before[row, 0, second] + np.where(first == BLANK, 0, matched)
+        return np.where(second == BLANK, np.where(first == BLANK, 1, self.ends[first]), value)
+
+    def place(self, row: Indices, state: Indices) -> Floats:
+        """The factor of a state, or BLANK, at a residue. Broadcasts."""
+        return np.where(state == BLANK, self.blank[row], self.own[row, state])
+
+    def log_weight(self, chain: Indices) -> float:
+        """Of the assignment that has state `chain[k]` at residue k."""
+        rows = np.arange(len(chain))
+        factors = np.r_[self.place(rows, chain), self.link(rows[:-1], chain[:-1], chain[1:])]
+        return float(np.log(np.maximum(factors, 1e-300)).sum())
+
+    @cached_property
+    def bound(self) -> Floats:
+        """(state,): what `breaks` leaves of its link to an open state."""
+        return (1 - self.breaks) * (self.breaks > 0)
+
+    @cached_property
+    def reading_odds(self) -> Floats:
+        """(state,): each reading's probability, before any link or place is considered."""
+        weight = self.own[-1] * self.before[-1, 0]
+        return weight / self.states.by_system(weight)[self.states.system]
+
+    @cached_property
+    def free_links(self) -> Floats:
+        """(system, next system): the link's likelihood ratio, whatever the sequence's order."""
+        states, match = self.states, self.match.tocoo()
+        first, second = match.coords
+        gain = match.data * self.before[-1, self.gaps[first], second] / self.before[-1, 0, second]
+        gain *= self.reading_odds[first] * self.reading_odds[second]
+        pairs = states.system[first], states.system[second]
+        return sparse.coo_array((gain, pairs), shape=(len(self.spare),) * 2).toarray()
+
+    @cached_property
+    def _dense_match(self) -> NDArray[np.float32]:
+        return self.match.astype(np.float32).toarray()
+
+
+def score(evidence: Evidence, linked: bool = True) -> Scores:
+    """Comparing all pairs of states is most of the work; it is left out unless `linked`."""
+    states, expected = (
+        States.of(evidence.systems).corrected(evidence.skew, evidence.scatter),
+        evidence.expected,
+    )
+    letters = np.array(list(evidence.sequence.letters))
+    glycine = np.r_[letters == "G", (letters == "G").mean()][:, None]
+
+    def excuse(shifts: Floats, missed: Floats) -> Floats:
+        return np.where(np.isnan(shifts[:, CB]), glycine + (1 - glycine) * missed, 1)
+
+    lacking = np.isnan(states.own)
+    kinds, gaps = np.unique(np.vstack([np.arange(6) >= 2, lacking]), axis=0, return_inverse=True)
+    kinds, gaps = kinds[::-1], (len(kinds) - 1 - gaps.ravel())[1:]
+    before = np.stack([fit(expected, np.where(k, states.before, np.nan)) for k in kinds], axis=1)
+    before *= excuse(states.before, states.cb_missed[:, 1])[:, None]
+    own = fit(expected, states.own) * excuse(states.own, states.cb_missed[:, 0]) * states.weight
+
+    extra = np.clip([system.extra for system in evidence.systems], 1e-4, 1 - 1e-9)
+    amide = states.by_system(own[-1] * before[-1, 0]) * len(letters)
+    first = states.starts
+    shifts = np.stack([states.own[first], states.before[first]], axis=1)
+    copies = minor_density(evidence.systems, shifts, ANYWHERE) * states.weight[first, None]
+    copies *= (
+        excuse(states.own, states.cb_missed[:, 0]) * excuse(states.before, states.cb_missed[:, 1])
+    )[-1, first, None]
+    void = np.exp(
+        [min(s.log_void - max(r.log_weight for r in s.readings), 200) for s in evidence.systems]
+    )
+    left_over = amide * extra / (1 - extra) + copies.sum(axis=1) + void
+    own /= left_over[states.system]
+    own[:-1] *= (
+        evidence.seen_odds * np.where(letters == "P", 0, np.arange(len(letters)) > 0)[:, None]
+    )
+    # A system with a forbidden link has all its links spelt out in `match`.
+    parted = np.zeros(len(extra), bool)
+    if evidence.links is not None:
+        parted |= np.isneginf(evidence.links).any(axis=1)
+    scores = Scores(
+        states=states,
+        own=own,
+        gaps=gaps,
+        before=before,
+        match=sparse.csr_array((len(gaps), len(gaps))),
+        blank=np.ones(len(own)),
+        ends=np.full(len(gaps), RUN_ENDS),
+        begins=np.ones(len(gaps)),
+        breaks=np.where(parted[states.system], 0, np.where(gaps == 0, 1, BROKEN_LINK)),
+        opens=np.isnan(states.before).all(axis=1).astype(float),
+        spare=np.ones(len(extra)),
+        standing=amide / (amide + left_over),
+        parents=np.where(copies.sum(axis=1) > left_over / 2, copies.argmax(axis=1), BLANK),
+    )
+    if linked:
+        scores = replace(scores, match=_match(scores, evidence.links))
+    return _constrained(scores, evidence)
+
+
+def fit(expected: Expected, shifts: Floats) -> Floats:
+    """(row, state): the density of the shifts for each residue, then for any."""
+    distinct, index = np.unique(np.nan_to_num(shifts, nan=-1), axis=0, return_inverse=True)
+    distinct[distinct == -1] = np.nan
+    density = expected.density(distinct)
+    anywhere = np.where(np.isnan(distinct), 1, ANYWHERE).prod(axis=1)
+    any_residue = 0.9 * density.mean(axis=0) + 0.1 * anywhere
+    return np.vstack([density + MISFIT * anywhere, any_residue])[:, index.ravel()]
+
+
+def _match(scores: Scores, links: Floats | None) -> sparse.csr_array:
+    states, before = scores.states, scores.before[-1]
+    match = np.ones((len(states.system),) * 2, np.float32)
+    for k in map(ATOMS.index, LADDERS):
+        own, first = _distinct(states.own[:, k], states.own_sd[:, k])
+        other, second = _distinct(states.before[:, k], states.before_sd[:, k])
+        if (both := np.outer(own.imag > 0, other.imag > 0)).any():
+            sd = np.where(both, np.hypot.outer(own.imag, other.imag), 1)
+            density = agreement(np.subtract.outer(own.real, other.real), sd)
+            density = np.where(both, density + WRONG_SHIFT * ANYWHERE[k], 1).astype(np.float32)
+            match *= density[first][:, second]
+    if links is not None:
+        match *= np.exp(links).astype(np.float32)[states.system][:, states.system]
+    match[states.system[:, None] == states.system] = 0
+    match[scores.breaks == 1] -= 1
+    match[np.ix_(scores.bound > 0, scores.opens == 1)] -= 1
+    odds = scores.reading_odds * scores.standing[states.system] + 1e-12
+    least = (WEAKEST_LINK * before[0] / before / odds).astype(np.float32)[scores.gaps]
+    match[match * odds[:, None].astype(np.float32) < least] = 0
+    return sparse.csr_array(match).astype(float)
+
+
+def _distinct(ppm: Floats, sd: Floats) -> tuple[NDArray[np.complex128], Indices]:
+    """Readings share most of their shifts, so each pair of values is compared only once."""
+    return np.unique(np.nan_to_num(ppm) + 1j * np.nan_to_num(sd), return_inverse=True)
+
+
+def agreement(gap: Floats, sd: Floats | float) -> Floats:
+    """The density of a difference between two measurements of one shift."""
+    return 0.375 / sd * (1 + (gap / sd) ** 2 / LINK_TAILS) ** (-(LINK_TAILS + 1) / 2)
+
+
+def _constrained(scores: Scores, evidence: Evidence) -> Scores:
+    system = scores.states.system
+    own, blank, spare = scores.own.copy(), scores.blank.copy(), scores.spare.copy()
+    ends, begins, breaks = scores.ends.copy(), scores.begins.copy(), scores.breaks.copy()
+    if evidence.bias is not None:
+        own[:-1] *= np.exp(evidence.bias)[:, system]
+    for residue, k in evidence.fixed.items():
+        kept = own[residue] / own[residue, system == k].max(initial=1e-300) + 1e-30
+        own[:-1, system == k] = 0
+        own[residue] = np.where(system == k, kept, 0)
+        blank[residue] = spare[k] = 0
+    match = scores.match.tolil() if evidence.joined else scores.match
+    for first, second in evidence.joined:
+        these, those = np.flatnonzero(system == first), np.flatnonzero(system == second)
+        kept = match[np.ix_(these, those)].toarray() + 1e-6
+        match[these], match[:, those] = 0, 0
+        match[np.ix_(these, those)] = kept
+        ends[these] = breaks[these] = begins[those] = own[-2, these] = 0
+    scores = replace(scores, own=own, match=sparse.csr_array(match), blank=blank, spare=spare)
+    return replace(scores, ends=ends, begins=begins, breaks=breaks)

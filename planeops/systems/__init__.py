@@ -1,0 +1,1 @@
+"""Roots and their spin systems, from peaks or from a table: the evidence for the mapper."""

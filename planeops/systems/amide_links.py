@@ -1,0 +1,55 @@
+"""Links from the experiments that show one amide from another: the HNN and the NOESY."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from planeops.arrays import Floats
+from planeops.calibration.picked import PickedSpectrum
+from planeops.mapping.model.scores import agreement
+from planeops.systems.ownership import Ownership
+
+# By atom: the amide's nucleus on its third axis; the least chance that a neighbour's peak is
+# missed; and the weight of each direction, since an NOE's two peaks say the same thing.
+SEEN_AS = {"N": (1, 0.1, 1.0), "H": (0, 0.3, 0.6)}
+SMOOTHING = np.array([0.2, 1.5])  # ppm of H and N, for the density of the amides' shifts
+SHIFT_SD = np.array([0.006, 0.05])
+
+
+def amide_links(picked_spectra: Iterable[PickedSpectrum], amides: Floats) -> Floats | None:
+    """(root, next root): log likelihood ratios that two are neighbours."""
+    found = [_ratios(r, amides) for r in picked_spectra if r.experiment.atoms & SEEN_AS.keys()]
+    return np.sum(found, axis=0) if found else None
+
+
+def cross_peaks(picked: PickedSpectrum, amides: Floats) -> Floats:
+    """(root, peak): the probability that a peak is the root's view of another amide."""
+    shift, ownership = (
+        amides[:, SEEN_AS[picked.experiment.transfers[0].atom][0]],
+        Ownership.open(picked, amides),
+    )
+    peaks = picked.peaks
+    diagonal = np.abs(_gaps(picked, shift)) < 0.4 * peaks.width[2]
+    # Overlapping roots may each have their own peak in what looks like one.
+    owned = ownership.nearness / (ownership.nearness.max(axis=0) + 0.01)
+    return owned * ~diagonal * np.clip(peaks.significance - 4.5, 0, 1)
+
+
+def _ratios(picked: PickedSpectrum, amides: Floats) -> Floats:
+    column, least_missed, weight = SEEN_AS[picked.experiment.transfers[0].atom]
+    shift, peaks = amides[:, column], picked.peaks
+    gaps = _gaps(picked, shift)
+    usual = agreement(gaps, SMOOTHING[column]).mean(axis=0)
+    owned = cross_peaks(picked, amides) * (usual > 0.003 / SMOOTHING[column])
+    count = owned.sum(axis=1, keepdims=True)
+    fit = agreement(gaps, np.hypot(peaks.sd[:, 2], SHIFT_SD[column])) / usual
+    neighbours = len(picked.experiment.transfers) - 1
+    missed = np.maximum(least_missed, 1 - count / neighbours)
+    ratios = np.log(missed + (1 - missed) * (owned @ fit.T) / np.maximum(count, 1e-9))
+    ratios[np.abs(shift - shift[:, None]) < 0.7 * peaks.width[2]] = 0  # under the diagonal
+    return weight * (ratios + ratios.T * (neighbours == 2))  # an HN(C)N shows only the next
+
+
+def _gaps(picked: PickedSpectrum, shift: Floats) -> Floats:
+    """(root, peak): from the root's own shift to the peak's on the third axis."""
+    return picked.peaks.ppm[:, 2] - picked.folded(shift, axis=2)[:, None]

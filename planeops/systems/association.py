@@ -1,0 +1,199 @@
+"""Share the peaks of all spectra out among the roots.
+
+A peak's odds of being a root's come from its position, height and sign, against its being
+clutter or a neighbouring root's. Rivals' claims, the roots' positions and strengths, and each
+spectrum's habits are settled together, in a few rounds.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from math import exp
+
+import numpy as np
+from numpy.typing import NDArray
+
+from planeops.arrays import Floats, Indices
+from planeops.calibration.dataset import Dataset
+from planeops.mapping.model.evidence import LADDERS
+from planeops.systems.ownership import Ownership, Priors
+from planeops.systems.peak_statistics import excess
+from planeops.systems.readings import Choice, Option, Slot, View, combinations, slot_options
+
+LEAST_SCATTER = 0.0015, 0.015  # ppm of H and N
+# Bounds on how far a root's H, N and log strength move in a round, if its peaks say little.
+ROOT_SD = np.array([0.03, 0.3, 1.4])
+
+
+@dataclass(frozen=True, eq=False)
+class Association:
+    spectra: dict[str, Ownership]  # the experiments that show ladder atoms
+    amides: Floats  # (root, 2): H and N
+    strength: Floats  # log, against the typical root
+    priors: Priors
+    glycines: float  # their share of the sequence
+
+    @classmethod
+    def start(cls, data: Dataset, amides: Floats) -> "Association":
+        spectra = {
+            name: Ownership.open(picked, amides[:0])
+            for name, picked in data.picked_spectra.items()
+            if any(transfer.atom in LADDERS for transfer in picked.experiment.transfers)
+        }
+        priors = {atom: data.expected.pooled(atom) for atom in LADDERS}
+        glycines = data.sequence.letters.count("G") / len(data.sequence)
+        return cls(spectra, amides[:0], np.zeros(0), priors, glycines).with_roots(amides)
+
+    def with_roots(self, more: Floats) -> "Association":
+        amides = np.vstack([self.amides, more])
+        spectra = {name: ownership.at(amides) for name, ownership in self.spectra.items()}
+        guesses = np.median([ownership.strengths() for ownership in spectra.values()], axis=0)
+        strength = np.r_[self.strength, guesses[len(self.strength) :]]
+        return replace(self, spectra=spectra, amides=amides, strength=strength)
+
+    def only(self, roots: Indices) -> "Association":
+        amides = self.amides[roots]
+        spectra = {
+            k: replace(c, amides=amides, demand=c.demand[roots]) for k, c in self.spectra.items()
+        }
+        return replace(self, spectra=spectra, amides=amides, strength=self.strength[roots])
+
+    def redundant(self) -> NDArray[np.bool_]:
+        """Roots with no peak that an earlier root does not claim as well."""
+        claims = np.hstack(list(self.claims.values()))
+        return np.maximum(claims - (claims.cumsum(axis=0) - claims), 0).sum(axis=1) < 0.5
+
+    @cached_property
+    def slots(self) -> list[Slot]:
+        """The residue before comes first: its peaks are the clearest, which narrows the search."""
+        experiments = (ownership.picked.experiment for ownership in self.spectra.values())
+        shown = {(t.atom, t.offset) for experiment in experiments for t in experiment.transfers}
+        return [(atom, offset) for atom in LADDERS for offset in (-1, 0) if (atom, offset) in shown]
+
+    @cached_property
+    def views(self) -> list[list[list[View]]]:
+        """For each root and slot, what each spectrum shows of it."""
+        views: list[list[list[View]]] = [[[] for _ in self.slots] for _ in self.amides]
+        first_bit = 0
+        for ownership in self.spectra.values():
+            for k, transfer in enumerate(ownership.picked.experiment.transfers):
+                slot = self.slots.index((transfer.atom, transfer.offset))
+                for root, view in enumerate(
+                    ownership.views(k, self.strength, self.priors, first_bit)
+                ):
+                    views[root][slot].append(view)
+            first_bit += int(np.count_nonzero(ownership.nearness, axis=1).max(initial=0))
+        return views
+
+    @cached_property
+    def options(self) -> list[list[list[Option]]]:
+        """For each root and slot, the ways to fill it."""
+        absent = [self.glycines * (atom == "CB") for atom, _ in self.slots]
+        return [list(map(slot_options, views, absent)) for views in self.views]
+
+    @cached_property
+    def choices(self) -> list[list[Choice]]:
+        """For each root, its readings, the best first."""
+        return [combinations(options) for options in self.options]
+
+    @cached_property
+    def claims(self) -> dict[str, Floats]:
+        """By experiment, (root, peak): the probability that the root's reading uses the peak."""
+        totals = [sum(exp(odds) for odds, _ in choices) for choices in self.choices]
+        return self.tally(
+            (root, exp(odds) / totals[root], chosen)
+            for root, choices in enumerate(self.choices)
+            for odds, chosen in choices
+        )
+
+    def tally(self, weighted: Iterable[tuple[int, float, Iterable[Option]]]) -> dict[str, Floats]:
+        """Add up, by peak, the weights of roots' options."""
+        sums = defaultdict[tuple[str, int, int], float](float)
+        for root, weight, options in weighted:
+            for option in options:
+                for name, _, peak in option.uses:
+                    sums[name, root, peak] += weight
+        claims = {name: np.zeros_like(ownership.demand) for name, ownership in self.spectra.items()}
+        for (name, root, peak), weight in sums.items():
+            claims[name][root, peak] = weight
+        return claims
+
+    def next_round(self) -> "Association":
+        """With the claims, positions, strengths and habits that this round's readings give."""
+        uses = self._sure_uses()
+        pull, weight = np.zeros((len(self.amides), 3)), np.tile(ROOT_SD**-2, (len(self.amides), 1))
+        for name, (root, transfer, peak) in uses.items():
+            ownership = self.spectra[name]
+            heights = ownership.height_gaps(transfer, peak, self.strength[root])
+            gaps = np.column_stack([ownership.gaps[0][root, peak], heights])
+            relative = (ownership.peaks.height_sd / ownership.peaks.height)[peak]
+            sd = np.column_stack(
+                [ownership.sd[peak, :2], np.hypot(ownership.statistics.spread[transfer], relative)]
+            )
+            weights = np.nan_to_num(1 / (sd**2 + gaps**2 / 5))
+            np.add.at(pull, root, weights * np.nan_to_num(gaps))
+            np.add.at(weight, root, weights)
+        amides, strength = (
+            self.amides + (pull / weight)[:, :2],
+            self.strength + (pull / weight)[:, 2],
+        )
+        spectra = {
+            k: ownership.claimed(self.claims[k]).at(amides) for k, ownership in self.spectra.items()
+        }
+        for name, table in uses.items():
+            spectra[name] = self._updated(spectra[name], strength, *table)
+        return replace(self, spectra=spectra, amides=amides, strength=strength)
+
+    def _sure_uses(self) -> dict[str, Indices]:
+        """By experiment: rows of roots, transfers and peaks."""
+        uses = defaultdict(list)
+        for root, choices in enumerate(self.choices):
+            for option in choices[0][1]:
+                for name, transfer, peak in option.uses:
+                    if self.claims[name][root, peak] > 0.6:
+                        uses[name].append((root, transfer, peak))
+        return {name: np.array(rows).T for name, rows in uses.items()}
+
+    def _updated(
+        self,
+        ownership: Ownership,
+        strength: Floats,
+        root: Indices,
+        transfer: Indices,
+        peak: Indices,
+    ) -> Ownership:
+        found, gaps, statistics = (
+            ownership.peaks[peak],
+            ownership.gaps[0][root, peak],
+            ownership.statistics,
+        )
+        # A root's position is fitted to these same peaks, which hides some of their scatter.
+        scatter = [1.15 * excess(gaps[:, k], found.sd[:, k], LEAST_SCATTER[k]) for k in range(2)]
+        statistics = replace(statistics, scatter=np.r_[scatter, statistics.scatter[2]])
+        heights, errors = (
+            ownership.height_gaps(transfer, peak, strength[root]),
+            found.height_sd / found.height,
+        )
+        filled = np.array([np.mean([o.ppm is not None for o in c[0][1]]) for c in self.choices])
+        for k, t in enumerate(ownership.picked.experiment.transfers):
+            too_weak, slot = statistics.too_weak(k, strength), self.slots.index((t.atom, t.offset))
+            rows = (transfer == k) & np.isfinite(heights) & (too_weak[root] < 0.4)
+            clear = np.flatnonzero((filled > 0.7) & (too_weak < 0.15)).tolist()
+            unseen = [self._is_absent(r, slot, ownership.picked.experiment.name) for r in clear]
+            statistics = statistics.updated(
+                k, heights[rows], errors[rows], np.array([u for u in unseen if u is not None])
+            )
+        return replace(ownership, statistics=statistics)
+
+    def _is_absent(self, root: int, slot: int, name: str) -> bool | None:
+        """Whether a spectrum lacks a peak; None if it may be glycine's CB, or lie under another."""
+        option = self.choices[root][0][1][slot]
+        if any(use[0] == name for use in option.uses):
+            return False
+        if option.ppm is None:
+            return None if self.slots[slot][0] == "CB" else True
+        view = next(view for view in self.views[root][slot] if view.name == name)
+        return (
+            None if any(abs(o.ppm - option.ppm) < 0.7 * view.width for o in view.nearby) else True
+        )

@@ -1,0 +1,210 @@
+"""From a dataset to roots and their spin systems, without using the sequence's order."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from math import exp, hypot, log, sqrt
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import expit
+
+from planeops.arrays import Floats, Indices
+from planeops.calibration.dataset import Dataset
+from planeops.errors import PlaneopsError
+from planeops.mapping.model.evidence import LADDERS, Evidence, Reading, Shift, SpinSystem
+from planeops.spectra.experiments import WEAK
+from planeops.systems.amide_links import amide_links
+from planeops.systems.association import Association
+from planeops.systems.faint import faint_peaks
+from planeops.systems.ownership import Ownership
+from planeops.systems.readings import Chosen, Option
+from planeops.systems.roots import MAIN_CHAIN, Root, first_roots, further_roots
+from planeops.systems.side_chain_amides import kinds, like_nh2, lone_side_chains
+from planeops.systems.spin_systems import SpinSystems
+from planeops.workers import Progress, silent
+
+ROUNDS = 4
+MOST_READINGS = 8
+UNPAIRED_NH2 = 0.9  # chance that a root which looks like an NH2, but has no partner, is one
+HIDING_AREA = np.pi * 0.01 * 0.15  # within which an amide may lie wholly under another
+POSITION_AREA = 2 * np.pi * 0.002 * 0.02  # ppm of H and N, to which a root's peaks place it
+
+
+@dataclass(frozen=True, eq=False)
+class PeakSystems(SpinSystems):
+    """Spin systems are numbered in the order of `backbone`, which holds indices of roots."""
+
+    data: Dataset
+    association: Association
+    kinds: tuple[str, ...]  # of each root
+    suggested: Mapping[int, list[Chosen]] = field(default_factory=dict)  # more readings, by root
+
+    @property
+    def spectra(self) -> Mapping[str, Ownership]:
+        return self.association.spectra
+
+    @property
+    def side_chains(self) -> tuple[Root, ...]:
+        amides, hsqc = self.association.amides, self.data.picked_spectra.get("hsqc")
+        roots = (Root(h, n, kind) for (h, n), kind in zip(amides.tolist(), self.kinds, strict=True))
+        return (*(r for r in roots if r.kind != MAIN_CHAIN), *lone_side_chains(hsqc, amides))
+
+    @property
+    def scatter(self) -> Floats:
+        return 2**0.5 * np.mean([s.statistics.scatter[:2] for s in self.spectra.values()], axis=0)
+
+    @property
+    def nitrogen_window(self) -> tuple[float, float] | None:
+        reference = self.data.reference
+        return (
+            reference.window(1)
+            if reference.source and not reference.calibration.unfold_to
+            else None
+        )
+
+    @cached_property
+    def backbone(self) -> Indices:
+        return np.flatnonzero(np.array(self.kinds) == MAIN_CHAIN)
+
+    @cached_property
+    def readings(self) -> list[list[tuple[float, Chosen]]]:
+        """For each spin system, its distinct readings with their log weights."""
+        return [self._distinct(root) for root in self.backbone.tolist()]
+
+    @cached_property
+    def evidence(self) -> Evidence:
+        data, amides = self.data, self.association.amides[self.backbone]
+        systems = tuple(map(self._system, self.backbone.tolist(), self.readings))
+        return Evidence(
+            data.sequence, data.expected, systems, amide_links(data.picked_spectra.values(), amides)
+        )
+
+    @cached_property
+    def _suspects(self) -> NDArray[np.bool_]:
+        return like_nh2(self.association)
+
+    def probe(self, h: float, n: float) -> Reading:
+        alone = self.association.only(np.zeros(0, int)).with_roots(np.array([[h, n]]))
+        return PeakSystems(self.data, alone, (MAIN_CHAIN,)).evidence.systems[0].readings[0]
+
+    def _distinct(self, root: int) -> list[tuple[float, Chosen]]:
+        """Readings that give the same shifts from different peaks are one reading."""
+        distinct: list[tuple[float, Chosen]] = []
+        for _, chosen in self.association.choices[root]:
+            known = next(
+                (k for k, (_, c) in enumerate(distinct) if all(map(_alike, chosen, c))), None
+            )
+            if known is not None:
+                weight, first = distinct[known]
+                distinct[known] = float(np.logaddexp(weight, self._weight(chosen))), first
+            elif len(distinct) < MOST_READINGS:
+                distinct.append((self._weight(chosen), chosen))
+        for chosen in self.suggested.get(root, []):
+            if not any(all(map(_alike, chosen, known)) for _, known in distinct):
+                distinct.append((self._weight(chosen), chosen))
+        return distinct
+
+    def _weight(self, chosen: Chosen) -> float:
+        """A missing CB is left for the mapper to weigh, since it knows where the glycines are."""
+        pairs = zip(self.association.slots, chosen, strict=True)
+        weight = sum(option.score for (atom, _), option in pairs if option.ppm or atom != "CB")
+        return weight + (
+            0 if any(option.uses for option in chosen) else log(HIDING_AREA / POSITION_AREA)
+        )
+
+    def _unblended(self, atom: str, own: Shift, before: float, used: set[tuple[str, int]]) -> Shift:
+        """A weak sequential peak that hides under the amide's own has pulled that one toward it."""
+        pulls = []
+        for name, ownership in self.spectra.items():
+            transfers = [(t.atom, t.offset) for t in ownership.picked.experiment.transfers]
+            if (
+                (atom, -1) in transfers
+                and (atom, 0) in transfers
+                and (name, transfers.index((atom, 0))) in used
+            ):
+                gap, hidden = own.ppm - before, (name, transfers.index((atom, -1))) not in used
+                pulls.append(
+                    hidden * WEAK * gap * exp(-1.5 * (gap / ownership.peaks.width[2]) ** 2)
+                )
+        pull = sum(pulls) / max(1, len(pulls))
+        return Shift(own.ppm + pull, hypot(own.sd, pull / 2))
+
+    def _system(self, root: int, readings: list[tuple[float, Chosen]]) -> SpinSystem:
+        association, slots = self.association, self.association.slots
+        empty = (next(o for o in options if o.ppm is None) for options in association.options[root])
+        missed = {
+            slot: float(np.exp(option.score)) for slot, option in zip(slots, empty, strict=True)
+        }
+        cb_missed = missed.get(("CB", 0), 1.0), missed.get(("CB", -1), 1.0)
+
+        def shifts(chosen: Chosen, side: int) -> dict[str, Shift]:
+            pairs = zip(slots, chosen, strict=True)
+            return {a: Shift(o.ppm, sqrt(o.variance)) for (a, k), o in pairs if k == side and o.ppm}
+
+        def reading(weight: float, chosen: Chosen) -> Reading:
+            own, before = shifts(chosen, 0), shifts(chosen, -1)
+            used = {use[:2] for option in chosen for use in option.uses}
+            for atom in own.keys() & before.keys():
+                own[atom] = self._unblended(atom, own[atom], before[atom].ppm, used)
+            return Reading(own, before, weight, cb_missed)
+
+        h, n = association.amides[root].tolist()
+        strength = float(association.strength[root])
+        extra = float(0.02 + 0.25 * expit(-(strength + 1.3) / 0.3))
+        return SpinSystem(
+            h,
+            n,
+            tuple(reading(*each) for each in readings),
+            extra=UNPAIRED_NH2 if self._suspects[root] else extra,
+            strength=strength,
+            log_void=-log(POSITION_AREA),
+        )
+
+
+def from_peaks(data: Dataset, progress: Progress = silent) -> PeakSystems:
+    if not any(
+        t.atom in LADDERS for r in data.picked_spectra.values() for t in r.experiment.transfers
+    ):
+        raise PlaneopsError(
+            f"{data.folder} has no 3D experiment on carbons. Add an HNCACB and a CBCA(CO)NH."
+        )
+    association = Association.start(data, first_roots(data.picked_spectra))
+    for round_ in range(ROUNDS):
+        progress("Finding spin systems", round_ / (ROUNDS + 1))
+        # The first round's roots have just begun to settle, so the second adds none.
+        more = further_roots(data.picked_spectra, unclaimed(data, association))[
+            : 0 if round_ == 1 else None
+        ]
+        needed = np.flatnonzero(~association.redundant())
+        association = association.next_round().only(needed).with_roots(more)
+    association = with_faint_peaks(association, association.amides).next_round()
+    return PeakSystems(data, association, kinds(association))
+
+
+def with_faint_peaks(association: Association, amides: Floats) -> Association:
+    spectra = association.spectra.items()
+    return replace(
+        association,
+        spectra={k: c.with_peaks(faint_peaks(c.picked, amides)) for k, c in spectra},
+    )
+
+
+def unclaimed(data: Dataset, association: Association) -> dict[str, Floats]:
+    """By experiment, for each peak: the probability that no root accounts for it."""
+    found = {}
+    for name, picked in data.picked_spectra.items():
+        if name in association.spectra:
+            claims = association.claims[name][:, : len(picked.peaks)]
+            found[name] = np.maximum(1 - claims.sum(axis=0), 0)
+        else:
+            gaps = picked.gaps(association.amides)[0] / (0.5 * picked.peaks.width[:2])
+            found[name] = 1.0 * (np.abs(gaps).max(axis=2) > 1).all(axis=0)
+    return found
+
+
+def _alike(first: Option, second: Option) -> bool:
+    if first.ppm is None or second.ppm is None:
+        return first.ppm is second.ppm
+    close = (first.ppm - second.ppm) ** 2 < 2 * min(first.variance, second.variance)
+    return close and 0.25 < first.variance / second.variance < 4

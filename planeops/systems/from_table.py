@@ -1,0 +1,96 @@
+"""Spin systems from a table, which states one reading of each and no doubts."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from math import log
+
+import numpy as np
+
+from planeops.mapping.model.evidence import LADDERS, Reading, Shift, SpinSystem
+from planeops.mapping.model.scores import ANYWHERE
+from planeops.protein.coil import ATOMS
+
+STRAY = 0.04  # chance that a tabulated shift is another amide's, or noise
+EXCHANGED = 0.02  # chance that two shifts are in each other's columns
+MISSED = 0.15  # chance that a shift is missing for another reason
+HIDDEN_SD = {"CA": 0.32, "CB": 0.32, "C": 0.1, "HA": 0.03}  # ppm: a third of a line width
+GRID_ERROR = 0.3  # of a grid's spacing: the standard deviation of rounding to it
+ROUNDING = 0.006  # ppm between two copies of one point, in columns with different decimals
+EXTRA = 0.08  # share of a table's rows that are side chains, minor forms or artefacts
+
+
+def with_doubts(table: tuple[SpinSystem, ...], glycines: float) -> tuple[SpinSystem, ...]:
+    """Add the readings in which one shift is stray, two have changed places, or a missing one
+    hid under its neighbour's. `glycines` is their share of the sequence.
+    """
+    given = [system.readings[0] for system in table]
+    least = {atom: GRID_ERROR * _grid(given, atom) for atom in LADDERS}
+
+    lacking = np.mean([("CB" not in each.own, "CB" not in each.before) for each in given], axis=0)
+    own_missed, before_missed = np.clip(
+        (lacking - glycines) / (1 - glycines + 1e-9), 0.03, 1
+    ).tolist()
+
+    def doubted(system: SpinSystem, reading: Reading) -> SpinSystem:
+        own, before = (
+            {a: Shift(s.ppm, max(s.sd, least[a])) for a, s in side.items()}
+            for side in (reading.own, reading.before)
+        )
+        reading = replace(reading, own=own, before=before, cb_missed=(own_missed, before_missed))
+        return replace(
+            system,
+            readings=(reading, *_strays(reading), *_exchanges(reading), *_hidden(reading)),
+            extra=EXTRA,
+        )
+
+    return tuple(map(doubted, table, given))
+
+
+def _grid(readings: list[Reading], atom: str) -> float:
+    """The spacing of a spectrum's points, if the shifts were picked without interpolation."""
+    shifts = [
+        side[atom].ppm for each in readings for side in (each.own, each.before) if atom in side
+    ]
+    steps = np.diff(np.sort(shifts))
+    steps = steps[steps > ROUNDING]
+    return float(np.median(steps)) if 0 < len(steps) < len(shifts) / 2.5 else 0.0
+
+
+def _strays(given: Reading) -> Iterator[Reading]:
+    for atom in LADDERS:
+        weight = log(
+            STRAY * ANYWHERE[ATOMS.index(atom)] / (given.cb_missed[0] if atom == "CB" else 1)
+        )
+        own, before = (
+            {a: s for a, s in side.items() if a != atom} for side in (given.own, given.before)
+        )
+        if atom in given.own:
+            yield replace(given, own=own, log_weight=weight)
+        if atom in given.before:
+            yield replace(given, before=before, log_weight=weight)
+
+
+def _hidden(given: Reading) -> Iterator[Reading]:
+    """Where an amide's two residues have nearly one shift, a picker finds only one peak."""
+    for atom in sorted(given.before.keys() - given.own.keys()):
+        shift = Shift(given.before[atom].ppm, HIDDEN_SD[atom])
+        missed = 1 if atom == "CB" else MISSED  # the mapper weighs a missing CB itself
+        yield replace(given, own={**given.own, atom: shift}, log_weight=log(3 * shift.sd / missed))
+
+
+def _exchanges(given: Reading) -> Iterator[Reading]:
+    """An atom's own shift for the one before; or CA for CB, as serine and threonine invite."""
+    shifts = {(a, 0): s for a, s in given.own.items()} | {
+        (a, 1): s for a, s in given.before.items()
+    }
+    pairs = [((atom, 0), (atom, 1)) for atom in LADDERS]
+    pairs += [
+        (("CA", k), ("CB", k)) for k in (0, 1) if ("CB", k) in shifts and shifts["CB", k].ppm > 42
+    ]
+    for first, second in pairs:
+        if first in shifts or second in shifts:
+            moved = {
+                {first: second, second: first}.get(slot, slot): s for slot, s in shifts.items()
+            }
+            own, before = ({a: s for (a, k), s in moved.items() if k == side} for side in (0, 1))
+            yield replace(given, own=own, before=before, log_weight=log(EXCHANGED))

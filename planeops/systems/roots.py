@@ -1,0 +1,107 @@
+"""Roots: the amide positions that the peaks of the 3D spectra gather at.
+
+The HNCO comes first, since it is the most sensitive, has one peak an amide, and parts by their
+carbonyls amides that the HSQC cannot. Peaks that no root accounts for then found further roots.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from planeops.arrays import Floats
+from planeops.calibration.picked import PickedSpectrum
+from planeops.calibration.strips import SAME_AMIDE
+from planeops.peaks.table import CLEAR, typical_height
+
+MAIN_CHAIN, NH2, TRYPTOPHAN, ARGININE = "backbone", "Asn/Gln NH2", "Trp NH", "Arg NH"
+# Share of the typical height. Weaker peaks, of which real spectra have hundreds, need a witness.
+TRUSTED = 0.16
+SCATTER = np.array([0.004, 0.04])  # of H and N between spectra, until it has been measured
+
+
+@dataclass(frozen=True)
+class Root:
+    """An amide's position in ppm, and what kind of amide it is."""
+
+    H: float
+    N: float
+    kind: str = MAIN_CHAIN
+
+
+def first_roots(picked_spectra: Mapping[str, PickedSpectrum]) -> Floats:
+    """(root, 2): H and N."""
+    backbone = [
+        p for p in picked_spectra.values() if p.experiment.transfers or not p.experiment.nucleus
+    ]
+    founder = min(backbone, key=_peaks_an_amide)
+    if _peaks_an_amide(founder) > 1.5:
+        return _gathered(founder)
+    peaks = founder.peaks
+    amides, signs = _unfolded(founder, picked_spectra.get("hsqc"))
+    heights = np.where(np.isfinite(peaks.height), peaks.height * signs, 1.0)
+    share = heights / typical_height(peaks)
+    # A small peak that barely stands out from a strong one's misfit is likely its shoulder.
+    clear = np.clip(np.median(peaks.significance[share > 0.5]) / 5, 5.5, 12)
+    return amides[(share > TRUSTED) & (peaks.significance > np.where(share > 0.5, 5.5, clear))]
+
+
+def _peaks_an_amide(picked: PickedSpectrum) -> float:
+    """Least for the best founder: the HNCO, then the HN(CO)CA, then the HSQC."""
+    experiment = picked.experiment
+    plain = (
+        experiment.nucleus == "13C"
+        and experiment.glycine_sign > 0
+        and experiment.transfers[0].offset
+    )
+    return len(experiment.transfers) + 0.6 * (not plain) if experiment.nucleus else 1.5
+
+
+def _gathered(picked: PickedSpectrum) -> Floats:
+    """From a spectrum with several peaks an amide: the strongest of each group."""
+    peaks = picked.peaks[picked.peaks.significance > CLEAR]
+    peaks = peaks[~(np.abs(peaks.height) < 2 * TRUSTED * typical_height(peaks))]
+    amides = peaks.ppm[np.argsort(-peaks.significance, kind="stable"), :2]
+    same = (np.abs(amides[:, None] - amides) < SAME_AMIDE).all(axis=2)
+    return amides[~np.tril(same, -1).any(axis=1)]
+
+
+def further_roots(
+    picked_spectra: Mapping[str, PickedSpectrum], unclaimed: Mapping[str, Floats]
+) -> Floats:
+    """Where peaks that no root claims, with the given probabilities, agree on an amide."""
+    rows = []
+    for k, (name, picked) in enumerate(picked_spectra.items()):
+        peaks = picked.peaks
+        amides = _unfolded(picked, picked_spectra.get("hsqc"))[0]
+        sd = np.hypot(peaks.sd[:, :2], SCATTER)
+        significance = np.minimum(peaks.significance, 12)
+        rows.append(
+            np.column_stack([amides, sd, significance, np.full(len(sd), k)])[unclaimed[name] > 0.6]
+        )
+    table = np.vstack(rows)
+    table = table[np.argsort(table[:, 2] - table[:, 4], kind="stable")]
+    amides, sd, significance, spectrum = table[:, :2], table[:, 2:4], table[:, 4], table[:, 5]
+    free, found = np.ones(len(table), bool), []
+    for k in range(len(table)):
+        near = free & ((((amides - amides[k]) / np.hypot(sd, sd[k])) ** 2).sum(axis=1) < 9)
+        if free[k] and len(set(spectrum[near])) > 1 and significance[near].sum() > 2 * 5.5:
+            found.append(np.average(amides[near], axis=0, weights=sd[near] ** -2))
+            free &= ~near
+    return np.reshape(found, (-1, 2))
+
+
+def _unfolded(picked: PickedSpectrum, hsqc: PickedSpectrum | None) -> tuple[Floats, Floats]:
+    """Each peak's H and N with aliasing undone, as the HSQC shows it; and the sign that it gave."""
+    amides = picked.peaks.ppm[:, :2].copy()
+    if hsqc is None or not picked.calibration.unfold_to:
+        return amides, np.ones(len(amides))
+    known = hsqc.peaks.ppm[hsqc.peaks.significance > CLEAR, :2]
+    gaps, signs = picked.gaps(known)
+    distance = np.linalg.norm(gaps / SAME_AMIDE, axis=2)
+    if not picked.experiment.signed:
+        distance += 1.5 * (signs * picked.peaks.height < 0)
+    nearest, peaks = distance.argmin(axis=0), np.arange(len(amides))
+    matched = distance[nearest, peaks] < 3
+    amides[matched] = (known[nearest] + gaps[nearest, peaks])[matched]
+    return amides, np.where(matched, signs[nearest, peaks], 1)

@@ -1,0 +1,90 @@
+"""Tell the amides of side chains from the backbone's."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from planeops.arrays import Floats
+from planeops.calibration.picked import PickedSpectrum
+from planeops.peaks.table import typical_height
+from planeops.systems.association import Association
+from planeops.systems.roots import ARGININE, MAIN_CHAIN, NH2, TRUSTED, TRYPTOPHAN, Root
+
+NH2_H, NH2_N = (5.5, 8.6), (104.0, 118.5)  # ppm
+UPFIELD_H = 7.6  # ppm: one proton of an NH2 lies below
+SAME_NITROGEN = 0.2  # ppm
+NHD_SHIFT = 0.9  # ppm of nitrogen, at most, from an NH2 peak to its half-deuterated form's
+SAME_CARBON = {"CA": 0.4, "CB": 0.4, "C": 0.12, "HA": 0.05}
+CA_RANGE = 42.0, 72.0  # ppm
+ARGININE_N = 95.0  # ppm; no backbone amide lies below
+ARGININE_CARBONS = {"CA": (41.5, 45.0), "CB": (25.0, 30.5)}  # CD and CG, seen as the amide's own
+
+
+def kinds(association: Association) -> tuple[str, ...]:
+    """A root with a CA of its own, and that not arginine's CD, is always backbone."""
+    before = [(k, atom) for k, (atom, offset) in enumerate(association.slots) if offset]
+    best = (choices[0][1] for choices in association.choices)
+    carbons = np.array([[(b[k].ppm or np.nan) / SAME_CARBON[a] for k, a in before] for b in best])
+    nh2 = _nh2_groups(association.amides, carbons, could_be_nh2(association))
+    return tuple(np.select([nh2, _arginines(association)], [NH2, ARGININE], MAIN_CHAIN).tolist())
+
+
+def _arginines(association: Association) -> NDArray[np.bool_]:
+    """By their clearest peaks, since no backbone amide makes a likely reading of those."""
+    found = ~_has_ca(association, -1) & (("CB", 0) in association.slots)
+    for k, (atom, offset) in enumerate(association.slots):
+        if atom in ARGININE_CARBONS and not offset:
+            low, high = ARGININE_CARBONS[atom]
+            clearest = (max(root[k], key=lambda o: o.score) for root in association.options)
+            found &= np.array([low < (option.ppm or 0) < high for option in clearest])
+    return found | (association.amides[:, 1] < ARGININE_N)
+
+
+def could_be_nh2(association: Association) -> NDArray[np.bool_]:
+    h, n = association.amides.T
+    inside = (h > NH2_H[0]) & (h < NH2_H[1]) & (n > NH2_N[0]) & (n < NH2_N[1])
+    return inside & ~_has_ca(association, 0)
+
+
+def like_nh2(association: Association) -> NDArray[np.bool_]:
+    """In the middle of their region, and without the CA that a spectrum should have shown."""
+    typical = np.array([_by_position(h, n) == NH2 for h, n in association.amides.tolist()], bool)
+    return typical & could_be_nh2(association) & (("CA", 0) in association.slots)
+
+
+def _has_ca(association: Association, offset: int) -> NDArray[np.bool_]:
+    if ("CA", offset) not in association.slots:
+        return np.zeros(len(association.amides), bool)
+    best = (c[0][1][association.slots.index(("CA", offset))] for c in association.choices)
+    return np.array([o.score > 2 and CA_RANGE[0] < (o.ppm or 0) < CA_RANGE[1] for o in best])
+
+
+def _nh2_groups(amides: Floats, carbons: Floats, inside: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """Two protons on one nitrogen that see the same carbons, and their half-deuterated forms."""
+    h, n = amides.T
+    gaps = np.abs(carbons[:, None] - carbons)
+    alike = inside & inside[:, None] & ((gaps < 1).sum(axis=2) > (gaps > 2).sum(axis=2) / 2)
+    dh, dn = np.abs(h - h[:, None]), np.abs(n - n[:, None])
+    paired = (
+        alike & (dh > 0.15) & (dn < SAME_NITROGEN) & (np.minimum(h, h[:, None]) < UPFIELD_H)
+    ).any(axis=1)
+    return paired | (alike & paired & (dh < 0.04) & (dn < NHD_SHIFT)).any(axis=1)
+
+
+def lone_side_chains(hsqc: PickedSpectrum | None, amides: Floats) -> list[Root]:
+    """HSQC peaks with no root on them, which their position marks as a side chain's."""
+    if hsqc is None:
+        return []
+    peaks = hsqc.peaks
+    lone = (np.abs(hsqc.gaps(amides)[0]) > 0.5 * peaks.width[:2]).any(axis=2).all(axis=0)
+    lone &= ~(np.abs(peaks.height) < TRUSTED * typical_height(peaks))
+    return [
+        Root(h, n, kind) for h, n, _ in peaks.ppm[lone].tolist() if (kind := _by_position(h, n))
+    ]
+
+
+def _by_position(h: float, n: float) -> str | None:
+    if h > 9.3 and 124 < n < 136:
+        return TRYPTOPHAN
+    if n < ARGININE_N:
+        return ARGININE
+    return NH2 if NH2_H[0] < h < 7.9 and NH2_N[0] < n < 115.5 else None
