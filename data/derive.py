@@ -18,6 +18,8 @@ HERE = Path(__file__).parent
 HELD_OUT = (
     *("6466", "4031", "6541", "4091", "15505", "5352", "6968", "19332"),
     *("19114", "16876", "4340", "5579", "4773", "5458", "4354"),
+    *("4339", "7322", "6150", "5689", "17382", "15409", "19357", "15179"),
+    *("6416", "5471", "26549", "19135", "6705"),
 )
 WORD = 8  # residues
 HOMOLOGOUS = 0.15  # share of an entry's words found in one held-out protein
@@ -68,7 +70,10 @@ def coil_terms(tables: Path) -> pd.DataFrame:
     for row in read("ph").fillna(0).query("aa in ['D', 'E', 'H', 'C']").itertuples():
         deltas = {0: row.delta, 1: row.delta_previous_residue, -1: row.delta_next_residue}
         rows += [(f"pKa {row.pKa}", "*", k, row.aa, row.atom, v) for k, v in deltas.items()]
-    for row in pd.read_csv(tables / "deuterium_isotope_shifts.csv").melt("aa").itertuples():
+    isotope = pd.read_csv(tables / "deuterium_isotope_shifts.csv")
+    # The table gives glycine the shift of one deuteron, but its CA carries two.
+    isotope.loc[isotope.aa == "G", "CA"] *= 2
+    for row in isotope.melt("aa").itertuples():
         rows.append(("deuterated", "*", 0, row.aa, row.variable, row.value))
     keys = ["term", "own", "offset", "neighbour"]
     table = pd.DataFrame(rows, columns=[*keys, "atom", "value"])
@@ -76,7 +81,7 @@ def coil_terms(tables: Path) -> pd.DataFrame:
 
 
 def secondary_shifts(source: Path) -> pd.DataFrame:
-    """Each training residue's deviation from random coil, with its state."""
+    """Each training residue's deviation from random coil, with its state; the last has none."""
     shifts = pd.read_csv(source / "shifts/shifts.csv", dtype={"id": str, "ss": str})
     by_entry = shifts.groupby(["id", "set"])
     parts = []
@@ -89,6 +94,7 @@ def secondary_shifts(source: Path) -> pd.DataFrame:
             part -= part[state.notna()].median()  # these entries are not re-referenced
         else:
             state = rows.ss.map({"C": "coil", "H": "helix", "E": "strand"})
+        state = state.where(rows.index < entry.length)
         second = rows.aa.map(SECOND_FORM_CB) < rows.CB
         following = pd.Series([*entry.sequence[1:], "-"], rows.index)
         parts.append(part.assign(aa=rows.aa, state=state, second=second, following=following))
@@ -147,11 +153,17 @@ def propensities(deviations: pd.DataFrame) -> pd.DataFrame:
     return (table / folded.state.value_counts(normalize=True))[list(STATES[1:])]
 
 
+def carboxylate(deviations: pd.DataFrame) -> pd.DataFrame:
+    """What a free C terminus adds to its residue's shifts."""
+    return deviations[deviations.following == "-"][list(ATOMS)].median().to_frame().T
+
+
 def main(source: Path) -> None:
     coil_terms(source / "shifts/tables").round(5).to_csv(HERE / "random_coil.csv")
     deviations = secondary_shifts(source)
     mixtures(deviations).round(5).to_csv(HERE / "secondary_shifts.csv", index=False)
     propensities(deviations).round(3).to_csv(HERE / "propensities.csv")
+    carboxylate(deviations).round(2).to_csv(HERE / "c_terminus.csv", index=False)
     print(deviations.state.value_counts().to_string())
 
 

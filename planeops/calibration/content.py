@@ -91,15 +91,20 @@ def _atoms(file: Judged, typical: Typical) -> Floats | None:
         return None
     options = [e for e in CATALOGUE.values() if e.nucleus == nucleus and e.atoms - {"H"}]
     options = [named] if named and file.entry.final else sorted(options, key=lambda e: e != named)
-    verdicts = {}
-    for experiment in {each.atoms: each for each in reversed(options)}.values():
-        kinds, rows = typical.of_each_kind(typical.prior[None]), np.zeros(len(file.strips), int)
-        expected = [
-            [typical.predicted(t, w)[rows] for t in _roles(experiment, (0,))] for w in kinds
-        ]
-        axis = _third_axis(file, expected)
-        verdicts[experiment] = slips.likeliest([axis])
-    best = max(verdicts, key=lambda each: verdicts[each].log_odds + identity.prior(each, named))
+    distinct = list({each.atoms: each for each in reversed(options)}.values())
+    middle = np.nanmedian(file.strips.ppm) + _given_offset(file, 2)
+    in_window = [each for each in distinct if typical.spans(readings(each)[0][0], middle)]
+    kinds, rows = typical.of_each_kind(typical.prior[None]), np.zeros(len(file.strips), int)
+    verdicts: dict[Experiment, Verdict] = {}
+    # Any spread can be stretched and moved onto any other, so one that fits as it is stands.
+    for tried in [each for each in distinct if each == named], in_window, distinct:
+        for experiment in (each for each in tried if each not in verdicts):
+            roles = _roles(experiment, (0,))
+            expected = [[typical.predicted(t, weights)[rows] for t in roles] for weights in kinds]
+            verdicts[experiment] = slips.likeliest([_third_axis(file, expected)])
+        odds = {each: v.log_odds + identity.prior(each, named) for each, v in verdicts.items()}
+        if odds and not verdicts[best := max(odds, key=odds.__getitem__)].mend:
+            break
     file.picked = file.picked.of(best)
     return verdicts[best].applied(file.strips.ppm + _given_offset(file, 2))
 

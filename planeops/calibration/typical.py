@@ -90,6 +90,10 @@ class Typical:
             self._tables[key] = self._table(*key)
         return self._tables[key]
 
+    def spans(self, transfer: Transfer, ppm: float) -> bool:
+        """Whether such an atom could have this shift at all."""
+        return bool(self.table(transfer).grid[0] < ppm < self.table(transfer).grid[-1])
+
     def likelihood(self, transfers: Iterable[Transfer], ppm: Floats) -> Values:
         """(amide, class): of a peak at each shift, from any of `transfers`; 1 for NaN."""
         tables = self.predicted(transfers)

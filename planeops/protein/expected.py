@@ -2,7 +2,7 @@
 
 A residue is in one of four `STATES`. In each, its shifts scatter around random coil plus that
 state's secondary shift, following a multivariate Student distribution that `data/derive.py` fits
-to deposited shifts. Cysteine may also be oxidised, and proline cis.
+to deposited shifts. Cysteine may also be oxidised, proline cis, and the last residue a carboxylate.
 
 >>> expected = expect(Sequence("GAST"))
 >>> carbons = np.array([[np.nan, np.nan, 62.0, 69.8, np.nan, np.nan]])
@@ -28,6 +28,7 @@ STATES = ("unfolded", "coil", "helix", "strand")
 TAILS = 5  # degrees of freedom: deposited shifts have far more outliers than a Gaussian allows
 FOLDED_SHARES = np.array([0.05, 0.37, 0.31, 0.27])  # of STATES; the training set's, plus loose ends
 DISORDERED_SHARES = np.array([0.90, 0.06, 0.03, 0.01])
+FREE_END = 0.8  # share of deposited chains whose last residue shows the carboxylate's shifts
 BATCH = 2**20  # densities that are held at a time
 MEASUREMENT_SD = np.array([0.01, 0.1, 0.08, 0.08, 0.05, 0.02])  # of ATOMS, added to every scale
 # Errors of structure-based predictions, about as SPARTA+ reports them (Shen and Bax 2010).
@@ -116,6 +117,13 @@ def expect(
                     coil[index] - _coil(sequence, replace(conditions, deuterated=False))[index]
                 )
                 centre, scale = _guided(centre, scale, given + isotope)
+            if index == len(sequence) - 1:
+                # A free end is mobile, whatever state the rest is in.
+                _, _, unfolded, narrow = _components(aa)[0]
+                added = np.array([table("c_terminus")[0][atom] for atom in ATOMS], float)
+                end = coil[index] + (secondary if aa in "CP" else unfolded) + added
+                parts.append((index, state, share * FREE_END, end, (scale + 3 * narrow) / 2))
+                share *= 1 - FREE_END
             parts.append((index, state, share, centre, scale))
     columns = (np.array(column) for column in zip(*parts, strict=True))
     residue, states, shares, centres, scales = columns
