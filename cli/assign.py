@@ -47,8 +47,8 @@ def assign(
       planeops assign mbp/planeops.toml --deuterated --why 42 -o out
     """
     import planeops
+    from planeops.api.saved import saved_decisions, saved_knowledge
     from planeops.mapping.mapper import check_method
-    from planeops.viewer.saved import saved_decisions, saved_knowledge
 
     check_method(method)
     asked = [_number(residue) for residue in why or []]

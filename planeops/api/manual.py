@@ -3,32 +3,22 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-import numpy as np
-
 from planeops.api.data import Data, study_of
 from planeops.api.peak_lists import predicted_list
+from planeops.assignment.ledger import root_at
 from planeops.exchange.export import write_exports
 from planeops.figures.hsqc import hsqc_figures
 from planeops.figures.look import save_figures
 from planeops.mapping.knowledge.statements import Amide
-from planeops.mapping.model.assignment import SAME_POSITION
 from planeops.protein.shifts import ShiftList
 from planeops.systems.roots import Root
 from planeops.validation import validate
 from planeops.walk.steps import Step
 
 
-def root_at(data: Data, amide: Amide) -> Root | None:
-    """The root that a stored position means. Unlike `Data.root`, it never takes a neighbour."""
-    study = study_of(data)
-    seen = amide[0], study.as_seen(amide[1])
-    distances = np.linalg.norm((study.linker.amides - seen) / SAME_POSITION, axis=1)
-    return study.linker.root(int(distances.argmin())) if distances.min() < 0.7 else None
-
-
 def step_at(data: Data, amide: Amide, toward: str, shifts: Mapping[str, float | None]) -> Step:
     """From the root at a position, or else from the traces at that very position."""
-    study, root = study_of(data), root_at(data, amide)
+    root = root_at(study := study_of(data), amide)
     if root or not (reading := study.systems().probe(*amide)):
         return data.step(root or amide, toward, anywhere=False, **shifts)
     return study.linker.step(data.spectra, Root(*amide), reading, toward, shifts)

@@ -1,6 +1,5 @@
 """A first look at a folder, in the moment before its spectra are calibrated."""
 
-import hashlib
 from dataclasses import dataclass
 from os import PathLike
 
@@ -33,11 +32,3 @@ class Preview:
     @property
     def _first(self) -> Entry | None:
         return next((entry for entry in self.inventory.entries if not entry.is_list), None)
-
-    def fingerprint(self) -> str:
-        """Tells this sample from others, wherever its folder is."""
-        digest = hashlib.sha256(self.inventory.sequence.letters.encode())
-        if self._first and isinstance(spectrum := self._first.content, Spectrum):
-            middle = spectrum.shape[0] // 2
-            digest.update(spectrum.read(slice(middle, middle + 1)).tobytes())
-        return digest.hexdigest()[:16]

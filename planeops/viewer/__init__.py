@@ -1,5 +1,5 @@
-"""The interactive walk.
+"""The window.
 
-`session` is the state, made of `decisions` that a `ledger` adds up and a `session_file` keeps.
-None of these needs Qt. `app` opens the `window`, whose parts draw a session and call its methods.
+`session` is the state, and needs no Qt. `app` opens the `window`, whose parts draw a session and
+call its methods, and gives it the `commands`.
 """

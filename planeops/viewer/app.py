@@ -12,11 +12,12 @@ from PySide6.QtWidgets import QApplication
 
 import planeops
 from planeops import PlaneopsError
+from planeops.api import decided
 from planeops.api.preview import Preview
 from planeops.files import replacing
-from planeops.viewer import commands, look, results
+from planeops.project.session_file import SessionFile
+from planeops.viewer import commands, look
 from planeops.viewer.session import Session
-from planeops.viewer.session_file import SessionFile
 from planeops.viewer.window import Window
 
 NO_WINDOW = (
@@ -44,8 +45,8 @@ def open_window(
 ) -> Window:
     """With the HSQC on screen, and the rest under way. Bad files are reported before it opens."""
     preview = Preview.of(source)
-    sequence, file = preview.inventory.sequence, SessionFile.of(preview, session)
-    proposal = results.from_table(result, sequence) if result else None
+    sequence, file = preview.inventory.sequence, SessionFile.of(preview.inventory, session)
+    proposal = decided.from_table(result, sequence) if result else None
     window = Window(preview.hsqc(), sequence)
     if proposal:
         window.prepared.connect(partial(window.run, partial(commands.review, window, proposal)))

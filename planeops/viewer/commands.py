@@ -10,8 +10,9 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QFileDialog
 
 import planeops
-from planeops.viewer import look, results
-from planeops.viewer.decisions import Accept, Adjust, Clear, Forbid, Place, Propose, Reject
+from planeops.api import decided
+from planeops.project.decisions import Accept, Adjust, Clear, Forbid, Place, Propose, Reject
+from planeops.viewer import look
 from planeops.viewer.session import Session, amide_of
 
 if TYPE_CHECKING:
@@ -110,7 +111,7 @@ def _assign(window: "Window") -> None:
 
     def work(progress: Callable[[str, float], None]) -> tuple[Propose, tuple[str, ...]]:
         result = planeops.assign(data, knowledge=knowledge, progress=progress)
-        return results.from_result(result), result.warnings[len(data.warnings) :]
+        return decided.from_result(result), result.warnings[len(data.warnings) :]
 
     def then(outcome: tuple[Propose, tuple[str, ...]]) -> None:
         window.session.file.notices += [*outcome[1], *ledger.rootless()]
@@ -144,13 +145,13 @@ def _open_result(window: "Window") -> str | None:
     data = window.session.data
     title, kinds = "Open a result of planeops assign", "Assignments (*.csv)"
     name, _ = QFileDialog.getOpenFileName(window, title, str(data.folder), kinds)
-    return review(window, results.from_table(Path(name), data.sequence)) if name else None
+    return review(window, decided.from_table(Path(name), data.sequence)) if name else None
 
 
 def _export(window: "Window") -> None:
     session = window.session
     if name := QFileDialog.getExistingDirectory(window, "Export to a new folder inside"):
-        export = partial(results.export, session.data, session.ledger, session.step, Path(name))
+        export = partial(decided.export, session.data, session.ledger, session.step, Path(name))
         window.jobs.start(
             "Exporting", lambda _: export(), lambda folder: window.say(f"Exported to {folder}")
         )

@@ -10,9 +10,9 @@ from PySide6.QtWidgets import QGraphicsItem
 
 from planeops import Anchor, Plane
 from planeops.figures.contours import lowest_level
+from planeops.project.decisions import Amide
 from planeops.systems.roots import MAIN_CHAIN
 from planeops.viewer import look
-from planeops.viewer.decisions import Amide
 from planeops.viewer.marks import Mark, Marks
 from planeops.viewer.plots import Canvas, Contours
 from planeops.viewer.session import Session, amide_of

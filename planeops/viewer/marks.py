@@ -9,7 +9,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter
 
-from planeops.viewer.decisions import Amide
+from planeops.project.decisions import Amide
 from planeops.viewer.look import INK, PAPER, pen, tinted
 
 CELL = 3  # pixels: the grain at which labels keep clear of each other

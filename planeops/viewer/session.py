@@ -4,9 +4,11 @@ from contextlib import suppress
 from dataclasses import replace
 
 from planeops import Candidate, Data, Fit, PlaneopsError, Step
+from planeops.api.data import study_of
 from planeops.api.manual import step_at
+from planeops.assignment.ledger import Ledger, pair
 from planeops.mapping.model.evidence import CONFIDENT
-from planeops.viewer.decisions import (
+from planeops.project.decisions import (
     Accept,
     Adjust,
     Amide,
@@ -17,9 +19,8 @@ from planeops.viewer.decisions import (
     Propose,
     Reject,
 )
-from planeops.viewer.ledger import Ledger, pair
-from planeops.viewer.session_file import SessionFile
-from planeops.viewer.session_format import History
+from planeops.project.session_file import SessionFile
+from planeops.project.session_format import History
 
 # ppm: where a line first appears, if it is switched on where the traces show no peak.
 FIRST_LINES = {"CA": 56.0, "CB": 33.0, "C": 176.0, "HA": 4.3}
@@ -30,7 +31,7 @@ class Session:
 
     def __init__(self, data: Data, file: SessionFile, saving: bool = True) -> None:
         self.data, self.file, self.history, self._saving = data, file, file.history, saving
-        self._ledgers, lapsed = Ledger.blank(data).replay(self.history.done)
+        self._ledgers, lapsed = Ledger.blank(study_of(data)).replay(self.history.done)
         file.notices += lapsed
         self.here: Amide | None = None
         self.toward = "n"

@@ -10,8 +10,8 @@ from PySide6.QtCore import QPointF, Qt, Signal
 
 from planeops import Data, Source
 from planeops.figures.hsqc import cropped
+from planeops.project.decisions import Amide
 from planeops.viewer import look
-from planeops.viewer.decisions import Amide
 from planeops.viewer.plots import Canvas, Contours
 from planeops.viewer.session import Session
 

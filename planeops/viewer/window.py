@@ -20,14 +20,14 @@ from PySide6.QtWidgets import (
 )
 
 from planeops import Anchor, Data, Plane, PlaneopsError, Sequence
+from planeops.project.decisions import Place
+from planeops.project.session_file import SessionFile
 from planeops.viewer import commands, look
-from planeops.viewer.decisions import Place
 from planeops.viewer.hsqc import HsqcView
 from planeops.viewer.jobs import JobBar, Progress
 from planeops.viewer.overlays import AnchorsPanel, TypesPanel
 from planeops.viewer.sequence_bar import SequenceBar
 from planeops.viewer.session import Session
-from planeops.viewer.session_file import SessionFile
 from planeops.viewer.step_panel import StepPanel
 from planeops.viewer.strips import StripsView
 from planeops.viewer.traces import TracesView

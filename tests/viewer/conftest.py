@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 
 import planeops
+from planeops.api.data import study_of
+from planeops.assignment.ledger import Ledger
+from planeops.project.session_file import SessionFile
 from planeops.protein.expected import draw_shifts
-from planeops.viewer.ledger import Ledger
 from planeops.viewer.session import Session
-from planeops.viewer.session_file import SessionFile
 
 
 @pytest.fixture(autouse=True)
@@ -40,7 +41,7 @@ def data(folder):
 @pytest.fixture(scope="session")
 def amide(data, planted):
     """By residue, the root where its amide was planted."""
-    ledger, ppm = Ledger.blank(data), planted.ppm
+    ledger, ppm = Ledger.blank(study_of(data)), planted.ppm
     found = {n: ledger.find((ppm[n, "H"], ppm[n, "N"])) for n, atom in ppm if atom == "H" and n > 1}
     assert all(found.values())
     return found

@@ -4,16 +4,13 @@ import sys
 import pytest
 
 from planeops import Link, Placement, PlaneopsError, read_shifts
-from planeops.viewer import results
-from planeops.viewer.decisions import Accept, Guess, Place, Propose
+from planeops.api import decided
+from planeops.project.decisions import Accept, Guess, Place, Propose
 from planeops.viewer.session import amide_of
 
 
 def test_the_state_needs_no_qt():
-    script = (
-        "import sys; from planeops.viewer import results, saved, session; "
-        "sys.exit('PySide6' in sys.modules)"
-    )
+    script = "import sys; from planeops.viewer import session; sys.exit('PySide6' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
 
 
@@ -140,21 +137,21 @@ def test_an_export_has_the_planted_shifts_and_the_dragged_one(session, amide, pl
     session.decide(Accept((amide[4], amide[5], amide[6]), "c"))
     session.place(6)
     session.adjust("CA", dragged := round(planted.ppm[6, "CA"] + 0.5, 2))
-    out = results.export(session.data, session.ledger, session.step, tmp_path)
+    out = decided.export(session.data, session.ledger, session.step, tmp_path)
     found = dict(read_shifts(out / "shifts.nef").ppm)
     assert found.pop((6, "CA")) == dragged
     assert {n for n, _ in found} == {3, 4, 5, 6}
     assert found == pytest.approx({atom: planted.ppm[atom] for atom in found}, abs=0.15)
     assert f"{dragged:.2f}" in (out / "sparky" / "hncacb.list").read_text()
     assert {"hsqc.pdf", "step.png"} <= {path.name for path in (out / "figures").iterdir()}
-    guesses = results.from_table(out, planted.sequence).guesses
+    guesses = decided.from_table(out, planted.sequence).guesses
     assert [guess.residue for guess in guesses if guess.amide] == [4, 5, 6]
 
 
 def test_another_proteins_result_is_refused(planted, tmp_path):
     (tmp_path / "assignments.csv").write_text("residue,aa,H,N\n2,W,8.1,120\n")
     with pytest.raises(PlaneopsError, match=r"line 2: the sequence has no W2"):
-        results.from_table(tmp_path, planted.sequence)
+        decided.from_table(tmp_path, planted.sequence)
 
 
 def test_only_a_line_that_was_dragged_and_left_on_is_exported(session, reopen, amide):
@@ -164,7 +161,7 @@ def test_only_a_line_that_was_dragged_and_left_on_is_exported(session, reopen, a
     assert set(reopen().step.shifts) == {"CB"}
     session.adjust("CA", 60.0)
     session.switch("CA")
-    assert set(results.shifts_of(session.data, session.ledger).ppm) == {(7, "H"), (7, "N")}
+    assert set(decided.shifts_of(session.data, session.ledger).ppm) == {(7, "H"), (7, "N")}
 
 
 def test_a_place_that_is_taken_or_ruled_out_is_no_fit(session, amide):

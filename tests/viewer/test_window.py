@@ -10,8 +10,8 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtTest import QTest
 
 import planeops
+from planeops.project.decisions import Guess, Propose
 from planeops.viewer import app, commands
-from planeops.viewer.decisions import Guess, Propose
 from planeops.viewer.marks import Mark
 
 LEFT, CONTROL = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.ControlModifier

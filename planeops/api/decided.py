@@ -9,13 +9,13 @@ from statistics import fmean
 from planeops import Data, PlaneopsError, Result, Sequence, ShiftList, Step, figure
 from planeops.api.data import study_of
 from planeops.api.manual import step_at, write_assignment
+from planeops.assignment.ledger import Ledger
 from planeops.figures.look import save_figures
 from planeops.files import write_csv
 from planeops.mapping.model.evidence import CONFIDENT
+from planeops.project.decisions import Guess, Propose
 from planeops.protein.shifts import BACKBONE, Atom
 from planeops.tables import Row, read_table
-from planeops.viewer.decisions import Guess, Propose
-from planeops.viewer.ledger import Ledger
 
 CARBONS = ("CA", "CB", "C")
 TABLE = "assignments.csv"

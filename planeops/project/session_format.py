@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from typing import Any, get_args
 
 from planeops.errors import PlaneopsError
+from planeops.project.decisions import Amide, Decision, Guess, Propose
 from planeops.protein.sequence import Sequence
-from planeops.viewer.decisions import Amide, Decision, Guess, Propose
 
 FORMAT, VERSION = "planeops session", 1
 KINDS = {kind.__name__.lower(): kind for kind in get_args(Decision)}

@@ -4,11 +4,11 @@ import shutil
 import pytest
 
 from planeops import PlaneopsError, Sequence
-from planeops.api.preview import Preview
 from planeops.files import replacing
-from planeops.viewer.decisions import Accept, Adjust, Clear, Forbid, Guess, Place, Propose, Reject
-from planeops.viewer.session_file import NAME, SessionFile
-from planeops.viewer.session_format import History, parse, render
+from planeops.project.decisions import Accept, Adjust, Clear, Forbid, Guess, Place, Propose, Reject
+from planeops.project.inventory import find
+from planeops.project.session_file import NAME, SessionFile
+from planeops.project.session_format import History, parse, render
 
 SEQUENCE = Sequence("MQIF")
 A, B = (8.1, 120.5), (7.9, 118.25)
@@ -56,7 +56,7 @@ def copy(folder, tmp_path):
 
 
 def opened(folder):
-    return SessionFile.of(Preview.of(folder))
+    return SessionFile.of(find(folder))
 
 
 def forbid_writing(monkeypatch, folder):
@@ -67,7 +67,7 @@ def forbid_writing(monkeypatch, folder):
             raise PermissionError(13, "Permission denied")
         return replacing(path)
 
-    monkeypatch.setattr("planeops.viewer.session_file.replacing", guarded)
+    monkeypatch.setattr("planeops.project.session_file.replacing", guarded)
 
 
 def test_version_1_is_written_and_read_as_it_always_was():

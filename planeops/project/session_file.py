@@ -4,15 +4,17 @@ A window replaces only the very bytes that it last read or wrote. If it finds ot
 second window has saved, it goes on in a new file. There is thus no lock to be left by a crash.
 """
 
+import hashlib
 import os
 from itertools import count
 from pathlib import Path
 
-from planeops.api.preview import Preview
 from planeops.errors import PlaneopsError, naming
 from planeops.files import read_text, replacing
+from planeops.project.inventory import Inventory
+from planeops.project.session_format import History, parse, render
 from planeops.protein.sequence import Sequence
-from planeops.viewer.session_format import History, parse, render
+from planeops.spectra.spectrum import Spectrum
 
 NAME = "planeops-session.json"
 
@@ -28,10 +30,10 @@ class SessionFile:
             self.history = History() if self._seen is None else parse(read_text(path), sequence)
 
     @classmethod
-    def of(cls, preview: Preview, chosen: Path | None = None) -> "SessionFile":
+    def of(cls, inventory: Inventory, chosen: Path | None = None) -> "SessionFile":
         """The chosen file, or else the folder's latest."""
-        folder, sequence = preview.inventory.folder, preview.inventory.sequence
-        spare = Path.home() / ".planeops" / "sessions" / f"{preview.fingerprint()}.json"
+        folder, sequence = inventory.folder, inventory.sequence
+        spare = Path.home() / ".planeops" / "sessions" / f"{fingerprint(inventory)}.json"
         if chosen:
             return cls(chosen, sequence, spare)
         saved = [p for usual in (folder / NAME, spare) for p in _family(usual)]
@@ -71,6 +73,16 @@ class SessionFile:
         if taken:
             self.notices.append(f"Another window has saved, so this one's work is now in {path}.")
         self.path, self._seen = path, text
+
+
+def fingerprint(inventory: Inventory) -> str:
+    """Tells this sample from others, wherever its folder is."""
+    digest = hashlib.sha256(inventory.sequence.letters.encode())
+    contents = (entry.content for entry in inventory.entries)
+    if spectrum := next((each for each in contents if isinstance(each, Spectrum)), None):
+        middle = spectrum.shape[0] // 2
+        digest.update(spectrum.read(slice(middle, middle + 1)).tobytes())
+    return digest.hexdigest()[:16]
 
 
 def _contents(path: Path) -> bytes | None:

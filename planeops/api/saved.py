@@ -3,13 +3,14 @@
 from pathlib import Path
 
 from planeops import Data, Knowledge, PlaneopsError
-from planeops.api.preview import Preview
-from planeops.viewer.ledger import Ledger
-from planeops.viewer.session_file import SessionFile
+from planeops.api.data import study_of
+from planeops.assignment.ledger import Ledger
+from planeops.project.inventory import find
+from planeops.project.session_file import SessionFile
 
 
 def saved_decisions(source: Path, chosen: Path | None = None) -> SessionFile:
-    file = SessionFile.of(Preview.of(source), chosen)
+    file = SessionFile.of(find(source), chosen)
     if not file.path.exists():
         raise PlaneopsError(f"{file.path} does not exist. Make decisions in `planeops view` first.")
     return file
@@ -17,6 +18,6 @@ def saved_decisions(source: Path, chosen: Path | None = None) -> SessionFile:
 
 def saved_knowledge(data: Data, file: SessionFile) -> Knowledge:
     """What has to be left out is added to the file's notices."""
-    ledgers, lapsed = Ledger.blank(data).replay(file.history.done)
+    ledgers, lapsed = Ledger.blank(study_of(data)).replay(file.history.done)
     file.notices += [*lapsed, *ledgers[-1].rootless()]
     return ledgers[-1].knowledge()

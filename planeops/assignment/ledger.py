@@ -5,10 +5,14 @@ from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from itertools import pairwise
 
-from planeops import Data, Knowledge, Link, Placement, PlaneopsError, Sequence
-from planeops.api.manual import root_at
-from planeops.mapping.knowledge.statements import at
-from planeops.viewer.decisions import (
+import numpy as np
+
+from planeops.assignment.study import Study
+from planeops.errors import PlaneopsError
+from planeops.mapping.knowledge.knowledge import Knowledge
+from planeops.mapping.knowledge.statements import Link, Placement, at
+from planeops.mapping.model.assignment import SAME_POSITION
+from planeops.project.decisions import (
     Accept,
     Adjust,
     Amide,
@@ -20,8 +24,17 @@ from planeops.viewer.decisions import (
     Propose,
     Reject,
 )
+from planeops.protein.sequence import Sequence
+from planeops.systems.roots import Root
 
 Pair = tuple[Amide, Amide]  # in the sequence's order
+
+
+def root_at(study: Study, amide: Amide) -> Root | None:
+    """The root that a stored position means. Unlike `Data.root`, it never takes a neighbour."""
+    seen = amide[0], study.as_seen(amide[1])
+    distances = np.linalg.norm((study.linker.amides - seen) / SAME_POSITION, axis=1)
+    return study.linker.root(int(distances.argmin())) if distances.min() < 0.7 else None
 
 
 def pair(amide: Amide, neighbour: Amide, toward: str) -> Pair:
@@ -42,13 +55,13 @@ class Ledger:
     guesses: Mapping[int, Guess] = field(default_factory=dict)
 
     @classmethod
-    def blank(cls, data: Data) -> "Ledger":
+    def blank(cls, study: Study) -> "Ledger":
         @cache
         def find(amide: Amide) -> Amide | None:
-            root = root_at(data, amide)
+            root = root_at(study, amide)
             return (root.H, root.N) if root else None
 
-        return cls(data.sequence, find)
+        return cls(study.dataset.sequence, find)
 
     def snap(self, amide: Amide) -> Amide:
         """Without a root there, the position itself, to the digits that are stored."""
