@@ -48,6 +48,7 @@ def open_window(
     sequence, file = preview.inventory.sequence, SessionFile.of(preview.inventory, session)
     proposal = decided.from_table(result, sequence) if result else None
     window = Window(preview.hsqc(), sequence)
+    commands.install(window)
     if proposal:
         window.prepared.connect(partial(window.run, partial(commands.review, window, proposal)))
     window.show()

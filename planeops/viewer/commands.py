@@ -4,9 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from PySide6.QtGui import QKeySequence
+from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QFileDialog
 
 import planeops
@@ -14,9 +13,7 @@ from planeops.api import decided
 from planeops.project.decisions import Accept, Adjust, Clear, Forbid, Place, Propose, Reject
 from planeops.viewer import look
 from planeops.viewer.session import Session, amide_of
-
-if TYPE_CHECKING:
-    from planeops.viewer.window import Window
+from planeops.viewer.window import Window
 
 LEVEL_STEP = 1.3
 ENDINGS = {
@@ -47,65 +44,65 @@ class Command:
     """`runs` has a function of the window for each key. What it returns is told to the user."""
 
     text: str
-    runs: dict[str, Callable[["Window"], str | None]]  # a key's synonyms follow it, after "; "
+    runs: dict[str, Callable[[Window], str | None]]  # a key's synonyms follow it, after "; "
     button: str = ""  # in the tool bar
     early: bool = False  # works before the spectra are prepared
 
 
-def _on_session(method: Callable[[Session], None]) -> Callable[["Window"], None]:
+def _on_session(method: Callable[[Session], None]) -> Callable[[Window], None]:
     return lambda window: method(window.session)
 
 
-def _walk_on(window: "Window") -> str:
+def _walk_on(window: Window) -> str:
     ending = ENDINGS[window.session.walk_on()]
     return f"Stopped in a stretch of {len(window.session.stretch)}: {ending}."
 
 
-def _undo(window: "Window") -> str:
+def _undo(window: Window) -> str:
     window.session.undo()
     return f"Undone: {DEEDS[type(window.session.history.undone[0])]}."
 
 
-def _redo(window: "Window") -> str:
+def _redo(window: Window) -> str:
     window.session.redo()
     return f"Redone: {DEEDS[type(window.session.history.done[-1])]}."
 
 
-def _choose(by: int, window: "Window") -> None:
+def _choose(by: int, window: Window) -> None:
     window.session.choose(window.session.chosen + by)
 
 
-def _switch(atom: str, window: "Window") -> None:
+def _switch(atom: str, window: Window) -> None:
     window.session.switch(atom)
 
 
-def _toggle_planes(window: "Window") -> None:
+def _toggle_planes(window: Window) -> None:
     window.hsqc.with_planes ^= True
 
 
-def _scale_levels(factor: float, window: "Window") -> None:
+def _scale_levels(factor: float, window: Window) -> None:
     if window.strips.underMouse():
         window.strips.level *= factor
     else:
         window.hsqc.scale_levels(factor)
 
 
-def _scale_product(factor: float, window: "Window") -> None:
+def _scale_product(factor: float, window: Window) -> None:
     window.hsqc.product_level *= factor
 
 
-def _zoom_in(window: "Window") -> None:
+def _zoom_in(window: Window) -> None:
     here, candidate = window.session.here, window.session.candidate
     if here:
         window.hsqc.zoom_to([here, amide_of(candidate) if candidate else here])
 
 
-def _zoom_out(window: "Window") -> None:
+def _zoom_out(window: Window) -> None:
     window.hsqc.show_roots()
     window.strips.show_all()
 
 
-def _assign(window: "Window") -> None:
+def _assign(window: Window) -> None:
     data, ledger = window.session.data, window.session.ledger
     knowledge = ledger.knowledge()
 
@@ -120,7 +117,7 @@ def _assign(window: "Window") -> None:
     window.jobs.start("Assigning the rest", work, then, cancellable=True)
 
 
-def _cancel(window: "Window") -> str | None:
+def _cancel(window: Window) -> str | None:
     if window.jobs.button.isVisible():
         window.jobs.cancel()
         return "Cancelled. Nothing has changed."
@@ -128,12 +125,12 @@ def _cancel(window: "Window") -> str | None:
     return None
 
 
-def review(window: "Window", proposal: Propose) -> str:
+def review(window: Window, proposal: Propose) -> str:
     window.session.decide(proposal)
     return doubts(window)
 
 
-def doubts(window: "Window") -> str:
+def doubts(window: Window) -> str:
     """What is left to review, if there is an automatic assignment."""
     if not window.session.ledger.guesses:
         return ""
@@ -141,14 +138,14 @@ def doubts(window: "Window") -> str:
     return f"Residues in doubt: {count}." + " Press N for the next." * bool(count)
 
 
-def _open_result(window: "Window") -> str | None:
+def _open_result(window: Window) -> str | None:
     data = window.session.data
     title, kinds = "Open a result of planeops assign", "Assignments (*.csv)"
     name, _ = QFileDialog.getOpenFileName(window, title, str(data.folder), kinds)
     return review(window, decided.from_table(Path(name), data.sequence)) if name else None
 
 
-def _export(window: "Window") -> None:
+def _export(window: Window) -> None:
     session = window.session
     if name := QFileDialog.getExistingDirectory(window, "Export to a new folder inside"):
         export = partial(decided.export, session.data, session.ledger, session.step, Path(name))
@@ -158,8 +155,8 @@ def _export(window: "Window") -> None:
 
 
 def _either_way(
-    scale: Callable[[float, "Window"], None], up: str, down: str
-) -> dict[str, Callable[["Window"], str | None]]:
+    scale: Callable[[float, Window], None], up: str, down: str
+) -> dict[str, Callable[[Window], str | None]]:
     return {up: partial(scale, LEVEL_STEP), down: partial(scale, 1 / LEVEL_STEP)}
 
 
@@ -207,6 +204,30 @@ GROUPS = (
         Command("export", {"Ctrl+E": _export}, "Export…"),
     ),
 )
+
+
+def install(window: Window) -> None:
+    window.keys.setHtml(key_list())
+    window.prepared.connect(partial(window.run, partial(doubts, window)))
+    bar = window.addToolBar("Commands")
+    bar.setMovable(False)
+    bar.toggleViewAction().setVisible(False)
+    for group in GROUPS:
+        if bar.actions() and any(command.button for command in group):
+            bar.addSeparator()
+        for command in group:
+            for keys, function in command.runs.items():
+                action = QAction(command.button, window)
+                action.setShortcuts(shortcuts(keys))
+                action.setToolTip(f"{spelt(command)}: {command.text}")
+                action.triggered.connect(partial(_trigger, window, function))
+                action.setEnabled(command.early)
+                window.late.append(action)
+                (bar if command.button else window).addAction(action)
+
+
+def _trigger(window: Window, function: Callable[[Window], str | None], _: bool = False) -> None:
+    window.run(partial(function, window))
 
 
 def shortcuts(keys: str) -> list[QKeySequence]:

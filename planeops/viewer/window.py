@@ -22,7 +22,7 @@ from PySide6.QtWidgets import (
 from planeops import Anchor, Data, Plane, PlaneopsError, Sequence
 from planeops.project.decisions import Place
 from planeops.project.session_file import SessionFile
-from planeops.viewer import commands, look
+from planeops.viewer import look
 from planeops.viewer.hsqc import HsqcView
 from planeops.viewer.jobs import JobBar, Progress
 from planeops.viewer.overlays import AnchorsPanel, TypesPanel
@@ -44,7 +44,7 @@ class Window(QMainWindow):
     def __init__(self, hsqc: Plane, sequence: Sequence) -> None:
         super().__init__()
         self._session: Session | None = None
-        self._late: list[QAction] = []
+        self.late: list[QAction] = []
         self.hsqc, self.strips, self.traces = HsqcView(hsqc), StripsView(), TracesView()
         self.bar, self.panel, self.jobs = SequenceBar(sequence), StepPanel(), JobBar()
         self.types, self.anchors, self.tabs = TypesPanel(), AnchorsPanel(), QTabWidget()
@@ -53,7 +53,6 @@ class Window(QMainWindow):
         self.setWindowTitle(f"{sequence.name} - planeops")
         self.setStyleSheet(look.STYLE)
         self._lay_out()
-        self._add_commands()
         self._connect()
         self.resize(*SIZE)
         self.hsqc.setFocus()
@@ -123,10 +122,10 @@ class Window(QMainWindow):
         for part in self.strips, self.traces, self.panel, self.types:
             part.set_data(data)
         self.anchors.set_anchors(anchors, absence)
-        for action in self._late:
+        for action in self.late:
             action.setEnabled(True)
         self.hsqc.set_data(self._session)
-        self.run(partial(commands.doubts, self))
+        self.run(lambda: None)
         self.prepared.emit()
 
     def _draw(self, session: Session) -> None:
@@ -150,8 +149,7 @@ class Window(QMainWindow):
             raise error
 
     def _lay_out(self) -> None:
-        keys = QTextBrowser()
-        keys.setHtml(commands.key_list())
+        keys = self.keys = QTextBrowser()
         keys.setFrameShape(QTextBrowser.Shape.NoFrame)
         for title, page in {"Keys": keys, "Types": self.types, "Anchors": self.anchors}.items():
             self.tabs.addTab(page, title)
@@ -176,26 +174,6 @@ class Window(QMainWindow):
         for widget in self.jobs, self.readout, self.tally:
             self.statusBar().addPermanentWidget(widget)
         self.jobs.hide()
-
-    def _add_commands(self) -> None:
-        bar = self.addToolBar("Commands")
-        bar.setMovable(False)
-        bar.toggleViewAction().setVisible(False)
-        for group in commands.GROUPS:
-            if bar.actions() and any(command.button for command in group):
-                bar.addSeparator()
-            for command in group:
-                for keys, function in command.runs.items():
-                    action = QAction(command.button, self)
-                    action.setShortcuts(commands.shortcuts(keys))
-                    action.setToolTip(f"{commands.spelt(command)}: {command.text}")
-                    action.triggered.connect(partial(self._command, function))
-                    action.setEnabled(command.early)
-                    self._late.append(action)
-                    (bar if command.button else self).addAction(action)
-
-    def _command(self, function: Callable[["Window"], str | None], _checked: bool = False) -> None:
-        self.run(partial(function, self))
 
     def _connect(self) -> None:
         calls: list[tuple[Any, Callable[..., None]]] = [
