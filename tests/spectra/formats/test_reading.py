@@ -96,6 +96,29 @@ def test_imaginary_parts_that_cannot_be_left_aside_are_named(tmp_path):
         read_spectrum(patch(files.ucsf(CUBE, tmp_path / "x.ucsf"), 11, b"\2"))
 
 
+def test_a_par_file_overrides_nmrviews_header(tmp_path):
+    path = files.nmrview(CUBE, tmp_path / "x.nv")
+    (tmp_path / "x.par").write_text(
+        f"dim 3 {H.size} {N.size} {CO.size} 4 4 4\nlvl 0.3\nref 1 9.5 3.0\n"
+        "sw 2 1216.00\nsf 2 60.8\nlabel 2 N\nref 2 130.0 1.0\n"
+    )
+    spectrum = read_spectrum(path)
+    c, n, h = spectrum.axes
+    assert (h.ppm[2], h.step_ppm) == pytest.approx((9.5, H.step_ppm))
+    assert (n.first_ppm, n.width_ppm) == pytest.approx((130, 20))
+    assert c.ppm == pytest.approx(CO.ppm) and "x.par" in spectrum.format
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [("dim 2 64 64 4 4", "another size"), ("\nref 4 8.0 1", "line 2"), ("sw 1 wide", "line 1")],
+)
+def test_a_par_file_that_does_not_fit_is_refused(tmp_path, text, cause):
+    (tmp_path / "x.par").write_text(text)
+    with pytest.raises(PlaneopsError, match=cause):
+        read_spectrum(files.nmrview(CUBE, tmp_path / "x.nv"))
+
+
 def test_nan_and_infinity_read_as_zero(tmp_path):
     values = CUBE.read()
     values[0, 0, :3] = np.nan, np.inf, -np.inf
