@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from planeops.errors import PlaneopsError
+from planeops.notes import noting
 
 if TYPE_CHECKING:
     from planeops import Data
@@ -79,6 +80,16 @@ def opened(path: Path, deuterated: bool) -> "Data":
 def warn(warnings: tuple[str, ...]) -> None:
     for warning in warnings:
         typer.secho(f"Warning: {warning}", fg="yellow", err=True)
+
+
+@contextmanager
+def reading() -> Iterator[None]:
+    """Show what is said of the files that are read in the block."""
+    with noting(aside=True) as said:
+        yield
+    for note in said.notes:
+        typer.echo(f"Note: {note}", err=True)
+    warn(tuple(said.warnings))
 
 
 def writable(folder: Path, source: Path | None = None) -> None:

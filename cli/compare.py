@@ -8,6 +8,8 @@ import typer
 
 from planeops.errors import PlaneopsError
 
+from .common import reading
+
 if TYPE_CHECKING:
     from planeops.protein.sequence import Sequence
     from planeops.validation.comparison import Comparison
@@ -33,20 +35,21 @@ def compare(
     Example:
       planeops compare out/shifts.nef bmr6968.str
     """
+    from planeops.exchange.sequences import sequence_in
     from planeops.exchange.shift_lists import read_shifts
-    from planeops.protein.sequence_file import read_sequence
     from planeops.validation import comparison
 
-    given = read_sequence(sequence) if sequence else None
-    first, second = (
-        read_shifts(
-            path,
-            chain=chain[k] if chain else None,
-            shift_list=shift_list[k] if shift_list else None,
-            sequence=given,
+    with reading():
+        given = sequence_in(sequence) if sequence else None
+        first, second = (
+            read_shifts(
+                path,
+                chain=chain[k] if chain else None,
+                shift_list=shift_list[k] if shift_list else None,
+                sequence=given,
+            )
+            for k, path in ((0, a), (-1, b))
         )
-        for k, path in ((0, a), (-1, b))
-    )
     try:
         result = comparison.compare(first, second, tolerance)
     except PlaneopsError as error:

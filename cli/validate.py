@@ -7,7 +7,7 @@ import typer
 
 from planeops.errors import PlaneopsError
 
-from .common import Deuterated, Out, progress_bar
+from .common import Deuterated, Out, progress_bar, reading
 
 if TYPE_CHECKING:
     from planeops.validation import Thresholds
@@ -50,11 +50,12 @@ def validate(
 
     import planeops
     from planeops.api.checking import write_checked
-    from planeops.protein.sequence_file import read_sequence
+    from planeops.exchange.sequences import sequence_in
 
     thresholds = _thresholds(threshold or [])
-    given = read_sequence(sequence) if sequence else None
-    listed = planeops.read_shifts(shifts, chain=chain, shift_list=shift_list, sequence=given)
+    with reading():
+        given = sequence_in(sequence) if sequence else None
+        listed = planeops.read_shifts(shifts, chain=chain, shift_list=shift_list, sequence=given)
     data = None
     if spectra:
         with progress_bar() as progress:

@@ -4,6 +4,7 @@ import random
 import re
 
 from planeops.errors import PlaneopsError
+from planeops.notes import noting
 
 ENCODINGS = {
     "byte-order mark": lambda text: text.encode("utf-8-sig"),
@@ -30,7 +31,8 @@ def refusals(read, text, count=100):
         start = rng.randrange(len(text))
         slip = rng.choice([*"{}[]()\"',;.#-\n\t 9e_|", "", "nan", "1e999", text[:start]])
         try:
-            read(text[:start] + slip + text[start + rng.choice([0, 1, 1, 8, len(text)]) :])
+            with noting(aside=True):
+                read(text[:start] + slip + text[start + rng.choice([0, 1, 1, 8, len(text)]) :])
         except PlaneopsError as error:
             messages.append(str(error))
     return messages

@@ -12,9 +12,11 @@ from planeops.errors import PlaneopsError
 from planeops.exchange.spin_systems import read_spin_systems
 from planeops.mapping.knowledge.knowledge import Knowledge, expected_with, informed
 from planeops.mapping.model.evidence import LADDERS, Evidence
+from planeops.notes import noting
 from planeops.planes.source import Source
 from planeops.project.inventory import Inventory
 from planeops.project.knowledge import read_knowledge
+from planeops.project.unused import not_used
 from planeops.protein.expected import Expected
 from planeops.spectra.experiments import Experiment, Transfer
 from planeops.systems.from_peaks import from_peaks
@@ -85,15 +87,21 @@ class Study:
 
 def open_study(inventory: Inventory, progress: Progress = silent) -> Study:
     """Spectra, peak lists and a table of spin systems all enter here."""
-    knowledge, path = read_knowledge(inventory), inventory.spin_systems
-    if path and any(entry.nucleus and entry.plausible for entry in inventory.entries):
-        note = f"{path} is not used, since there are 3D spectra or lists."
-        inventory, path = replace(inventory, notes=(*inventory.notes, note)), None
+    path = inventory.spin_systems
+    with noting(aside=True) as said:
+        knowledge = read_knowledge(inventory)
+        if path and any(entry.nucleus and entry.plausible for entry in inventory.entries):
+            not_used(path, "there are 3D spectra or lists.")
+            path = None
+        rows = read_spin_systems(path) if path else ()
+        for entry in (entry for entry in inventory.entries if path and entry.is_list):
+            not_used(entry.label, "there is a table of spin systems.")
+    inventory = inventory.told(said)
     if not path:
         data = calibrate(inventory, progress)
         experiments = tuple(picked.experiment for picked in data.picked_spectra.values())
         return Study(data, knowledge, experiments, progress=progress)
-    letters, rows = inventory.sequence.letters, read_spin_systems(path)
+    letters = inventory.sequence.letters
     given = [row.readings[0] for row in rows]
     columns = {Transfer(atom, 0) for each in given for atom in each.own}
     columns |= {Transfer(atom, -1) for each in given for atom in each.before}
@@ -123,6 +131,5 @@ def _around_table(inventory: Inventory, protons: np.ndarray, progress: Progress)
     if entries := tuple(entry for entry in inventory.entries if not entry.is_list):
         data = calibrate(replace(inventory, entries=entries), progress)
         return replace(data, disordered=disordered)
-    return Dataset(
-        inventory.folder, inventory.sequence, settings, {}, disordered, notes=inventory.notes
-    )
+    data = Dataset(inventory.folder, inventory.sequence, settings, {}, disordered)
+    return replace(data, notes=inventory.notes, warnings=inventory.warnings)

@@ -95,7 +95,7 @@ def calibrate(inventory: Inventory, progress: Progress = silent) -> Dataset:
         picked_spectra=spectra,
         mended=(*choice.renamed, *mended),
         notes=(*inventory.notes, *notes),
-        warnings=(*choice.warnings, *warnings),
+        warnings=(*inventory.warnings, *choice.warnings, *warnings),
     )
     data = replace(data, disordered=_is_disordered(data))
     spectra, corrections = referencing.referenced(spectra, data.expected, settings)

@@ -1,24 +1,19 @@
 """The NMR Exchange Format 1.1 (Gutmanas et al. 2015): sequence, shifts and assigned peaks."""
 
-import re
 import secrets
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import UTC, datetime
 from importlib.metadata import version
 
 import pynmrstar
 
 from planeops.exchange import star
+from planeops.exchange.labels import letter, read_label
 from planeops.exchange.peaks import PeakList
-from planeops.exchange.records import (
-    Listing,
-    Record,
-    group_name,
-    letter,
-    records_of,
-    residue_name,
-    residue_number,
-)
+from planeops.exchange.records import Listing, Record, group_name, records_of, residue_name
+from planeops.exchange.shift_rows import listings_of
+from planeops.notes import note, noting, some
 from planeops.protein.atoms import branches
 from planeops.protein.sequence import UNKNOWN, Sequence
 from planeops.protein.shifts import Atom, ShiftList
@@ -27,44 +22,55 @@ from planeops.spectra.experiments import CATALOGUE
 CHAIN = "A"
 LIST = "nef_chemical_shift_list"
 LIST_NAME = f"{LIST}_default"
-# A spin system without a place: "@12", or the residue before another, "34-1".
-_UNPLACED = re.compile(r"@.*|.*\d[+-]\d+|")
+_RESIDUE = ("chain_code", "sequence_code", "residue_name")
 
 
 def parse(text: str) -> list[Listing]:
-    entry = star.parse(text)
-    chains: dict[str, list[star.Row]] = {}
+    entry, listings = star.parse(text), []
+    molecules = {each.chain: each for each in chains(entry)}
+    for frame in entry:
+        table = star.table(frame, "nef_chemical_shift", "sequence_code", "atom_name", "value")
+        name = frame.name.removeprefix(f"{LIST}_")
+        with noting(f"list {name}"):
+            for listing in listings_of(table, numbered=True):
+                own = molecules.get(listing.chain, listing)
+                listings.append(
+                    replace(listing, name=name, residues=own.residues, bonded=own.bonded)
+                )
+    return listings
+
+
+def chains(entry: pynmrstar.Entry) -> list[Listing]:
+    """The protein chains of the molecular system, as lists without shifts."""
+    found: dict[str, Listing] = {}
+    others, before = [], ""  # the chain of the row before, if that goes on
     for frame in entry:
         for row in star.rows(frame, "nef_sequence", "sequence_code", "residue_name"):
-            if row.get("linking") != "dummy" and letter(row.get("residue_name", "")) != UNKNOWN:
-                chains.setdefault(row.get("chain_code", ""), []).append(row)
-    listings: list[Listing] = []
-    for frame in entry:
-        found: dict[str, Listing] = {}
-        skipped: list[str] = []
-        name = frame.name.removeprefix(f"{LIST}_")
-        for row in star.rows(frame, "nef_chemical_shift", "sequence_code", "atom_name", "value"):
-            chain, code = row.get("chain_code", ""), row.get("sequence_code", "")
-            if chain.startswith(("@", "#")) or _UNPLACED.fullmatch(code):
-                skipped.append(f"{chain}.{code}")
+            chain, code, name = (row.get(t, "") for t in _RESIDUE)
+            label, linking = read_label(code, numbered=True), row.get("linking")
+            within = linking in ("start", "middle", "end", "break", "cyclic")
+            if not label or linking == "dummy" or (letter(name) == UNKNOWN and not within):
+                others.append(f"{chain}.{code}.{name}")
+                before = ""
                 continue
-            if chain not in found:
-                own = chains.get(chain, [])
-                names = {residue_number(r.get("sequence_code", "")): r["residue_name"] for r in own}
-                found[chain] = Listing([], names, name, chain, skipped)
-            atom, value = row.get("atom_name", "?"), row.get("value", "")
-            found[chain].add(residue_number(code), row.get("residue_name"), atom, value)
-        listings += found.values()
-    return listings
+            listing = found.setdefault(chain, Listing(chain=chain))
+            listing.residues[label.number, label.insertion] = name
+            if before == chain and linking in ("middle", "end"):
+                listing.bonded.add((label.number, label.insertion))
+            before = chain if linking in ("start", "middle") else ""
+    proteins = [each for each in found.values() if each.is_protein]
+    if others := others + [f"chain {c.chain}" for c in found.values() if c not in proteins]:
+        note(f"of the molecular system, what is no protein is not used: {some(others)}.")
+    return proteins
 
 
 def render(shifts: ShiftList, peak_lists: Iterable[PeakList] = ()) -> str:
     sequence = shifts.sequence
     rows = [
-        (CHAIN, record.residue, record.name, _atom_name(record), f"{record.ppm:.4f}", None)
-        for record in records_of(shifts)
+        (CHAIN, r.residue, r.name, _atom_name(r), f"{r.ppm:.4f}", None, *star.nucleus(r.atom))
+        for r in records_of(shifts)
     ]
-    tags = "chain_code sequence_code residue_name atom_name value value_uncertainty"
+    tags = " ".join(_RESIDUE) + " atom_name value value_uncertainty element isotope_number"
     frames = [
         _meta_data(),
         _molecule(sequence),

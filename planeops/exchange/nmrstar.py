@@ -2,59 +2,46 @@
 
 import textwrap
 
+import pynmrstar
+
 from planeops.exchange import star
-from planeops.exchange.records import (
-    Listing,
-    letter,
-    records_of,
-    residue_name,
-    residue_number,
-)
-from planeops.protein.atoms import ISOTOPES, resolve
+from planeops.exchange.labels import letter
+from planeops.exchange.records import Listing, records_of, residue_name
+from planeops.exchange.shift_rows import listings_of, with_sequence
+from planeops.notes import noting
+from planeops.protein.atoms import resolve
+from planeops.protein.sequence import UNKNOWN
 from planeops.protein.shifts import ShiftList
 
-AMBIGUOUS = ("2", "3")  # the codes for geminal atoms and for the two sides of a ring
+ENTRY = "NEED_ACC_NUM"  # what stands for an entry's number until the BMRB gives it one
 
 
 def parse(text: str) -> list[Listing]:
-    entry = star.parse(text)
-    entities: dict[str, list[star.Row]] = {}
+    entry, listings = star.parse(text), []
+    entities = chains(entry)
     for frame in entry:
-        for row in star.rows(frame, "Entity_comp_index", "id", "comp_id"):
-            entities.setdefault(row.get("entity_id", "1"), []).append(row)
-    listings = []
-    for frame in entry:
-        chains: dict[str, list[star.Row]] = {}
-        for row in star.rows(frame, "Atom_chem_shift", "atom_id", "val"):
-            chains.setdefault(row.get("entity_assembly_id", "1"), []).append(row)
-        for chain, rows in chains.items():
-            entity = entities.get(rows[0].get("entity_id", "1"), [])
-            listings.append(_listing(frame.name, chain, rows, entity))
+        with noting(f"list {frame.name}"):
+            for listing in listings_of(star.table(frame, "Atom_chem_shift", "atom_id", "val")):
+                listing.name, listing.chain = frame.name, listing.chain or "1"
+                listings.append(with_sequence(listing, entities))
     return listings
 
 
-def _listing(name: str, chain: str, rows: list[star.Row], entity: list[star.Row]) -> Listing:
-    places = [residue_number(r.get("comp_index_id") or r.get("seq_id", ".")) for r in rows]
-    offset = author_offset(places, [row.get("auth_seq_id", "") for row in rows])
-    residues = {residue_number(r.get("id", ".")) + offset: r.get("comp_id", "X") for r in entity}
-    listing = Listing([], residues, name, chain)
-    for place, row in zip(places, rows, strict=True):
-        atom, ambiguous = row.get("atom_id", "?"), row.get("ambiguity_code") in AMBIGUOUS
-        listing.add(place + offset, row.get("comp_id"), atom, row.get("val", ""), ambiguous)
-    return listing
-
-
-def author_offset(places: list[int], authors: list[str]) -> int:
-    """What turns the BMRB's numbers into the authors', if theirs too run without a gap."""
-    pairs = zip(places, authors, strict=True)
-    offsets = {int(a) - p for p, a in pairs if a.removeprefix("-").isdecimal() and len(a) < 10}
-    return offsets.pop() if len(offsets) == 1 else 0
+def chains(entry: pynmrstar.Entry) -> list[Listing]:
+    """The entities that are proteins, as lists without shifts, numbered from 1."""
+    found: dict[str, Listing] = {}
+    for frame in entry:
+        for row in star.rows(frame, "Entity_comp_index", "id", "comp_id"):
+            entity = row.get("entity_id", "1")
+            residues = found.setdefault(entity, Listing(chain=entity)).residues
+            residues[len(residues) + 1, ""] = row.get("comp_id", UNKNOWN)
+    return [each for each in found.values() if each.is_protein]
 
 
 def render(shifts: ShiftList) -> str:
     sequence, name = shifts.sequence, star.code(shifts.sequence.name)
     residues = [
-        (index, number, residue_name(sequence, number), 1)
+        (index, number, residue_name(sequence, number), ENTRY, 1)
         for index, number in enumerate(sequence.numbers, 1)
     ]
     entity = star.frame(
@@ -63,6 +50,7 @@ def render(shifts: ShiftList) -> str:
         {
             "Sf_category": "entity",
             "Sf_framecode": "entity_1",
+            "Entry_ID": ENTRY,
             "ID": 1,
             "Name": name,
             "Type": "polymer",
@@ -70,19 +58,20 @@ def render(shifts: ShiftList) -> str:
             "Polymer_seq_one_letter_code": textwrap.fill(sequence.letters, 60) + "\n",
             "Number_of_monomers": len(sequence),
         },
-        star.loop("Entity_comp_index", "ID Auth_seq_ID Comp_ID Entity_ID", residues),
+        star.loop("Entity_comp_index", "ID Auth_seq_ID Comp_ID Entry_ID Entity_ID", residues),
     )
     rows: list[tuple[object, ...]] = []
     for record in records_of(shifts):
         aa, place = letter(record.name or ""), record.residue - sequence.first + 1
         for atom in resolve(aa, record.atom) or (record.atom,):
-            isotope = ISOTOPES.get(atom[0], "")[:-1] or None
             ambiguity = (3 if aa in "FY" and atom[1] != "B" else 2) if record.ambiguous else 1
-            who = 1, 1, place, place, record.name, atom, atom[0], isotope
-            rows.append((len(rows) + 1, *who, f"{record.ppm:.4f}", ambiguity, record.residue, 1))
+            who = 1, 1, place, place, record.name, atom, *star.nucleus(atom)
+            value = f"{record.ppm:.4f}", None, ambiguity
+            rows.append((len(rows) + 1, *who, *value, record.residue, ENTRY, 1))
     tags = (
         "ID Entity_assembly_ID Entity_ID Comp_index_ID Seq_ID Comp_ID Atom_ID Atom_type "
-        "Atom_isotope_number Val Ambiguity_code Auth_seq_ID Assigned_chem_shift_list_ID"
+        "Atom_isotope_number Val Val_err Ambiguity_code Auth_seq_ID Entry_ID "
+        "Assigned_chem_shift_list_ID"
     )
     listed = star.frame(
         "assigned_chem_shift_list_1",
@@ -90,6 +79,7 @@ def render(shifts: ShiftList) -> str:
         {
             "Sf_category": "assigned_chemical_shifts",
             "Sf_framecode": "assigned_chem_shift_list_1",
+            "Entry_ID": ENTRY,
             "ID": 1,
         },
         star.loop("Atom_chem_shift", tags, rows),

@@ -4,8 +4,10 @@ import re
 from collections.abc import Iterator
 
 from planeops.errors import PlaneopsError
-from planeops.exchange.nmrstar import AMBIGUOUS, author_offset
-from planeops.exchange.records import Listing, letter, residue_number
+from planeops.exchange.records import Listing
+from planeops.exchange.shift_rows import listings_of, with_sequence
+from planeops.notes import noting
+from planeops.tables import Table
 
 _TOKEN = re.compile(
     r"""^;(?s:.*?)^;  |  \#.*  |  '.*?'(?=\s|$)  |  ".*?"(?=\s|$)  |  \S+""",
@@ -18,25 +20,17 @@ def parse(text: str) -> list[Listing]:
     sequences, listings = [], []
     for frame, tags, values in _loops(text):
         if _SHIFT in tags and "_Atom_name" in tags:
-            listings.append((frame, _rows(tags, values, _NUMBER, _NAME)))
+            with noting(frame and f"list {frame}"):
+                for listing in listings_of(_table(tags, values, _NUMBER, _NAME)):
+                    listing.name = frame
+                    listings.append(listing)
         elif _NAME in tags and _NUMBER in tags and all(t.startswith("_Residue") for t in tags):
-            sequences.append({residue_number(r[_NUMBER]): r[_NAME] for r in _rows(tags, values)})
-    return [_listing(frame, rows, sequences) for frame, rows in listings]
+            names = _table(tags, values).filled(tags.index(_NAME))
+            sequences.append(Listing([], {(k, ""): name for k, name in enumerate(names, 1)}))
+    return [with_sequence(listing, sequences) for listing in listings]
 
 
-def _listing(name: str, rows: list[dict[str, str]], sequences: list[dict[int, str]]) -> Listing:
-    places = [residue_number(row[_NUMBER]) for row in rows]
-    offset = author_offset(places, [row.get("_Residue_author_seq_code", "") for row in rows])
-    named = {place: letter(row[_NAME]) for place, row in zip(places, rows, strict=True)}
-    own = next((s for s in sequences if all(letter(s.get(p, "")) == named[p] for p in named)), {})
-    listing = Listing([], {place + offset: label for place, label in own.items()}, name)
-    for place, row in zip(places, rows, strict=True):
-        ambiguous = row.get("_Chem_shift_ambiguity_code") in AMBIGUOUS
-        listing.add(place + offset, row[_NAME], row["_Atom_name"], row[_SHIFT], ambiguous)
-    return listing
-
-
-def _rows(tags: list[str], values: list[str], *required: str) -> list[dict[str, str]]:
+def _table(tags: list[str], values: list[str], *required: str) -> Table:
     if missing := [tag for tag in required if tag not in tags]:
         raise PlaneopsError(f"the loop of shifts has no {missing[0]} column. Add it.")
     if len(values) % len(tags):
@@ -45,7 +39,7 @@ def _rows(tags: list[str], values: list[str], *required: str) -> list[dict[str, 
             " Put a full stop wherever a value is missing."
         )
     starts = range(0, len(values), len(tags))
-    return [dict(zip(tags, values[k : k + len(tags)], strict=True)) for k in starts]
+    return Table(tags, {f"row {n}": values[k : k + len(tags)] for n, k in enumerate(starts, 1)})
 
 
 def _loops(text: str) -> Iterator[tuple[str, list[str], list[str]]]:

@@ -1,18 +1,16 @@
 """Which column of a peak list is which axis. The shifts tell, since headers are often wrong."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
-
 import numpy as np
 from scipy.spatial import KDTree
 
 from planeops.arrays import Floats
 from planeops.errors import NoAmides, PlaneopsError
+from planeops.exchange.peak_rows import Peak
+from planeops.notes import note
 from planeops.peaks.table import PeakTable
 from planeops.spectra.experiments import CATALOGUE, nucleus_beside_amide
 
 MAX_PEAKS = 20_000  # several times a large protein's NOESY
-LARGEST_PPM = 300.0
 # Where the median of a column lies, in ppm. Backbone experiments leave wide gaps between these.
 MEDIANS = (("1H", -1, 14), ("13C", 14, 90), ("15N", 90, 145), ("13C", 145, 200))
 AMIDE_PROTONS = (5.8, 12.0)  # ppm
@@ -21,20 +19,13 @@ SAME_ROOT = {"1H": 0.01, "15N": 0.1}  # ppm: scatter among one amide's peaks
 CLEAR_LEAD = 0.1  # share of the peaks by which one column must be more like the amide's
 
 
-@dataclass(frozen=True)
-class Peak:
-    """As a list gives it, with the axes in the list's own order."""
-
-    ppm: tuple[float, ...]
-    height: float | None = None
-    volume: float | None = None
-
-
 def peak_table(
-    peaks: Iterable[Peak], experiment: str | None, amide_axis: int | None
+    peaks: list[Peak], experiment: str | None, amide_axis: int | None
 ) -> tuple[PeakTable, str | None]:
     """With the amide's H and N first; and the third axis's nucleus. A repeated peak counts once."""
     distinct = list({peak.ppm: peak for peak in peaks}.values())
+    if repeats := len(peaks) - len(distinct):
+        note(f"{repeats} of its rows repeat another's position, and are not used.")
     ppm = _positions(distinct)
     found = _nuclei(ppm, experiment)
     nucleus = nucleus_beside_amide(found)
@@ -60,12 +51,6 @@ def _nuclei(ppm: Floats, experiment: str | None) -> list[str]:
 def _positions(peaks: list[Peak]) -> Floats:
     if not 0 < len(peaks) <= MAX_PEAKS:
         raise PlaneopsError(f"it has {len(peaks)} peaks. Give a list of 1 to {MAX_PEAKS}.")
-    if len({len(peak.ppm) for peak in peaks}) > 1:
-        raise PlaneopsError("its peaks differ in their number of axes. Keep one experiment a list.")
-    if wild := [p.ppm for p in peaks if max(map(abs, p.ppm), default=np.inf) > LARGEST_PPM]:
-        raise PlaneopsError(
-            f"it has a peak at {wild[0]}. Give positions in ppm, not in hertz or points."
-        )
     return np.array([peak.ppm for peak in peaks])
 
 
@@ -111,4 +96,8 @@ def _amide_column(ppm: Floats, found: list[str], alike: list[int]) -> int | None
 def _heights(peaks: list[Peak]) -> Floats:
     """Volumes serve where more peaks have one. Programs write zero for what was not measured."""
     both = np.array([(peak.height or np.nan, peak.volume or np.nan) for peak in peaks])
-    return both[:, np.isfinite(both).sum(axis=0).argmax()]
+    counts = np.isfinite(both).sum(axis=0)
+    if counts.all():
+        more, other = ("volumes", "heights") if counts.argmax() else ("heights", "volumes")
+        note(f"its {other} are not used, since it has {more}.")
+    return both[:, counts.argmax()]

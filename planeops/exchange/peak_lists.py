@@ -1,19 +1,72 @@
 """Read peak lists, whatever their format."""
 
 import re
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from planeops.errors import PlaneopsError, naming
+from planeops.errors import NoAmides, PlaneopsError
+from planeops.exchange import nmrpipe, nmrview, peak_tables, sparky, sparky_save, topspin, xeasy
+from planeops.exchange.marks import parsed
 from planeops.exchange.peak_columns import peak_table
-from planeops.exchange.peak_formats import read_peaks
-from planeops.files import read_text
+from planeops.exchange.peak_rows import Peak
+from planeops.notes import note, noting, some
 from planeops.peaks.table import PeakTable
-
-if TYPE_CHECKING:
-    from planeops.exchange.peak_frames import Frame
+from planeops.spectra.experiments import CATALOGUE
+from planeops.spectra.names import recognise
+from planeops.tables import sheets_of
 
 PEAK_FRAME = r"(?im)^[ \t]*_(nef_nmr_spectrum|Spectral_peak_list)\."
+_READERS = {
+    module.PEAKS_MARK: module.peaks
+    for module in (topspin, sparky_save, nmrpipe, nmrview, xeasy, sparky)
+}
+# CcpNmr names an experiment by its transfers, in which only capitals are measured nuclei.
+PATHWAYS = {
+    "H[N]": "hsqc",
+    "H[N[CO]]": "hnco",
+    "H[N[ca[CO]]]": "hncaco",
+    "H[N[CA]]": "hnca",
+    "H[N[co[CA]]]": "hncoca",
+    "H[N[{CA|ca[Cali]}]]": "hncacb",
+    "H[N[co[{CA|ca[C]}]]]": "hncocacb",
+    "H[N[CA[CB]]]": "hncacb",
+    "H[N[co[CA[CB]]]]": "hncocacb",
+    "h{CA|Cca}NH": "hncacb",
+    "h{CA|Cca}coNH": "cbcaconh",
+    "H[N[ca[HA]]]": "hncaha",
+    "H[N]_H.through-space": "noesy",
+    "H_H[N].through-space": "noesy",
+}
+_PATHWAY = r"[^\s(]*(?:H\[|h\{)[^\s)]*"
+
+
+@dataclass(frozen=True)
+class StoredList:
+    """A frame of a NEF or NMR-STAR file, a workbook's sheet, or all of any other file."""
+
+    names: tuple[str, ...]  # all that it is called, with its own name last
+    peaks: Callable[[int | None], list[Peak]]  # given the number of axes, if that is known
+
+    @property
+    def name(self) -> str:
+        return self.names[-1]
+
+    @property
+    def experiment(self) -> str | None:
+        """By what its owner called it, or else by its transfers."""
+        named = [recognise(re.sub(_PATHWAY, "", text)) for text in self.names]
+        named += [PATHWAYS.get(x) for text in self.names for x in re.findall(_PATHWAY, text)]
+        return next(filter(None, named), None)
+
+    def table(self, experiment: str | None, amide: int | None) -> tuple[PeakTable, str | None]:
+        with noting(self.name and f"list {self.name}"):
+            peaks = self.peaks(len(CATALOGUE[experiment].nuclei) if experiment else None)
+            if self.name and not peaks:
+                raise NoAmides("it has no peaks.")
+            return peak_table(peaks, experiment, amide)
 
 
 def read_list(
@@ -26,27 +79,65 @@ def read_list(
 
     `experiment` is what the list is thought to be. It or `list_name` picks one of several lists.
     """
-    text = read_text(path)
-    with naming(path):
-        if not re.search(PEAK_FRAME, text):
-            return peak_table(read_peaks(path, text), experiment, amide_axis)
-        frames = read_frames(path)
-        chosen = [
-            each
-            for each in frames
-            if (each.name == list_name if list_name else each.experiment == experiment)
-        ] or frames * (not list_name)
-        if len(chosen) != 1:
-            raise PlaneopsError(
-                "it is not clear which of its lists is meant. Set `list_name` in planeops.toml to "
-                f"one of: {', '.join(frame.name for frame in frames)}."
-            )
-        return chosen[0].table(experiment, amide_axis)
+    with noting(path):
+        lists = lists_in(path)
+        chosen = _choose(lists, experiment, list_name) if len(lists) != 1 else lists[0]
+        if others := [each.name for each in lists if each is not chosen]:
+            note(f"list {chosen.name} is read, and not {some(others)}.")
+        return chosen.table(experiment, amide_axis)
 
 
-def read_frames(path: Path) -> list["Frame"]:
-    """The lists of a NEF or NMR-STAR file."""
-    from planeops.exchange.peak_frames import frames  # pynmrstar is slow to import
+def lists_in(path: Path) -> list[StoredList]:
+    lists = []
+    with noting(path):
+        for sheet, text in sheets_of(path).items():
+            if re.search(PEAK_FRAME, text):
+                lists += _frames(text)
+            else:
+                lists.append(StoredList((sheet,), partial(_peaks, text)))
+    return lists
 
-    with naming(path):
-        return frames(read_text(path))
+
+def holds_lists(path: Path) -> bool:
+    """Whether it is a project, or a workbook with several sheets, that has peaks."""
+    sheets = sheets_of(path)
+    if len(sheets) > 1:
+        return any(map(_has_peaks, lists_in(path)))
+    return any(re.search(PEAK_FRAME, text) for text in sheets.values())
+
+
+def _peaks(text: str, axes: int | None) -> list[Peak]:
+    found = parsed(text, _READERS, peak_tables.tabled)
+    return peak_tables.bare(text, axes) if found is None else found
+
+
+def _frames(text: str) -> list[StoredList]:
+    from planeops.exchange import peak_frames, star  # pynmrstar is slow to import
+
+    def peaks(frame: object, axes: int | None) -> list[Peak]:
+        embedded = star.tag(frame, "text_data")  # a file in its own format
+        return peak_frames.peaks(frame) or (_peaks(embedded, axes) if embedded else [])
+
+    frames = peak_frames.peak_frames(text)
+    return [StoredList(peak_frames.names(each), partial(peaks, each)) for each in frames]
+
+
+def _choose(lists: list[StoredList], experiment: str | None, name: str | None) -> StoredList:
+    if name:
+        chosen = [each for each in lists if each.name == name]
+    else:
+        chosen = [each for each in lists if experiment and each.experiment == experiment]
+        chosen = chosen or [each for each in lists if _has_peaks(each)]
+    if len(chosen) != 1:
+        raise PlaneopsError(
+            "it is not clear which of its lists is meant. In planeops.toml, name it as "
+            "`peak_collection`, or set `list_name` to one of: "
+            f"{', '.join(each.name for each in lists)}."
+        )
+    return chosen[0]
+
+
+def _has_peaks(stored: StoredList) -> bool:
+    with suppress(PlaneopsError), noting(aside=True):
+        return bool(stored.peaks(None))
+    return False

@@ -4,8 +4,9 @@ from os import PathLike
 
 import numpy as np
 
-from planeops.errors import PlaneopsError, naming
+from planeops.errors import PlaneopsError
 from planeops.exchange.shift_lists import read_shifts
+from planeops.notes import note, noting
 from planeops.protein.alignment import transferred
 from planeops.protein.coil import ATOMS, random_coil
 from planeops.protein.sequence import Sequence
@@ -32,12 +33,12 @@ def read_predictions(
         if "names no amino acids" not in str(error):
             raise
         shifts = read_shifts(path, chain=chain, shift_list=shift_list, sequence=sequence)
-    # Predictors write zero for an atom that the residue lacks.
-    ppm = {atom: value for atom, value in shifts.ppm.items() if value}
-    with naming(path):
-        shifts = transferred(ShiftList(shifts.sequence, ppm), sequence)
-        _check(shifts)
-    return shifts
+    with noting(path):
+        aligned = transferred(shifts, sequence)
+        _check(aligned)
+        if lost := len(shifts.ppm) - len(aligned.ppm):
+            note(f"{lost} of its shifts are not used: the sequence lacks their residues.")
+    return aligned
 
 
 def _check(shifts: ShiftList) -> None:

@@ -1,28 +1,28 @@
 """Read and write shift lists, whatever their format."""
 
-import re
 from collections.abc import Callable
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
-from planeops.errors import PlaneopsError, naming
-from planeops.exchange import nef, nmrstar, nmrstar2, sparky, spreadsheet, talos, xeasy
-from planeops.exchange.records import Listing, assemble
-from planeops.files import read_text, write_text
+from planeops.errors import PlaneopsError
+from planeops.exchange import nef, nmrstar, nmrstar2, nmrview, sparky, spreadsheet, talos, xeasy
+from planeops.exchange.assembly import assemble
+from planeops.exchange.marks import parsed
+from planeops.exchange.records import Listing
+from planeops.files import write_text
+from planeops.notes import note, noting, some
 from planeops.protein.sequence import Sequence
 from planeops.protein.sequence_file import read_sequence
 from planeops.protein.shifts import ShiftList
+from planeops.tables import sheets_of
 
-# A file's format is told by its content, since suffixes such as .txt and .str tell little.
-_READERS: tuple[tuple[str, Callable[[str], list[Listing]]], ...] = (
-    (r"^[ \t]*_nef_", nef.parse),
-    (r"^[ \t]*_Atom_chem_shift\.", nmrstar.parse),
-    (r"^[ \t]*_Chem_shift_value\b", nmrstar2.parse),
-    (r"^[ \t]*(data_|save_)\S+[ \t]*$", lambda text: []),
-    (r"^[ \t]*VARS[ \t]", talos.parse),
-    (r"^[ \t]*\S+[ \t]+[HCNQM]\S*[ \t]+(1H|13C|15N)[ \t]+-?\d", sparky.parse),
-    (r"^[ \t]*\d+[ \t]+-?\d+[.,]\d+[ \t]+\d+[.,]\d+[ \t]+[A-Z]\S*[ \t]+-?\d+(\s|$)", xeasy.parse),
-)
+_READERS: dict[str, Callable[[str], list[Listing]]] = {
+    r"[ \t]*_nef_": nef.parse,
+    r"[ \t]*_Atom_chem_shift\.": nmrstar.parse,
+    r"[ \t]*_Chem_shift_value\b": nmrstar2.parse,
+    r"[ \t]*(?-i:data_|save_)\S+[ \t]*$": lambda text: [],
+} | {module.SHIFTS_MARK: module.parse for module in (talos, sparky, xeasy, nmrview)}
 _WRITERS: dict[str, Callable[[ShiftList], str]] = {
     "nef": nef.render,
     "nmrstar": nmrstar.render,
@@ -48,19 +48,21 @@ def read_shifts(
     shift_list: str | None = None,
     sequence: Sequence | None = None,
 ) -> ShiftList:
-    """Read NEF, NMR-STAR 3 or 2.1, Sparky resonances, XEASY, TALOS or CSV.
+    """Read NEF, NMR-STAR 3 or 2.1, Sparky, XEASY, TALOS, NMRView, or a table in text or Excel.
 
     `chain` and `shift_list` choose among several. `sequence` takes the place of the file's own,
-    and must agree with it wherever there is a shift.
+    and must agree with it wherever there is a shift. The result's `notes` and `warnings` name
+    whatever is not used.
     """
     path = Path(path)
-    text = read_text(path)
-    parse = next((p for mark, p in _READERS if re.search(mark, text, re.MULTILINE)), None)
-    if parse is xeasy.parse and sequence is None and path.with_suffix(".seq").is_file():
-        sequence = read_sequence(path.with_suffix(".seq"))
-    with naming(path):
-        listings = parse(text) if parse else spreadsheet.parse(path)
-        return assemble(_choose(listings, chain, shift_list), sequence, path.stem)
+    with noting(path) as said:
+        listing = _choose(_listings(path), chain, shift_list)
+        beside = path.with_suffix(".seq")  # as XEASY and NMRView keep it
+        unnamed = not all(record.name for record in listing.records)
+        if unnamed and sequence is None and beside.is_file():
+            sequence = read_sequence(beside)
+        shifts = assemble(listing, sequence, path.stem)
+    return replace(shifts, notes=tuple(said.notes), warnings=tuple(said.warnings))
 
 
 def write_shifts(shifts: ShiftList, path: str | PathLike[str], format: str | None = None) -> None:
@@ -78,6 +80,24 @@ def write_shifts(shifts: ShiftList, path: str | PathLike[str], format: str | Non
         write_text(path.with_suffix(".seq"), xeasy.render_sequence(shifts.sequence))
 
 
+def _listings(path: Path) -> list[Listing]:
+    """A workbook's sheets are lists, by their names."""
+    sheets, listings, others = sheets_of(path), [], []
+    for sheet, text in sheets.items():
+        with noting(sheet and f"sheet {sheet}"):
+            found = parsed(text, _READERS, spreadsheet.parse)
+        listings += [replace(each, name=each.name or sheet) for each in found or ()]
+        others += [sheet] * (found is None)
+    if len(others) == len(sheets):
+        raise PlaneopsError(
+            "it is no shift list that planeops knows. Give NEF, NMR-STAR, Sparky resonances, "
+            "XEASY, TALOS, NMRView, or a table with the columns residue, aa and one for each atom."
+        )
+    if others:
+        note(f"sheets without a table of shifts are not used: {some(others)}.")
+    return listings
+
+
 def _choose(listings: list[Listing], chain: str | None, name: str | None) -> Listing:
     listings = [each for each in listings if each.records]
     if not listings:
@@ -86,6 +106,8 @@ def _choose(listings: list[Listing], chain: str | None, name: str | None) -> Lis
         each for each in listings if chain in (None, each.chain) and name in (None, each.name)
     ]
     if len(chosen) == 1:
+        if others := [" ".join(_options(each)) for each in listings if each is not chosen[0]]:
+            note(f"the chains and lists that were not chosen are not used: {some(others)}.")
         return chosen[0]
     options = "".join(
         f"\n  {' '.join(_options(each)) or 'neither option'} ({len(each.records)} shifts)"

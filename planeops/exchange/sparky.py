@@ -1,31 +1,69 @@
 """Sparky and POKY: resonance lists (`rl`) and peak lists (`lt`, `rp`)."""
 
+import re
+from itertools import takewhile
 from pathlib import Path
 
-from planeops.errors import PlaneopsError
+from planeops.exchange.peak_rows import Peak, peaks_of
 from planeops.exchange.peaks import AssignedPeak, PeakList
-from planeops.exchange.records import Listing, group_name, pseudo_name, records_of, split_label
+from planeops.exchange.records import Listing, group_name, pseudo_name, records_of
+from planeops.exchange.shift_rows import listings_of
 from planeops.files import write_text
 from planeops.protein.atoms import ISOTOPES
 from planeops.protein.sequence import Sequence
 from planeops.protein.shifts import ShiftList
+from planeops.tables import Table, lines_of, number, worded
+
+SHIFTS_MARK = r"[ \t]*\S+[ \t]+[HCNQM]\S*[ \t]+(1H|13C|15N)[ \t]+-?\d"
+# Where tabs part the titles, but not the words of one, the list is an ordinary table.
+PEAKS_MARK = r"[# \t]*((?:[a-z]+[ \t]+){0,3})w1(?: +w2\b|\tw2\b(?=.*(?:data|fit|lw\d)\t))"
+_TITLE = r"(?:(?:data|fit|dev)[ \t])?[^\s(]+(?:[ \t]?\((?:hz|ppm)\)| ?%)?"
+_DECIMAL = r"[+-]?\d*[.,]\d+(?:[eE][+-]?\d+)?"
+_HEIGHTS = ("data height", "height", "fit height", "intensity", "s/n")
 
 
 def parse(text: str) -> list[Listing]:
-    lines = [line.split() for line in text.splitlines()]
-    headers = [k for k, words in enumerate(lines) if [w.lower() for w in words[:1]] == ["group"]]
-    start = headers[0] + 1 if headers else 0
-    listing = Listing()
-    for number, words in enumerate(lines[start:], start + 1):
-        if not words or words[0].startswith("#") or number - 1 in headers:
-            continue
-        if len(words) < 4:
-            raise PlaneopsError(f"line {number} is too short. Give group, atom, nucleus and shift.")
-        if residue := split_label(words[0]):
-            listing.add(*residue, words[1], words[3])
-        else:
-            listing.skipped.append(words[0])
-    return [listing]
+    rows = ((place, line.split()) for place, line in lines_of(text))
+    rows = ((p, [*w[:4], " ".join(w[4:])] if w[4:] else w) for p, w in rows if _is_resonance(w))
+    titles = ["Group", "Atom", "Nuc", "Shift", "SDev and Assignments"]
+    return listings_of(worded(titles, rows, 4), unplaced=".*")
+
+
+def peaks(text: str) -> list[Peak]:
+    header = re.search(f"^{PEAKS_MARK}.*", text, re.IGNORECASE | re.MULTILINE)
+    assert header
+    found = list(re.finditer(_TITLE, header[0].lower().replace("#", " ")))
+    labels = len(header[1].split())
+    titles = [title for title in found[labels:] if title[0] != "note"]
+    axes = sum(bool(re.fullmatch(r"w\d(\s?\(ppm\))?", title[0])) for title in titles)
+    cells = {
+        place: _cells(line, labels, axes, titles[axes:])
+        for place, line in lines_of(text, header)
+        if line.split() != header[0].split()
+    }
+    table = Table(["assignment", *(" ".join(title[0].split()) for title in titles)], cells)
+    heights = (k for k in map(table.find, _HEIGHTS) if k and table.numbers(k))
+    return peaks_of(table, range(1, axes + 1), next(heights, None), table.find("volume"))
+
+
+def _is_resonance(words: list[str]) -> bool:
+    return bool(words) and words[0].lower() != "group"
+
+
+def _cells(line: str, labels: int, axes: int, titles: list[re.Match[str]]) -> list[str]:
+    """A peak's label, its positions, and a cell for each of the further `titles`."""
+    words = list(re.finditer(r"\S+", line))
+    lead = list(takewhile(lambda word: not re.fullmatch(_DECIMAL, word[0]), words[:labels]))
+    ppm = [word[0] for word in words[len(lead) :]] + [""] * axes
+    rest = [word for word in words[len(lead) + axes :] if number(word[0]) is not None]
+    if len(rest) == len(titles):
+        others = [word[0] for word in rest]
+    else:  # what was not measured is left blank, so only alignment tells the columns apart
+        others = [
+            next((w[0] for w in rest if w.start() < title.end() and title.start() < w.end()), "")
+            for title in titles
+        ]
+    return [" ".join(word[0] for word in lead), *ppm[:axes], *others]
 
 
 def render(shifts: ShiftList) -> str:

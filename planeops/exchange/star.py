@@ -7,6 +7,8 @@ from collections.abc import Iterable, Mapping
 import pynmrstar
 
 from planeops.errors import PlaneopsError
+from planeops.protein.atoms import ISOTOPES
+from planeops.tables import Table
 
 Row = dict[str, str]
 NULL = (".", "?", "")
@@ -45,6 +47,16 @@ def rows(frame: pynmrstar.Saveframe, category: str, *required: str) -> list[Row]
     return found
 
 
+def table(frame: pynmrstar.Saveframe, category: str, *required: str) -> Table:
+    return Table.of({f"row {k}": row for k, row in enumerate(rows(frame, category, *required), 1)})
+
+
+def tag(frame: pynmrstar.Saveframe, name: str) -> str:
+    """The value of a frame's own tag, given in lower case; empty if it is null."""
+    values = [str(value) for each, value in frame.tags if each.lower() == name]
+    return values[0] if values and values[0].strip() not in NULL else ""
+
+
 def frame(
     name: str, prefix: str, tags: Mapping[str, object], *loops: pynmrstar.Loop
 ) -> pynmrstar.Saveframe:
@@ -72,3 +84,9 @@ def entry(name: str, frames: Iterable[pynmrstar.Saveframe]) -> str:
 def code(name: str) -> str:
     """A name that can stand in a frame's or a file's."""
     return re.sub(r"[^A-Za-z0-9]+", "_", name).strip("_")[:40] or "protein"
+
+
+def nucleus(atom: str) -> tuple[str, str | None]:
+    """The element of an atom or pseudoatom, and the mass number of its usual isotope."""
+    element = "H" if atom[0] in "QM" else atom[0]
+    return element, ISOTOPES.get(element, "")[:-1] or None

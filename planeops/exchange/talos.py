@@ -1,39 +1,36 @@
 """The shift table of TALOS-N, an NMRPipe table with the sequence in its head."""
 
+import re
 import textwrap
 
 from planeops.errors import PlaneopsError
-from planeops.exchange.records import Listing, residue_number
+from planeops.exchange import nmrpipe
+from planeops.exchange.records import Listing
+from planeops.exchange.shift_rows import listings_of
 from planeops.protein.shifts import ShiftList
 
+SHIFTS_MARK = r"[ \t]*VARS[ \t]"
 COLUMNS = ("RESID", "RESNAME", "ATOMNAME", "SHIFT")
 ATOMS = ("H", "N", "CA", "CB", "C", "HA", "HA2", "HA3")
 OXIDISED_CB = 35.0  # ppm; TALOS wants a cysteine in a disulfide in lower case
 
 
 def parse(text: str) -> list[Listing]:
-    listing, letters, first = Listing(), "", 1
-    columns: list[str] = []
-    for number, line in enumerate(text.splitlines(), 1):
-        match line.split():
-            case ["DATA", "SEQUENCE", *blocks]:
-                letters += "".join(blocks)
-            case ["DATA", "FIRST_RESID", value]:
-                first = residue_number(value)
-            case ["VARS", *columns]:
-                if missing := [column for column in COLUMNS if column not in columns]:
-                    raise PlaneopsError(f"its VARS line has no {missing[0]}. Add that column.")
-            case [] | ["REMARK" | "DATA" | "FORMAT" | "NULLVALUE" | "NULLSTRING", *_]:
-                pass
-            case words if columns and not words[0].startswith("#"):
-                if len(words) != len(columns):
-                    raise PlaneopsError(
-                        f"line {number} has {len(words)} values. Give one for each name in VARS."
-                    )
-                residue, name, atom, shift = (words[columns.index(c)] for c in COLUMNS)
-                listing.add(residue_number(residue), name, atom, shift)
-    listing.residues = dict(enumerate(letters, first))
-    return [listing]
+    table = nmrpipe.table_of(text)
+    if missing := [column for column in COLUMNS if column not in table.titles]:
+        raise PlaneopsError(f"its VARS line has no {missing[0]}. Add that column.")
+    letters, first = "".join("".join(_data("SEQUENCE", text)).split()), _data("FIRST_RESID", text)
+    if first and not re.fullmatch(r"-?[0-9]{1,9}", first[0]):
+        raise PlaneopsError(f"its FIRST_RESID is {first[0][:40]!r}. Write a whole number.")
+    listings = listings_of(table)
+    if len(listings) == 1:
+        numbered = enumerate(letters, int(first[0]) if first else 1)
+        listings[0].residues |= {(number, ""): name for number, name in numbered}
+    return listings
+
+
+def _data(key: str, text: str) -> list[str]:
+    return re.findall(rf"^[ \t]*DATA[ \t]+{key}[ \t]+(.*\S)", text, re.MULTILINE)
 
 
 def render(shifts: ShiftList) -> str:

@@ -1,31 +1,51 @@
-"""XEASY and CYANA: an atom list (.prot), whose residue types are in a .seq file beside it."""
+"""XEASY and CYANA: peaks, and an atom list (.prot), whose residues are in a .seq file beside it."""
 
-from planeops.errors import PlaneopsError
-from planeops.exchange.records import (
-    Listing,
-    pseudo_name,
-    records_of,
-    residue_name,
-    residue_number,
-)
+import re
+
+from planeops.exchange.peak_rows import Peak, peaks_of
+from planeops.exchange.records import Listing, pseudo_name, records_of, residue_name
+from planeops.exchange.shift_rows import listings_of
 from planeops.protein.sequence import Sequence
 from planeops.protein.shifts import ShiftList
+from planeops.tables import Table, lines_of, worded
+
+_DECIMAL = r"[+-]?\d*[.,]\d+(?:[eE][+-]?\d+)?"
+# Number, positions, colour, kind of spectrum, volume and the rest.
+_PEAK = rf"[ \t]*\d+((?:[ \t]+{_DECIMAL}){{2,4}})[ \t]+\d+[ \t]+[A-Za-z?-][ \t]+(\S+)(.*)"
+PEAKS_MARK = rf"#[ \t]*Number[ \t]+of[ \t]+dimensions|{_PEAK}"
+SHIFTS_MARK = rf"[ \t]*\d+([ \t]+{_DECIMAL}){{2}}[ \t]+[A-Z]\S*[ \t]+[A-Z]?-?\d+(\s|$)"
+
+
+def peaks(text: str) -> list[Peak]:
+    lines = dict(lines_of(text))
+    found = {place: peak for place, line in lines.items() if (peak := re.match(_PEAK, line))}
+    axes = max((len(peak[1].split()) for peak in found.values()), default=2)
+    rows = [(place, [*peak[1].split(), peak[2], peak[3].strip()]) for place, peak in found.items()]
+    table = worded([*(f"w{k + 1}" for k in range(axes)), "volume", "assignments"], rows, axes + 2)
+    # A peak's further assignments have lines of their own, without positions.
+    faults = {
+        place: "it is not an XEASY peak. Give number, positions, colour, type and volume."
+        for place, line in lines.items()
+        if place not in found and re.search(_DECIMAL, line.partition("#")[0])
+    }
+    return peaks_of(
+        Table(table.titles, table.cells, {**table.faults, **faults}), range(axes), None, axes
+    )
 
 
 def parse(text: str) -> list[Listing]:
-    listing = Listing()
-    for number, line in enumerate(text.splitlines(), 1):
-        words = line.partition(" #")[0].split()
-        if not words or words[0].startswith("#"):
-            continue
-        if len(words) < 5:
-            raise PlaneopsError(
-                f"line {number} is too short. Give number, shift, error, atom and residue number."
-            )
-        # Rosetta adds the residue's name.
-        name = words[5] if len(words) > 5 and words[5].isalpha() else None
-        listing.add(residue_number(words[4]), name, words[3], words[1])
-    return [listing]
+    titles = ["serial", "shift", "error", "atom", "chain", "residue", "residue name", "remark"]
+    return listings_of(worded(titles, ((p, _cells(line)) for p, line in lines_of(text)), 6))
+
+
+def _cells(line: str) -> list[str]:
+    """CYANA may put the chain before the residue's number, and Rosetta its name after it."""
+    words = re.split(r"\s#", line)[0].split()
+    if len(words) < 5:
+        return words
+    chain = words[4][0] if words[4][0].isalpha() else ""
+    name = words.pop(5) if words[5:] and words[5].isalpha() else ""
+    return [*words[:4], chain, words[4].removeprefix(chain), name, " ".join(words[5:])]
 
 
 def render(shifts: ShiftList) -> str:

@@ -1,6 +1,5 @@
 """Telling a folder's files by their names."""
 
-import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -10,23 +9,9 @@ from planeops.project.settings_file import FILE_NAME
 from planeops.spectra.experiments import CATALOGUE
 from planeops.spectra.names import is_trosy, recognise, unusable
 
-SEQUENCE_SUFFIXES = (".fasta", ".fa", ".faa", ".fas", ".fst", ".seq")
-
-
-def sequence_files(folder: Path) -> list[Path]:
-    """The files that may hold the sequence. One called `sequence` goes before any others."""
-    files = files_of(folder)
-    fasta = [file for file in files if file.suffix.lower() in SEQUENCE_SUFFIXES]
-    text = [file for file in files if file.suffix.lower() in ("", ".txt")]
-    named = [file for file in fasta + text if file.stem.lower() in ("sequence", "seq")]
-    hinted = [
-        file for file in text if re.search(r"(?<![a-z])(seq|sequence|fasta)\b", file.stem.lower())
-    ]
-    return named or fasta or hinted
-
 
 def files_of(folder: Path) -> list[Path]:
-    return sorted(f for f in folder.iterdir() if f.is_file() and not f.name.startswith("."))
+    return sorted(f for f in folder.iterdir() if f.is_file() and not f.name.startswith((".", "~$")))
 
 
 @dataclass(frozen=True)
@@ -36,6 +21,10 @@ class Name:
     experiment: str | None = None
     unusable: str | None = None  # what it is, if planeops has no use for that
     trosy: bool = False
+
+    @property
+    def is_triple_resonance(self) -> bool:
+        return bool(self.experiment) and CATALOGUE[str(self.experiment)].nucleus == "13C"
 
     def reason_to_pass(self, settings: Settings) -> str | None:
         if self.unusable:
@@ -72,3 +61,9 @@ def several(folder: Path, what: str, paths: list[Path], setting: str) -> Planeop
         f"{folder} holds {len(paths)} candidates for the {what}: {names}. "
         f"Keep one, or choose it in {FILE_NAME} with `{setting}`."
     )
+
+
+def existing(path: Path) -> Path:
+    if not path.is_file():
+        raise PlaneopsError(f"{path} is named in the settings but is not a file. Check the path.")
+    return path

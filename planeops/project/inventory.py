@@ -1,18 +1,22 @@
 """What a folder holds: its sequence, settings, spectra and lists."""
 
 import os
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from planeops.errors import PlaneopsError
-from planeops.project import list_files
+from planeops.notes import Said, note, noting, some
+from planeops.project.collection import find_collection, find_spin_systems, read_collection
 from planeops.project.entry import Entry
-from planeops.project.folder import files_of, name_of, sequence_files, several
+from planeops.project.folder import files_of, name_of
+from planeops.project.list_files import list_files, read_lists
+from planeops.project.sequence_files import read_folder_sequence, sequence_files
 from planeops.project.settings import Settings
 from planeops.project.settings_file import FILE_NAME, read_settings
-from planeops.project.spectrum_files import find_spectra
+from planeops.project.spectrum_files import read_spectra, spectrum_files
+from planeops.project.unused import name_the_rest, not_used
 from planeops.protein.sequence import Sequence
-from planeops.protein.sequence_file import read_sequence
 from planeops.spectra.experiments import CATALOGUE
 from planeops.spectra.formats import spectra_in
 
@@ -27,7 +31,17 @@ class Inventory:
     spin_systems: Path | None
     settings: Settings
     notes: tuple[str, ...]  # what was passed over, and why
-    peak_collection: Path | None = None  # a NEF or NMR-STAR file with several peak lists
+    peak_collection: Path | None = None  # a NEF or NMR-STAR file or workbook of several lists
+    warnings: tuple[str, ...] = ()  # what was passed over or guessed, and may matter
+
+    def told(self, said: Said) -> "Inventory":
+        """With what was said in reading its files, which are named from the folder."""
+
+        def local(texts: list[str]) -> Iterator[str]:
+            return (text.removeprefix(f"{self.folder}{os.sep}") for text in texts)
+
+        notes, warnings = (*self.notes, *local(said.notes)), (*self.warnings, *local(said.warnings))
+        return replace(self, notes=tuple(dict.fromkeys(notes)), warnings=warnings)
 
 
 def find(path: str | os.PathLike[str]) -> Inventory:
@@ -35,29 +49,17 @@ def find(path: str | os.PathLike[str]) -> Inventory:
 
     What each file really is, `calibration` decides from its peaks.
     """
-    folder, settings = _folder_and_settings(Path(path))
-    notes: list[str] = []
-    sequence = _sequence(folder, settings)
-    entries = find_spectra(folder, settings, notes)
-    files = list_files.list_files(folder, settings)
-    bare = not (_held(entries) or settings.peak_lists or any(n.experiment for n in files.values()))
-    spin_systems = list_files.find_spin_systems(folder, settings, needed=bare)
-    collection = list_files.find_collection(folder, settings, needed=bare and not spin_systems)
-    files = {file: name for file, name in files.items() if file not in (spin_systems, collection)}
-    entries += list_files.read_lists(folder, settings, files, _held(entries), notes)
-    if collection:
-        entries += list_files.read_collection(folder, collection, settings, _held(entries), notes)
-    entries = _without_spare_hsqcs(entries, notes)
-    if not (entries or spin_systems):
+    folder, settings_file = _folder_and_settings(Path(path))
+    with noting(aside=True) as said:
+        inventory = _stock(folder, settings_file)
+    inventory = inventory.told(said)
+    if not (inventory.entries or inventory.spin_systems):
         raise PlaneopsError(
             f"{folder} holds no spectrum or peak list of amides. Add some, or name them in "
-            f"{FILE_NAME}." + "".join(f"\n  {note}" for note in notes[:10])
+            f"{FILE_NAME}."
+            + "".join(f"\n  {text}" for text in (*inventory.warnings, *inventory.notes)[:10])
         )
-    order = [*CATALOGUE, None]
-    entries.sort(key=lambda e: (order.index(e.named if e.plausible else None), bool(e.nucleus)))
-    return Inventory(
-        folder, sequence, tuple(entries), spin_systems, settings, tuple(notes), collection
-    )
+    return inventory
 
 
 def is_input(path: Path) -> bool:
@@ -66,16 +68,41 @@ def is_input(path: Path) -> bool:
         return path.suffix.lower() == ".toml"
     if (path / FILE_NAME).is_file() or sequence_files(path):
         return True
-    return len({name_of(path, file).experiment for file in spectra_in(path)} - {None}) > 1
+    if spectra := list(spectra_in(path)):
+        return len({name_of(path, file).experiment for file in spectra} - {None}) > 1
+    return bool(list_files(path, ()))
 
 
-def _folder_and_settings(path: Path) -> tuple[Path, Settings]:
+def _stock(folder: Path, settings_file: Path | None) -> Inventory:
+    settings = read_settings(settings_file) if settings_file else Settings()
+    sequences = [settings.sequence.file] if settings.sequence.file else sequence_files(folder)
+    sequence = read_folder_sequence(folder, sequences, settings.sequence)
+    spectra = spectrum_files(folder)
+    entries = read_spectra(folder, spectra, settings)
+    taken = [*sequences, *settings.peak_lists.values(), *settings.knowledge.files]
+    taken += filter(None, [settings_file])
+    files = list_files(folder, taken)
+    named = _held(entries) | {*settings.peak_lists} | {name.experiment for name in files.values()}
+    needed = named <= {None, "hsqc"} and not any(entry.nucleus for entry in entries)
+    spin_systems = find_spin_systems(folder, settings, needed=needed)
+    collection = find_collection(folder, settings, needed=needed and not spin_systems)
+    files = {file: name for file, name in files.items() if file not in (spin_systems, collection)}
+    entries += read_lists(folder, settings, files, _held(entries))
+    if collection:
+        entries += read_collection(folder, collection, settings, _held(entries))
+    taken += filter(None, [spin_systems, collection, *(entry.path for entry in entries)])
+    entries = _without_spare_hsqcs(entries)
+    name_the_rest(folder, [*taken, *spectra, *files])
+    order = [*CATALOGUE, None]
+    entries.sort(key=lambda e: (order.index(e.named if e.plausible else None), bool(e.nucleus)))
+    return Inventory(folder, sequence, tuple(entries), spin_systems, settings, (), collection)
+
+
+def _folder_and_settings(path: Path) -> tuple[Path, Path | None]:
     if path.is_dir():
         # Windows editors add .txt unasked, and then hide it.
-        own = [
-            file for file in files_of(path) if file.name.lower() in (FILE_NAME, f"{FILE_NAME}.txt")
-        ]
-        return path, read_settings(own[0]) if own else Settings()
+        own = (f for f in files_of(path) if f.name.lower() in (FILE_NAME, f"{FILE_NAME}.txt"))
+        return path, next(own, None)
     if not path.exists():
         raise PlaneopsError(f"{path} does not exist. Give a folder of spectra, or a {FILE_NAME}.")
     if ".toml" not in path.name.lower():
@@ -83,42 +110,23 @@ def _folder_and_settings(path: Path) -> tuple[Path, Settings]:
             f"{path} is a single file. Give the folder that holds the sequence and the spectra, "
             f"or a {FILE_NAME}."
         )
-    return path.parent, read_settings(path)
-
-
-def _sequence(folder: Path, settings: Settings) -> Sequence:
-    chosen = settings.sequence
-    files = [chosen.file] if chosen.file else sequence_files(folder)
-    if not files:
-        raise PlaneopsError(
-            f"{folder} holds no sequence. Add it as sequence.fasta, or name it in {FILE_NAME}."
-        )
-    sequence, *others = (read_sequence(file, chosen.record, chosen.first) for file in files)
-    if any(replace(other, name=sequence.name) != sequence for other in others):
-        raise several(folder, "sequence", files, f'sequence = "{files[0].name}"')
-    for number in chosen.phosphorylated:
-        if sequence.aa(number) not in "STY":
-            raise PlaneopsError(
-                f"{files[0]} has no Ser, Thr or Tyr at {number}, which the settings call "
-                f"phosphorylated. Check that number, and that the first is {sequence.first}."
-            )
-    added = {number - sequence.first for number in chosen.phosphorylated}
-    return replace(sequence, phosphorylated=sequence.phosphorylated | added)
+    return path.parent, path
 
 
 def _held(entries: list[Entry]) -> set[str]:
     return {str(entry.named) for entry in entries if entry.plausible}
 
 
-def _without_spare_hsqcs(entries: list[Entry], notes: list[str]) -> list[Entry]:
+def _without_spare_hsqcs(entries: list[Entry]) -> list[Entry]:
     """A folder may hold dozens of 2D spectra, and fitting them all would only take time."""
     flat = [entry for entry in entries if not entry.nucleus]
     kept = [entry for entry in flat if entry.plausible] or flat
-    notes += [f"{e.label} is not used: there is an HSQC by name." for e in flat if e not in kept]
+    for entry in (entry for entry in flat if entry not in kept):
+        not_used(entry.label, "there is an HSQC by name.")
     if len(kept) > MOST_HSQCS:
-        notes.append(
-            f"{kept[0].label} and {len(kept) - 1} more 2D spectra are not used: they look like a "
-            f"series. To use one as the HSQC, write `{kept[0].setting('hsqc')}` in {FILE_NAME}."
+        note(
+            f"{some(entry.label for entry in kept)} are not used: they look like a series of 2D "
+            f"spectra. To use one as the HSQC, write `{kept[0].setting('hsqc')}` in {FILE_NAME}."
         )
         kept = []
     return [entry for entry in entries if entry.nucleus or entry in kept]

@@ -1,173 +1,135 @@
-"""Finding and reading a folder's peak lists, and finding its table of spin systems."""
+"""Finding and reading the peak lists that have a file of their own."""
 
-import re
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from planeops.errors import NoAmides, PlaneopsError, naming
-from planeops.exchange.peak_lists import PEAK_FRAME, read_frames, read_list
-from planeops.files import folders_in, read_text
+from planeops.errors import NoAmides, PlaneopsError
+from planeops.exchange.peak_lists import read_list
+from planeops.files import folders_in
+from planeops.notes import noting, warn
 from planeops.project.entry import Entry
-from planeops.project.folder import Name, files_of, name_of, relative, sequence_files, several
+from planeops.project.folder import Name, existing, name_of, relative, several
 from planeops.project.settings import Settings
+from planeops.project.unused import is_result, not_used
 from planeops.spectra.experiments import CATALOGUE
 from planeops.spectra.formats import is_spectrum
+from planeops.spectra.formats.bruker import PARAMETER_FILES, pulse_program
 
-LIST_SUFFIXES = (".csv", ".list", ".peaks", ".tab", ".xpk", ".xpk2", ".tsv", ".txt", ".nef", ".str")
-STAR_SUFFIXES = (".nef", ".str", ".star", ".txt")
-TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt")
-MARS_HEADER = r"(?im)^(?=.*\bHN?\b)(?=.*\bN\b).*\bC[ABO]-1\b"
-# What our own commands write, which must never come back as evidence.
-RESULTS = ("assignments.csv", "walk.csv", "links.csv", "anchors.csv", "validation.csv")
-RESULT_PARTS = (
-    "sparky",
-    "xeasy",
-    "minor_forms.csv",
-    "unexplained.csv",
-    "talos.tab",
-    "shifts.nef",
-    "shifts.str",
-)
-FEWEST_PEAKS = 10  # from which a list without a name can be told by its content
+EXPORTED = (".csv", ".list", ".peaks", ".tab", ".xpk", ".xpk2", ".tsv", ".txt", ".nef", ".str")
+# What a program keeps for itself. A list that was exported goes before these.
+WORKING = (".save", ".xlsx", ".xlsm", ".xls", ".ods")
+TOPSPIN = "peaklist.xml"
+FEWEST_PEAKS = 10  # from which a list can be told by its content alone
+MAX_TRIED_BYTES = 10 * 2**20  # of a file with another suffix
 
 
-def list_files(folder: Path, settings: Settings) -> dict[Path, Name]:
-    """The files that may be peak lists, and that the settings do not name."""
-    named = *settings.peak_lists.values(), *sequence_files(folder), *settings.knowledge.files
-    taken, found = {path.resolve() for path in named}, {}
-    for _, files in folders_in(folder):
-        for file in (file for file in files if file.suffix.lower() in LIST_SUFFIXES):
-            if file.resolve() in taken or _is_result(file) or is_spectrum(file):
-                continue
-            # An experiment's folder is full of text files that are not lists.
-            text = file.suffix.lower() == ".txt"
-            name = name_of(file.parent if text else folder, file)
-            if name.experiment or not text or file.parent == folder:
-                found[file] = name
+def list_files(folder: Path, taken: Collection[Path]) -> dict[Path, Name]:
+    """The files that may be peak lists, but for those that are `taken` for something else."""
+    taken, found = {path.resolve() for path in taken}, {}
+    for file in (file for _, files in folders_in(folder) for file in files):
+        name = _name(folder, file)
+        if name and not (file.resolve() in taken or is_result(file) or is_spectrum(file)):
+            found[file] = name
     return found
 
 
 def read_lists(
-    folder: Path,
-    settings: Settings,
-    files: dict[Path, Name],
-    held: Collection[str],
-    notes: list[str],
+    folder: Path, settings: Settings, files: dict[Path, Name], held: Collection[str]
 ) -> list[Entry]:
     """Those that the settings name, and `files`. The experiments `held` have a spectrum."""
-    entries, by_name = [], defaultdict[str | None, list[Path]](list)
+    entries, by_name = [], defaultdict[str, dict[Path, Name]](dict)
     for chosen, path in settings.peak_lists.items():
-        if settings.of(chosen).use and chosen not in held:
-            name = replace(name_of(folder, _existing(path)), experiment=chosen)
+        if chosen in held or not settings.of(chosen).use:
+            why = "there is a spectrum of" if chosen in held else "the settings leave out"
+            not_used(path, f"{why} the {CATALOGUE[chosen].title}.")
+        else:
+            name = replace(name_of(folder, existing(path)), experiment=chosen)
             entries.append(_entry(folder, path, name, settings, final=True))
     for path, name in files.items():
-        reason = name.reason_to_pass(settings)
-        if name.experiment and name.experiment in held:
-            reason = f"there is a spectrum of the {CATALOGUE[name.experiment].title}."
-        if name.experiment in settings.peak_lists:
-            reason = "the settings name another such list."
-        if reason:
-            notes.append(f"{relative(folder, path)} is not used: {reason}")
+        if reason := _reason_to_pass(path, name, settings, held):
+            not_used(path, reason)
+        elif name.experiment:
+            by_name[name.experiment][path] = name
         else:
-            by_name[name.experiment].append(path)
-    for experiment, paths in by_name.items():
-        nearest = [path for path in paths if path.parent == folder or not experiment] or paths
-        notes += [
-            f"{relative(folder, path)} is not used: the folder itself has such a list."
-            for path in paths
-            if path not in nearest
-        ]
-        read = list(_readable(folder, {path: files[path] for path in nearest}, settings, notes))
-        if experiment and len(read) > 1:
+            entries += _readable(folder, path, name, settings)
+    for experiment, named in by_name.items():
+        read = _best(folder, named, settings)
+        if len(read) > 1:
             what, setting = f"{CATALOGUE[experiment].title} peak list", read[0].setting(experiment)
+            error = several(folder, what, [entry.path for entry in read], setting)
             if not held:
-                raise several(folder, what, [entry.path for entry in read], setting)
-            notes.append(f"No {what} is used, since there are {len(read)}.")
+                raise error
+            warn(f"No {what} is used: {error}")
         else:
             entries += read
     return entries
 
 
-def read_collection(
-    folder: Path, path: Path, settings: Settings, held: Collection[str], notes: list[str]
-) -> list[Entry]:
-    """The lists of a NEF or NMR-STAR file. The experiments `held` have a file of their own."""
-    chosen = {each.list_name: name for name, each in settings.spectra.items() if each.list_name}
-    frames, entries = read_frames(path), []
-    names = [frame.name for frame in frames]
-    if missing := [name for name in chosen if name not in names and chosen[name] not in held]:
-        raise PlaneopsError(
-            f"{path} has no list {missing[0]}. Set `list_name` to one of: {', '.join(names)}."
-        )
-    for frame in frames:
-        experiment = chosen.get(frame.name, frame.experiment)
-        name = replace(name_of(Path(), Path(frame.title.replace("/", " "))), experiment=experiment)
-        final, label = frame.name in chosen, f"{relative(folder, path)}, list {frame.name}"
-        reason = None if final else name.reason_to_pass(settings)
-        if experiment in held or (not final and experiment in chosen.values()):
-            reason = f"there is another {CATALOGUE[str(experiment)].title}."
-        try:
-            if not reason:
-                with naming(label):
-                    peaks, nucleus = frame.table(experiment, settings.of(experiment).amide_axis)
-                place = path, relative(folder, path), peaks, nucleus
-                entries.append(Entry(*place, experiment, final, name.trosy, frame.name))
-        except PlaneopsError as error:
-            if final or (experiment and not isinstance(error, NoAmides)):
-                raise
-            reason = str(error).removeprefix(f"{label}: ")
-        if reason:
-            notes.append(f"{label} is not used: {reason}")
-    for experiment in CATALOGUE:
-        if len(twins := [e.list_name or "" for e in entries if e.named == experiment]) > 1:
-            raise PlaneopsError(
-                f"{path}: it is not clear which list is the {CATALOGUE[experiment].title}. Set "
-                f"`list_name` under [spectra.{experiment}] in planeops.toml to one of: "
-                f"{', '.join(twins)}."
+def _name(folder: Path, file: Path) -> Name | None:
+    """None if it is not to be taken for a list."""
+    suffix = file.suffix.lower()
+    if file.name.lower() == TOPSPIN:
+        return name_of(folder, file, pulse_program(file.with_name("3rrr")))
+    if suffix in EXPORTED + WORKING and (suffix != ".txt" or file.parent == folder):
+        return name_of(folder, file)
+    # An experiment's folder is full of files that are no lists, so only their own names count.
+    name = name_of(file.parent, file)
+    return name if name.experiment and (suffix == ".txt" or _is_list(file, name)) else None
+
+
+def _is_list(file: Path, name: Name) -> bool:
+    if file.is_file() and file.stat().st_size < MAX_TRIED_BYTES:
+        with suppress(PlaneopsError, OSError), noting(aside=True):
+            return (
+                not is_spectrum(file) and len(read_list(file, name.experiment)[0]) >= FEWEST_PEAKS
             )
-    return entries
+    return False
 
 
-def find_collection(folder: Path, settings: Settings, *, needed: bool) -> Path | None:
-    if settings.peak_collection:
-        return _existing(settings.peak_collection)
-    files = [file for file in files_of(folder) if file.suffix.lower() in STAR_SUFFIXES]
-    found = _holding(PEAK_FRAME, files, settings) if needed else []
-    if len(found) > 1:
-        raise several(folder, "peak lists", found, f'peak_collection = "{found[0].name}"')
-    return next(iter(found), None)
+def _reason_to_pass(
+    path: Path, name: Name, settings: Settings, held: Collection[str]
+) -> str | None:
+    if name.experiment in settings.peak_lists:
+        return "the settings name another such list."
+    if name.experiment and name.experiment in held:
+        return f"there is a spectrum of the {CATALOGUE[name.experiment].title}."
+    if any(path.with_name(spectrum).is_file() for spectrum in PARAMETER_FILES):
+        return "its spectrum lies beside it."
+    return name.reason_to_pass(settings)
 
 
-def find_spin_systems(folder: Path, settings: Settings, *, needed: bool) -> Path | None:
-    if settings.spin_systems:
-        return _existing(settings.spin_systems)
-    files = [file for file in files_of(folder) if file.suffix.lower() in TABLE_SUFFIXES]
-    found = [file for file in files if re.fullmatch(r"spin.?systems", file.stem.lower())]
-    if needed and not found:
-        found = _holding(MARS_HEADER, files, settings)
-    if len(found) > 1:
-        raise several(folder, "spin systems", found, f'spin_systems = "{found[0].name}"')
-    return next(iter(found), None)
+def _best(folder: Path, files: dict[Path, Name], settings: Settings) -> list[Entry]:
+    """Of one experiment's lists: those in the folder itself first, and exported ones first."""
+
+    def rank(path: Path) -> tuple[bool, ...]:
+        exported, working = (path.suffix.lower() in each for each in (EXPORTED, WORKING))
+        return not (exported or working), path.parent != folder, not exported
+
+    read: list[Entry] = []
+    for path in sorted(files, key=rank):
+        if read and rank(read[0].path) < rank(path):
+            not_used(path, f"{read[0].relative} is of the same experiment, and goes first.")
+        else:
+            read += _readable(folder, path, files[path], settings)
+    return read
 
 
-def _readable(
-    folder: Path, files: dict[Path, Name], settings: Settings, notes: list[str]
-) -> Iterator[Entry]:
+def _readable(folder: Path, path: Path, name: Name, settings: Settings) -> list[Entry]:
     """A fault in a list that is named for an experiment is an error, and in any other a note."""
-    for path, name in files.items():
-        try:
+    try:
+        with noting():
             entry = _entry(folder, path, name, settings)
             if not name.experiment and len(entry.content) < FEWEST_PEAKS:  # type: ignore[arg-type]
                 raise PlaneopsError("its name tells no experiment, and it has too few peaks to.")
-            yield entry
-        except PlaneopsError as error:
-            if name.experiment and not isinstance(error, NoAmides):
-                raise
-            reason = str(error).removeprefix(str(path)).lstrip(":, ")
-            notes.append(f"{relative(folder, path)} is not used: {reason}")
+    except PlaneopsError as error:
+        if name.experiment and not isinstance(error, NoAmides):
+            raise
+        not_used(path, error, matters=name.is_triple_resonance)
+        return []
+    return [entry]
 
 
 def _entry(folder: Path, path: Path, name: Name, settings: Settings, final: bool = False) -> Entry:
@@ -181,24 +143,3 @@ def _entry(folder: Path, path: Path, name: Name, settings: Settings, final: bool
             "its own are others. Name the right list in planeops.toml."
         )
     return entry
-
-
-def _holding(pattern: str, files: list[Path], settings: Settings) -> list[Path]:
-    found = []
-    for file in (f for f in files if f not in settings.knowledge.files and not _is_result(f)):
-        with suppress(PlaneopsError):  # not text, so not what is looked for
-            found += [file] * bool(re.search(pattern, read_text(file)))
-    return found
-
-
-def _existing(path: Path) -> Path:
-    if not path.is_file():
-        raise PlaneopsError(f"{path} is named in the settings but is not a file. Check the path.")
-    return path
-
-
-def _is_result(file: Path) -> bool:
-    return any(
-        part.name in RESULTS + RESULT_PARTS and any(part.with_name(n).exists() for n in RESULTS)
-        for part in (file, file.parent)
-    )

@@ -9,6 +9,7 @@ from planeops.project.entry import Entry
 from planeops.project.folder import Name, name_of, relative
 from planeops.project.settings import Settings
 from planeops.project.settings_file import FILE_NAME
+from planeops.project.unused import not_used
 from planeops.spectra.experiments import CATALOGUE, nucleus_beside_amide
 from planeops.spectra.formats import is_spectrum, read_spectrum, spectra_in
 from planeops.spectra.formats.bruker import pulse_program
@@ -16,8 +17,13 @@ from planeops.spectra.formats.bruker import pulse_program
 SPECTRUM_SUFFIXES = (".ft", ".ft2", ".ft3", ".ucsf", ".nv")
 
 
-def find_spectra(folder: Path, settings: Settings, notes: list[str]) -> list[Entry]:
-    """Those that the settings name, and all others that could be of an amide experiment."""
+def spectrum_files(folder: Path) -> list[Path]:
+    """One file of each spectrum, be it sound or not."""
+    return sorted([*spectra_in(folder), *_unreadable(folder)])
+
+
+def read_spectra(folder: Path, files: list[Path], settings: Settings) -> list[Entry]:
+    """Those that the settings name, and all `files` that could be of an amide experiment."""
     entries = [
         _as_set(folder, chosen.file, name)
         for name, chosen in settings.spectra.items()
@@ -28,28 +34,30 @@ def find_spectra(folder: Path, settings: Settings, notes: list[str]) -> list[Ent
         raise PlaneopsError(
             f"{folder}: the settings name one file for two experiments. Give each its own."
         )
-    failures = defaultdict(list)
-    for path in sorted([*spectra_in(folder), *_unreadable(folder)]):
+    failures = defaultdict[str | None, dict[Path, PlaneopsError]](dict)
+    for path in files:
         if path.resolve() in taken:
             continue
         name = name_of(folder, path, pulse_program(path))
         if reason := name.reason_to_pass(settings):
-            notes.append(f"{relative(folder, path)} is not used: {reason}")
+            not_used(path, reason)
             continue
         try:
             entries.append(_entry(folder, path, name))
         except NoAmides as axes:
-            notes.append(f"{relative(folder, path)} is not used: {axes}")
+            not_used(path, axes)
         except PlaneopsError as error:
-            failures[name.experiment].append(error)
+            failures[name.experiment][path] = error
     held = {entry.named for entry in entries if entry.plausible}
     for experiment, errors in failures.items():
-        faults = [error for error in errors if not isinstance(error, TimeDomainError)]
         if experiment and experiment not in held:
-            raise (faults or errors)[0]
-        notes += [f"Not used: {error}" for error in faults]
+            raise min(errors.values(), key=lambda error: isinstance(error, TimeDomainError))
+        for path, fault in errors.items():
+            not_used(
+                path, "it is time-domain data." if isinstance(fault, TimeDomainError) else fault
+            )
     for entry in [e for e in entries if e.named in held and not (e.plausible or e.nucleus)]:
-        notes.append(f"{entry.label} is not used: it is a 2D view of a 3D spectrum.")
+        not_used(entry.label, "it is a 2D view of a 3D spectrum.")
         entries.remove(entry)
     return entries
 

@@ -40,17 +40,18 @@ _SYNONYMS = {"HN": "H", "NH": "H", "CO": "C", "C'": "C", "C\u2032": "C", "C\u201
 _GREEK = str.maketrans("\u0391\u0392\u0393\u0394\u0395\u0396", "ABGDEZ")
 _WILDCARDS = "%*#+"
 # One of a prochiral pair: NEF's x and y, or CcpNmr's a and b.
-_EITHER = re.compile(rf"([HCN][A-Z]\d?)([xyXYab])[{_WILDCARDS}]?")
+_EITHER = re.compile(rf"([HCN][ABGDEZH]\d?)([XYAB])[{_WILDCARDS}]?")
 
 
 @cache
 def resolve(aa: str, name: str) -> tuple[str, ...]:
     """The IUPAC names of the atoms that `name` stands for; none if `aa` has no such atom."""
+    name = name.upper().translate(_GREEK)
     if either := _EITHER.fullmatch(name):
         pair = branches(aa, either[1])
-        return _under(aa, pair[either[2] in "yYb"]) if len(pair) == 2 else ()
-    name = name.upper().translate(_GREEK)
-    name = _SYNONYMS.get(name, name)
+        return _under(aa, pair[either[2] in "YB"]) if len(pair) == 2 else ()
+    # CcpNmr takes the first residue's H for a group, as a free amine's would be.
+    name = "H" if re.fullmatch(f"H[{_WILDCARDS}]", name) else _SYNONYMS.get(name, name)
     if name in ATOMS_OF[aa] or name in TERMINAL:
         return (name,)
     if name == "QR" and aa in "FY":
@@ -80,7 +81,7 @@ def aliphatic(aa: str, pattern: str = "[CH][ABGDE]") -> tuple[str, ...]:
 
 def is_ambiguous(name: str) -> bool:
     """Whether the name leaves open which of a prochiral pair is meant."""
-    return bool(_EITHER.fullmatch(name))
+    return bool(_EITHER.fullmatch(name.upper().translate(_GREEK)))
 
 
 def branches(aa: str, stem: str) -> list[str]:

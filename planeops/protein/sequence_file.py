@@ -1,4 +1,4 @@
-"""Reading a sequence: FASTA or bare, in one- or three-letter codes, or XEASY's .seq."""
+"""Reading a sequence in one- or three-letter codes, with or without numbers among them."""
 
 import os
 import re
@@ -7,14 +7,17 @@ from typing import NamedTuple
 
 from planeops.errors import PlaneopsError
 from planeops.files import read_text
+from planeops.notes import note, noting, some
 from planeops.protein.sequence import THREE_LETTER, Sequence
+from planeops.protein.sequence_records import Line, records_in
+from planeops.protein.sequence_shorthand import spelt_out
 
 MAX_RESIDUES = 5000
 
 PHOSPHORYLATED = {"SEP": "S", "TPO": "T", "PTR": "Y", "PSER": "S", "PTHR": "T", "PTYR": "Y"}
 # Names that structure programs give to a residue's protonation, oxidation or cis form.
 VARIANTS = {
-    "C": ("CYSS", "CYX", "CYM"),
+    "C": ("CYSS", "CYX", "CYM", "CSS"),
     "H": ("HIST", "HISE", "HISD", "HID", "HIE", "HIP", "HSD", "HSE", "HSP"),
     "M": ("MSE",),
     "P": ("CPRO",),
@@ -28,7 +31,6 @@ CODES = (
 # A number, a word or a stray sign. A dash is a minus unless it joins, as in Met-1.
 TOKEN = re.compile(r"(?<![\w+-])-\d+|\d+|[A-Za-z]+|[^\s,;+()\[\]\"-]")
 
-Line = tuple[int, str]  # its number in the file, and its text
 Residue = tuple[str, bool]  # its letter, and whether it is phosphorylated
 
 
@@ -51,72 +53,81 @@ def read_sequence(
     residue's number; by default the file's own numbering is kept, or else it is 1.
     """
     path = Path(path)
-    name, lines = _choose(path, _records(read_text(path)), record)
-    if len(lines) > MAX_RESIDUES or sum(len(text) for _, text in lines) > 20 * MAX_RESIDUES:
-        raise _too_long(path)
-    residues, marks = _parse(path, lines)
-    if not residues:
-        raise PlaneopsError(f"{path} holds no sequence. Write it in one-letter codes, as FASTA.")
-    if len(residues) > MAX_RESIDUES:
-        raise _too_long(path)
-    letters = "".join(letter for letter, _ in residues)
+    with noting(path):
+        records = records_in(read_text(path))
+        texts = [(name, "".join(text for _, text in lines)) for name, lines in records]
+        name, lines = records[chosen(texts, record)]
+        if len(lines) > MAX_RESIDUES or sum(len(text) for _, text in lines) > 20 * MAX_RESIDUES:
+            raise _too_long()
+        lines = spelt_out(lines, _is_three_letter(lines), titled=bool(name))
+        residues, marks = _parse(lines)
+        letters = "".join(letter for letter, _ in residues)
+        _check(letters)
+        return Sequence(
+            letters,
+            _first_number(lines, marks) if first is None else first,
+            name or path.stem,
+            frozenset(index for index, (_, phosphate) in enumerate(residues) if phosphate),
+        )
+
+
+def chosen(records: list[tuple[str, str]], wanted: str | int | None) -> int:
+    """The index of the `wanted` one among these names and sequences."""
+    if not records:
+        raise _no_sequence()
+    places = [
+        k for k, (name, _) in enumerate(records) if wanted in (None, k + 1, name, *name.split("|"))
+    ]
+    names = [name or "unnamed" for name, _ in records]
+    # The chains of a homo-oligomer are one sequence.
+    if len({re.sub(r"[\d\s]", "", records[k][1]) for k in places}) != 1:
+        cause = "several sequences" if places else f"no record {wanted!r}"
+        raise PlaneopsError(
+            f"it holds {cause} (it has {some(names, 8)}). Keep only the labelled chain, or choose "
+            "it in planeops.toml with `record` under [sequence]."
+        )
+    if others := names[: places[0]] + names[places[0] + 1 :]:
+        note(f"the sequence {names[places[0]]} is used, and not {some(others)}.")
+    return places[0]
+
+
+def _check(letters: str) -> None:
+    if not letters:
+        raise _no_sequence()
+    if len(letters) > MAX_RESIDUES:
+        raise _too_long()
     if len(letters) > 30 and set(letters) <= set("ACGTN") and set(letters) >= set("ACGT"):
-        raise PlaneopsError(f"{path} looks like DNA. Give the protein's sequence.")
-    return Sequence(
-        letters,
-        _first_number(path, lines, marks) if first is None else first,
-        name or path.stem,
-        frozenset(index for index, (_, phosphate) in enumerate(residues) if phosphate),
-    )
+        raise PlaneopsError("it looks like DNA. Give the protein's sequence.")
 
 
-def _too_long(path: Path) -> PlaneopsError:
+def _no_sequence() -> PlaneopsError:
+    return PlaneopsError("it holds no sequence. Write it in one-letter codes, as FASTA.")
+
+
+def _too_long() -> PlaneopsError:
     return PlaneopsError(
-        f"{path} is longer than the limit of {MAX_RESIDUES} residues. "
+        f"it is longer than the limit of {MAX_RESIDUES} residues. "
         "Give only the chain that is labelled."
     )
 
 
-def _records(text: str) -> list[tuple[str, list[Line]]]:
-    """Each record's name and lines. Text above the first > is a title, not a sequence."""
-    records: list[tuple[str, list[Line]]] = [("", [])]
-    for number, line in enumerate(text.split("\n"), 1):
-        line = line.strip()
-        if line.startswith(">"):
-            records.append((next(iter(line[1:].split()), ""), []))
-        elif line := re.split(r"#|^;|^//", line)[0].strip():
-            records[-1][1].append((number, line))
-    return records[1:] or records
+def _words(lines: list[Line]) -> list[str]:
+    return [word for _, text in lines for word in re.findall("[A-Za-z]+", text)]
 
 
-def _choose(
-    path: Path, records: list[tuple[str, list[Line]]], wanted: str | int | None
-) -> tuple[str, list[Line]]:
-    if wanted is not None:
-        chosen = [
-            r for place, r in enumerate(records, 1) if wanted in (place, r[0], *r[0].split("|"))
-        ]
-    else:
-        chosen = records
-    # The chains of a homo-oligomer are one sequence.
-    if len({"".join(text for _, text in lines) for _, lines in chosen}) == 1:
-        return chosen[0]
-    names = ", ".join(name or "unnamed" for name, _ in records[:8])
-    cause = "several sequences" if chosen else f"no record {wanted!r}"
-    raise PlaneopsError(
-        f"{path} holds {cause} (it has {names}). Keep only the labelled chain, or choose it in "
-        "planeops.toml with `record` under [sequence]."
-    )
-
-
-def _parse(path: Path, lines: list[Line]) -> tuple[list[Residue], list[Mark]]:
-    _refuse_ambiguous(path, lines)
-    words = [word for _, text in lines for word in re.findall("[A-Za-z]+", text)]
+def _is_three_letter(lines: list[Line]) -> bool:
+    """By its letters, so that a His6 on either side of a long word does not decide."""
+    words = _words(lines)
     triples = [word[i : i + 3].upper() for word in words for i in range(0, len(word), 3)]
-    three_letter = (
-        sum(word.upper() in CODES for word in words) > len(words) / 2
+    return (
+        sum(len(word) for word in words if word.upper() in CODES) > len("".join(words)) / 2
         or sum(triple in CODES for triple in triples) > 0.8 * len(triples)  # run together
     )
+
+
+def _parse(lines: list[Line]) -> tuple[list[Residue], list[Mark]]:
+    _refuse_ambiguous(lines)
+    words, three_letter = _words(lines), _is_three_letter(lines)
     # pS is phosphoserine only where the rest is in capitals; otherwise it is Pro-Ser.
     capitals = re.sub("p(?=[STY])", "", "".join(words)).isupper()
 
@@ -134,12 +145,12 @@ def _parse(path: Path, lines: list[Line]) -> tuple[list[Residue], list[Mark]]:
                 ended = True
             elif ended:
                 raise PlaneopsError(
-                    f"{path}, line {line}: the sequence goes on after a * or a full stop. Keep one "
+                    f"line {line}: the sequence goes on after a * or a full stop. Keep one "
                     "chain, and write a phosphorylated residue as pS, pT or pY."
                 )
             else:
                 codes = _codes(token, three_letter, capitals)
-                residues += [_residue(path, line, code, three_letter) for code in codes]
+                residues += [_residue(line, code, three_letter) for code in codes]
     return residues, marks
 
 
@@ -149,18 +160,18 @@ def _codes(word: str, three_letter: bool, capitals: bool) -> list[str]:
     return re.findall("p[STY]|.", word) if capitals else list(word.upper())
 
 
-def _residue(path: Path, line: int, code: str, three_letter: bool) -> Residue:
+def _residue(line: int, code: str, three_letter: bool) -> Residue:
     if code in CODES:
         return CODES[code], code in PHOSPHORYLATED
     if code == "X" or (not three_letter and code.removeprefix("p") in THREE_LETTER):
         return code[-1], len(code) == 2
     raise PlaneopsError(
-        f"{path}, line {line}: {code!r} is not an amino acid. Use the twenty standard codes, "
+        f"line {line}: {code!r} is not an amino acid. Use the twenty standard codes, "
         "X for any other residue, and > in front of a title."
     )
 
 
-def _refuse_ambiguous(path: Path, lines: list[Line]) -> None:
+def _refuse_ambiguous(lines: list[Line]) -> None:
     """Most words can be spelt in residues, so a title or a remark would pass for some."""
     everything = " ".join(text for _, text in lines)
     doubtful = r"[(\[](?!p[STY][)\]])[A-Za-z]+[^()\[\]]*[)\]]|[A-Za-z]\d+[A-Za-z]"
@@ -169,7 +180,7 @@ def _refuse_ambiguous(path: Path, lines: list[Line]) -> None:
     for line, text in lines:
         if match := re.search(doubtful, text):
             raise PlaneopsError(
-                f"{path}, line {line}: cannot tell what {match[0][:30]!r} means. Write residues "
+                f"line {line}: cannot tell what {match[0][:30]!r} means. Write residues "
                 "in capitals, with pS, pT or pY if phosphorylated, and put # before a remark."
             )
     for line, text in lines:
@@ -177,17 +188,17 @@ def _refuse_ambiguous(path: Path, lines: list[Line]) -> None:
         prose = re.search(r"\b[A-Z][a-z]{3,}\b" if rest.islower() else r"\b[A-Z]?[a-z]{3,}\b", text)
         if prose and prose[0].upper() not in CODES and (rest.isupper() or rest.islower()):
             raise PlaneopsError(
-                f"{path}, line {line}: {text[:30]!r} looks like a title. Put > or # in front of "
+                f"line {line}: {text[:30]!r} looks like a title. Put > or # in front of "
                 "it, or write it like the rest if it is part of the sequence."
             )
 
 
-def _first_number(path: Path, lines: list[Line], marks: list[Mark]) -> int:
+def _first_number(lines: list[Line], marks: list[Mark]) -> int:
     """The number of the first residue, if all the file's numbers agree on it."""
     rulers = {line for line, text in lines if not re.search("[A-Za-z]", text)}
     if marks and marks[0].line in rulers and marks[0].value not in (1, 10):
         raise PlaneopsError(
-            f"{path}, line {marks[0].line}: cannot tell which residue is {marks[0].value}. "
+            f"line {marks[0].line}: cannot tell which residue is {marks[0].value}. "
             "Set `first` under [sequence] in planeops.toml."
         )
     marks = [mark for mark in marks if mark.line not in rulers]
@@ -201,7 +212,7 @@ def _first_number(path: Path, lines: list[Line], marks: list[Mark]) -> int:
     for mark, first in zip(marks, firsts, strict=True):
         if first != firsts[0]:
             raise PlaneopsError(
-                f"{path}, line {mark.line}: the number {mark.value} does not fit a count of the "
+                f"line {mark.line}: the number {mark.value} does not fit a count of the "
                 f"residues from {firsts[0]}. Number them consecutively, with X for any that are "
                 "missing, or remove the numbers."
             )

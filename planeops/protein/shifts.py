@@ -26,6 +26,8 @@ class ShiftList:
     ambiguous: frozenset[Atom] = frozenset()  # may be exchanged with their prochiral partners
     duplicates: tuple[tuple[Atom, float], ...] = ()  # a file's further values for an atom in `ppm`
     skipped: tuple[str, ...] = ()  # a file's spin systems that have no place in the sequence
+    notes: tuple[str, ...] = field(default=(), compare=False)  # what else of a file is not used
+    warnings: tuple[str, ...] = field(default=(), compare=False)  # and what may matter
 
     def get(self, residue: int, atom: str) -> float | None:
         """A shift, if known. Glycine's HA is the mean of its two."""

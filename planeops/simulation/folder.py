@@ -8,7 +8,7 @@ from typing import Any
 
 from planeops.errors import PlaneopsError
 from planeops.files import read_text, write_text
-from planeops.project.folder import sequence_files
+from planeops.project.sequence_files import sequence_files
 from planeops.project.settings_file import FILE_NAME, VERSION
 from planeops.protein.sequence import Sequence
 from planeops.protein.shifts import ShiftList

@@ -162,11 +162,7 @@ def test_two_columns_that_cannot_be_told_apart_need_a_setting(read):
 @pytest.mark.parametrize(
     ("text", "experiment", "message"),
     [
-        (LISTS["csv"].replace("30.7", ""), "hncacb", "line 3 lacks one of"),
-        (LISTS["csv"].replace("30.7", "3o.7"), "hncacb", "line 3 has '3o.7'"),
-        (LISTS["csv"].replace("7.95", "#DIV/0!"), "hncacb", "line 4 has '#DIV/0!'"),
         (LISTS["csv"].replace(".", ","), "hncacb", "decimal point"),
-        (LISTS["xeasy"].replace("30.700 1 U", "30.700"), "hncacb", "line 7 is not an XEASY"),
         ("H,N\n4986.1,7380.2\n", "hsqc", "not in hertz"),
         ("H,N\n", "hsqc", "0 peaks"),
         ("Remember to pick these.", "hsqc", "no peak list that planeops knows"),
@@ -175,6 +171,20 @@ def test_two_columns_that_cannot_be_told_apart_need_a_setting(read):
 def test_a_faulty_list_is_refused_with_its_name_and_the_cause(read, text, experiment, message):
     with pytest.raises(PlaneopsError, match=rf"list\.txt.*{message}"):
         read(text, experiment)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (LISTS["csv"].replace("30.7", ""), "line 3 is not used: it lacks one of"),
+        (LISTS["csv"].replace("30.7", "3o.7"), "line 3 is not used: position 3 is '3o.7'"),
+        (LISTS["csv"].replace("8.31,121.4,30", "#DIV/0!,121.4,30"), "line 3 .*'#DIV/0!'"),
+        (LISTS["xeasy"].replace("30.700 1 U", "30.700"), "line 7 is not used: it is not an XEASY"),
+    ],
+)
+def test_a_stray_row_costs_itself_and_a_warning(read, text, message):
+    with pytest.warns(UserWarning, match=rf"list\.txt.*{message}"):
+        assert read(text).ppm.tolist() == PPM[::2]
 
 
 @pytest.mark.parametrize("name", LISTS)

@@ -115,8 +115,8 @@ def test_duplicates_unknown_atoms_and_unplaced_systems_are_kept_for_validation(r
 
 def test_nef_spin_systems_without_a_place_are_left_out(tmp_path, read):
     text = written(example(), tmp_path / "a.nef")
-    rows = "value_uncertainty\n@- @7 . H 8.0 .\nA 3-1 . CA 50.0 .\n"
-    found = read(text.replace("value_uncertainty\n", rows))
+    rows = "isotope_number\n@- @7 . H 8.0 . H 1\nA 3-1 . CA 50.0 . C 13\n"
+    found = read(text.replace("isotope_number\n", rows))
     assert (found.ppm, len(found.skipped)) == (example().ppm, 2)
 
 
@@ -124,7 +124,7 @@ def test_several_chains_or_lists_need_a_choice(tmp_path, read):
     text = written(example(), tmp_path / "a.nef")
     frame = text[text.index("save_nef_chemical_shift_list") :]
     other = frame.replace("default", "bound").replace("55.1000", "56.0")
-    text += other.replace("value_uncertainty\n", "value_uncertainty\nB 9 ALA CA 52.0 .\n")
+    text += other.replace("isotope_number\n", "isotope_number\nB 9 ALA CA 52.0 . C 13\n")
     options = "--list default --chain A.*--list bound --chain B.*--list bound --chain A"
     with pytest.raises(PlaneopsError, match=f"(?s)shifts.txt.*several.*{options}"):
         read(text)
@@ -150,8 +150,6 @@ def test_a_given_sequence_names_the_residues_and_must_agree(read):
         ("Assignment w1 w2\nA2N-H 120.0 8.2", "no shift list that planeops knows"),
         ("data_x\nsave_a\n_A.b c\nsave_", "no assigned shifts"),
         ("residue,aa,H\n1,A,eight", "line 2.*not a number"),
-        ("residue,aa,H\n24B,A,8", "line 2.*insertion codes"),
-        ("residue,aa,H\n1,A,8\n1,G,8", "1 is both A and G"),
         ("residue,aa,H\n1,A,8\n900000000,G,8", "limit is 5000"),
         ("1 8.25 0.0 H 3", "names no amino acids.*--sequence"),
         ("VARS RESID SHIFT\n1 8.0", "no RESNAME"),

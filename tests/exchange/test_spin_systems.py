@@ -56,10 +56,8 @@ def test_the_table_of_mars_is_found_under_any_name(tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (TABLE.replace("H,N", "N,H"), "line 2: H is 121.4 ppm"),
-        (TABLE.replace("CA-1", "CA+1"), "'ca\\+1', whose residue is not clear"),
+        (TABLE.replace("H,N", "N,H"), "(?s)column 'H' is not used: its values lie around 115"),
         ("H,N\n8.3,120\n", "no amide with a carbon"),
-        (MARS.replace("177.6", ""), "line 2"),
     ],
 )
 def test_a_faulty_table_is_refused(read, text, message):

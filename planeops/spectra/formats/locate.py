@@ -52,6 +52,17 @@ def spectra_in(folder: Path) -> Iterator[Path]:
                 yield file
 
 
+def files_with(path: Path) -> list[Path]:
+    """The file, and any others that belong to its spectrum. A folder stands for all in it."""
+    if not is_spectrum(path):
+        return [path]
+    if path.name in bruker.PARAMETER_FILES:
+        return [path.parents[2] if path.parent.parent.name == "pdata" else path.parent]
+    if pipe.is_plane(path):
+        return [f for f in path.parent.iterdir() if pipe.series_of(f) == pipe.series_of(path)]
+    return [path, *(path.with_suffix(suffix) for suffix in (".par", *xeasy.DATA_SUFFIXES))]
+
+
 def _reader(path: Path) -> Callable[[Path], Spectrum] | None:
     if not path.is_file():
         return None

@@ -1,0 +1,65 @@
+"""Finding and reading a folder's sequence."""
+
+import re
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from planeops.errors import PlaneopsError
+from planeops.exchange.sequences import MOLECULE, sequence_in
+from planeops.files import read_text
+from planeops.project.folder import files_of, several
+from planeops.project.settings import SequenceSettings
+from planeops.project.settings_file import FILE_NAME
+from planeops.project.unused import is_result
+from planeops.protein.sequence import Sequence
+
+FASTA = (".fasta", ".fa", ".faa", ".fas", ".fst", ".seq")
+RECORDS = (".gb", ".gbk", ".gp", ".gpff", ".genbank", ".embl", ".swiss", ".pir", ".pep", ".aa")
+PROJECTS = (".nef", ".str", ".star", ".txt")
+_RECORD = r"\A\s*(>|LOCUS\s|ID   )"
+
+
+def sequence_files(folder: Path) -> list[Path]:
+    """The files that may hold the sequence: by their names, or failing that by their content."""
+    files = files_of(folder)
+
+    def ending(*suffixes: str) -> list[Path]:
+        return [file for file in files if file.suffix.lower() in suffixes]
+
+    text = ending("", ".txt")
+    named = (f for f in ending(*FASTA, *RECORDS) + text if f.stem.lower() in ("sequence", "seq"))
+    hinted = (f for f in text if re.search(r"(?<![a-z])(seq|sequence|fasta)\b", f.stem.lower()))
+    return (
+        list(named)
+        or ending(*FASTA)
+        or list(hinted)
+        or ending(*RECORDS)
+        or [file for file in text if _holds(_RECORD, file)]
+        or [file for file in ending(*PROJECTS) if _holds(MOLECULE, file) and not is_result(file)]
+    )
+
+
+def read_folder_sequence(folder: Path, files: list[Path], chosen: SequenceSettings) -> Sequence:
+    """That which all the `files` agree on, as the settings number and modify it."""
+    if not files:
+        raise PlaneopsError(
+            f"{folder} holds no sequence. Add it as sequence.fasta, or name it in {FILE_NAME}."
+        )
+    sequence, *others = (sequence_in(file, chosen.record, chosen.first) for file in files)
+    if any(replace(other, name=sequence.name) != sequence for other in others):
+        raise several(folder, "sequence", files, f'sequence = "{files[0].name}"')
+    for number in chosen.phosphorylated:
+        if sequence.aa(number) not in "STY":
+            raise PlaneopsError(
+                f"{files[0]} has no Ser, Thr or Tyr at {number}, which the settings call "
+                f"phosphorylated. Check that number, and that the first is {sequence.first}."
+            )
+    added = {number - sequence.first for number in chosen.phosphorylated}
+    return replace(sequence, phosphorylated=sequence.phosphorylated | added)
+
+
+def _holds(mark: str, file: Path) -> bool:
+    with suppress(PlaneopsError, OSError):  # no text
+        return bool(re.search(mark, read_text(file)))
+    return False
