@@ -8,7 +8,9 @@ from .errors import PlaneopsError
 from .exchange.shift_lists import read_shifts, write_shifts
 from .mapping.knowledge.knowledge import Knowledge
 from .mapping.knowledge.statements import Link, Placement, ResidueType
-from .planes.plane import Peak, Plane
+from .planes.found import Peak, Peaks
+from .planes.opening import open
+from .planes.plane import Plane
 from .planes.source import Source
 from .protein.sequence import Sequence
 from .protein.shifts import ShiftList
@@ -32,6 +34,7 @@ __all__ = [
     "Link",
     "MinorForm",
     "Peak",
+    "Peaks",
     "Placement",
     "Plane",
     "PlaneopsError",
@@ -50,6 +53,7 @@ __all__ = [
     "assign",
     "figure",
     "load",
+    "open",
     "read_shifts",
     "simulate",
     "validate",

@@ -11,20 +11,17 @@ from planeops.arrays import Floats
 from planeops.calibration.mends import Mend
 from planeops.calibration.strips import Strips
 from planeops.errors import PlaneopsError
-from planeops.peaks.cube import line_widths
 from planeops.peaks.fitting import fit
 from planeops.peaks.residual import Residual
 from planeops.peaks.table import CLEAR, PeakTable
+from planeops.planes.opening import axis_order, measured_noise
 from planeops.planes.source import Calibration, Source
 from planeops.project.entry import Entry
 from planeops.project.settings import SpectrumSettings
 from planeops.spectra.experiments import CATALOGUE, Experiment
-from planeops.spectra.noise import noise_level
 from planeops.spectra.spectrum import Spectrum
 
 FEWEST_PEAKS = 3  # clear ones
-AMIDE_CORE = 7.8, 8.5  # ppm that every amide proton axis covers
-NOISE_SLICES = 8  # along the slowest axis, to measure a 3D spectrum's noise on
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,40 +145,5 @@ def provisional_experiment(entry: Entry) -> Experiment:
 
 def open_source(spectrum: Spectrum, experiment: Experiment, settings: SpectrumSettings) -> Source:
     """Ready for taking planes, though not yet on the shared scale."""
-    order = _axis_order(spectrum, experiment, settings.amide_axis)
-    return Source(spectrum, experiment, order, settings.noise or _noise(spectrum, order[0]))
-
-
-def _noise(spectrum: Spectrum, proton: int) -> float:
-    if len(spectrum.axes) == 2:
-        return noise_level(np.moveaxis(spectrum.read(), proton, 0))
-    slices = np.linspace(0, spectrum.shape[0] - 1, NOISE_SLICES + 2)[1:-1].astype(int)
-    sample = np.concatenate([spectrum.read(slice(k, k + 1)) for k in slices.tolist()])
-    return noise_level(np.moveaxis(sample, proton, 0))
-
-
-def _axis_order(spectrum: Spectrum, experiment: Experiment, amide: int | None) -> tuple[int, ...]:
-    nuclei = [axis.nucleus for axis in spectrum.axes]
-    alike = [k for k, nucleus in enumerate(nuclei) if nucleus == experiment.nucleus]
-    if len(alike) == 2:
-        if amide not in (None, *alike):
-            raise PlaneopsError(f"{spectrum.path}: set amide_axis to {alike[0]} or {alike[1]}.")
-        alike.remove(_amide_axis(spectrum, alike) if amide is None else amide)
-    others = [k for k in range(len(nuclei)) if k not in alike]
-    return (*sorted(others, key=lambda k: nuclei[k] != "1H"), *alike)
-
-
-def _amide_axis(spectrum: Spectrum, alike: list[int]) -> int:
-    """Seen along the other axis, all of an amide's peaks fall on one spot; along its own, not."""
-    covering = [k for k in alike if all(x in spectrum.axes[k] for x in AMIDE_CORE)]
-    if len(covering) == 1:
-        return covering[0]
-    values = spectrum.read()
-    widths = line_widths(values)
-    floor = 4 * noise_level(values)
-    values = np.maximum(np.abs(values, out=values) - floor, 0, out=values)
-    concentration = []
-    for own, other in alike, alike[::-1]:
-        seen = values.sum(axis=other, dtype=float)
-        concentration.append((seen**2).sum() * widths[own])
-    return alike[int(np.argmax(concentration))]
+    order = axis_order(spectrum, settings.amide_axis)
+    return Source(spectrum, experiment, order, settings.noise or measured_noise(spectrum, order[0]))

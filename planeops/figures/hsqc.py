@@ -83,7 +83,9 @@ def _figure(
     if plane is not None:
         weak = np.quantile(np.abs(plane.sample(amides[:, 1], amides[:, 0])), 0.25)
         lowest = float(np.clip(0.3 * weak, DETECTABLE * plane.noise, lowest_level(plane)))
-        draw(ax, cropped(plane, window[:, 1], window[:, 0]), CONTOUR_COLOUR, None, lowest, 0.5)
+        if plane.axes[0].meets(*window[:, 1]) and plane.axes[1].meets(*window[:, 0]):
+            plane = plane.region(H=tuple(window[:, 0]), N=tuple(window[:, 1]))
+        draw(ax, plane, CONTOUR_COLOUR, None, lowest, 0.5)
     ax.set(xlim=window[:, 0], ylim=window[:, 1], xlabel="¹H (ppm)", ylabel="¹⁵N (ppm)")
     statuses = np.array([validation.status(residue) for residue in residues.tolist()])
     for status, colour in STATUS_COLOURS.items():
@@ -115,15 +117,3 @@ def _figure(
     for text, (h, n) in zip(texts, baselines, strict=True):
         ax.text(h, n, text, size=FONT_POINTS, ha="center", color=INK)
     return figure
-
-
-def cropped(plane: Plane, rows: Floats, columns: Floats) -> Plane:
-    """The points within two ranges of ppm, and one more on each side."""
-    axes, region = [], []
-    for axis, ends in zip(plane.axes, (rows, columns), strict=True):
-        low, high = sorted((ends - axis.first_ppm) / axis.step_ppm)
-        first = int(np.clip(low, 0, axis.size - 1))
-        last = int(np.clip(high + 1, first, axis.size - 1))
-        axes.append(replace(axis, size=last - first + 1, first_ppm=float(axis.ppm[first])))
-        region.append(slice(first, last + 1))
-    return replace(plane, values=plane.values[tuple(region)], axes=(axes[0], axes[1]))

@@ -9,7 +9,6 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from planeops.figures.contours import BLUE, GREY, VERMILION, draw
-from planeops.figures.hsqc import cropped
 from planeops.figures.look import INK
 from planeops.planes.source import Source
 from planeops.protein.shifts import ShiftList
@@ -55,10 +54,9 @@ def draw_strip(
         return False
     plane = source.plane(N=n)
     reach = width / 2 - abs(plane.axes[1].step_ppm)
-    strip = cropped(plane, np.array(plane.axes[0].limits), np.array([h - reach, h + reach]))
-    axes = strip.axes[0], strip.axes[1].shifted(middle - h)
+    strip = plane.region(H=(h - reach, h + reach)).shifted(H=middle - h)
     lowest = max(LOWEST * strip.noise, LOWEST_SHARE * float(np.abs(strip.values).max()))
-    strip = replace(strip, axes=axes, sign=source.calibration.sign)
+    strip = replace(strip, sign=source.calibration.sign)
     draw(ax, strip, colour or BLUE, colour or VERMILION, lowest, linewidth=0.5)
     return True
 

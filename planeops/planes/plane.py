@@ -1,7 +1,8 @@
-"""Planes of spectra, and the Boolean operators of Verdegem et al. (2008, J Biomol NMR 42:11).
+"""Planes of spectra: their arithmetic, and the Boolean operators of Verdegem et al. (2008).
 
 AND is the point-by-point product, which keeps only what every plane has; OR is the sum; NOT is a
-mask with holes where the plane has peaks.
+mask with holes where the plane has peaks. Unlike the paper's (J Biomol NMR 42:11), AND first scales
+each plane by its local noise, or water would be all that it shows. The paper's is `a * b`.
 
 >>> axes = Axis("15N", 2, 121.0, -1.0, 60.8), Axis("1H", 2, 8.1, -0.1, 600.1)
 >>> alpha = Plane(np.array([[9.0, 8.0], [0.0, 0.0]]), axes, noise=1.0)
@@ -10,65 +11,59 @@ mask with holes where the plane has peaks.
 1.0
 >>> (alpha & ~beta).values.astype(bool).tolist()
 [[True, False], [False, False]]
+>>> difference = 2 * alpha - beta
+>>> np.asarray(difference).tolist(), round(difference.noise**2)
+([[18.0, 23.0], [6.0, 0.0]], 5)
 """
 
 import io
-from dataclasses import dataclass, replace
-from importlib import import_module
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, replace
+from numbers import Real
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy import ndimage
+from numpy.typing import ArrayLike, NDArray
 
+from planeops.arrays import Floats
 from planeops.errors import PlaneopsError
+from planeops.planes.found import Peaks
+from planeops.planes.grid import DETECTABLE, NO_RIDGES, PICTURES, Grid, Ridges, shared_axes
 from planeops.spectra.axis import Axis
+from planeops.spectra.noise import noise_gain
 from planeops.spectra.spectrum import Spectrum
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 PRODUCT_HEIGHT = 1e10  # of a product's highest point, as in the paper
-DETECTABLE = 5.0  # standard deviations of the noise
-PICTURES = (".png", ".pdf", ".svg")
+BINDING = "|", "&", "+-", "*"  # operators from the loosest, as in Python
 
 
-@dataclass(frozen=True)
-class Peak:
-    """A maximum of a plane, in ppm; None for the nucleus that the plane lacks."""
-
-    H: float | None
-    N: float | None
-    C: float | None
-    height: float
-    H2: float | None = None  # these are of the rows, where both axes have one nucleus
-    N2: float | None = None
-
-
-@dataclass(frozen=True, eq=False)
-class Plane:
+@dataclass(frozen=True, eq=False, repr=False)
+class Plane(Grid):
     """`axes` are those of the rows and the columns. Wanted peaks have the given `sign`."""
 
-    values: NDArray[np.floating]
-    axes: tuple[Axis, Axis]
-    noise: float
-    sign: int = 1
-    title: str = ""
+    _: KW_ONLY
+    linear: bool = False  # a sum of lines and noise, as a spectrum is and a product is not
+    both_signs: bool = False  # whether its peaks include those of the other sign
+    extremes: tuple[Grid, ...] = ()  # of the planes summed: weak peaks show here, not in the sum
+
+    __array_priority__ = 1.0  # so that a NumPy number times a plane is a plane
 
     def __and__(self, other: "Plane") -> "Plane":
-        first, second = _on_one_grid(self, other)
-        product = first.values.astype(float) * second.values * (self.sign * other.sign)
-        # So that a point just detectable in both planes is just detectable in the product.
-        noise = self._level * other._level / DETECTABLE if self.noise or other.noise else 0.0
-        return Plane(product, first.axes, noise, 1, _joined(self, "&", other)).normalised()
+        if not isinstance(other, Plane):
+            return NotImplemented
+        return self.levelled()._product(other.levelled(), "&")
 
     def __or__(self, other: "Plane") -> "Plane":
-        first, second = _on_one_grid(self, other)
-        total = first.values + second.values * (self.sign * other.sign)
-        noise = float(np.hypot(self.noise, other.noise))
-        return Plane(total, first.axes, noise, self.sign, _joined(self, "|", other))
+        if not isinstance(other, Plane):
+            return NotImplemented
+        total = self._sum(other._scaled(self.sign * other.sign))
+        return replace(total, title=_joined(self, "|", other), both_signs=False)
 
     def __invert__(self) -> "Plane":
         return self.mask()
@@ -76,129 +71,275 @@ class Plane:
     def __bool__(self) -> bool:
         raise TypeError("Combine planes with &, | and ~, not with `and`, `or` and `not`.")
 
+    def __add__(self, other: "Plane | float") -> "Plane":
+        if isinstance(other, Plane):
+            return replace(self._sum(other), title=_joined(self, "+", other))
+        if not isinstance(other, Real):
+            return NotImplemented
+        if not other:  # as `sum` starts
+            return self
+        values, title = self.values + _finite(other), _joined(self, "+", other)
+        return replace(self, values=values, title=title, ridges=self.known_ridges, extremes=())
+
+    def __sub__(self, other: "Plane | float") -> "Plane":
+        title = _joined(self, "-", other)
+        return replace(self + -other, title=title, both_signs=True, extremes=())
+
+    def __rsub__(self, other: float) -> "Plane":
+        return replace(-self + other, title=_joined(other, "-", self))
+
+    def __mul__(self, other: "Plane | float") -> "Plane":
+        """Scaled by a number; with another plane, the paper's plain product."""
+        if isinstance(other, Plane):
+            return self._product(other, "*")
+        if not isinstance(other, Real):
+            return NotImplemented
+        sign = self.sign if other >= 0 else 1
+        return replace(self._scaled(_finite(other)), sign=sign, title=_joined(other, "*", self))
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __truediv__(self, number: float) -> "Plane":
+        if not isinstance(number, Real) or not number:
+            raise PlaneopsError("A plane can only be divided by a number other than zero.")
+        return self * (1 / number)
+
+    def __neg__(self) -> "Plane":
+        """Its wanted peaks are those that were negative."""
+        return replace(self * -1, title=f"-{_bracketed(self, len(BINDING))}")
+
+    def __abs__(self) -> "Plane":
+        return self._changed("abs", np.abs(self.values), sign=1, linear=False, extremes=())
+
+    def minimum(self, other: "Plane") -> "Plane":
+        """Point by point."""
+        return self._either(other, np.minimum)
+
+    def maximum(self, other: "Plane") -> "Plane":
+        """Point by point."""
+        return self._either(other, np.maximum)
+
     def normalised(self) -> "Plane":
         """With its wanted peaks positive, and the highest of them at PRODUCT_HEIGHT."""
         top = float((self.values * self.sign).max())
-        scale = PRODUCT_HEIGHT / top if top > 0 else 1.0
-        return replace(
-            self, values=self.values * (self.sign * scale), noise=self.noise * scale, sign=1
-        )
+        return replace(self._scaled(self.sign * (PRODUCT_HEIGHT / top if top > 0 else 1)), sign=1)
 
     def mask(self, threshold: float | None = None) -> "Plane":
         """NOT: 0 where the plane passes `threshold`, a share of its top, and 1 elsewhere.
 
-        Without a threshold, the holes are where the plane stands out from its noise.
+        Without a threshold, the holes are where the plane stands out from its local noise, or
+        where any plane that was summed into it does.
         """
-        heights = self.values * self.sign
-        level = DETECTABLE * self.noise if threshold is None else threshold * max(heights.max(), 0)
-        ones = (heights <= level).astype(np.float32)
-        return Plane(ones, self.axes, 0.0, 1, f"~({self.title})")
-
-    def on(self, axes: tuple[Axis, Axis]) -> "Plane":
-        """Interpolated linearly onto other axes; zero beyond its own."""
-        values = self.values
-        for k, (old, new) in enumerate(zip(self.axes, axes, strict=True)):
-            if old != new:
-                at = (new.ppm - old.first_ppm) / old.step_ppm
-                inside = np.abs(at - (old.size - 1) / 2) <= old.size / 2
-                at = np.clip(at, 0, old.size - 1)
-                low, high = np.floor(at).astype(int), np.ceil(at).astype(int)
-                weights = np.array([1 - (at - low), at - low], values.dtype) * inside
-                below, above = np.expand_dims(weights, 2 - k)
-                values = values.take(low, k) * below + values.take(high, k) * above
-        return replace(self, values=values, axes=axes)
-
-    def value(self, **ppm: float) -> float:
-        """The height at a position, such as `value(H=8.3, N=121.4)`."""
-        if sorted(ppm) != sorted(self._letters):
-            raise PlaneopsError(f"Give this plane's position as {' and '.join(self._letters)}.")
-        for axis, letter in zip(self.axes, self._letters, strict=True):
-            axis.index(ppm[letter])
-        return float(self.sample(*(np.array([ppm[letter]]) for letter in self._letters))[0])
-
-    def sample(
-        self, rows: NDArray[np.float64], columns: NDArray[np.float64]
-    ) -> NDArray[np.float64]:
-        """The heights at many positions, given in ppm; zero outside the plane."""
-        points = [
-            (ppm - a.first_ppm) / a.step_ppm
-            for ppm, a in zip((rows, columns), self.axes, strict=True)
-        ]
-        return ndimage.map_coordinates(self.values, points, float, order=1, mode="grid-constant")
-
-    def peaks(self, threshold: float | None = None) -> list[Peak]:
-        """The maxima of the plane's sign where `mask(threshold)` has holes, strongest first."""
-        from skimage.feature import peak_local_max
-
-        heights = np.where(self.mask(threshold).values, 0, self.values * self.sign)
-        padded = np.pad(self.values * self.sign, 1, mode="edge")
-        found = []
-        # Two equal points side by side are one peak.
-        options = {"min_distance": 2, "footprint": np.ones((3, 3)), "exclude_border": False}
-        for row, column in peak_local_max(heights, threshold_abs=0, **options):
-            lines = padded[row : row + 3, column + 1], padded[row + 1, column : column + 3]
-            ppm: dict[str, float] = {}
-            for letter, axis, k, line in zip(
-                self._letters, self.axes, (row, column), lines, strict=True
-            ):
-                top = (line[2] - line[0]) / (2 * (2 * line[1] - line[0] - line[2]) or np.inf)
-                ppm[letter] = float(axis.first_ppm + axis.step_ppm * (k + top))
-            h, n, c, h2, n2 = map(ppm.get, ("H", "N", "C", "H2", "N2"))
-            found.append(Peak(h, n, c, float(self.values[row, column]), h2, n2))
-        return found
-
-    def plot(self, over: "Plane | None" = None, ax: "Axes | None" = None) -> "Axes":
-        """Draw as contours, optionally over another plane in grey."""
-        return _figures().plot_plane(self, over, ax)
-
-    def save(self, path: str | PathLike[str], over: "Plane | None" = None) -> None:
-        """Write a spectrum (.ft2, .ucsf), or a picture (.png, .pdf, .svg) over another plane."""
-        from planeops.spectra.formats import write_spectrum
-
-        if Path(path).suffix.lower() in PICTURES:
-            _figures().save_figure(_figures().plane_figure(self, over), Path(path))
+        if threshold is None:
+            holes = self._significance(self.axes) > DETECTABLE
         else:
+            heights = self.levelled().values * self.sign
+            holes = heights > threshold * max(heights.max(), 0)
+        return Plane((~holes).astype(np.float32), self.axes, 0.0, 1, f"~({self.title})")
+
+    def widened(self, **ppm: float) -> "Plane":
+        """A mask whose holes reach so much further, as in `(~plane).widened(H=0.02, N=0.2)`.
+
+        Of a mask that is mostly hole, such as `~~plane`, the islands are widened.
+        """
+        from planeops.planes import filters
+
+        if not np.isin(self.values, (0, 1)).all():
+            raise PlaneopsError(f"{self!r} is no mask. Make one with ~, and widen that.")
+        values = filters.widened(self.values, self._points(ppm), self.values.mean() >= 0.5)
+        return self._changed("widened", values)
+
+    def smoothed(self, **ppm: float) -> "Plane":
+        """By a Gaussian of these full widths at half height, as in `smoothed(H=0.02, N=0.2)`."""
+        from planeops.planes import filters
+
+        values = filters.smoothed(self.values.astype(np.float32), self._points(ppm))
+        return self._changed("smoothed", values, noise=self.noise * noise_gain(self.values, values))
+
+    def without_ridges(self) -> "Plane":
+        """With water and t1 ridges brought down to the usual noise. Peaks keep their heights."""
+        from planeops.planes import filters
+
+        values = filters.without_ridges(self)
+        return self._changed("without_ridges", values, ridges=NO_RIDGES, extremes=())
+
+    def offset(self, reference: "Plane") -> dict[str, float]:
+        """The ppm to add to each axis to lay its peaks on another's, by cross-correlation."""
+        from planeops.planes import filters
+
+        return dict(zip(self.names, filters.offset(self, reference).tolist(), strict=True))
+
+    def aligned(self, reference: "Plane") -> "Plane":
+        """Shifted by its `offset` from another plane, which its title then states."""
+        offset = self.offset(reference)
+        moves = ", ".join(f"{name}={ppm:+.3f}" for name, ppm in offset.items())
+        return replace(self.shifted(**offset), title=f"shifted({self.title}, {moves})")
+
+    def shifted(self, **ppm: float) -> Self:
+        extremes = tuple(each.shifted(**ppm) for each in self.extremes)
+        return replace(super().shifted(**ppm), extremes=extremes)
+
+    def apply(
+        self, function: Callable[[NDArray[Any]], ArrayLike], noise: float | None = None
+    ) -> "Plane":
+        """`function` of the values, on the same axes. Unless given, the noise is measured anew."""
+        result = np.asarray(function(self.values.copy()))
+        if result.dtype.kind not in "biuf" or not np.isfinite(result).all():
+            raise PlaneopsError("The function must give a finite, real number for every point.")
+        values = result.astype(np.result_type(result, np.float32))
+        changed = Plane(values, self.axes, 0.0, 1, self.title)
+        if result.dtype == bool:
+            return changed
+        noise = self.noise * noise_gain(self.values, values) if noise is None else noise
+        sign = self.sign if (values * self.sign).max() > DETECTABLE * noise else -self.sign
+        return replace(changed, noise=noise, sign=sign, both_signs=self.both_signs)
+
+    def peaks(self, threshold: float | None = None, *, fit: bool | None = None) -> Peaks:
+        """Those clear of the local noise, or above a share of the top; the strongest first.
+
+        A spectrum's are fitted, which parts overlapped ones and passes over wiggles. Those of a
+        product, a projection or a plane of your own are its maxima. `fit` overrides that.
+        """
+        from planeops.planes import picking
+
+        fit = self.linear if fit is None else fit
+        signs = (1, -1) if self.both_signs else (self.sign,)
+        return picking.plane_peaks(self, signs, threshold, fit)
+
+    def plot(
+        self,
+        over: "Plane | Sequence[Plane] | None" = None,
+        ax: "Axes | None" = None,
+        *,
+        levels: float | Sequence[float] | None = None,
+        colours: str | Sequence[str] = (),
+        legend: Sequence[str] = (),
+        labels: Mapping[str, Sequence[float]] | None = None,
+        **limits: tuple[float, float],
+    ) -> "Axes":
+        """Draw as contours: alone, over another plane in grey, or over several in colours.
+
+        `levels` is the lowest height, or all of them. `colours` and `legend` have an entry a plane;
+        a plane alone takes a second colour for its other sign. `labels` are put at positions, as in
+        `{"G47": (8.1, 109.2)}`. `limits` zoom, as in `H=(7, 9)`.
+        """
+        from planeops.planes import contours
+
+        ax = ax or contours.new_figure(shown=True).subplots()
+        planes = [self, *([over] if isinstance(over, Plane) else over or ())]
+        colours = [colours] if isinstance(colours, str) else colours
+        contours.plot(ax, planes, levels, colours, legend, labels or {}, limits)
+        return ax
+
+    def save(
+        self, path: str | PathLike[str], over: "Plane | Sequence[Plane] | None" = None, **style: Any
+    ) -> None:
+        """Write a spectrum (.ft2, .ucsf), or a picture (.png, .pdf, .svg) as `plot` draws it."""
+        if Path(path).suffix.lower() in PICTURES:
+            from planeops.planes.contours import new_figure, save_figure
+
+            self.plot(over, (figure := new_figure()).subplots(), **style)
+            save_figure(figure, Path(path))
+        else:
+            from planeops.spectra.formats import write_spectrum
+
             write_spectrum(Spectrum(self.values.astype(np.float32), self.axes), Path(path))
 
-    def __repr__(self) -> str:
-        spans = (f"{a.nucleus} {a.first_ppm:.1f} to {a.last_ppm:.1f}" for a in self.axes)
-        return f"<Plane {self.title}: {', '.join(spans)} ppm>"
-
     def _repr_png_(self) -> bytes:
-        picture = io.BytesIO()
-        _figures().plane_figure(self, None).savefig(picture, format="png")
+        from planeops.planes.contours import new_figure
+
+        self.plot(ax=(figure := new_figure()).subplots())
+        figure.savefig(picture := io.BytesIO(), format="png")
         return picture.getvalue()
+
+    def _changed(self, how: str, values: NDArray[np.floating], **changes: Any) -> "Plane":
+        changes = {"ridges": self.known_ridges, "title": f"{how}({self.title})", **changes}
+        return replace(self, values=values, **changes)
+
+    def _scaled(self, factor: float) -> "Plane":
+        extremes = (replace(each, values=each.values * np.sign(factor)) for each in self.extremes)
+        values, noise = self.values * factor, self.noise * abs(factor)
+        return replace(
+            self, values=values, noise=noise, ridges=self.known_ridges, extremes=tuple(extremes)
+        )
+
+    def _sum(self, other: "Plane") -> "Plane":
+        total = self._combined(other, np.add, np.hypot)
+        return replace(
+            total, linear=self.linear and other.linear, extremes=self.extremes + other.extremes
+        )
+
+    def _either(self, other: "Plane", choice: np.ufunc) -> "Plane":
+        title = f"{choice.__name__}({self.title}, {other.title})"
+        return replace(self._combined(other, choice, np.maximum), title=title)
+
+    def _combined(self, other: "Plane", values: np.ufunc, noises: np.ufunc) -> "Plane":
+        axes = shared_axes(self, other)
+        first, second, noise = self.on(axes), other.on(axes), float(noises(self.noise, other.noise))
+        local = noises(first.local_noise, second.local_noise)
+        return Plane(
+            values(first.values, second.values),
+            axes,
+            noise,
+            self.sign,
+            ridges=Ridges(axes[1].ppm, local / noise) if noise else NO_RIDGES,
+            both_signs=self.both_signs or other.both_signs,
+        )
+
+    def _product(self, other: "Plane", operator: str) -> "Plane":
+        axes = shared_axes(self, other)
+        values = self.on(axes).values.astype(float) * other.on(axes).values
+        # So that a point just detectable in both planes is just detectable in the product.
+        noise = self._level * other._level / DETECTABLE if self.noise or other.noise else 0.0
+        title, sign = _joined(self, operator, other), self.sign * other.sign
+        product = Plane(values, axes, noise, sign, title, ridges=NO_RIDGES).normalised()
+        if not (self.extremes or other.extremes):
+            return product
+        both = np.minimum(self._significance(axes), other._significance(axes))
+        return replace(product, extremes=(Grid(both, axes, 1.0, ridges=NO_RIDGES),))
+
+    def _significance(self, axes: tuple[Axis, Axis]) -> Floats:
+        """The wanted height over the local noise, at best. Without noise, any height is clear."""
+        heights = [(each.on(axes), each.noise) for each in (self, *self.extremes)]
+        return np.max(
+            [
+                self.sign * each.values / each.local_noise
+                if noise
+                else 2 * DETECTABLE * (self.sign * each.values > 0)
+                for each, noise in heights
+            ],
+            axis=0,
+        )
+
+    def _points(self, ppm: Mapping[str, float]) -> Floats:
+        sizes, spans = [x or 0.0 for x in self.by_axis(ppm)], [a.width_ppm for a in self.axes]
+        if not ppm or not all(np.isscalar(x) for x in sizes) or (np.clip(sizes, 0, spans) != sizes).any():
+            raise PlaneopsError(
+                f"Give a width for {' or '.join(self.names)}, from 0 to the axis's own, in ppm."
+            )
+        return np.array(sizes) / [abs(axis.step_ppm) for axis in self.axes]
 
     @property
     def _level(self) -> float:
         """The least height that counts. A mask has no noise, and only one height."""
         return DETECTABLE * self.noise or float(np.abs(self.values).max())
 
-    @property
-    def _letters(self) -> list[str]:
-        rows, columns = (axis.nucleus.lstrip("0123456789") for axis in self.axes)
-        return [rows + "2" * (rows == columns), columns]
+
+def _finite(number: Any) -> float:
+    if not np.isfinite(number):
+        raise PlaneopsError(f"A plane cannot be combined with {number}. Give a finite number.")
+    return float(number)
 
 
-def _on_one_grid(first: Plane, second: Plane) -> tuple[Plane, Plane]:
-    """Both on the range that they share, with the finer spacing along each axis."""
-    if first._letters != second._letters:
-        raise PlaneopsError(f"{first!r} and {second!r} show different nuclei, so do not combine.")
-    axes = []
-    for pair in zip(first.axes, second.axes, strict=True):
-        fine, coarse = sorted(pair, key=lambda axis: abs(axis.step_ppm))
-        shared = fine.ppm[(fine.ppm >= coarse.limits[0]) & (fine.ppm <= coarse.limits[1])]
-        if not len(shared):
-            raise PlaneopsError(f"{first!r} and {second!r} have no {fine.nucleus} range in common.")
-        axes.append(replace(fine, size=len(shared), first_ppm=float(shared[0])))
-    return first.on((axes[0], axes[1])), second.on((axes[0], axes[1]))
+def _joined(first: Any, operator: str, second: Any) -> str:
+    rank = next(k for k, operators in enumerate(BINDING) if operator in operators)
+    return f"{_bracketed(first, rank)} {operator} {_bracketed(second, rank + (operator == '-'))}"
 
 
-def _joined(first: Plane, operator: str, second: Plane) -> str:
-    titles = (f"({t})" if operator == "&" and "|" in t else t for t in (first.title, second.title))
-    return f" {operator} ".join(titles)
-
-
-def _figures() -> Any:
-    """Drawing lives in a higher layer and is slow to import; these methods are shortcuts to it."""
-    return import_module("planeops.figures.contours")
+def _bracketed(term: Any, rank: int) -> str:
+    """Its title, in brackets if that has an operator which binds more loosely than `rank`."""
+    if not isinstance(term, Plane):
+        return f"{term:g}" if isinstance(term, Real) else ""
+    bare = re.sub(r"\([^()]*\)", "", term.title)
+    looser = any(f" {operator} " in bare for operator in "".join(BINDING[:rank]))
+    return f"({term.title})" if looser else term.title

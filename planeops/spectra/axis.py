@@ -60,6 +60,10 @@ class Axis:
     def __contains__(self, ppm: float) -> bool:
         return self.limits[0] <= ppm <= self.limits[1]
 
+    def meets(self, *ends: float) -> bool:
+        """Whether any of the range between two shifts is on the axis."""
+        return min(ends) <= self.limits[1] and max(ends) >= self.limits[0]
+
     def index(self, ppm: float) -> float:
         """The fractional point at `ppm`. A shift outside the axis is an error, never wrapped."""
         if ppm not in self:

@@ -5,17 +5,17 @@ data leaves a low floor with spikes on it, and it is the spikes that pass for pe
 here is the standard deviation of the Gaussian that has the same far tail.
 """
 
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import ndimage
-from scipy.special import ndtri
 
 MAD_TO_SD = 1.4826
 BLOCKS = 800
 BLOCK_POINTS = 100, 4000  # fewest, and most that are looked at
 QUIET_SHARE = 0.3  # at least this share of a spectrum's blocks is taken to hold no peak
+GAIN_POINTS = 50_000  # enough to compare two floors to a per cent
 
 
 def noise_level(values: NDArray[np.float32]) -> float:
@@ -30,7 +30,7 @@ def noise_level(values: NDArray[np.float32]) -> float:
     extremes = np.abs(blocks - np.median(blocks, axis=1, keepdims=True)).max(axis=1)
     if not extremes.any():
         return 1.0
-    gaussian_extreme = ndtri((1 + QUIET_SHARE ** (1 / size)) / 2)
+    gaussian_extreme = NormalDist().inv_cdf((1 + QUIET_SHARE ** (1 / size)) / 2)
     level = np.quantile(extremes[extremes > 0], QUIET_SHARE) / gaussian_extreme
     return float(max(level, 1e-6 * extremes.max()))
 
@@ -41,8 +41,26 @@ def spread(lines: NDArray[np.floating]) -> NDArray[Any]:
     return MAD_TO_SD * np.partition(np.abs(lines), middle, axis=-1)[..., middle]
 
 
+def floor(lines: NDArray[np.floating]) -> NDArray[Any]:
+    """As `spread`, but from the quietest points alone, for lines that are mostly peaks."""
+    quiet = int(QUIET_SHARE * lines.shape[-1])
+    gaussian = NormalDist().inv_cdf((1 + QUIET_SHARE) / 2)
+    return np.partition(np.abs(lines), quiet, axis=-1)[..., quiet] / gaussian
+
+
+def noise_gain(
+    before: NDArray[np.floating], after: NDArray[np.floating], otherwise: float = 1.0
+) -> float:
+    """By how much an operation multiplied the noise. Neighbouring points' noise is correlated by
+    the window function, so only a measurement tells."""
+    old, new = (floor(v.ravel("K")[:: v.size // GAIN_POINTS | 1]) for v in (before, after))
+    return float(new / old) if old and new else otherwise
+
+
 def water_profile(values: NDArray[np.float32]) -> NDArray[np.float32]:
     """How many times noisier than usual each proton position (the first axis) is; at least 1."""
+    from scipy import ndimage  # slow to import, and planes do without it
+
     rows = values.reshape(len(values), -1)
     level = spread(rows[:, :: max(1, rows.shape[1] // 1500) | 1])
     if not level.any():

@@ -1,0 +1,78 @@
+"""The peaks that a user gets of a plane or a spectrum."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from math import nan
+from typing import Any
+
+from planeops.errors import PlaneopsError
+
+
+@dataclass(frozen=True, repr=False)
+class Peak:
+    """In ppm, and in the spectrum's own units of height; None for a nucleus that it lacks.
+
+    A maximum, which is not fitted, has no widths or errors.
+    """
+
+    H: float | None
+    N: float | None
+    C: float | None
+    height: float
+    H2: float | None = None  # these are of the rows or third axis, where two axes have one nucleus
+    N2: float | None = None
+    ppm: Mapping[str, float] = field(default_factory=dict, compare=False)  # by axis, of any nucleus
+    sd: Mapping[str, float] = field(default_factory=dict, compare=False)
+    widths: Mapping[str, float] = field(default_factory=dict, compare=False)  # at half height
+    height_sd: float | None = None
+    significance: float | None = None  # in standard deviations of the local noise
+
+    @classmethod
+    def at(cls, ppm: Mapping[str, float], height: float, **more: Any) -> "Peak":
+        h, n, c, h2, n2 = map(ppm.get, ("H", "N", "C", "H2", "N2"))
+        return cls(h, n, c, height, h2, n2, ppm, **more)
+
+    def __repr__(self) -> str:
+        named = {name: getattr(self, name) for name in ("H", "N", "C", "H2", "N2")} | {**self.ppm}
+        place = ", ".join(f"{name}={round(x, 3)}" for name, x in named.items() if x is not None)
+        return f"Peak({place}, height={self.height:.3g})"
+
+
+class Peaks(list[Peak]):
+    """A list of peaks, the strongest first.
+
+    >>> peaks = Peaks([Peak.at({"H": 8.3, "N": 121.4}, 5e4)], {"N": "15N", "H": "1H"}, "hsqc")
+    >>> peaks
+    <1 peak of hsqc, the strongest Peak(H=8.3, N=121.4, height=5e+04)>
+    >>> list(peaks.columns())[:3]
+    ['H', 'N', 'height']
+    """
+
+    def __init__(self, peaks: Iterable[Peak], nuclei: Mapping[str, str], title: str) -> None:
+        """`nuclei` are by the axes' names, in the order that the file stores them."""
+        super().__init__(sorted(peaks, key=lambda peak: -abs(peak.height)))
+        self.nuclei, self.title = nuclei, title
+
+    def columns(self) -> dict[str, list[float]]:
+        """Shifts, heights, their errors and the widths. What is not known is NaN."""
+        names = sorted(self.nuclei, key=lambda name: (len(name), "HNC".find(name[0]) % 4))
+        spectral = [name for name in names if not name.startswith("index")]
+        table = {name: [peak.ppm[name] for peak in self] for name in names}
+        for name in "height", "height_sd", "significance":
+            table[name] = [nan if (x := getattr(peak, name)) is None else x for peak in self]
+        table |= {f"sd_{name}": [peak.sd.get(name, nan) for peak in self] for name in spectral}
+        return table | {f"width_{n}": [peak.widths.get(n, nan) for peak in self] for n in spectral}
+
+    def to_pandas(self) -> Any:
+        """The `columns` as a DataFrame."""
+        try:
+            import pandas
+        except ImportError:
+            raise PlaneopsError(
+                "A DataFrame needs pandas. Install it: pip install pandas"
+            ) from None
+        return pandas.DataFrame(self.columns())
+
+    def __repr__(self) -> str:
+        count = f"{len(self)} peak{'s' * (len(self) != 1)}" + f" of {self.title}" * bool(self.title)
+        return f"<{count}, the strongest {self[0]!r}>" if self else f"<{count}>"

@@ -1,0 +1,100 @@
+"""From any spectrum's file to its planes, with no sequence, name or fit."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+
+from planeops.errors import PlaneopsError
+from planeops.planes.plane import Plane
+from planeops.planes.source import Source
+from planeops.spectra.axis import PSEUDO
+from planeops.spectra.experiments import Experiment
+from planeops.spectra.formats import read_spectrum
+from planeops.spectra.noise import noise_level
+from planeops.spectra.spectrum import Spectrum
+
+PRECEDENCE = "1H", "15N", "13C"  # the likeliest to be detected, and then to be bonded to that
+AMIDE_CORE = 7.8, 8.5  # ppm that every amide proton axis covers
+METHYLS = 1.0  # ppm that an axis of all protons covers
+NOISE_SLICES = 8  # along the slowest axis, to measure a 3D spectrum's noise on
+NOISE_POINTS = 2**20  # of those; as good as all of them, to a per cent
+SIGNAL = 4.0  # standard deviations of the noise, which few of its points pass
+
+
+def open(path: str | os.PathLike[str]) -> Plane | Source:
+    """A 2D spectrum as a `Plane`; a 3D one, or a series, as a `Source` of planes.
+
+    The ppm scales are the file's own. Of a 3D spectrum, only what is asked for is read.
+
+    >>> import tempfile, planeops
+    >>> axes = planeops.Axis("13C", 64, 70.0, -1.0, 150.9), planeops.Axis("1H", 50, 5, -0.1, 600.1)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     Plane(np.ones((64, 50)), axes, noise=1.0).save(f"{folder}/methyls.ucsf")
+    ...     planeops.open(f"{folder}/methyls.ucsf")
+    <Plane methyls.ucsf: C 70.0 to 7.0 ppm, H 5.0 to 0.1 ppm>
+    """
+    spectrum = read_spectrum(path)
+    order = axis_order(spectrum)
+    nucleus = spectrum.axes[order[2]].nucleus if len(order) == 3 else None
+    unknown = Experiment("", _title(Path(path)), nucleus, ())
+    source = Source(spectrum, unknown, order, measured_noise(spectrum, order[0]))
+    return source if nucleus else source.plane()
+
+
+def measured_noise(spectrum: Spectrum, direct: int) -> float:
+    """`direct` is the stored position of the detected axis."""
+    if len(spectrum.axes) == 2:
+        return noise_level(np.moveaxis(spectrum.read(), direct, 0))
+    slices = np.linspace(0, spectrum.shape[0] - 1, NOISE_SLICES + 2)[1:-1].astype(int)
+    cuts = [slice(None)] * 3
+    cuts[direct] = slice(
+        None, None, max(1, np.prod(spectrum.shape[1:]) * len(slices) // NOISE_POINTS)
+    )
+    sample = np.concatenate([spectrum.read(slice(k, k + 1), *cuts[1:]) for k in slices.tolist()])
+    return noise_level(np.moveaxis(sample, direct, 0))
+
+
+def axis_order(spectrum: Spectrum, amide: int | None = None) -> tuple[int, ...]:
+    """The stored positions of the detected axis, of the one bonded to it, and of any third.
+
+    `amide` says which of two axes of one nucleus is the bonded pair's.
+    """
+    nuclei = [axis.nucleus for axis in spectrum.axes]
+    ranks = {nucleus: k for k, nucleus in enumerate(PRECEDENCE)} | {PSEUDO: len(PRECEDENCE) + 1}
+    order = sorted(range(len(nuclei)), key=lambda k: (ranks.get(nuclei[k], len(PRECEDENCE)), -k))
+    alike = [k for k, nucleus in enumerate(nuclei) if nuclei.count(nucleus) == 2]
+    if len(nuclei) == 3 and alike and PSEUDO not in nuclei:
+        if amide not in (None, *alike):
+            raise PlaneopsError(f"{spectrum.path}: set amide_axis to {alike[0]} or {alike[1]}.")
+        alike.remove(_bonded_axis(spectrum, alike) if amide is None else amide)
+        order.sort(key=lambda k: k in alike)
+    return tuple(order)
+
+
+def _bonded_axis(spectrum: Spectrum, alike: list[int]) -> int:
+    """Seen along the other axis, all of an amide's peaks fall on one spot; along its own, not."""
+    if {axis.nucleus for axis in spectrum.axes} == {"1H", "15N"}:
+        covering = [k for k in alike if all(x in spectrum.axes[k] for x in AMIDE_CORE)]
+        for chosen in covering, [k for k in covering if METHYLS not in spectrum.axes[k]]:
+            if len(chosen) == 1:
+                return chosen[0]
+    from planeops.peaks.cube import line_widths
+
+    values = spectrum.read()
+    widths = line_widths(values)
+    least = SIGNAL * noise_level(values)
+    np.abs(values, out=values)
+    values -= least
+    np.maximum(values, 0, out=values)
+    concentration = []
+    for own, other in alike, alike[::-1]:
+        seen = values.sum(axis=other, dtype=float)
+        concentration.append((seen**2).sum() * widths[own])
+    return alike[int(np.argmax(concentration))]
+
+
+def _title(path: Path) -> str:
+    """Bruker's files and folders go by the experiment's number."""
+    parts = path.resolve().parts
+    return "/".join(parts[parts.index("pdata") - 1 :]) if "pdata" in parts else parts[-1]
