@@ -80,7 +80,7 @@ class _Spectra:
         if folder:
             from planeops.project.inventory import find
 
-            inventory = find(folder, sequence_needed=False)
+            inventory = find(folder)
             self.folders.add(inventory.folder)
             if out.exists() and any(out.samefile(entry.path) for entry in inventory.entries):
                 raise PlaneopsError(f"{out} is one of the input spectra. Choose another name.")
@@ -92,7 +92,7 @@ class _Spectra:
 
         if self.input and name.lower() in CATALOGUE:
             data = self._loaded(self.input)
-            return data.hsqc if name.lower() == "hsqc" else data.stored(name.lower())
+            return data.hsqc if name.lower() == "hsqc" else getattr(data, name.lower())
         path = Path(name).expanduser()
         if self.input:
             inside = (self.input if self.input.is_dir() else self.input.parent) / path

@@ -1,7 +1,5 @@
 """The HSQC with a label at each assigned amide, and its crowded centre enlarged."""
 
-from dataclasses import replace
-
 import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure

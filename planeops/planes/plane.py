@@ -313,7 +313,11 @@ class Plane(Grid):
 
     def _points(self, ppm: Mapping[str, float]) -> Floats:
         sizes, spans = [x or 0.0 for x in self.by_axis(ppm)], [a.width_ppm for a in self.axes]
-        if not ppm or not all(np.isscalar(x) for x in sizes) or (np.clip(sizes, 0, spans) != sizes).any():
+        if (
+            not ppm
+            or not all(np.isscalar(x) for x in sizes)
+            or (np.clip(sizes, 0, spans) != sizes).any()
+        ):
             raise PlaneopsError(
                 f"Give a width for {' or '.join(self.names)}, from 0 to the axis's own, in ppm."
             )

@@ -9,7 +9,6 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, Qt, Signal
 
 from planeops import Data, Source
-from planeops.figures.hsqc import cropped
 from planeops.project.decisions import Amide
 from planeops.viewer import look
 from planeops.viewer.plots import Canvas, Contours
@@ -58,7 +57,7 @@ class Strip:
         if source.covers(*amide):
             whole = replace(source.plane(N=amide[1]), sign=source.calibration.sign)
             columns = h + 1.3 * half_width * np.array([-1, 1])
-            plane = cropped(whole, np.array(source.axes[2].limits), columns)
+            plane = whole.region(H=tuple(columns))
             lowest = source.noise * max(NOISES, SHARE * float(np.abs(source.trace(*amide)).max()))
         for sign, contours in zip((1, -1), self.contours, strict=True):
             contours.draw(plane, lowest * level, sign)

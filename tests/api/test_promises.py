@@ -87,6 +87,7 @@ SIGNATURES = {
 FLAGS = {
     "demo": "-o --out",
     "info": "--json --deuterated",
+    "plane": "-o --out --in --over --lowest --deuterated",
     "assign": "-o --out --method --deuterated --least --why --figures --decisions --session",
     "view": "--result --session --screenshot --deuterated",
     "walk": "-o --out --start --toward --deuterated --format",
