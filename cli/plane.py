@@ -80,7 +80,7 @@ class _Spectra:
         if folder:
             from planeops.project.inventory import find
 
-            inventory = find(folder)
+            inventory = find(folder, sequence_needed=False)
             self.folders.add(inventory.folder)
             if out.exists() and any(out.samefile(entry.path) for entry in inventory.entries):
                 raise PlaneopsError(f"{out} is one of the input spectra. Choose another name.")
@@ -91,8 +91,7 @@ class _Spectra:
         from planeops.spectra.formats import read_spectrum
 
         if self.input and name.lower() in CATALOGUE:
-            data = self._loaded(self.input)
-            return data.hsqc if name.lower() == "hsqc" else getattr(data, name.lower())
+            return self._calibrated(self.input, name.lower())
         path = Path(name).expanduser()
         if self.input:
             inside = (self.input if self.input.is_dir() else self.input.parent) / path
@@ -115,15 +114,17 @@ class _Spectra:
         simulated = any(map(is_simulated, self.folders))
         return replace(plane, title=plane.title + " (simulated)" * simulated)
 
-    def _loaded(self, folder: Path) -> "Data":
+    def _calibrated(self, folder: Path, name: str) -> "Plane | Source":
         from planeops import load
+        from planeops.api.data import study_of
 
         if not self.data:
             typer.echo(WHY_FITTED, err=True)
             with progress_bar() as progress:
                 self.data = load(folder, deuterated=self.deuterated, progress=progress)
             warn((*self.data.mended, *self.data.warnings))
-        return self.data
+        on_file = study_of(self.data).dataset.spectra  # those of `Data` are read whole
+        return on_file[name] if name in on_file and name != "hsqc" else getattr(self.data, name)
 
 
 def _operators(name: str) -> list[int]:

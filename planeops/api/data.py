@@ -36,9 +36,10 @@ def load(
 ) -> "Data":
     """Open a folder, or a `planeops.toml`, and calibrate its spectra. This takes a few seconds.
 
+    Planes, roots, steps and links need no sequence; other calls ask for one.
     `progress` is called with the step under way and the share of it done. To cancel, raise in it.
     """
-    inventory = find(path)
+    inventory = find(path, sequence_needed=False)
     if deuterated:
         inventory = replace(inventory, settings=replace(inventory.settings, deuterated=True))
     return Data(open_study(inventory, progress))
@@ -49,7 +50,6 @@ class Data:
 
     def __init__(self, study: Study) -> None:
         self._study, dataset = study, study.dataset
-        self.sequence: Sequence = dataset.sequence
         self.folder: Path = dataset.folder
         self.disordered: bool = dataset.disordered
         self.simulated: bool = is_simulated(dataset.folder)
@@ -70,6 +70,11 @@ class Data:
 
     def __repr__(self) -> str:
         return "\n".join(f"{what}: {how}" for what, how in self.settled)
+
+    @property
+    def sequence(self) -> Sequence:
+        self._study.check_sequence()
+        return self._study.dataset.sequence
 
     @property
     def spectra(self) -> Mapping[str, Source]:
@@ -106,19 +111,26 @@ class Data:
         return self._study.linker.root(system)
 
     def step(
-        self, start: Position, toward: str = "n", *, anywhere: bool = False, **shifts: float | None
+        self,
+        start: Position,
+        toward: str = "n",
+        *,
+        anywhere: bool = False,
+        plain: bool = False,
+        **shifts: float | None,
     ) -> Step:
         """Find the neighbours of a root, toward the "n" or the "c" terminus.
 
         `CB=30.7` overrides a shift, and `CB=None` leaves that plane out. With `anywhere`, a start
-        far from any root is no error: the traces at that very position are read.
+        far from any root is no error: the traces at that very position are read. `plain` gives the
+        paper's product, which is not scaled by the local noise.
         """
         self._study.check_linkable()
         h, n = _amide(start)
         linker, rootless = self._study.linker, anywhere and self._study.linker.system(h, n) is None
         reading = self._study.systems().probe(h, n) if rootless else None
         root = Root(h, n) if reading else self.root(h, n)
-        return linker.step(self.spectra, root, reading, toward, shifts)
+        return linker.step(self.spectra, root, reading, toward, shifts, plain)
 
     def traces(self, step: Step, candidate: Candidate) -> dict[str, tuple[Trace, Trace]]:
         """For each atom of a step, the root's trace and the candidate's, to lay over each other."""
@@ -131,11 +143,13 @@ class Data:
 
     def walking(self, start: Position, toward: str = "n") -> Iterator[Walk]:
         """As `walk`, but yields the walk so far after every step."""
+        self._study.check_sequence()
         self._study.check_linkable()
         return walk(self._study.linker, self.spectra, self.root(*_amide(start)), toward)
 
     def fits(self, roots: Iterable[Position]) -> tuple[Fit, ...]:
         """Where a stretch of roots, given from its N end, could lie; the likeliest first."""
+        self._study.check_sequence()
         return fits(self._study.linker, [Root(*_amide(root)) for root in roots])
 
     def links(self) -> dict[Root, tuple[tuple[Root, float], ...]]:
@@ -184,6 +198,7 @@ class Data:
 
     def anchors(self, predicted: str | PathLike[str] | None = None) -> tuple[Anchor, ...]:
         """The sequence's unique dipeptides. `predicted` is a file of shifts from a structure."""
+        self._study.check_sequence()
         selection.check_selectable(self._study.experiments, (0, -1), "Anchors")
         if not predicted:
             return find_anchors(self._study.linker.unlinked)

@@ -28,6 +28,7 @@ def assign(
     progress: Progress = silent,
 ) -> "Result":
     """Assign the backbone. `knowledge` adds to what `planeops.toml` says."""
+    study_of(data).check_sequence()
     return Result(data, automatic.assign(study_of(data).knowing(knowledge), method, progress))
 
 

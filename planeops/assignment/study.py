@@ -16,8 +16,10 @@ from planeops.notes import noting
 from planeops.planes.source import Source
 from planeops.project.inventory import Inventory
 from planeops.project.knowledge import read_knowledge
+from planeops.project.sequence_files import no_sequence
 from planeops.project.unused import not_used
 from planeops.protein.expected import Expected
+from planeops.protein.sequence import STAND_IN
 from planeops.spectra.experiments import Experiment, Transfer
 from planeops.systems.from_peaks import from_peaks
 from planeops.systems.from_table import with_doubts
@@ -79,6 +81,10 @@ class Study:
         """Where the spectra show a nitrogen shift that only an assignment could unfold."""
         low, high = self.systems().nitrogen_window or (-np.inf, np.inf)
         return n if low - EDGE < n < high + EDGE else low + (n - low) % (high - low)
+
+    def check_sequence(self) -> None:
+        if self.dataset.sequence is STAND_IN:
+            raise no_sequence(self.dataset.folder)
 
     def check_linkable(self) -> None:
         if fault := unlinkable(self.experiments):

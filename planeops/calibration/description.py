@@ -2,13 +2,16 @@
 
 from planeops.calibration.dataset import Dataset
 from planeops.calibration.picked import PickedSpectrum
+from planeops.protein.sequence import STAND_IN
 from planeops.spectra.experiments import Experiment
 
 
 def describe(data: Dataset) -> tuple[tuple[str, str], ...]:
     state = "disordered" if data.disordered else "folded"
     given = "as set" if data.settings.disordered is not None else "by its shifts"
-    state = f"{len(data.sequence)} residues, {state} {given}"
+    unknown = "no sequence, so judged as of average composition"
+    length = unknown if data.sequence is STAND_IN else f"{len(data.sequence)} residues"
+    state = f"{length}, {state} {given}"
     rows = [("mended", text) for text in data.mended]
     rows += [("protein", state + ", deuterated" * data.settings.deuterated)]
     corrected = [f"{ppm:+.2f} ppm is added to {atoms}" for atoms, ppm in data.corrections.items()]

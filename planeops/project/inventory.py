@@ -16,7 +16,7 @@ from planeops.project.settings import Settings
 from planeops.project.settings_file import FILE_NAME, read_settings
 from planeops.project.spectrum_files import read_spectra, spectrum_files
 from planeops.project.unused import name_the_rest, not_used
-from planeops.protein.sequence import Sequence
+from planeops.protein.sequence import STAND_IN, Sequence
 from planeops.spectra.experiments import CATALOGUE
 from planeops.spectra.formats import spectra_in
 
@@ -44,14 +44,15 @@ class Inventory:
         return replace(self, notes=tuple(dict.fromkeys(notes)), warnings=warnings)
 
 
-def find(path: str | os.PathLike[str]) -> Inventory:
+def find(path: str | os.PathLike[str], sequence_needed: bool = True) -> Inventory:
     """Take stock of a folder, or of a settings file's folder. Of spectra only headers are read.
 
-    What each file really is, `calibration` decides from its peaks.
+    What each file really is, `calibration` decides from its peaks. A sequence that is neither
+    there nor needed is STAND_IN.
     """
     folder, settings_file = _folder_and_settings(Path(path))
     with noting(aside=True) as said:
-        inventory = _stock(folder, settings_file)
+        inventory = _stock(folder, settings_file, sequence_needed)
     inventory = inventory.told(said)
     if not (inventory.entries or inventory.spin_systems):
         raise PlaneopsError(
@@ -73,10 +74,13 @@ def is_input(path: Path) -> bool:
     return bool(list_files(path, ()))
 
 
-def _stock(folder: Path, settings_file: Path | None) -> Inventory:
+def _stock(folder: Path, settings_file: Path | None, sequence_needed: bool) -> Inventory:
     settings = read_settings(settings_file) if settings_file else Settings()
     sequences = [settings.sequence.file] if settings.sequence.file else sequence_files(folder)
-    sequence = read_folder_sequence(folder, sequences, settings.sequence)
+    if sequences or sequence_needed or settings.knowledge != Settings().knowledge:
+        sequence = read_folder_sequence(folder, sequences, settings.sequence)
+    else:
+        sequence = STAND_IN
     spectra = spectrum_files(folder)
     entries = read_spectra(folder, spectra, settings)
     taken = [*sequences, *settings.peak_lists.values(), *settings.knowledge.files]

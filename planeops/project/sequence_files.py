@@ -43,9 +43,7 @@ def sequence_files(folder: Path) -> list[Path]:
 def read_folder_sequence(folder: Path, files: list[Path], chosen: SequenceSettings) -> Sequence:
     """That which all the `files` agree on, as the settings number and modify it."""
     if not files:
-        raise PlaneopsError(
-            f"{folder} holds no sequence. Add it as sequence.fasta, or name it in {FILE_NAME}."
-        )
+        raise no_sequence(folder)
     sequence, *others = (sequence_in(file, chosen.record, chosen.first) for file in files)
     if any(replace(other, name=sequence.name) != sequence for other in others):
         raise several(folder, "sequence", files, f'sequence = "{files[0].name}"')
@@ -57,6 +55,12 @@ def read_folder_sequence(folder: Path, files: list[Path], chosen: SequenceSettin
             )
     added = {number - sequence.first for number in chosen.phosphorylated}
     return replace(sequence, phosphorylated=sequence.phosphorylated | added)
+
+
+def no_sequence(folder: Path) -> PlaneopsError:
+    return PlaneopsError(
+        f"{folder} holds no sequence. Add it as sequence.fasta, or name it in {FILE_NAME}."
+    )
 
 
 def _holds(mark: str, file: Path) -> bool:

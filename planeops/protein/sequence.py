@@ -39,3 +39,12 @@ class Sequence:
 
     def label(self, residue: int) -> str:
         return f"{self.aa(residue)}{residue}"
+
+
+# Where no sequence is given and only the residue types' shares matter: those of an average protein,
+# in whole per cent, shuffled.
+STAND_IN = Sequence(
+    "LGKLADGRRSIGTLVYMNSEQLYVKALPGSCVEPQIEIDTHFVDAMISRAGTTFDSFLHKDNGVLEVLQWAFPATGRPEEYASLIAKRQISKLKN"
+    "ERVPN",
+    name="average composition",
+)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
-from operator import and_
+from operator import and_, mul
 
 import numpy as np
 
@@ -136,6 +136,7 @@ class Linker:
         reading: Reading | None,
         toward: str,
         changes: Mapping[str, float | None],
+        plain: bool = False,
     ) -> Step:
         """`reading` is for a position that is no root. `changes` override shifts, or drop them."""
         if toward not in ("n", "c"):
@@ -171,7 +172,8 @@ class Linker:
             raise PlaneopsError(
                 f"No spectrum shows {missing[0]} for a step toward {toward.upper()}. Leave it out."
             )
-        product = reduce(and_, planes.values()) if planes else None
+        factors = [plane if plain else plane.levelled() for plane in planes.values()]
+        product = reduce(mul if plain else and_, factors) if factors else None
         heights = _heights(product, np.vstack([self.amides, (root.H, root.N)]))
         shown = (chance > LISTED) | ((heights[:-1] > HIGH) & self.real)
         shown &= np.arange(len(shown)) != system

@@ -22,7 +22,7 @@ SIGNATURES = {
     "write_shifts": "shifts path format",
     "simulate": "shifts folder * experiments seed ucsf",
     "Data.root": "self H N",
-    "Data.step": "self start toward * anywhere",
+    "Data.step": "self start toward * anywhere plain",
     "Data.traces": "self step candidate",
     "Data.walk": "self start toward",
     "Data.walking": "self start toward",
