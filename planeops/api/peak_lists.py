@@ -1,6 +1,8 @@
 """Assigned peak lists, each on its spectrum's own scale and in its stored order."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -23,12 +25,13 @@ def predicted_list(picked: PickedSpectrum, ppm: Mapping[Atom, float]) -> PeakLis
         ):
             if all(atom in ppm for atom in atoms):
                 peaks.append(AssignedPeak(tuple(ppm[atom] for atom in atoms), atoms))
-    return _as_recorded(picked, peaks)
+    return _as_recorded(picked, peaks, ppm)
 
 
 def fitted_lists(systems: SpinSystems, mapped: Assignment) -> Iterator[PeakList]:
     """The peaks that an assignment rests on, where they were found."""
     first, uses = mapped.evidence.sequence.first, list(assigned_peaks(systems, mapped))
+    shifts = mapped.shifts(0).ppm
     for name, ownership in systems.spectra.items():
         picked, peaks = ownership.picked, []
         for residue, (_, k, peak) in (each for each in uses if each[1][0] == name):
@@ -37,16 +40,35 @@ def fitted_lists(systems: SpinSystems, mapped: Assignment) -> Iterator[PeakList]
             height = float(picked.recorded.height[peak])
             known = height if np.isfinite(height) else None
             peaks.append(AssignedPeak(tuple(ownership.peaks.ppm[peak]), atoms, known))
-        yield _as_recorded(picked, peaks)
+        yield _as_recorded(picked, peaks, shifts)
 
 
-def _as_recorded(picked: PickedSpectrum, peaks: Iterable[AssignedPeak]) -> PeakList:
+def _as_recorded(
+    picked: PickedSpectrum, peaks: Iterable[AssignedPeak], shifts: Mapping[Atom, float]
+) -> PeakList:
     """From the shared scale, and the order H, N, third."""
     nuclei = picked.experiment.nuclei
-    order = np.argsort(picked.source.order) if picked.source else range(len(nuclei))
+    order = np.argsort(picked.source.order).tolist() if picked.source else range(len(nuclei))
+
+    def stored(values: Sequence[Any]) -> tuple[Any, ...]:
+        return tuple(values[k] for k in order)
+
     listed = []
     for peak in peaks:
-        ppm = picked.in_file(np.array(peak.ppm))
-        position, atoms = (float(ppm[k]) for k in order), (peak.atoms[k] for k in order)
-        listed.append(AssignedPeak(tuple(position), tuple(atoms), peak.height))
-    return PeakList(picked.experiment.name, tuple(nuclei[k] for k in order), tuple(listed))
+        ppm = picked.in_file(np.array(peak.ppm)).tolist()
+        near = [shifts.get(atom) if atom else None for atom in peak.atoms]
+        absolute = [_unaliased(peak.ppm[k], x, picked.window(k)) for k, x in enumerate(near)]
+        listed.append(AssignedPeak(stored(ppm), stored(peak.atoms), peak.height, stored(absolute)))
+    axes = (
+        stored(replace(picked.source, calibration=picked.calibration).axes) if picked.source else ()
+    )
+    aliases = stored([False, bool(picked.calibration.aliased_sign), True])
+    aliasing = tuple(k for k, does in enumerate(aliases) if does)
+    return PeakList(picked.experiment.name, stored(nuclei), tuple(listed), axes, aliasing)
+
+
+def _unaliased(ppm: float, shift: float | None, window: tuple[float, float]) -> float:
+    """Of all that a peak may be an alias of, that which is nearest to its atom's shift."""
+    width = window[1] - window[0]
+    folds = round((shift - ppm) / width) if shift is not None else 0
+    return float(ppm + folds * width if folds else ppm)

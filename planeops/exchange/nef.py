@@ -143,7 +143,7 @@ def _spectrum(peak_list: PeakList, sequence: Sequence) -> pynmrstar.Saveframe:
     tags += [f"chain_code_{k} sequence_code_{k} residue_name_{k} atom_name_{k}" for k in axes]
     peaks = [
         [index, index, None, None, None if peak.height is None else f"{peak.height:.6g}", None]
-        + [value for ppm in peak.ppm for value in (f"{ppm:.4f}", None)]
+        + [value for ppm in peak.absolute or peak.ppm for value in (f"{ppm:.4f}", None)]
         + [value for atom in peak.assignments for value in assignment(atom)]
         for index, peak in enumerate(peak_list.peaks, 1)
     ]
@@ -156,17 +156,32 @@ def _spectrum(peak_list: PeakList, sequence: Sequence) -> pynmrstar.Saveframe:
             "chemical_shift_list": LIST_NAME,
             "experiment_type": experiment.title if experiment else peak_list.experiment,
         },
-        star.loop(
-            "nef_spectrum_dimension",
-            "dimension_id axis_unit axis_code",
-            [(k, "ppm", nucleus) for k, nucleus in enumerate(peak_list.nuclei, 1)],
-        ),
+        _dimensions(peak_list),
         star.loop(
             "nef_spectrum_dimension_transfer",
             "dimension_1 dimension_2 transfer_type",
             _amide_bond(peak_list),
         ),
         star.loop("nef_peak", " ".join(tags), peaks),
+    )
+
+
+def _dimensions(peak_list: PeakList) -> pynmrstar.Loop:
+    """Each axis's window, and whether positions are true shifts or may be aliased into it."""
+    absolute = "true" if all(peak.absolute for peak in peak_list.peaks) else "false"
+
+    def window(k: int) -> tuple[object, ...]:
+        if not peak_list.axes:
+            return (None,) * 4
+        axis, folding = peak_list.axes[k], "circular" if k in peak_list.aliasing else "none"
+        top = max(axis.first_ppm, axis.last_ppm)
+        return f"{axis.mhz:.4f}", f"{axis.width_ppm:.4f}", f"{top:.4f}", folding
+
+    return star.loop(
+        "nef_spectrum_dimension",
+        "dimension_id axis_unit axis_code spectrometer_frequency spectral_width value_first_point "
+        "folding absolute_peak_positions",
+        [(k + 1, "ppm", code, *window(k), absolute) for k, code in enumerate(peak_list.nuclei)],
     )
 
 

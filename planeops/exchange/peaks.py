@@ -3,15 +3,17 @@
 from dataclasses import dataclass
 
 from planeops.protein.shifts import Atom
+from planeops.spectra.axis import Axis
 
 
 @dataclass(frozen=True)
 class AssignedPeak:
-    """`ppm` and `atoms` have an entry an axis."""
+    """Positions and atoms have an entry an axis."""
 
     ppm: tuple[float, ...]  # on the spectrum's own scale
     atoms: tuple[Atom | None, ...] = ()  # empty: unassigned on every axis
     height: float | None = None
+    absolute: tuple[float, ...] = ()  # on the shift list's scale and unaliased, if that is known
 
     @property
     def assignments(self) -> tuple[Atom | None, ...]:
@@ -23,3 +25,5 @@ class PeakList:
     experiment: str
     nuclei: tuple[str, ...]  # "1H", "13C" or "15N", in the spectrum's stored order
     peaks: tuple[AssignedPeak, ...]
+    axes: tuple[Axis, ...] = ()  # the spectrum's, if known; on the scale of `absolute`, if that is
+    aliasing: tuple[int, ...] = ()  # the axes on which peaks from beyond the window come back in

@@ -3,12 +3,17 @@ import subprocess
 
 import pynmrstar
 import pytest
+from planted_spectra import loaded
 
+import planeops
 from planeops.exchange.export import write_exports
 from planeops.exchange.peaks import AssignedPeak, PeakList
 from planeops.protein.sequence import Sequence
 from planeops.protein.shifts import ShiftList
 
+needs_nef_pipelines = pytest.mark.skipif(
+    not shutil.which("nef"), reason="NEF-Pipelines is not installed; `make read-back` runs these"
+)
 PPM = {(235, "C"): 177.5, (236, "H"): 8.4, (236, "N"): 119.0, (236, "CB"): 41.0}
 SHIFTS = ShiftList(Sequence("ACK", 235, "my <protein>"), PPM)
 HNCO = PeakList(
@@ -65,7 +70,60 @@ def test_nef_is_valid_star_and_holds_the_assigned_peaks(folder):
     assert frame["_nef_peak"].get_tag(columns) == expected
 
 
-@pytest.mark.skipif(not shutil.which("nef"), reason="NEF-Pipelines is not installed")
+def test_nef_has_what_its_dictionary_makes_mandatory(folder):
+    entry = pynmrstar.Entry.from_file(str(folder / "shifts.nef"))
+    mandatory = {
+        "nef_sequence": "index chain_code sequence_code residue_name",
+        "nef_chemical_shift": "chain_code sequence_code residue_name atom_name value element "
+        "isotope_number",
+        "nef_spectrum_dimension": "dimension_id axis_unit axis_code",
+        "nef_spectrum_dimension_transfer": "dimension_1 dimension_2 transfer_type",
+        "nef_peak": "index peak_id",
+    }
+    for category, tags in mandatory.items():
+        [loop] = entry.get_loops_by_category(category)
+        assert all("." not in row for row in loop.get_tag(tags.split()))
+    [loop] = entry.get_loops_by_category("nef_chemical_shift")
+    nuclei = loop.get_tag(["atom_name", "element", "isotope_number"])
+    assert nuclei == [["C", "C", "13"], ["H", "H", "1"], ["N", "N", "15"], ["CB", "C", "13"]]
+
+
+def test_nef_does_not_call_a_position_absolute_that_may_be_aliased(folder):
+    frame = pynmrstar.Entry.from_file(str(folder / "shifts.nef"))["nef_nmr_spectrum_hnco"]
+    assert frame["_nef_spectrum_dimension"]["absolute_peak_positions"] == ["false"] * 3
+
+
+def test_nef_peaks_lie_at_their_shifts_and_sparky_peaks_in_their_spectrum(tmp_path):
+    slips = {"nitrogen_window": (112.0, 126.0), "carbon_error": -2.5}
+    data = loaded(tmp_path / "in", settings="carbon_correction = 2.5", **slips)
+    planeops.assign(data).save_all(tmp_path)
+    shifts = planeops.read_shifts(tmp_path / "shifts.nef")
+    assert min(ppm for (_, atom), ppm in shifts.ppm.items() if atom == "N") < 111
+    frame = pynmrstar.Entry.from_file(str(tmp_path / "shifts.nef"))["nef_nmr_spectrum_hncacb"]
+    tags = ["axis_code", "spectral_width", "folding", "absolute_peak_positions"]
+    axes = frame["_nef_spectrum_dimension"].get_tag(tags)
+    [nitrogen] = (k for k, axis in enumerate(axes) if axis[0] == "15N")
+    assert axes[nitrogen] == ["15N", "14.0000", "circular", "true"]
+    for k in 1, 2, 3:
+        rows = frame["_nef_peak"].get_tag([f"sequence_code_{k}", f"atom_name_{k}", f"position_{k}"])
+        gaps = [abs(float(ppm) - shifts.ppm[int(n), atom]) for n, atom, ppm in rows if n != "."]
+        assert len(gaps) > 40 and max(gaps) < 0.5
+    seen = [float(row[1 + nitrogen]) for row in words(tmp_path / "sparky/hncacb.list")[1:]]
+    assert min(seen) > 111.5
+
+
+@needs_nef_pipelines
+def test_nef_pipelines_reads_our_nmr_star(folder):
+    command = ["nef", "nmrstar", "import", "project", str(folder / "shifts.str")]
+    text = subprocess.run(command, check=True, input="", text=True, capture_output=True).stdout
+    [loop] = pynmrstar.Entry.from_string(text).get_loops_by_category("nef_chemical_shift")
+    rows = loop.get_tag(["residue_name", "atom_name", "value"])
+    assert {(name, atom): float(ppm) for name, atom, ppm in rows} == {
+        ("ALA" if n == 235 else "CYS", atom): ppm for (n, atom), ppm in PPM.items()
+    }
+
+
+@needs_nef_pipelines
 def test_nef_pipelines_reads_our_nef_and_sparky_files(folder):
     def nef(*arguments):
         text = (folder / "shifts.nef").read_text()
