@@ -33,11 +33,14 @@ def assign(
         bool, typer.Option("--figures", help="Also save the figures as PDF, SVG and PNG.")
     ] = False,
     decisions: Annotated[
-        bool, typer.Option("--decisions", help="Honour what was decided in `planeops view`.")
+        bool, typer.Option("--decisions", help="Write the work of `planeops view`.")
     ] = False,
     session: Annotated[
         Path | None, typer.Option(metavar="FILE", help="As --decisions, from this session file.")
     ] = None,
+    anew: Annotated[
+        bool, typer.Option("--anew", help="As --decisions, but assign the rest again first.")
+    ] = False,
 ) -> None:
     """Assign the backbone, and write the shifts and a report.
 
@@ -47,17 +50,22 @@ def assign(
       planeops assign mbp/planeops.toml --deuterated --why 42 -o out
     """
     import planeops
-    from planeops.api.saved import saved_decisions, saved_knowledge
+    from planeops.api.manual import decided_result, session_file
     from planeops.mapping.mapper import check_method
+    from planeops.project.inventory import find
 
     check_method(method)
     asked = [_number(residue) for residue in why or []]
-    file = saved_decisions(source, session) if decisions or session else None
+    file = session_file(find(source), session) if decisions or session or anew else None
+    if file and not file.work:
+        raise PlaneopsError(f"{file.path} does not exist. Make decisions in `planeops view` first.")
     writable(out, source)
     with progress_bar() as progress:
         data = planeops.load(source, deuterated=deuterated, progress=progress)
-        knowledge = saved_knowledge(data, file) if file else None
-        result = planeops.assign(data, method=method, knowledge=knowledge, progress=progress)
+        if file:
+            result = decided_result(data, file, anew, method, progress)
+        else:
+            result = planeops.assign(data, method=method, progress=progress)
         progress("Writing the report", 0.5)
         result.save_all(out, least, figures)
     typer.echo(summary(result, out))

@@ -1,10 +1,11 @@
 """The files of `planeops assign`."""
 
 from collections.abc import Iterator
-from dataclasses import astuple, fields
+from dataclasses import astuple, fields, replace
 from pathlib import Path
 
 from planeops.api.peak_lists import fitted_lists, predicted_list
+from planeops.assignment.finished import Finished
 from planeops.assignment.outcome import Outcome
 from planeops.calibration.description import describe
 from planeops.exchange.export import write_exports
@@ -70,7 +71,14 @@ def _write_tables(result: Outcome, shifts: ShiftList, folder: Path) -> None:
 def _peak_lists(result: Outcome, shifts: ShiftList) -> Iterator[PeakList]:
     if hsqc := result.study.dataset.picked_spectra.get("hsqc"):
         yield predicted_list(hsqc, shifts.ppm)
-    yield from fitted_lists(result.systems, result.mapped)
+    by_hand = result.by_hand if isinstance(result, Finished) else set()
+    for fitted in fitted_lists(result.systems, result.mapped):
+        predicted = predicted_list(
+            result.study.dataset.picked_spectra[fitted.experiment], shifts.ppm
+        )
+        peaks = [peak for peak in fitted.peaks if by_hand.isdisjoint(peak.atoms)]
+        peaks += [peak for peak in predicted.peaks if not by_hand.isdisjoint(peak.atoms)]
+        yield replace(fitted, peaks=tuple(peaks))
 
 
 def _sections(result: Outcome) -> dict[str, list[tuple[object, ...]]]:

@@ -1,40 +1,30 @@
-"""What a list of decisions adds up to: stretches, their places, and the guesses around them."""
+"""What a list of decisions adds up to: stretches, their places, and the shifts set by hand."""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cache, cached_property
+from functools import cached_property
 from itertools import pairwise
 
-import numpy as np
-
-from planeops.assignment.study import Study
 from planeops.errors import PlaneopsError
-from planeops.mapping.knowledge.knowledge import Knowledge
-from planeops.mapping.knowledge.statements import Link, Placement, at
-from planeops.mapping.model.assignment import SAME_POSITION
+from planeops.mapping.knowledge.statements import at
 from planeops.project.decisions import (
+    BACKBONE,
     Accept,
     Adjust,
     Amide,
     Clear,
     Decision,
+    Enter,
     Forbid,
     Guess,
+    Label,
     Place,
     Propose,
     Reject,
 )
 from planeops.protein.sequence import Sequence
-from planeops.systems.roots import Root
 
 Pair = tuple[Amide, Amide]  # in the sequence's order
-
-
-def root_at(study: Study, amide: Amide) -> Root | None:
-    """The root that a stored position means. Unlike `Data.root`, it never takes a neighbour."""
-    seen = amide[0], study.as_seen(amide[1])
-    distances = np.linalg.norm((study.linker.amides - seen) / SAME_POSITION, axis=1)
-    return study.linker.root(int(distances.argmin())) if distances.min() < 0.7 else None
 
 
 def pair(amide: Amide, neighbour: Amide, toward: str) -> Pair:
@@ -51,17 +41,24 @@ class Ledger:
     rejected: frozenset[Pair] = frozenset()
     pins: Mapping[Amide, int] = field(default_factory=dict)
     forbidden: frozenset[tuple[Amide, int]] = frozenset()
-    lines: Mapping[tuple[Amide, str, str], Adjust] = field(default_factory=dict)
-    guesses: Mapping[int, Guess] = field(default_factory=dict)
+    shifts: tuple[Adjust | Enter, ...] = ()  # the latest last
+    labels: Mapping[Amide, Label] = field(default_factory=dict)
+    proposal: Propose = Propose(())  # noqa: RUF009
+    bound: frozenset[tuple[Amide, int]] = frozenset()  # the places that the proposal was given
 
-    @classmethod
-    def blank(cls, study: Study) -> "Ledger":
-        @cache
-        def find(amide: Amide) -> Amide | None:
-            root = root_at(study, amide)
-            return (root.H, root.N) if root else None
+    @cached_property
+    def guesses(self) -> dict[int, Guess]:
+        return {guess.residue: guess for guess in self.proposal.guesses}
 
-        return cls(study.dataset.sequence, find)
+    @cached_property
+    def lines(self) -> dict[tuple[Amide, str, str], Adjust]:
+        """By amide, direction and atom."""
+        return {(s.amide, s.toward, s.atom): s for s in self.shifts if isinstance(s, Adjust)}
+
+    @cached_property
+    def named(self) -> frozenset[Amide]:
+        """The amides that the user linked or placed."""
+        return frozenset((*self.pins, *self.links, *self._backward))
 
     def snap(self, amide: Amide) -> Amide:
         """Without a root there, the position itself, to the digits that are stored."""
@@ -82,6 +79,9 @@ class Ledger:
         """Raises if the decision contradicts the sequence or another placed stretch."""
         new = self._with(decision)
         new.numbers  # noqa: B018
+        for amide, label in new.labels.items():
+            if label.kind != BACKBONE and amide in new.named:
+                raise PlaneopsError(f"You labelled {at(amide)} as {label.kind}. Clear it first.")
         return new
 
     def allows(self, amide: Amide, residue: int) -> bool:
@@ -145,65 +145,17 @@ class Ledger:
         return numbers
 
     @cached_property
-    def assigned(self) -> dict[int, Guess]:
-        """By residue: the user's amides, and the guesses that they leave standing."""
-        found = {}
-        # To confirm one of two residues on a root says nothing against the other.
-        confirmed = {
-            g.amide for n, g in self.guesses.items() if (g.amide, n) in self.numbers.items()
-        }
-        moved = self.numbers.keys() - confirmed
-        for n, guess in self.guesses.items():
-            amide, before = guess.amide, self.guesses.get(n - 1)
-            if not amide or amide in moved or (amide, n) in self.forbidden:
-                continue
-            parted = before and (before.amide, amide) in self.rejected
-            relinked = before and self.neighbour(amide, "n") not in (None, before.amide)
-            if parted or relinked:
-                guess = replace(guess, probability=0.0, remark="your links say otherwise")
-            found[n] = guess
-        return found | {n: Guess(n, amide, 1.0) for amide, n in self.numbers.items()}
-
-    @cached_property
-    def labels(self) -> dict[Amide, Guess]:
-        """`assigned` by amide. Of two residues on one root, the user's, or else the likelier."""
-        ranked = sorted(self.assigned.values(), key=lambda guess: guess.probability)
-        ranked += [self.assigned[n] for n in self.numbers.values()]
-        return {guess.amide: guess for guess in ranked if guess.amide}
-
-    def knowledge(self) -> Knowledge:
-        """For `planeops.assign`, which can be told only of amides that lie on a root."""
-
-        def placements(these: Iterable[tuple[Amide, int]]) -> tuple[Placement, ...]:
-            return tuple(Placement(n, amide) for amide, n in sorted(these) if self.find(amide))
-
-        def links(these: Iterable[Pair]) -> tuple[Link, ...]:
-            return tuple(Link(*ends) for ends in sorted(these) if all(map(self.find, ends)))
-
-        return Knowledge(
-            fixed=placements(self.numbers.items()),
-            forbidden=placements(self.forbidden),
-            fixed_links=links(self.links.items()),
-            forbidden_links=links(self.rejected),
-        )
-
-    def rootless(self) -> list[str]:
-        """A warning for each amide that `knowledge` has to leave out."""
-        amides = sorted({*self.numbers, *self.links, *self._backward})
-        return [
-            f"No root lies at {at(amide)}, so the automatic assignment is not bound by it."
-            for amide in amides
-            if not self.find(amide)
-        ]
-
-    @cached_property
     def _backward(self) -> dict[Amide, Amide]:
         return {second: first for first, second in self.links.items()}
 
     def _with(self, decision: Decision) -> "Ledger":
         if isinstance(decision, Propose):
-            guesses = (replace(g, amide=g.amide and self.snap(g.amide)) for g in decision.guesses)
-            return replace(self, guesses={guess.residue: guess for guess in guesses})
+            guesses = tuple(map(self._on_its_root, decision.guesses))
+            labels = tuple(replace(each, amide=self.snap(each.amide)) for each in decision.labels)
+            bound = frozenset(self.numbers.items())
+            return replace(self, proposal=Propose(guesses, labels), bound=bound)
+        if isinstance(decision, Enter):
+            return replace(self, shifts=(*self.shifts, decision))
         if isinstance(decision, Accept):
             new = self
             for ends in pairwise(map(self.snap, decision.amides)):
@@ -221,8 +173,11 @@ class Ledger:
             case Forbid(_, residue):
                 pins = self._pins_beside(amide) if self.numbers.get(amide) == residue else self.pins
                 return replace(self, pins=pins, forbidden=self.forbidden | {(amide, residue)})
-            case Adjust(_, toward, atom):
-                return replace(self, lines={**self.lines, (amide, toward, atom): decision})
+            case Adjust():
+                return replace(self, shifts=(*self.shifts, replace(decision, amide=amide)))
+            case Label(_, kind):
+                new = self if kind == BACKBONE else self._with(Clear(amide))
+                return replace(new, labels={**self.labels, amide: replace(decision, amide=amide)})
             case Clear():
                 return replace(
                     self,
@@ -230,8 +185,18 @@ class Ledger:
                     rejected=frozenset(ends for ends in self.rejected if amide not in ends),
                     pins={other: n for other, n in self.numbers.items() if other != amide},
                     forbidden=frozenset(ban for ban in self.forbidden if ban[0] != amide),
-                    lines={key: line for key, line in self.lines.items() if key[0] != amide},
+                    shifts=tuple(s for s in self.shifts if getattr(s, "amide", None) != amide),
+                    labels={other: each for other, each in self.labels.items() if other != amide},
                 )
+
+    def _on_its_root(self, guess: Guess) -> Guess:
+        """Its own H and N stay as they were given."""
+        if not guess.amide:
+            return guess
+        shifts = {**dict(zip("HN", guess.amide, strict=True)), **guess.shifts}
+        # An added root keeps its H even if the assignment has unfolded its N.
+        added = (a for a in self.named if a[0] == guess.amide[0] and not self.find(a))
+        return replace(guess, amide=next(added, self.snap(guess.amide)), shifts=shifts)
 
     def _linked(self, first: Amide, second: Amide) -> "Ledger":
         """The new link takes the place of any other at either end."""

@@ -3,7 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from planeops.mapping.knowledge.statements import Amide
+from planeops.mapping.knowledge.statements import Amide, at
+from planeops.protein.sequence import Sequence
+
+BACKBONE, MINOR_FORM, UNEXPLAINED = "backbone", "minor form", "unexplained"
+PEAK_KINDS = (BACKBONE, MINOR_FORM, "side chain", "artefact", UNEXPLAINED)
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,25 @@ class Adjust:
 
 
 @dataclass(frozen=True)
+class Enter:
+    """A residue's shift, as typed; None leaves it out."""
+
+    residue: int
+    atom: str
+    ppm: float | None
+
+
+@dataclass(frozen=True)
+class Label:
+    """What a peak of the HSQC is. To call any position "backbone" adds a root there."""
+
+    amide: Amide
+    kind: str  # one of PEAK_KINDS
+    residue: int | None = None  # whose minor form or side chain it is
+    share: float = 0.0  # a minor form's height, over its residue's
+
+
+@dataclass(frozen=True)
 class Clear:
     """Forget all that was decided about an amide."""
 
@@ -60,7 +83,7 @@ class Guess:
     residue: int
     amide: Amide | None
     probability: float
-    carbons: Mapping[str, float] = field(default_factory=dict)
+    shifts: Mapping[str, float] = field(default_factory=dict)  # by atom, where the peaks lie
     runners_up: tuple[tuple[Amide, float], ...] = ()
     remark: str = ""
 
@@ -70,6 +93,29 @@ class Propose:
     """An automatic assignment, which holds wherever the user has not decided otherwise."""
 
     guesses: tuple[Guess, ...]
+    labels: tuple[Label, ...] = ()
 
 
-Decision = Accept | Reject | Place | Forbid | Adjust | Clear | Propose
+Decision = Accept | Reject | Place | Forbid | Adjust | Enter | Label | Clear | Propose
+
+
+def described(decision: Decision, sequence: Sequence) -> str:
+    match decision:
+        case Accept(amides):
+            return f"linking {at(amides[0])} to {at(amides[-1])}"
+        case Reject(amide, candidate):
+            return f"rejecting the link of {at(amide)} to {at(candidate)}"
+        case Place(amide, residue):
+            return f"placing {at(amide)} at {sequence.label(residue)}"
+        case Forbid(amide, residue):
+            return f"ruling out {sequence.label(residue)} for {at(amide)}"
+        case Adjust(amide, _, atom):
+            return f"changing the {atom} line at {at(amide)}"
+        case Enter(residue, atom):
+            return f"typing the {atom} of {sequence.label(residue)}"
+        case Label(amide, kind):
+            return f"labelling {at(amide)} as {kind}"
+        case Clear(amide):
+            return f"clearing {at(amide)}"
+        case Propose():
+            return "the automatic assignment"

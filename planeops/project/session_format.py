@@ -1,16 +1,19 @@
-"""A session as text: JSON with a line for each decision, in the order in which they were made."""
+"""A session as text: JSON with a line for each decision, in the order in which they were made.
+
+Version 1 had no `landmarks`, and called a guess's shifts `carbons`.
+"""
 
 import json
 import math
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, is_dataclass
 from typing import Any, get_args
 
 from planeops.errors import PlaneopsError
-from planeops.project.decisions import Amide, Decision, Guess, Propose
+from planeops.project.decisions import PEAK_KINDS, Accept, Amide, Decision, Guess, Label, Propose
 from planeops.protein.sequence import Sequence
 
-FORMAT, VERSION = "planeops session", 1
+FORMAT, VERSION = "planeops session", 2
 KINDS = {kind.__name__.lower(): kind for kind in get_args(Decision)}
 DIGITS = 4
 
@@ -21,26 +24,46 @@ class History:
     undone: tuple[Decision, ...] = ()  # the first is the next to redo
 
 
-def render(history: History, sequence: Sequence) -> str:
-    head = {"format": FORMAT, "version": VERSION, **_protein(sequence)}
-    entries = [f'"{key}": {json.dumps(value)}' for key, value in head.items()]
-    entries += [f'"{key}": {_block(map(_line, each), 2)}' for key, each in vars(history).items()]
+@dataclass(frozen=True)
+class Landmark:
+    """A root, and the shifts that it showed of the residue before it."""
+
+    amide: Amide
+    shifts: Mapping[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Work:
+    """Decisions, with the sequence and the ppm scales that they were made on."""
+
+    history: History
+    sequence: Sequence
+    landmarks: tuple[Landmark, ...] = ()
+    version: int = VERSION  # of the file that it was read from
+
+
+def render(work: Work) -> str:
+    sequence = work.sequence
+    head = {"format": FORMAT, "version": VERSION, "sequence": sequence.letters}
+    entries = [f'"{k}": {json.dumps(v)}' for k, v in (head | {"first": sequence.first}).items()]
+    lists = {key: map(_line, each) for key, each in vars(work.history).items()}
+    lists["landmarks"] = map(_json, work.landmarks)
+    entries += [f'"{key}": {_block(lines, 2)}' for key, lines in lists.items()]
     return "{\n  " + ",\n  ".join(entries) + "\n}\n"
 
 
-def parse(text: str, sequence: Sequence) -> History:
+def parse(text: str) -> Work:
     try:
         stored = json.loads(text)
         _one_of(FORMAT)(stored["format"])
-        if _typed(int)(stored["version"]) > VERSION:
+        if (version := _typed(int)(stored["version"])) > VERSION:
             raise PlaneopsError("it is from a newer planeops. Upgrade planeops to open it.")
-        if any(stored[key] != value for key, value in _protein(sequence).items()):
-            raise PlaneopsError(
-                "it was saved for another sequence or numbering. Restore that, or move this file "
-                "away to start afresh."
-            )
+        sequence = Sequence(_typed(str)(stored["sequence"]), _typed(int)(stored["first"]))
         lists = (_typed(list)(stored[key]) for key in ("done", "undone"))
-        return History(*(tuple(map(_decision, each)) for each in lists))
+        history = History(*(tuple(map(_decision, each)) for each in lists))
+        if version == 1:
+            return Work(history, sequence, landmarks_in(history), version)
+        return Work(history, sequence, tuple(_read(Landmark, e) for e in stored["landmarks"]))
     except (ValueError, TypeError, KeyError, AttributeError, OverflowError) as error:
         cause = f"{error} is missing or unknown" if isinstance(error, KeyError) else error
         raise PlaneopsError(
@@ -48,15 +71,33 @@ def parse(text: str, sequence: Sequence) -> History:
         ) from error
 
 
-def _protein(sequence: Sequence) -> dict[str, object]:
-    return {"sequence": sequence.letters, "first": sequence.first}
+def landmarks_in(history: History) -> tuple[Landmark, ...]:
+    """Where none were saved, the amides that the decisions name stand in."""
+    found: dict[Amide, Mapping[str, float]] = {}
+    for decision in *history.done, *history.undone:
+        found = {amide: found.get(amide, {}) for amide in amides_of(decision)} | found
+        if isinstance(decision, Propose):
+            shifts = {guess.residue: guess.shifts for guess in decision.guesses}
+            found |= {g.amide: shifts.get(g.residue - 1, {}) for g in decision.guesses if g.amide}
+    return tuple(Landmark(*each) for each in found.items())
+
+
+def amides_of(decision: Decision) -> Iterator[Amide]:
+    """Those that the user named in it."""
+    if isinstance(decision, Accept):
+        yield from decision.amides
+    yield from (value for key, value in vars(decision).items() if key in ("amide", "candidate"))
 
 
 def _line(decision: Decision) -> str:
     if isinstance(decision, Propose):
-        guesses = (json.dumps(_rounded(vars(guess))) for guess in decision.guesses)
-        return f'{{"do": "propose", "guesses": {_block(guesses, 4)}}}'
-    return json.dumps({"do": type(decision).__name__.lower(), **_rounded(vars(decision))})
+        lists = (f'"{k}": {_block(map(_json, each), 4)}' for k, each in vars(decision).items())
+        return f'{{"do": "propose", {", ".join(lists)}}}'
+    return _json({"do": type(decision).__name__.lower(), **vars(decision)})
+
+
+def _json(value: Any) -> str:
+    return json.dumps(_rounded(vars(value) if is_dataclass(value) else value))
 
 
 def _block(lines: Iterable[str], indent: int) -> str:
@@ -73,15 +114,21 @@ def _rounded(value: Any) -> Any:
 
 
 def _decision(entry: dict[str, Any]) -> Decision:
-    fields = {key: _READERS[key](value) for key, value in entry.items() if key != "do"}
-    return KINDS[entry["do"]](**fields)
+    kind = KINDS[entry.pop("do")]
+    return _read(kind, entry, **{"residue": _optional(_typed(int))} if kind is Label else {})
 
 
 def _guess(entry: dict[str, Any]) -> Guess:
-    readers: dict[str, Callable[[Any], Any]] = _READERS | {
-        "amide": lambda value: None if value is None else _amide(value)
-    }
-    return Guess(**{key: readers[key](value) for key, value in entry.items()})
+    fields = {key.replace("carbons", "shifts"): value for key, value in entry.items()}
+    return _read(Guess, fields, amide=_optional(_amide))
+
+
+def _read(kind: type, entry: dict[str, Any], **readers: Callable[[Any], Any]) -> Any:
+    return kind(**{key: (_READERS | readers)[key](value) for key, value in entry.items()})
+
+
+def _optional(read: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    return lambda value: None if value is None else read(value)
 
 
 def _typed(*kinds: type) -> Callable[[Any], Any]:
@@ -111,7 +158,7 @@ def _amides(value: Any) -> tuple[Amide, ...]:
     return first, second, *rest
 
 
-_atom = _one_of("CA", "CB", "C", "HA")
+_atom = _one_of("H", "N", "CA", "CB", "C", "HA")
 _READERS: dict[str, Callable[[Any], Any]] = {
     "amide": _amide,
     "amides": _amides,
@@ -119,11 +166,14 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     "toward": _one_of("n", "c"),
     "residue": _typed(int),
     "atom": _atom,
-    "ppm": lambda value: None if value is None else _number(value),
+    "ppm": _optional(_number),
     "used": _typed(bool),
     "guesses": lambda value: tuple(map(_guess, value)),
     "probability": _number,
-    "carbons": lambda value: {_atom(atom): _number(ppm) for atom, ppm in value.items()},
+    "labels": lambda value: tuple(_decision({**each, "do": "label"}) for each in value),
+    "kind": _one_of(*PEAK_KINDS),
+    "share": _number,
+    "shifts": lambda value: {_atom(atom): _number(ppm) for atom, ppm in value.items()},
     "runners_up": lambda value: tuple((_amide(amide), _number(p)) for amide, p in value),
     "remark": _typed(str),
 }

@@ -5,6 +5,8 @@
 {(102, 'CA'): 55.1}
 """
 
+from itertools import pairwise
+
 import numpy as np
 
 from planeops.errors import PlaneopsError
@@ -36,6 +38,24 @@ def transferred(shifts: ShiftList, sequence: Sequence) -> ShiftList:
         )
     ppm = {(pairs[n], atom): value for (n, atom), value in shifts.ppm.items() if n in pairs}
     return ShiftList(sequence, ppm)
+
+
+def renumbering(old: Sequence, new: Sequence) -> dict[int, int]:
+    """The new number of each old residue that is still there, if only as another type.
+
+    >>> renumbering(Sequence("MQIFVKTLTG"), Sequence("GMQIFAKTLTG", first=100))[5]
+    105
+    """
+    one, other = old.letters, new.letters
+    pairs = list(enumerate(range(len(one)))) if one == other else aligned(one, other)
+    if not pairs or len(pairs) < LEAST_IDENTITY * min(len(one), len(other)):
+        raise PlaneopsError("it is of another protein: the two sequences have little in common.")
+    found = dict(pairs)
+    # Between and beyond the aligned stretches, as many residues on each side are substitutions.
+    for (a, b), (c, d) in pairwise([(-1, -1), *pairs, (len(one), len(other))]):
+        if c - a == d - b:
+            found |= {k: k + b - a for k in range(a + 1, c)}
+    return {old.first + k: new.first + found[k] for k in sorted(found)}
 
 
 def aligned(one: str, other: str) -> list[tuple[int, int]]:

@@ -1,6 +1,6 @@
 """From a dataset to roots and their spin systems, without using the sequence's order."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import exp, hypot, log, sqrt
@@ -21,7 +21,7 @@ from planeops.systems.ownership import Ownership
 from planeops.systems.readings import Chosen, Option
 from planeops.systems.roots import MAIN_CHAIN, Root, first_roots, further_roots
 from planeops.systems.side_chain_amides import kinds, like_nh2, lone_side_chains
-from planeops.systems.spin_systems import SpinSystems
+from planeops.systems.spin_systems import SpinSystems, same_root
 from planeops.workers import Progress, silent
 
 ROUNDS = 4
@@ -87,6 +87,16 @@ class PeakSystems(SpinSystems):
     def probe(self, h: float, n: float) -> Reading:
         alone = self.association.only(np.zeros(0, int)).with_roots(np.array([[h, n]]))
         return PeakSystems(self.data, alone, (MAIN_CHAIN,)).evidence.systems[0].readings[0]
+
+    def relabelled(self, roots: Sequence[Root]) -> "PeakSystems":
+        association, labels, new = self.association, list(self.kinds), []
+        for root in roots:
+            for k in (known := same_root(association.amides, root)):
+                labels[k] = root.kind
+            new += [(root.H, root.N)] * (root.kind == MAIN_CHAIN and not len(known))
+        if new:
+            association = with_faint_peaks(association.with_roots(np.array(new)), np.array(new))
+        return replace(self, association=association, kinds=(*labels, *[MAIN_CHAIN] * len(new)))
 
     def _distinct(self, root: int) -> list[tuple[float, Chosen]]:
         """Readings that give the same shifts from different peaks are one reading."""

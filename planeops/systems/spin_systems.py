@@ -1,13 +1,16 @@
 """Spin systems as the later stages take them, whether a table stated them or peaks showed them."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
-from planeops.arrays import Floats
+import numpy as np
+
+from planeops.arrays import Floats, Indices
 from planeops.calibration.dataset import Dataset
+from planeops.mapping.knowledge.statements import TWINS
 from planeops.mapping.model.evidence import Evidence, Reading, SpinSystem
 from planeops.systems.ownership import Ownership
-from planeops.systems.roots import SCATTER, Root
+from planeops.systems.roots import MAIN_CHAIN, SCATTER, Root
 
 
 class SpinSystems:
@@ -43,6 +46,15 @@ class SpinSystems:
         """The best reading of the peaks at any position, whoever else may claim them."""
         return None
 
+    def relabelled(self, roots: Sequence[Root]) -> "SpinSystems":
+        """With these roots' kinds. Where there is no root yet, one is added."""
+        raise NotImplementedError
+
+
+def same_root(amides: Floats, root: Root) -> Indices:
+    """The rows of H and N that lie at its very position."""
+    return np.flatnonzero((np.abs(amides - (root.H, root.N)) < TWINS).all(axis=1))
+
 
 @dataclass(frozen=True, eq=False)
 class TableSystems(SpinSystems):
@@ -52,3 +64,12 @@ class TableSystems(SpinSystems):
     @property
     def evidence(self) -> Evidence:
         return Evidence(self.data.sequence, self.data.expected, self.table)
+
+    def relabelled(self, roots: Sequence[Root]) -> "TableSystems":
+        amides = np.array([(row.H, row.N) for row in self.table])
+        gone = {k for root in roots if root.kind != MAIN_CHAIN for k in same_root(amides, root)}
+        new = (r for r in roots if r.kind == MAIN_CHAIN and not len(same_root(amides, r)))
+        kept = (row for k, row in enumerate(self.table) if k not in gone)
+        return replace(
+            self, table=(*kept, *(SpinSystem(r.H, r.N, (Reading({}, {}),)) for r in new))
+        )

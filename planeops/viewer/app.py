@@ -12,10 +12,9 @@ from PySide6.QtWidgets import QApplication
 
 import planeops
 from planeops import PlaneopsError
-from planeops.api import decided
+from planeops.api.manual import read_result, session_file
 from planeops.api.preview import Preview
 from planeops.files import replacing
-from planeops.project.session_file import SessionFile
 from planeops.viewer import commands, look
 from planeops.viewer.session import Session
 from planeops.viewer.window import Window
@@ -45,12 +44,13 @@ def open_window(
 ) -> Window:
     """With the HSQC on screen, and the rest under way. Bad files are reported before it opens."""
     preview = Preview.of(source)
-    sequence, file = preview.inventory.sequence, SessionFile.of(preview.inventory, session)
-    proposal = decided.from_table(result, sequence) if result else None
+    sequence, file = preview.inventory.sequence, session_file(preview.inventory, session)
+    if result:
+        read_result(result, sequence)
     window = Window(preview.hsqc(), sequence)
     commands.install(window)
-    if proposal:
-        window.prepared.connect(partial(window.run, partial(commands.review, window, proposal)))
+    if result:
+        window.prepared.connect(partial(window.run, partial(commands.review, window, result)))
     window.show()
     QApplication.processEvents()
     window.prepare(

@@ -8,12 +8,16 @@ from pathlib import Path
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QFileDialog
 
-import planeops
-from planeops.api import decided
-from planeops.project.decisions import Accept, Adjust, Clear, Forbid, Place, Propose, Reject
+from planeops.api.manual import export
+from planeops.assignment.finished import assign_rest, proposal
+from planeops.project.decisions import (
+    Propose,
+    described,
+)
 from planeops.viewer import look
 from planeops.viewer.session import Session, amide_of
 from planeops.viewer.window import Window
+from planeops.workers import Progress
 
 LEVEL_STEP = 1.3
 ENDINGS = {
@@ -22,15 +26,6 @@ ENDINGS = {
     "dead end": "no amide matches",
     "doubt": "no candidate is sure. Compare their traces",
     "overruled": "your own decisions differ from the program's next step",
-}
-DEEDS = {
-    Accept: "linking",
-    Reject: "rejecting a link",
-    Place: "placing",
-    Forbid: "ruling out a residue",
-    Adjust: "changing a line",
-    Clear: "clearing a root",
-    Propose: "the automatic assignment",
 }
 MOUSE = {
     "Drag, wheel": "pan, zoom (Shift: to a box)",
@@ -60,12 +55,12 @@ def _walk_on(window: Window) -> str:
 
 def _undo(window: Window) -> str:
     window.session.undo()
-    return f"Undone: {DEEDS[type(window.session.history.undone[0])]}."
+    return f"Undone: {described(window.session.history.undone[0], window.session.data.sequence)}."
 
 
 def _redo(window: Window) -> str:
     window.session.redo()
-    return f"Redone: {DEEDS[type(window.session.history.done[-1])]}."
+    return f"Redone: {described(window.session.history.done[-1], window.session.data.sequence)}."
 
 
 def _choose(by: int, window: Window) -> None:
@@ -103,16 +98,18 @@ def _zoom_out(window: Window) -> None:
 
 
 def _assign(window: Window) -> None:
-    data, ledger = window.session.data, window.session.ledger
-    knowledge = ledger.knowledge()
+    session, decided = window.session, window.session.decided
 
-    def work(progress: Callable[[str, float], None]) -> tuple[Propose, tuple[str, ...]]:
-        result = planeops.assign(data, knowledge=knowledge, progress=progress)
-        return decided.from_result(result), result.warnings[len(data.warnings) :]
+    def work(progress: Progress) -> tuple[Propose, tuple[str, ...]]:
+        outcome = assign_rest(decided, progress=progress)
+        return proposal(outcome), outcome.warnings[len(session.data.warnings) :]
 
-    def then(outcome: tuple[Propose, tuple[str, ...]]) -> None:
-        window.session.file.notices += [*outcome[1], *ledger.rootless()]
-        window.run(partial(review, window, outcome[0]))
+    def then(found: tuple[Propose, tuple[str, ...]]) -> None:
+        if session.decided is not decided:  # it would not know of the latest decisions
+            window.run(partial(_assign, window))
+            return
+        session.file.notices += found[1]
+        window.run(partial(propose, window, found[0]))
 
     window.jobs.start("Assigning the rest", work, then, cancellable=True)
 
@@ -125,8 +122,13 @@ def _cancel(window: Window) -> str | None:
     return None
 
 
-def review(window: Window, proposal: Propose) -> str:
-    window.session.decide(proposal)
+def review(window: Window, result: Path) -> str:
+    window.session.review(result)
+    return doubts(window)
+
+
+def propose(window: Window, guesses: Propose) -> str:
+    window.session.decide(guesses)
     return doubts(window)
 
 
@@ -134,7 +136,7 @@ def doubts(window: Window) -> str:
     """What is left to review, if there is an automatic assignment."""
     if not window.session.ledger.guesses:
         return ""
-    count = len(window.session.doubtful())
+    count = len(window.session.decided.doubtful)
     return f"Residues in doubt: {count}." + " Press N for the next." * bool(count)
 
 
@@ -142,16 +144,14 @@ def _open_result(window: Window) -> str | None:
     data = window.session.data
     title, kinds = "Open a result of planeops assign", "Assignments (*.csv)"
     name, _ = QFileDialog.getOpenFileName(window, title, str(data.folder), kinds)
-    return review(window, decided.from_table(Path(name), data.sequence)) if name else None
+    return review(window, Path(name)) if name else None
 
 
 def _export(window: Window) -> None:
     session = window.session
     if name := QFileDialog.getExistingDirectory(window, "Export to a new folder inside"):
-        export = partial(decided.export, session.data, session.ledger, session.step, Path(name))
-        window.jobs.start(
-            "Exporting", lambda _: export(), lambda folder: window.say(f"Exported to {folder}")
-        )
+        work = partial(export, session.data, session.decided, Path(name))
+        window.jobs.start("Exporting", work, lambda folder: window.say(f"Exported to {folder}"))
 
 
 def _either_way(

@@ -135,12 +135,12 @@ class HsqcView(Canvas):
     def _dots(self, session: Session) -> list[Mark]:
         ledger, roots = session.ledger, session.data.roots
         backbone = ((root.H, root.N) for root in roots if root.kind == MAIN_CHAIN)
-        known = [*ledger.labels, *ledger.links, *ledger.links.values(), *backbone]
+        known = [*session.decided.holders, *ledger.links, *ledger.links.values(), *backbone]
         self._roots = list(dict.fromkeys(known))
         named = {(a.root.H, a.root.N): a.label for a in self.anchors if a.root}
         marks = [Mark(amide, "diamond", look.ANCHOR, 6, name) for amide, name in named.items()]
         for amide in self._roots:
-            state, held = look.state_of(ledger, amide), ledger.labels.get(amide)
+            state, held = look.state_of(session.decided, amide), session.decided.holders.get(amide)
             name = session.data.sequence.label(held.residue) if held and amide not in named else ""
             if state == "free":
                 marks.append(Mark(amide, "dot", look.POSITIVE, 0.9))

@@ -3,7 +3,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPen
 
-from planeops.assignment.ledger import Ledger
+from planeops.assignment.decided import Decided
 from planeops.figures.contours import BLUE, GREEN, GREY, VERMILION
 from planeops.figures.look import INK, ORANGE, SKY
 from planeops.mapping.model.evidence import CONFIDENT
@@ -29,11 +29,12 @@ QTreeWidget::item:selected {{ background: #FBE3D3; color: {INK}; }}
 """
 
 
-def state_of(ledger: Ledger, amide: tuple[float, float]) -> str:
+def state_of(decided: Decided, amide: tuple[float, float]) -> str:
     """One of `STATES`."""
+    ledger = decided.ledger
     if amide in ledger.numbers:
         return "placed"
-    if held := ledger.labels.get(amide):
+    if held := decided.holders.get(amide):
         return "sure" if held.probability >= CONFIDENT else "doubtful"
     return "linked" if any(ledger.neighbour(amide, toward) for toward in "nc") else "free"
 

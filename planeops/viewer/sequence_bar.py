@@ -96,7 +96,7 @@ class SequenceBar(QWidget):
             span = f"{label(fit.first)} to {label(fit.last)}"
             self.hovered.emit(f"Click to place at {span} ({fit.probability:.2f})")
         elif residue is not None:
-            held = self._session.ledger.assigned.get(residue) if self._session else None
+            held = self._session.decided.assigned.get(residue) if self._session else None
             self.hovered.emit(label(residue) + (f" ({held.probability:.2f})" if held else ""))
 
     def _under(self, point: QPointF) -> tuple[int | None, Fit | None]:
@@ -104,7 +104,7 @@ class SequenceBar(QWidget):
         for n in self.sequence.numbers:
             if (on_band := self.band(n).contains(point)) or self.cell(n).contains(point):
                 session = self._session
-                empty = session and session.residue is None and n not in session.ledger.assigned
+                empty = session and session.residue is None and n not in session.decided.assigned
                 fits = (fit for fit in self._fits() if fit.first <= n <= fit.last)
                 return n, next(fits, None) if on_band or empty else None
         return None, None
@@ -113,7 +113,7 @@ class SequenceBar(QWidget):
         return self._session.fits if self._session else ()
 
     def _colours(self, residue: int) -> tuple[QColor, str]:
-        held = self._session.ledger.assigned.get(residue) if self._session else None
+        held = self._session.decided.assigned.get(residue) if self._session else None
         if self._session and held and held.amide:
             if self._session.ledger.numbers.get(held.amide) == residue:
                 return QColor(look.STATES["placed"]), look.PAPER

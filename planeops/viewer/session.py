@@ -2,37 +2,59 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 
-from planeops import Candidate, Data, Fit, PlaneopsError, Step
+import numpy as np
+
+from planeops import Candidate, Data, Fit, PlaneopsError, Root, Step
 from planeops.api.data import study_of
-from planeops.api.manual import step_at
+from planeops.api.manual import read_result, reopened
+from planeops.assignment.carrying import carried
+from planeops.assignment.decided import Decided
 from planeops.assignment.ledger import Ledger, pair
+from planeops.assignment.rescaling import landmarks_of
+from planeops.assignment.user_roots import SAME_ROOT, UserRoots
+from planeops.mapping.knowledge.statements import NEAR, at
 from planeops.mapping.model.evidence import CONFIDENT
 from planeops.project.decisions import (
+    BACKBONE,
+    MINOR_FORM,
     Accept,
     Adjust,
     Amide,
     Clear,
     Decision,
+    Enter,
     Forbid,
+    Guess,
+    Label,
     Place,
     Propose,
     Reject,
 )
 from planeops.project.session_file import SessionFile
-from planeops.project.session_format import History
+from planeops.project.session_format import History, Work
+from planeops.systems.spin_systems import same_root
+from planeops.walk import walking
+from planeops.walk.steps import source_of
 
 # ppm: where a line first appears, if it is switched on where the traces show no peak.
 FIRST_LINES = {"CA": 56.0, "CB": 33.0, "C": 176.0, "HA": 4.3}
+# ppm: wider than any protein's, so that only a slip of the hand is refused.
+POSSIBLE = {"CA": (35, 80), "CB": (5, 85), "C": (160, 195), "HA": (0, 8)}
 
 
 class Session:
     """A method that cannot do as asked raises `PlaneopsError`, and has changed nothing."""
 
     def __init__(self, data: Data, file: SessionFile, saving: bool = True) -> None:
-        self.data, self.file, self.history, self._saving = data, file, file.history, saving
-        self._ledgers, lapsed = Ledger.blank(study_of(data)).replay(self.history.done)
-        file.notices += lapsed
+        study_of(data).check_linkable()
+        self.data, self.file, self._saving = data, file, saving
+        self._roots = UserRoots(study_of(data))
+        self.history, self._ledgers = reopened(file, self._roots)
+        self._saved = self.history
+        self.decided = Decided(self._ledgers[-1], self._roots)
+        self.displaced: list[Guess] = []  # by the latest decision, until the user is told
         self.here: Amide | None = None
         self.toward = "n"
         self.reviewed: int | None = None  # the residue that the user came here for
@@ -42,16 +64,22 @@ class Session:
         self.candidates: list[Candidate] = []  # the step's, with the rejected ones last
         self.chosen = 0
         self.fits: tuple[Fit, ...] = ()  # of the stretch that `here` is in
-        own = [each for each in self.history.done if not isinstance(each, Propose)]
+        own = [each for each in self.history.done if not isinstance(each, Propose | Enter)]
         self._return_to(own[-1] if own else None, -1)
 
     @property
     def ledger(self) -> Ledger:
-        return self._ledgers[-1]
+        return self.decided.ledger
 
     @property
     def unsaved(self) -> bool:
-        return self._saving and self.history != self.file.history
+        return self._saving and self.history != self._saved
+
+    @property
+    def roots(self) -> list[Amide]:
+        """The backbone's, with those that were added."""
+        linker = self.decided.study.linker
+        return [(h, n) for h, n in linker.amides[linker.real].tolist()]
 
     @property
     def candidate(self) -> Candidate | None:
@@ -64,8 +92,8 @@ class Session:
     @property
     def residue(self) -> int | None:
         """That of the current root, as placed or guessed; of two guesses, the one come for."""
-        held = self.ledger.labels.get(self.here) if self.here else None
-        sought = None if self._offered is None else self.ledger.assigned.get(self._offered)
+        held = self.decided.holders.get(self.here) if self.here else None
+        sought = None if self._offered is None else self.decided.assigned.get(self._offered)
         if sought and sought.amide == self.here and self.here not in self.ledger.numbers:
             held = sought
         return held.residue if held else None
@@ -82,6 +110,9 @@ class Session:
         options = (n for n in (self._offered, self.residue, *fitting) if n is not None)
         return next((n for n in options if (self.here, n) not in self.ledger.forbidden), None)
 
+    def is_root(self, amide: Amide) -> bool:
+        return bool(len(same_root(self.decided.study.linker.amides, Root(*amide))))
+
     def is_rejected(self, candidate: Candidate) -> bool:
         return pair(self._here(), amide_of(candidate), self.toward) in self.ledger.rejected
 
@@ -93,11 +124,19 @@ class Session:
         ppm = self.step.shifts.get(atom, ppm)
         return Adjust(self._here(), self.toward, atom, ppm, atom in self.step.shifts)
 
+    def would_displace(self, decision: Decision) -> list[Guess]:
+        """Nothing, for a decision that would be refused, or that would add a root."""
+        with suppress(PlaneopsError):
+            later = Decided(self.ledger.after(decision), self._roots)
+            if later.study is self.decided.study:
+                return self.decided.displaced(later)
+        return []
+
     # Looking around.
 
     def visit(self, amide: Amide, offered: int | None = None) -> None:
         """Go to a root or to any position, perhaps as a candidate for a residue."""
-        self._look(self.ledger.snap(amide), self.toward)
+        self._look(self._snap(amide), self.toward)
         self.reviewed = self._offered = offered
 
     def reverse(self) -> None:
@@ -115,26 +154,23 @@ class Session:
 
     def jump(self, residue: int) -> None:
         """To a residue's amide; if it has none, to a neighbour's, facing the gap."""
-        assigned, self._jumped = self.ledger.assigned, residue
-        for n, toward in (residue, self.toward), (residue + 1, "n"), (residue - 1, "c"):
-            if n in assigned and (amide := assigned[n].amide):
-                self._look(amide, toward)
-                self.reviewed, self._offered = residue, n
-                return
+        assigned, self._jumped = self.decided.assigned, residue
+        sides = [(residue + 1, "n"), (residue - 1, "c")]
+        sides.sort(key=lambda side: self.decided.probability(side[0]) < CONFIDENT)
         self.reviewed, self._offered = residue, None
-
-    def doubtful(self) -> list[int]:
-        """The residues that should have an amide, and have no sure one."""
-        sequence, assigned = self.data.sequence, self.ledger.assigned
-        amides = (n for n in sequence.numbers[1:] if sequence.aa(n) != "P")
-        return [n for n in amides if n not in assigned or assigned[n].probability < CONFIDENT]
+        for n, toward in (residue, self.toward), *sides:
+            if n in assigned and (amide := assigned[n].amide):
+                self._offered = n
+                self._look(amide, toward)
+                return
+        self.here, self.step, self.candidates, self.fits = None, None, [], ()
 
     def next_doubtful(self) -> None:
         if not self.ledger.guesses:
             raise PlaneopsError(
                 "There is nothing to review yet. Assign the rest, or open a result."
             )
-        if not (doubtful := self.doubtful()):
+        if not (doubtful := self.decided.doubtful):
             raise PlaneopsError("No residue is in doubt.")
         self.jump(next((n for n in doubtful if n > self._jumped), doubtful[0]))
 
@@ -142,7 +178,7 @@ class Session:
 
     def accept(self, amide: Amide | None = None) -> None:
         """Link to an amide, by default the chosen candidate, and step on to it."""
-        here, there = self._here(), self.ledger.snap(amide) if amide else self._there()
+        here, there = self._here(), self._snap(amide) if amide else self._there()
         beyond = self.beyond
         if self.ledger.neighbour(here, self.toward) == there:
             self.visit(there)
@@ -158,9 +194,10 @@ class Session:
     def walk_on(self) -> str:
         """Accept links while they are sure, as one decision. Returns why the walk ended."""
         amides, ledger, toward = [self._here()], self.ledger, self.toward
-        if not ledger.find(amides[0]):
-            raise PlaneopsError("There is no root here. Accept a candidate first.")
-        for walk in self.data.walking(amides[0], toward):
+        if not self.is_root(amides[0]):
+            raise PlaneopsError("There is no root here. Add one, or accept a candidate first.")
+        linker = self.decided.study.linker
+        for walk in walking.walk(linker, self.data.spectra, Root(*amides[0]), toward):
             if ending := walk.ending:
                 break
             here, there = amides[-1], amide_of(walk.steps[-1].candidates[0])
@@ -190,6 +227,23 @@ class Session:
             self.drag(atom, FIRST_LINES[atom] if line.ppm is None else line.ppm)
         self.decide(replace(line, ppm=own.ppm if own else None, used=not line.used))
 
+    def enter(self, residue: int, atom: str, ppm: float | None) -> None:
+        """Set a chemical shift, or leave it out."""
+        name = self.data.sequence.label(residue)
+        if atom in NEAR:
+            shifts = self.decided.positions()
+            if (now := shifts.get(residue, atom)) is not None and ppm is not None:
+                ppm -= self._roots.study.dataset.trosy[0][atom == "N"]
+            if now is None or ppm is None or not abs(ppm - now) < 2 * NEAR[atom]:
+                raise PlaneopsError(f"That is not {name}'s peak. To give it another, place that.")
+        elif (name[0], atom) == ("G", "CB"):
+            raise PlaneopsError("Glycine has no CB.")
+        elif ppm is not None and not POSSIBLE[atom][0] <= ppm <= POSSIBLE[atom][1]:
+            raise PlaneopsError(
+                "No {} lies at {:g} ppm. Give {} to {}.".format(atom, ppm, *POSSIBLE[atom])
+            )
+        self.decide(Enter(residue, atom, ppm and round(ppm, 4)))
+
     def place(self, where: int | Fit | None = None) -> None:
         """Give the current root a residue, or its stretch a fit; by default the `target`."""
         residue = self._within(where) if isinstance(where, Fit) else where
@@ -201,18 +255,59 @@ class Session:
     def clear(self) -> None:
         self.decide(Clear(self._here()))
 
+    def add_root(self) -> None:
+        """At the middle of the peaks where the user stands."""
+        here, offered = self._here(), self._offered
+        if here in self.roots and here not in self.decided.labels:
+            raise PlaneopsError(f"{at(here)} is a root already.")
+        known = self.is_root(here) or here in self.ledger.labels
+        self.decide(Label(here if known else self._roots.fitted(here), BACKBONE))
+        self._offered = offered
+
+    def label(self, kind: str, residue: int | None = None) -> None:
+        """Call the current peak something other than a residue's main amide."""
+        here, share = self._here(), 0.0
+        if residue is not None and residue not in self.data.sequence.numbers:
+            raise PlaneopsError(f"The sequence has no residue {residue}.")
+        parent = None if residue is None else self.decided.assigned.get(residue)
+        if kind == MINOR_FORM and parent and parent.amide:
+            h, n = np.array([here, parent.amide]).T
+            own, main = np.abs(self.data.hsqc.sample(n, h))
+            share = round(float(own / main), 2) if main else 0.0
+        self.decide(Label(here, kind, residue, share))
+
+    def review(self, path: Path) -> None:
+        """Take a result of `planeops assign` as the automatic assignment, unless it has been."""
+        work = read_result(path, self.data.sequence, self._roots.study.dataset.trosy[0])
+        result = carried(work, self._roots)
+        if not result.history.done:
+            raise PlaneopsError(f"The amides of {path} are not those of these spectra.")
+        self.file.notices += [f"{path.name}: {notice}" for notice in result.notices]
+        ledger = self.ledger.after(proposal := result.history.done[0])
+        if ledger.proposal == self.ledger.proposal:
+            return
+        if any(earlier.proposal == ledger.proposal for earlier in self._ledgers):
+            self.file.notices.append(f"Your work has gone on from {path}, and is left as it is.")
+            return
+        if self.ledger.guesses:
+            self.file.notices.append(
+                f"{path} takes the place of the automatic assignment that you had. Your own "
+                "decisions stand, and Undo brings the other back."
+            )
+        self._record([*self._ledgers, ledger], (*self.history.done, proposal), self.history.undone)
+        self._return_to(None, -1)
+
     def decide(self, decision: Decision) -> None:
         if (ledger := self.ledger.after(decision)) != self.ledger:
-            self._ledgers.append(ledger)
-            self._record(History((*self.history.done, decision)))
+            self._record([*self._ledgers, ledger], (*self.history.done, decision), ())
         self._return_to(decision, -1)
 
     def undo(self) -> None:
         if not self.history.done:
             raise PlaneopsError("There is nothing to undo.")
         *done, last = self.history.done
-        self._ledgers.pop()
-        self._record(History(tuple(done), (last, *self.history.undone)))
+        self._record(self._ledgers[:-1], tuple(done), (last, *self.history.undone))
+        self.displaced = []
         self._return_to(last, 0)
 
     def redo(self) -> None:
@@ -220,37 +315,50 @@ class Session:
             raise PlaneopsError("There is nothing to redo.")
         first, *undone = self.history.undone
         ledgers, lapsed = self.ledger.replay([first])
-        self._ledgers.append(ledgers[-1])
         self.file.notices += lapsed
-        self._record(History((*self.history.done, first), tuple(undone)))
+        self._record([*self._ledgers, ledgers[-1]], (*self.history.done, first), tuple(undone))
         self._return_to(first, -1)
 
     def save(self) -> None:
         """If that fails, the work stays in memory, and the next decision tries again."""
         try:
-            self.file.save(self.history)
+            self.file.save(Work(self.history, self.data.sequence, landmarks_of(self._roots)))
+            self._saved = self.history
         except PlaneopsError as error:
             self.file.notices.append(str(error))
 
-    def _record(self, history: History) -> None:
-        self.history = history
+    def _record(
+        self, ledgers: list[Ledger], done: tuple[Decision, ...], undone: tuple[Decision, ...]
+    ) -> None:
+        later = Decided(ledgers[-1], self._roots)
+        self.displaced = self.decided.displaced(later)
+        self._ledgers, self.decided, self.history = ledgers, later, History(done, undone)
         if self._saving:
             self.save()
+
+    def _snap(self, amide: Amide) -> Amide:
+        """To a root, an added one too, or to a peak that is labelled."""
+        known = np.reshape([*self.decided.study.linker.amides, *self.decided.labels], (-1, 2))
+        distances = np.linalg.norm((known - amide) / SAME_ROOT, axis=1)
+        h, n = known[distances.argmin()].tolist() if distances.min() < 1 else amide
+        return self.ledger.snap((h, n))
 
     def _return_to(self, decision: Decision | None, end: int) -> None:
         """Stand where a decision was made; for links, at their start (0) or their end (-1)."""
         here = self.here
-        if decision and not isinstance(decision, Propose):
+        if decision and not isinstance(decision, Propose | Enter):
             amide = decision.amides[end] if isinstance(decision, Accept) else decision.amide
             here = self.ledger.snap(amide)
         if here != self.here:
             self.reviewed = self._offered = None
         if here:
-            with suppress(PlaneopsError):  # the spectra may have been cropped since
+            try:
                 self._look(here, getattr(decision, "toward", self.toward))
+            except PlaneopsError:  # the spectra may have been cropped since
+                self.here, self.step, self.candidates, self.fits = None, None, [], ()
 
     def _look(self, here: Amide, toward: str, held: dict[str, float] | None = None) -> None:
-        step = self._step(here, toward, held)
+        step = self._step(here, toward, held or {})
         self.here, self.toward, self.step = here, toward, step
         self.candidates = sorted(step.candidates, key=self.is_rejected)
         linked = self.ledger.neighbour(here, toward)
@@ -259,20 +367,38 @@ class Session:
 
     def _fits(self, here: Amide) -> tuple[Fit, ...]:
         """Those still open. A lone root's types add nothing to a sure assignment of it."""
-        ledger, stretch = self.ledger, self.stretch
-        held = ledger.labels.get(here)
+        stretch, held = self.stretch, self.decided.holders.get(here)
         settled = len(stretch) == 1 and held and held.probability >= CONFIDENT
-        if settled or not all(map(ledger.find, stretch)):
+        if settled or not all(map(self.is_root, stretch)):
             return ()
-        return tuple(f for f in self.data.fits(stretch) if ledger.allows(here, self._within(f)))
+        fits = walking.fits(self.decided.study.linker, [Root(*amide) for amide in stretch])
+        return tuple(fit for fit in fits if self.ledger.allows(here, self._within(fit)))
 
-    def _step(self, here: Amide, toward: str, held: dict[str, float] | None) -> Step:
+    def _step(self, here: Amide, toward: str, held: dict[str, float]) -> Step:
+        """From the root there, or else from the traces at that very position."""
+        study, spectra = self.decided.study, self.data.spectra
+        reading = None if self.is_root(here) else study.systems().probe(*here)
+        root = Root(*here) if reading or self.is_root(here) else self.data.root(*here)
         lines = [each for key, each in self.ledger.lines.items() if key[:2] == (here, toward)]
         shifts = {line.atom: line.ppm if line.used else None for line in lines}
         if restored := [line.atom for line in lines if line.used and line.ppm is None]:
-            proposed = step_at(self.data, here, toward, {}).proposed
+            proposed = study.linker.step(spectra, root, reading, toward, {}).proposed
             shifts |= {atom: proposed.get(atom, FIRST_LINES[atom]) for atom in restored}
-        return step_at(self.data, here, toward, shifts | (held or {}))
+        off = {line.atom for line in lines if not line.used}
+        shifts |= {a: ppm for a, ppm in self._set_for(here, toward).items() if a not in off}
+        return study.linker.step(spectra, root, reading, toward, shifts | held)
+
+    def _set_for(self, here: Amide, toward: str) -> dict[str, float]:
+        """The shifts of a step that were typed, or dragged at the amide on the other side."""
+        if not (holder := self.decided.holders.get(here)):
+            return {}
+        residue, spectra = holder.residue - (toward == "n"), self.data.spectra
+        return {
+            atom: ppm
+            for (n, atom), ppm in self.decided.set_by_hand().items()
+            if n == residue and ppm is not None and atom in FIRST_LINES
+            if (source := source_of(spectra, atom, -(toward == "c"))) and ppm in source.axes[2]
+        }
 
     def _within(self, fit: Fit) -> int:
         return fit.first + self.stretch.index(self._here())

@@ -18,6 +18,8 @@ from PySide6.QtWidgets import (
 
 from planeops import Data
 from planeops.mapping.knowledge.statements import at
+from planeops.notes import some
+from planeops.project.decisions import Guess
 from planeops.viewer import look
 from planeops.viewer.session import Session, amide_of
 from planeops.viewer.traces import atoms_of
@@ -96,7 +98,7 @@ class StepPanel(QWidget):
         self.candidates.clear()
         for k, each in enumerate(session.candidates):
             amide, rejected = amide_of(each), session.is_rejected(each)
-            held = ledger.labels.get(amide)
+            held = session.decided.holders.get(amide)
             linked = session.here and ledger.neighbour(session.here, session.toward) == amide
             rank = "✕" if rejected else "✓" if linked else str(k + 1)
             cells = rank, at(amide), label(held.residue) if held else ""
@@ -118,11 +120,15 @@ class StepPanel(QWidget):
         self.offered.emit((float(h), float(n)), int(residue))
 
 
+def named(session: Session, guesses: list[Guess]) -> str:
+    return some(session.data.sequence.label(guess.residue) for guess in guesses)
+
+
 def _name(session: Session) -> str:
     """Of what the user stands on: its residue, or else its kind."""
     if session.residue is not None:
         return session.data.sequence.label(session.residue)
-    if session.here and session.ledger.find(session.here):
+    if session.here and session.is_root(session.here):
         return "Root"
     kinds = {session.ledger.snap((r.H, r.N)): r.kind for r in session.data.roots}
     return kinds.get(session.here, "Position") if session.here else ""
@@ -145,7 +151,7 @@ def _place(session: Session) -> list[str]:
         fits = (f"<b>{span(f.first, f.last)}</b> ({f.probability:.2f})" for f in session.fits[:2])
         lines.append(f"{what} fits {' or '.join(fits)}.")
     elif session.residue is None:
-        rootless = count == 1 and not ledger.find(session.here)
+        rootless = count == 1 and not session.is_root(session.here)
         lines.append("No backbone root lies here." if rootless else f"{what} fits no place well.")
     if (target := session.target) is not None and target != numbers.get(session.here):
         deed = "confirms this root as" if target == session.residue else "makes this root"
@@ -161,9 +167,9 @@ def _review(session: Session) -> list[str]:
     residue = session.residue if session.reviewed is None else session.reviewed
     if residue is None or residue in session.ledger.numbers.values():
         return []
-    held, guess = session.ledger.assigned.get(residue), session.ledger.guesses.get(residue)
+    held, guess = session.decided.assigned.get(residue), session.ledger.guesses.get(residue)
     name = f"<b>{session.data.sequence.label(residue)}</b>"
-    if not held and residue not in session.doubtful():
+    if not held and residue not in session.decided.doubtful:
         return [f"{name} has no amide to be seen."]
     verdict = f"has probability {held.probability:.2f}" if held else "is open"
     about = held or guess

@@ -28,7 +28,7 @@ from planeops.viewer.jobs import JobBar, Progress
 from planeops.viewer.overlays import AnchorsPanel, TypesPanel
 from planeops.viewer.sequence_bar import SequenceBar
 from planeops.viewer.session import Session
-from planeops.viewer.step_panel import StepPanel
+from planeops.viewer.step_panel import StepPanel, named
 from planeops.viewer.strips import StripsView
 from planeops.viewer.traces import TracesView
 
@@ -90,6 +90,11 @@ class Window(QMainWindow):
         """Act, redraw, and tell the user what came of it."""
         try:
             self.say(action() or "")
+            if self._session and (lost := self._session.displaced):
+                self._session.displaced = []
+                self.complain(
+                    f"No longer sure: {named(self._session, lost)}. {self.message.text()}"
+                )
         except PlaneopsError as error:
             self.complain(str(error))
         if self._session:
@@ -208,12 +213,12 @@ class Window(QMainWindow):
 def _tally(session: Session) -> str:
     """The legend of the colours, with how many residues have each."""
     ledger = session.ledger
-    placed, doubtful = len(ledger.numbers), set(session.doubtful())
+    placed, doubtful = len(ledger.numbers), set(session.decided.doubtful)
     counts = {
         "placed": placed,
-        "sure": len(ledger.assigned.keys() - doubtful) - placed,
-        "doubtful": len(doubtful & ledger.assigned.keys()),
-        "free": len(doubtful - ledger.assigned.keys()),
+        "sure": len(session.decided.assigned.keys() - doubtful) - placed,
+        "doubtful": len(doubtful & session.decided.assigned.keys()),
+        "free": len(doubtful - session.decided.assigned.keys()),
     }
     parts = [
         f"<span style='color:{look.STATES[state]}'>■</span> {count} {state.replace('free', 'open')}"

@@ -10,6 +10,7 @@ import numpy as np
 from planeops.arrays import Floats, Indices
 from planeops.calibration.picked import PickedSpectrum
 from planeops.errors import PlaneopsError
+from planeops.mapping.knowledge.by_hand import SET_BY_HAND
 from planeops.mapping.links import Links, match_links, shift_ratios
 from planeops.mapping.model.adaptation import referenced, with_ladders
 from planeops.mapping.model.assignment import SAME_POSITION, Assignment
@@ -27,7 +28,6 @@ REAL = 0.3  # probability of being an amide at all, above which a root is shown
 LISTED = 0.01  # least probability of a candidate, unless the product itself is high there
 HIGH = 0.3  # share of the product's top
 MOST_CANDIDATES = 8
-SET_BY_HAND = {"CA": 0.12, "CB": 0.12, "C": 0.06, "HA": 0.02}  # ppm: the error of a user's shift
 
 
 @dataclass(frozen=True, eq=False)

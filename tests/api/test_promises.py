@@ -78,7 +78,7 @@ SIGNATURES = {
     "Sequence.label": "self residue",
     "ShiftList": "sequence ppm",
     "Knowledge": "fixed forbidden fixed_links forbidden_links types secondary_structure predicted "
-    "related tolerances weights equation",
+    "related tolerances weights equation amides shifts",
     "Placement": "residue amide",
     "Link": "first second",
     "ResidueType": "amide own before",
@@ -88,7 +88,8 @@ FLAGS = {
     "demo": "-o --out",
     "info": "--json --deuterated",
     "plane": "-o --out --in --over --lowest --deuterated",
-    "assign": "-o --out --method --deuterated --least --why --figures --decisions --session",
+    "assign": "-o --out --method --deuterated --least --why --figures --decisions --session "
+    "--anew",
     "view": "--result --session --screenshot --deuterated",
     "walk": "-o --out --start --toward --deuterated --format",
     "links": "-o --out --deuterated",

@@ -7,7 +7,7 @@ import pytest
 
 import planeops
 from planeops.api.data import study_of
-from planeops.assignment.ledger import Ledger
+from planeops.assignment.user_roots import UserRoots
 from planeops.project.session_file import SessionFile
 from planeops.protein.expected import draw_shifts
 from planeops.viewer.session import Session
@@ -41,15 +41,15 @@ def data(folder):
 @pytest.fixture(scope="session")
 def amide(data, planted):
     """By residue, the root where its amide was planted."""
-    ledger, ppm = Ledger.blank(study_of(data)), planted.ppm
-    found = {n: ledger.find((ppm[n, "H"], ppm[n, "N"])) for n, atom in ppm if atom == "H" and n > 1}
+    roots, ppm = UserRoots(study_of(data)), planted.ppm
+    found = {n: roots.find((ppm[n, "H"], ppm[n, "N"])) for n, atom in ppm if atom == "H" and n > 1}
     assert all(found.values())
     return found
 
 
 @pytest.fixture
 def reopen(data, tmp_path):
-    return lambda: Session(data, SessionFile(tmp_path / "session.json", data.sequence))
+    return lambda: Session(data, SessionFile(tmp_path / "session.json"))
 
 
 @pytest.fixture

@@ -6,7 +6,6 @@ from planeops.cli.view import DISPLAYS
 from typer.testing import CliRunner
 
 import planeops
-from planeops.api import decided
 from planeops.project.decisions import Place
 
 
@@ -47,7 +46,7 @@ def test_a_screenshot_is_of_the_whole_window_and_saves_no_decision(run, folder, 
 def test_assign_honours_even_a_wrong_decision(run, session, amide, tmp_path):
     session.decide(Place(amide[4], 14))  # both are alanines
     run("assign", "--session", session.file.path, "-o", tmp_path / "out")
-    session.decide(decided.from_table(tmp_path / "out", session.data.sequence))
+    session.review(tmp_path / "out")
     guesses = session.ledger.guesses
     assert (guesses[14].amide, guesses[21].amide) == (amide[4], amide[21])
 

@@ -4,7 +4,8 @@ import sys
 import pytest
 
 from planeops import Link, Placement, PlaneopsError, read_shifts
-from planeops.api import decided
+from planeops.api import manual
+from planeops.assignment.finished import assign_rest
 from planeops.project.decisions import Accept, Guess, Place, Propose
 from planeops.viewer.session import amide_of
 
@@ -32,7 +33,7 @@ def test_a_rejected_link_is_broken_and_not_walked_again(session, amide):
     assert session.is_rejected(session.candidates[-1]) and not session.ledger.links
     session.visit(amide[18])
     assert (session.walk_on(), session.here) == ("overruled", amide[16])
-    assert session.ledger.knowledge().forbidden_links == (Link(amide[15], amide[16]),)
+    assert session.decided.knowledge().forbidden_links == (Link(amide[15], amide[16]),)
 
 
 def test_a_place_is_carried_along_later_links(session, amide):
@@ -40,7 +41,7 @@ def test_a_place_is_carried_along_later_links(session, amide):
     session.place(5)
     session.reverse()
     session.accept()
-    assert set(session.ledger.knowledge().fixed) == {Placement(n, amide[n]) for n in (5, 6)}
+    assert set(session.decided.knowledge().fixed) == {Placement(n, amide[n]) for n in (5, 6)}
 
 
 @pytest.mark.parametrize(
@@ -94,12 +95,12 @@ def test_decisions_find_roots_that_have_moved_a_little(session, reopen, amide):
     assert reopen().stretch == [amide[5], amide[6]]
 
 
-def test_an_amide_without_a_root_is_kept_but_does_not_bind_the_mapper(session, reopen):
+def test_an_amide_without_a_root_becomes_one_and_binds_the_mapper(session, reopen):
     session.visit((9.87654, 104.321))
     session.place(7)
-    ledger = reopen().ledger
-    assert ledger.numbers == {(9.8765, 104.321): 7}
-    assert not ledger.knowledge().fixed and "9.877/104.32" in ledger.rootless()[0]
+    again = reopen()
+    assert again.ledger.numbers == {(9.8765, 104.321): 7} and (9.8765, 104.321) in again.roots
+    assert assign_rest(again.decided).residues[7].root.H == 9.8765
 
 
 def test_undo_and_redo_outlast_reopening(session, reopen, amide):
@@ -121,7 +122,7 @@ def test_the_review_leads_through_doubts_and_gaps(session, amide):
     session.next_doubtful()
     assert session.here == amide[5]
     session.forbid()
-    assert 5 not in session.ledger.assigned
+    assert 5 not in session.decided.assigned
     session.undo()
     session.place()
     session.next_doubtful()
@@ -137,21 +138,21 @@ def test_an_export_has_the_planted_shifts_and_the_dragged_one(session, amide, pl
     session.decide(Accept((amide[4], amide[5], amide[6]), "c"))
     session.place(6)
     session.adjust("CA", dragged := round(planted.ppm[6, "CA"] + 0.5, 2))
-    out = decided.export(session.data, session.ledger, session.step, tmp_path)
+    out = manual.export(session.data, session.decided, tmp_path)
     found = dict(read_shifts(out / "shifts.nef").ppm)
     assert found.pop((6, "CA")) == dragged
     assert {n for n, _ in found} == {3, 4, 5, 6}
     assert found == pytest.approx({atom: planted.ppm[atom] for atom in found}, abs=0.15)
     assert f"{dragged:.2f}" in (out / "sparky" / "hncacb.list").read_text()
-    assert {"hsqc.pdf", "step.png"} <= {path.name for path in (out / "figures").iterdir()}
-    guesses = decided.from_table(out, planted.sequence).guesses
+    assert (out / "figures" / "hsqc.pdf").exists()
+    guesses = manual.read_result(out, planted.sequence).history.done[0].guesses
     assert [guess.residue for guess in guesses if guess.amide] == [4, 5, 6]
 
 
 def test_another_proteins_result_is_refused(planted, tmp_path):
     (tmp_path / "assignments.csv").write_text("residue,aa,H,N\n2,W,8.1,120\n")
-    with pytest.raises(PlaneopsError, match=r"line 2: the sequence has no W2"):
-        decided.from_table(tmp_path, planted.sequence)
+    with pytest.raises(PlaneopsError, match="csv: it is of another protein"):
+        manual.read_result(tmp_path, planted.sequence)
 
 
 def test_only_a_line_that_was_dragged_and_left_on_is_exported(session, reopen, amide):
@@ -161,7 +162,7 @@ def test_only_a_line_that_was_dragged_and_left_on_is_exported(session, reopen, a
     assert set(reopen().step.shifts) == {"CB"}
     session.adjust("CA", 60.0)
     session.switch("CA")
-    assert set(decided.shifts_of(session.data, session.ledger).ppm) == {(7, "H"), (7, "N")}
+    assert set(session.decided.positions().ppm) == {(7, "H"), (7, "N")}
 
 
 def test_a_place_that_is_taken_or_ruled_out_is_no_fit(session, amide):
@@ -190,6 +191,6 @@ def test_confirming_one_of_two_residues_on_a_root_keeps_the_other(session, amide
         assert session.residue == residue
     session.visit(amide[4])
     session.decide(Place(amide[4], 4))
-    assert set(session.ledger.assigned) == {4, 14} and session.residue == 4
+    assert set(session.decided.assigned) == {4, 14} and session.residue == 4
     session.place(7)
-    assert set(session.ledger.assigned) == {7}
+    assert set(session.decided.assigned) == {7}

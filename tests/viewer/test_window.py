@@ -81,9 +81,9 @@ def test_a_walk_placed_finished_and_reopened_is_what_was_planted(open_window, am
     window.close()
 
     window = open_window()
-    assigned = window.session.ledger.assigned
+    assigned = window.session.decided.assigned
     assert {n: held.amide for n, held in assigned.items()} == amide
-    assert not window.session.doubtful() and len(window.session.ledger.numbers) == 5
+    assert not window.session.decided.doubtful and len(window.session.ledger.numbers) == 5
     assert {mark.label for mark in window.hsqc.marks.marks} >= set(
         map(planted.sequence.label, amide)
     )
@@ -100,7 +100,7 @@ def test_the_product_follows_a_dragged_line_which_is_saved_on_release(window, am
     assert window.session.step.shifts == {"CA": pytest.approx(glycine, abs=0.2)}
     assert covers(window.hsqc.product, amide[9]) and len(window.session.history.done) == 2
     release()
-    assert window.session.file.history.done[-1].ppm == pytest.approx(glycine, abs=0.2)
+    assert window.session.file.work.history.done[-1].ppm == pytest.approx(glycine, abs=0.2)
 
 
 def test_a_click_shows_strips_traces_planes_and_hnn_lines(window, amide):
@@ -161,7 +161,7 @@ def test_an_anchor_starts_a_placed_walk(window, amide):
 def test_the_window_works_during_an_assignment_and_cancels_it(window, amide, monkeypatch):
     go_on, ended, finished = threading.Event(), threading.Event(), []
 
-    def assign(data, knowledge, progress):
+    def assign(decided, progress):
         go_on.wait(30)
         try:
             progress("Mapping", 0.5)
@@ -169,7 +169,7 @@ def test_the_window_works_during_an_assignment_and_cancels_it(window, amide, mon
         finally:
             ended.set()
 
-    monkeypatch.setattr(planeops, "assign", assign)
+    monkeypatch.setattr(commands, "assign_rest", assign)
     QTest.keyClick(window, "a")
     click(window, amide[6])
     assert window.jobs.busy and window.session.here == amide[6]
@@ -194,7 +194,7 @@ def test_export_writes_a_new_folder(window, amide, tmp_path, monkeypatch):
 
 def propose(window, amide, without):
     guesses = (Guess(n, at, 1.0) for n, at in amide.items() if n != without)
-    window.run(lambda: commands.review(window, Propose(tuple(guesses))))
+    window.run(lambda: commands.propose(window, Propose(tuple(guesses))))
 
 
 def test_the_review_speaks_first_of_the_residue_in_doubt(window, amide):

@@ -15,9 +15,17 @@ import numpy as np
 
 from planeops.arrays import Floats
 from planeops.errors import PlaneopsError
+from planeops.mapping.knowledge.by_hand import as_read_by_hand
 from planeops.mapping.knowledge.certainties import Certainties, contradiction
 from planeops.mapping.knowledge.equation import AMIDES, parse
-from planeops.mapping.knowledge.statements import Link, Placement, Positions, ResidueType
+from planeops.mapping.knowledge.statements import (
+    Amide,
+    Link,
+    Placement,
+    Positions,
+    ResidueType,
+    SeenShift,
+)
 from planeops.mapping.knowledge.weighting import weighted_links, with_tolerances
 from planeops.mapping.model.evidence import LADDERS, Evidence
 from planeops.mapping.model.scores import States, agreement
@@ -49,6 +57,8 @@ class Knowledge:
     tolerances: Mapping[str, float] = field(default_factory=dict)  # ppm, by atom
     weights: Mapping[str, float] = field(default_factory=dict)  # in links, by atom
     equation: str | None = None
+    amides: tuple[Amide, ...] = ()  # roots that are neither noise nor side chains
+    shifts: tuple[SeenShift, ...] = ()
 
     def __post_init__(self) -> None:
         _check("tolerances", self.tolerances, ATOMS)
@@ -90,7 +100,8 @@ def expected_with(
 
 def informed(evidence: Evidence, knowledge: Knowledge) -> Evidence:
     """With the user's statements and scoring. Give evidence that has not had them yet."""
-    evidence = replace(evidence, systems=with_tolerances(evidence.systems, knowledge.tolerances))
+    systems = as_read_by_hand(evidence.systems, knowledge.amides, knowledge.shifts)
+    evidence = replace(evidence, systems=with_tolerances(systems, knowledge.tolerances))
     if knowledge.weights or knowledge.equation:
         equation = parse(knowledge.equation) if knowledge.equation else None
         evidence = replace(evidence, links=weighted_links(evidence, knowledge.weights, equation))

@@ -40,6 +40,16 @@ class Link:
 
 
 @dataclass(frozen=True)
+class SeenShift:
+    """A shift that the user read at an amide: of its own residue (0), or the one before (-1)."""
+
+    amide: Amide
+    offset: int
+    atom: str
+    ppm: float
+
+
+@dataclass(frozen=True)
 class ResidueType:
     """The types, in one-letter codes, that an amide's residue and the one before it may have."""
 

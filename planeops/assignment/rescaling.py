@@ -1,0 +1,112 @@
+"""How the ppm scales have moved since work was saved, by the roots that it kept as landmarks.
+
+Every pair of a landmark and a root suggests an offset of H and N. The one that brings most
+landmarks onto roots is taken, if chance would hardly do as well. Carbons and HA then follow from
+the shifts that the matched roots show.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from planeops.arrays import Floats
+from planeops.assignment.user_roots import UserRoots
+from planeops.project.decisions import Amide
+from planeops.project.session_format import DIGITS, Landmark
+
+REFERENCES = {"H": "H", "N": "N", "CA": "CA", "CB": "CA", "C": "C", "HA": "HA"}
+# ppm by which fitting anew moves a root or a shift. No smaller offset is worth a change.
+REFITTED = {"H": 0.003, "N": 0.03, "CA": 0.03, "C": 0.02, "HA": 0.005}
+MATCHED = 2 * np.array([REFITTED["H"], REFITTED["N"]])
+VOTERS = 40  # landmarks that suggest offsets; any one that still is a root suggests the right one
+LEAST_SHARE = 0.5  # of the landmarks that must meet a root
+CLEAR_LEAD = 0.5  # the misfit of an offset, over that of the next best
+
+
+@dataclass(frozen=True)
+class Rescaling:
+    """`offsets` has the ppm to add, for the references that could be compared."""
+
+    offsets: Mapping[str, float] = field(default_factory=dict)
+    mirrored: bool = False  # nitrogen changes its sign first
+
+    def __bool__(self) -> bool:
+        return self.mirrored or any(self.offsets.values())
+
+    def __str__(self) -> str:
+        moves = [f"{a} by {x:+.3f} ppm" for a, x in self.offsets.items() if x]
+        if self.mirrored:
+            moves = [m for m in moves if m[0] != "N"]
+            moves.append(f"N mirrored about {self.offsets['N'] / 2:.2f} ppm")
+        return ", ".join(moves).replace("CA by", "CA and CB by").replace("C by", "C' by")
+
+    def shift(self, atom: str, ppm: float) -> float:
+        sign = -1 if self.mirrored and atom == "N" else 1
+        return round(sign * ppm + self.offsets.get(REFERENCES[atom], 0), DIGITS)
+
+    def amide(self, amide: Amide) -> Amide:
+        return self.shift("H", amide[0]), self.shift("N", amide[1])
+
+
+def landmarks_of(roots: UserRoots) -> tuple[Landmark, ...]:
+    found = []
+    for system in roots.study.systems().evidence.systems:
+        seen = system.readings[0].before
+        shifts = {atom: seen[atom].ppm for atom in REFITTED if atom in seen}
+        found.append(Landmark((system.H, system.N), shifts))
+    return tuple(found)
+
+
+def rescaling(old: Sequence[Landmark], new: Sequence[Landmark]) -> Rescaling | None:
+    """None if the old landmarks cannot be told among the new."""
+    if not old:
+        return Rescaling()
+    before, tree = np.array([e.amide for e in old]), KDTree([e.amide / MATCHED for e in new])
+    for mirrored in False, True:
+        seen = before * (1, -1 if mirrored else 1) / MATCHED
+        if (offset := _offset(seen, tree)) is None:
+            continue
+        distances, nearest = tree.query(seen + offset)
+        matched = np.flatnonzero(distances < 1).tolist()
+        gaps = {
+            atom: [
+                new[nearest[k]].shifts[atom] - old[k].shifts[atom]
+                for k in matched
+                if atom in old[k].shifts and atom in new[nearest[k]].shifts
+            ]
+            for atom in ("CA", "C", "HA")
+        }
+        moved = (tree.data[nearest[matched]] - seen[matched]) * MATCHED
+        medians = {
+            a: np.median(x)
+            for a, x in ({"H": moved[:, 0], "N": moved[:, 1]} | gaps).items()
+            if len(x)
+        }
+        offsets = {
+            a: round(float(x), DIGITS) * bool(abs(x) > REFITTED[a]) for a, x in medians.items()
+        }
+        return Rescaling(offsets, mirrored)
+    return None
+
+
+def _offset(seen: Floats, tree: KDTree) -> Floats | None:
+    """In units of MATCHED. The misfit is the mean distance to a root, counted up to 1."""
+    voters = seen[:: -(-len(seen) // VOTERS)]
+
+    def misfit(offsets: Floats) -> Floats:
+        distances = tree.query(voters + offsets[:, None], distance_upper_bound=1)[0]
+        return np.minimum(distances, 1).mean(axis=1)
+
+    unmoved = misfit(np.zeros((1, 2)))[0]
+    if unmoved < LEAST_SHARE:
+        return np.zeros(2)
+    trials = (tree.data - voters[:, None]).reshape(-1, 2)
+    misfits = misfit(trials)
+    best = int(misfits.argmin())
+    rival = misfits[np.linalg.norm(trials - trials[best], axis=1) > 2].min(initial=1)
+    if len(seen) > 1 and misfits[best] < CLEAR_LEAD * rival:
+        return trials[best]
+    on_roots = (tree.query(seen)[0] < 2).mean()
+    return np.zeros(2) if on_roots >= LEAST_SHARE and len(seen) > 2 else None

@@ -1,0 +1,76 @@
+"""Which root a stored position means, and the study with the roots that a user added or refused."""
+
+from dataclasses import replace
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from planeops.arrays import Floats
+from planeops.assignment.ledger import Ledger
+from planeops.assignment.study import Study
+from planeops.mapping.knowledge.knowledge import Knowledge
+from planeops.mapping.model.assignment import SAME_POSITION
+from planeops.project.decisions import BACKBONE, Amide
+from planeops.systems.roots import MAIN_CHAIN, Root
+
+SAME_ROOT = 0.7 * SAME_POSITION  # ppm of H and N: well within one peak of the HSQC
+
+
+class UserRoots:
+    def __init__(self, study: Study) -> None:
+        self.study = study  # as the spectra alone give it
+        self.find = lru_cache(None)(self._find)
+        self._relabelled = lru_cache(4)(self._with)  # each takes about a second to score
+
+    @cached_property
+    def amides(self) -> Floats:
+        """(root, 2): those of the backbone, as the spectra alone give them."""
+        return np.array([(system.H, system.N) for system in self.study.systems().evidence.systems])
+
+    def blank(self) -> Ledger:
+        return Ledger(self.study.dataset.sequence, self.find)
+
+    def for_mapping(self, ledger: Ledger) -> Study:
+        """Any amide that the user named or labelled as the backbone's is a root."""
+        return self._relabelled(self._own(ledger))
+
+    def for_walking(self, ledger: Ledger) -> Study:
+        """So are the weak amides that the automatic assignment found in its gaps."""
+        own = self._own(ledger)
+        guessed = {g.amide for g in ledger.proposal.guesses if g.amide and not self.find(g.amide)}
+        found = guessed - {(root.H, root.N) for root in own}
+        return self._relabelled(own | {Root(*amide) for amide in found})
+
+    def fitted(self, amide: Amide) -> Amide:
+        """The middle of the peaks around a position, but for those that lie nearer to a root."""
+        gaps, weights = [np.zeros((1, 2))], [np.full(1, 1e-9)]
+        for picked in self.study.dataset.picked_spectra.values():
+            offsets = picked.gaps(np.vstack([amide, self.amides]))[0]
+            distances = np.linalg.norm(offsets / picked.peaks.width[:2], axis=2)
+            own = (distances.argmin(axis=0) == 0) & (distances[0] < 1)
+            gaps.append(offsets[0, own])
+            weights.append(picked.peaks.significance[own] ** 2)
+        h, n = amide + np.average(np.vstack(gaps), axis=0, weights=np.concatenate(weights))
+        return round(float(h), 4), round(float(n), 4)
+
+    def _find(self, amide: Amide) -> Amide | None:
+        """Unlike `Data.root`, it never takes a neighbour."""
+        seen = amide[0], self.study.as_seen(amide[1])
+        distances = np.linalg.norm((self.amides - seen) / SAME_ROOT, axis=1)
+        h, n = self.amides[distances.argmin()].tolist()
+        return (h, n) if distances.min() < 1 else None
+
+    def _own(self, ledger: Ledger) -> frozenset[Root]:
+        kinds = {amide: BACKBONE for amide in ledger.named if not self.find(amide)}
+        kinds |= {amide: label.kind for amide, label in ledger.labels.items()}
+        return frozenset(Root(*a, MAIN_CHAIN if k == BACKBONE else k) for a, k in kinds.items())
+
+    def _with(self, roots: frozenset[Root]) -> Study:
+        if not roots:
+            return self.study
+        ordered = sorted(roots, key=lambda root: (root.H, root.N))
+        vouched = Knowledge(amides=tuple((r.H, r.N) for r in ordered if r.kind == MAIN_CHAIN))
+        return replace(
+            self.study.knowing(vouched),
+            find_systems=lambda _, told: self.study.systems(told).relabelled(ordered),
+        )
