@@ -31,12 +31,21 @@ def simulate(
       planeops simulate bmr5387.str -o ubiquitin
       planeops simulate tau.fasta --disordered --experiments hsqc,hnco,hncacb,hnn -o tau
     """
-    from planeops.simulation.example import shifts_from, simulate_sample
+    from planeops.simulation.example import (
+        lacks_side_chains,
+        shifts_from,
+        simulate_sample,
+        with_side_chains,
+    )
     from planeops.spectra.names import recognise
 
     names = [recognise(name) or name for name in experiments.split(",")]
+    planted = shifts_from(shifts, disordered, seed)
+    if lacks_side_chains(planted, names):
+        planted = with_side_chains(planted, seed)
+        typer.echo(f"{shifts} has no side-chain shifts, so they are drawn from the statistics.")
     simulate_sample(
-        shifts_from(shifts, disordered, seed),
+        planted,
         out,
         disordered,
         experiments=names,

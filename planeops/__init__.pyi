@@ -4,6 +4,7 @@ from .api.figures import figure
 from .api.result import Result, assign
 from .assignment.leftovers import Leftover, MinorForm
 from .assignment.outcome import Residue
+from .assignment.side_chains.shifts import SideChainShift
 from .errors import PlaneopsError
 from .exchange.shift_lists import read_shifts, write_shifts
 from .mapping.knowledge.knowledge import Knowledge
@@ -44,6 +45,7 @@ __all__ = [
     "Root",
     "Sequence",
     "ShiftList",
+    "SideChainShift",
     "Source",
     "Step",
     "Thresholds",

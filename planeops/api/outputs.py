@@ -59,6 +59,15 @@ def _write_tables(result: Outcome, shifts: ShiftList, folder: Path) -> None:
         ["residue", "aa", *BACKBONE, "probability", "runners_up", "remark", "H_peak", "N_peak"],
         rows(),
     )
+    if result.side_chains.relays:
+        write_csv(
+            folder / "side_chains.csv",
+            ["residue", "aa", "atom", "ppm", "probability", "remark"],
+            (
+                (s.residue, shifts.sequence.aa(s.residue), s.atom, s.ppm, s.probability, s.remark)
+                for s in result.side_chains.shifts
+            ),
+        )
     minor = ((m.parent, m.root.H, m.root.N, m.share) for m in result.minor_forms)
     write_csv(folder / "minor_forms.csv", ["parent", "H", "N", "share"], minor)
     write_csv(

@@ -10,6 +10,7 @@ from planeops.api.data import Data, study_of
 from planeops.assignment import automatic
 from planeops.assignment.leftovers import Leftover, MinorForm
 from planeops.assignment.outcome import Outcome, Residue
+from planeops.assignment.side_chains.shifts import SideChainShift
 from planeops.exchange.shift_lists import write_shifts
 from planeops.mapping.explanation import Explanation, explain
 from planeops.mapping.knowledge.knowledge import Knowledge
@@ -40,6 +41,7 @@ class Result:
         self.method: str = outcome.method
         self.warnings: tuple[str, ...] = outcome.warnings
         self.residues: Mapping[int, Residue] = outcome.residues  # by number
+        self.side_chains: tuple[SideChainShift, ...] = outcome.side_chains.shifts
 
     def __repr__(self) -> str:
         amides = [r for r in list(self.residues.values())[1:] if r.aa != "P"]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from planeops.assignment import leftovers
+from planeops.assignment.side_chains.stage import SideChains
 from planeops.assignment.study import Study
 from planeops.errors import PlaneopsError
 from planeops.mapping.model.assignment import Assignment
@@ -32,6 +33,7 @@ class Outcome:
     mapped: Assignment
     remarks: Mapping[int, str]  # by residue number
     warnings: tuple[str, ...]
+    side_chains: SideChains
 
     @cached_property
     def residues(self) -> Mapping[int, Residue]:
@@ -61,7 +63,7 @@ class Outcome:
         """Where the peaks lie, of the amides that have at least this probability."""
         if not 0 <= least <= 1:
             raise PlaneopsError(f"The least probability is {least:g}. Give one from 0 to 1.")
-        return self.mapped.shifts(least)
+        return self.side_chains.added_to(self.mapped.shifts(least), least)
 
     def shifts(self, least: float = 0) -> ShiftList:
         return self.study.dataset.chemical_shifts(self.positions(least))

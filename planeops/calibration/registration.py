@@ -15,6 +15,7 @@ LARGEST_OFFSET = np.array([0.45, 3.5])
 LARGEST_LADDER_OFFSET = {"13C": 4.0, "1H": 0.4}
 SAME_SHIFT = {"13C": 0.1, "1H": 0.02}
 SAME_SAMPLE = 0.35  # least share of a spectrum's amides that the reference also has
+SHARED_PEAKS = 0.25  # of a side-chain spectrum's; with CA and CB, over half are another's too
 
 Spectra = dict[str, PickedSpectrum]
 
@@ -63,8 +64,21 @@ def _ladders_registered(spectra: Spectra, settings: Settings) -> Spectra:
         relative = next((each for each in settled.values() if each.experiment.atoms & atoms), None)
         if offset is None and relative:
             offset = ladder_offset(picked, relative)
+            offset *= not _only_further_atoms(picked.moved((0, 0, offset)), relative)
         settled[name] = picked.moved((0, 0, offset or 0.0))
     return {name: settled[name] for name in spectra}
+
+
+def _only_further_atoms(picked: PickedSpectrum, relative: PickedSpectrum) -> bool:
+    """Whether a spectrum of side chains lacks the atoms that it would share with another.
+
+    Lists are often rid of CA and CB. CG then seems to be CB, a few ppm off.
+    """
+    if picked.experiment.transfers:
+        return False
+    same_shift = 2 * SAME_SHIFT[str(picked.experiment.nucleus)]
+    near = np.abs(picked.clear[:, None] - relative.clear) < np.r_[2 * SAME_AMIDE, same_shift]
+    return bool(near.all(axis=2).any(axis=1).mean() < SHARED_PEAKS)
 
 
 def amide_offset(picked: PickedSpectrum, reference: PickedSpectrum) -> Floats:

@@ -28,6 +28,7 @@ class Recipe:
     nitrogen_window: tuple[float, float] | None = None  # ppm; by default it holds every amide
     aliased_sign: int = 1  # -1: each wrap in nitrogen inverts a peak
     glycine_sign: int = 1  # -1: transfer through glycine's CA, which has no CB, inverts a peak
+    methylene_sign: int = 1  # -1: an HBHA(CO)NH inverts the protons of each CH2
     signs: Mapping[str, int] = field(default_factory=dict)  # -1: the experiment is upside down
 
     # The errors, in ppm by which peaks read too high.

@@ -1,11 +1,12 @@
 """The NH groups of a sample, and the peaks that each gives in an experiment."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from planeops.protein.shifts import ShiftList
+from planeops.protein.side_chains import groups, of_groups
 from planeops.simulation.recipe import Recipe
 from planeops.spectra.experiments import CATALOGUE, Experiment, Transfer
 
@@ -38,6 +39,20 @@ MINOR_FORM_SCATTER = {"H": 0.08, "N": 0.6, "C": 0.25}
 SIDE_CHAIN_STRENGTH = 0.6
 SIDE_CHAIN_TRANSFER = 0.4  # delays that suit a backbone NH mostly suppress the others
 WIDTH_SPREAD = 0.15
+FADING = 0.8  # of a relayed peak, with each bond of the side chain
+METHYL_HEIGHT = 2.0  # three protons, and slow relaxation
+RELAY_SPREAD = 0.25  # of a relayed peak's log height
+DIAGONAL = 3.0  # the amide's own peak in a TOCSY
+
+
+@dataclass(frozen=True)
+class Relayed:
+    """An aliphatic atom, under the name that the pulse sequence takes it for."""
+
+    acts_as: str  # CA, CB, CX, HA, HB or HX
+    ppm: float
+    height: float
+    methylene: bool
 
 
 @dataclass(frozen=True)
@@ -51,13 +66,14 @@ class Group:
     reach: Mapping[Site, tuple[float, ...]]
     glycines: frozenset[int] = frozenset()  # offsets at which the residue is one
     backbone: bool = True
+    relayed: Mapping[int, tuple[Relayed, ...]] = field(default_factory=dict)  # by offset
 
 
 def groups_of(shifts: ShiftList, recipe: Recipe, rng: np.random.Generator) -> list[Group]:
     """Backbone amides, their minor forms, and side chains."""
     # A stream each, so that adding one kind leaves the others as they were.
-    main_rng, minor_rng, side_rng = rng.spawn(3)
-    groups: list[Group] = []
+    main_rng, minor_rng, side_rng, relay_rng = rng.spawn(4)
+    found: list[Group] = []
     for residue in shifts.sequence.numbers:
         spread, broadening = main_rng.lognormal(0, [recipe.strength_spread, WIDTH_SPREAD])
         if _has_amide(shifts, residue):
@@ -68,18 +84,23 @@ def groups_of(shifts: ShiftList, recipe: Recipe, rng: np.random.Generator) -> li
                 broadening,
                 {site: _reached(shifts, residue, site) for site in sorted(SITES)},
                 frozenset(k for k in (-1, 0) if shifts.sequence.aa(residue + k) == "G"),
+                relayed={k: _relayed(shifts, residue + k, 0, relay_rng) for k in (-1, 0)},
             )
-            groups.append(amide)
+            found.append(amide)
             if residue in recipe.minor_forms:
-                groups.append(_minor_form(amide, recipe.minor_forms[residue], minor_rng))
+                found.append(_minor_form(amide, recipe.minor_forms[residue], minor_rng))
         if recipe.side_chains and shifts.sequence.aa(residue) in SIDE_CHAINS:
-            groups.extend(_side_chain(shifts, residue, side_rng))
-    return groups
+            found.extend(_side_chain(shifts, residue, side_rng, relay_rng))
+    return found
 
 
 def peaks_of(group: Group, experiment: Experiment, recipe: Recipe) -> Iterator[tuple[float, float]]:
     """The shift on the third axis and the height of each of a group's peaks."""
     strength = group.strength * (1 if group.backbone else SIDE_CHAIN_TRANSFER)
+    if experiment.relayed and (atoms := group.relayed.get(experiment.relayed[0].offset)):
+        yield from ((ppm, strength * x) for ppm, x in _side_chain_peaks(atoms, experiment, recipe))
+        yield from [(group.h, strength * DIAGONAL)] * (experiment.relayed[0].offset == 0)
+        return
     for transfer in experiment.transfers:
         inverted = _passes_glycine(group, experiment, transfer)
         height = strength * transfer.height * (recipe.glycine_sign if inverted else 1)
@@ -89,6 +110,34 @@ def peaks_of(group: Group, experiment: Experiment, recipe: Recipe) -> Iterator[t
         elif transfer.glycine_only:
             continue
         yield from ((ppm, height / len(ppms)) for ppm in ppms)
+
+
+def _side_chain_peaks(
+    atoms: tuple[Relayed, ...], experiment: Experiment, recipe: Recipe
+) -> Iterator[tuple[float, float]]:
+    for atom in atoms:
+        if {atom.acts_as, f"{atom.acts_as[0]}X"} & experiment.atoms:
+            edited = atom.methylene and "HB" in experiment.atoms
+            yield atom.ppm, atom.height * (recipe.methylene_sign if edited else 1)
+
+
+def _relayed(
+    shifts: ShiftList, residue: int, start: int, rng: np.random.Generator
+) -> tuple[Relayed, ...]:
+    """Those that the list has, as seen from the carbon that lies `start` bonds from CA."""
+    aa, known, found = shifts.sequence.aa(residue), of_groups(shifts, residue), []
+    for group in groups(aa):
+        bonds = abs(group.bonds - start)
+        height = FADING**bonds * (METHYL_HEIGHT if group.methyl else 1)
+        acts_as = group.name[0] + "ABX"[min(bonds, 2)]
+        found += [
+            Relayed(acts_as, known[a], height * rng.lognormal(0, RELAY_SPREAD), group.methylene)
+            for a in group.atoms
+            if a in known
+        ]
+    if aa == "G" and (residue, "HA") in shifts.ppm:
+        found.append(Relayed("HA", shifts.ppm[residue, "HA"], 1.0, methylene=True))
+    return tuple(found)
 
 
 def _passes_glycine(group: Group, experiment: Experiment, transfer: Transfer) -> bool:
@@ -122,7 +171,9 @@ def _minor_form(amide: Group, height: float, rng: np.random.Generator) -> Group:
     return replace(amide, h=h, n=n, strength=amide.strength * height, reach=reach)
 
 
-def _side_chain(shifts: ShiftList, residue: int, rng: np.random.Generator) -> Iterator[Group]:
+def _side_chain(
+    shifts: ShiftList, residue: int, rng: np.random.Generator, relay_rng: np.random.Generator
+) -> Iterator[Group]:
     aa = shifts.sequence.aa(residue)
     chain = SIDE_CHAINS[aa]
     ppm = {
@@ -130,6 +181,9 @@ def _side_chain(shifts: ShiftList, residue: int, rng: np.random.Generator) -> It
         for atom, typical in TYPICAL[aa].items()
     }
     carbons = {site: (ppm[atom],) for site, atom in chain.acts_as.items()}
+    group = Group(0, ppm[chain.nitrogen], SIDE_CHAIN_STRENGTH, 1, carbons, backbone=False)
+    if nearest := chain.acts_as.get(("CA", -1)):
+        relayed = _relayed(shifts, residue, "ABG".index(nearest[1]), relay_rng)
+        group = replace(group, relayed={-1: relayed})
     for proton in chain.protons:
-        reach = carbons | {("H", 0): (ppm[proton],)}
-        yield Group(ppm[proton], ppm[chain.nitrogen], SIDE_CHAIN_STRENGTH, 1, reach, backbone=False)
+        yield replace(group, h=ppm[proton], reach=carbons | {("H", 0): (ppm[proton],)})

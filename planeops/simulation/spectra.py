@@ -30,6 +30,9 @@ WINDOWS = {
     "CA": (44.0, 66.0),
     "CB": (18.0, 70.0),
     "HA": (3.5, 5.0),
+    "HB": (1.0, 4.5),
+    "HX": (0.5, 4.5),
+    "CX": (12.0, 52.0),
 }
 MARGINS = {"1H": 0.4, "15N": 2.0, "13C": 2.0}
 LOWEST_AMIDE_N = 95.0  # arginine's side chain lies below, and nobody widens the window for it
@@ -128,7 +131,7 @@ def _axes(groups: list[Group], experiment: Experiment, recipe: Recipe) -> list[A
     if experiment.nucleus is None:
         return [axis("15N", points["N"] * HSQC_REFINEMENT, n_window), h_axis]
     ppm = [ppm for group in groups for ppm, _ in peaks_of(group, experiment, recipe)]
-    atoms = [transfer.atom for transfer in experiment.transfers]
+    atoms = [transfer.atom for transfer in experiment.transfers + experiment.relayed]
     window = n_window if experiment.nucleus == "15N" else _window(experiment.nucleus, atoms, ppm)
     return [
         axis(experiment.nucleus, points["C"], window),

@@ -72,6 +72,7 @@ SIGNATURES = {
     "Anchor": "residue dipeptide root probability reason",
     "Residue": "number aa root probability runners_up remark",
     "MinorForm": "root parent share",
+    "SideChainShift": "residue atom ppm probability remark",
     "Leftover": "experiment H N third significance",
     "Sequence": "letters first name phosphorylated",
     "Sequence.aa": "self residue",
@@ -112,7 +113,7 @@ COLUMNS = {
 }
 SIMULATION = (
     "noise mhz points widths_hz strengths minor_forms side_chains offsets carbon_error signs "
-    "glycine_sign nitrogen_window aliased_sign"
+    "glycine_sign nitrogen_window aliased_sign methylene_sign"
 )
 SETTINGS_VERSION_1 = """
 version = 1

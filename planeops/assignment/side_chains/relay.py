@@ -1,0 +1,164 @@
+"""One side-chain spectrum's peaks, shared out among the amides.
+
+A peak p near an amide r is that amide's with odds that rest, as for the backbone, on how far it
+lies from it in H and N, against every other explanation: noise, a stray peak, a rival amide.
+
+    gain(r, p) = density(r, p) / (clutter(p) + sum over other amides s of demand(s, p)) + cover
+
+An amide's demand is at first that of any residue, and later what naming its strip has shown it to
+need. `cover` lets two amides that overlap both have an atom under one peak.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from planeops.arrays import Floats, Indices
+from planeops.assignment.side_chains.response import Response
+from planeops.calibration.dataset import Dataset
+from planeops.calibration.picked import PickedSpectrum
+from planeops.densities import student_t
+from planeops.mapping.model.assignment import Assignment
+from planeops.mapping.model.evidence import SpinSystem
+from planeops.peaks.table import PeakTable, typical_height
+from planeops.protein.side_chains import Group
+from planeops.systems.faint import faint_peaks
+from planeops.systems.peak_statistics import excess
+from planeops.systems.roots import Root
+
+ALIPHATIC = {"C": (5.0, 80.0), "H": (-2.0, 6.5)}  # ppm
+# The rest are chosen on the benchmark.
+SCATTER = 0.005, 0.05  # ppm of H and N between a peak and its amide, until it is measured
+LEAST_SCATTER = 0.002, 0.02
+POSITION_TAILS = 4  # degrees of freedom
+REACH = 1.0  # line widths from an amide, beyond which a peak is not its own
+OVERLAP = 0.4  # line widths within which one amide's peak can cover another's
+STRAYS = 0.15  # peaks on an amide's strip that are none of its atoms
+ARTEFACTS = 0.02  # peaks off all strips, in each area of one line's widths in H and N
+PEAKS_AN_AMIDE = 3.0
+HEIGHT_SD = 1.0  # of the log height of a peak of which nothing is known
+NH2_STRENGTH = -1.0
+SUREST_CLAIM = 0.999
+FEWEST_CLAIMS = 20  # from which the scatter is measured
+
+
+@dataclass(frozen=True, eq=False)
+class Amides:
+    """All that may have peaks, whether assigned or not."""
+
+    ppm: Floats  # (amide, 2): H and N
+    strength: Floats  # log, against the typical amide
+    presence: Floats  # the probability of being an amide at all
+
+    @classmethod
+    def of(
+        cls, systems: Sequence[SpinSystem], others: Sequence[Root], mapped: Assignment | None = None
+    ) -> "Amides":
+        """The spin systems keep their indices, and the side chains' amides follow them."""
+        presence = np.ones(len(systems))
+        if mapped:
+            presence = np.maximum(mapped.held.sum(axis=0), mapped.scores.standing)
+        return cls(
+            np.array([(s.H, s.N) for s in systems] + [(root.H, root.N) for root in others]),
+            np.array([s.strength or 0.0 for s in systems] + [NH2_STRENGTH] * len(others)),
+            np.r_[presence, np.ones(len(others))],
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Relay:
+    """Arrays have an entry for each pair of an amide and a peak near it, sorted by amide."""
+
+    picked: PickedSpectrum
+    amides: Amides
+    peaks: PeakTable
+    amide: Indices
+    peak: Indices
+    gaps: Floats  # (pair, 2): in H and N
+    height: Floats  # over the typical peak's, with the sign that aliasing gave undone
+    scatter: Floats
+    wanted: Floats  # the amide's density of such peaks, per ppm and log height
+    response: Response
+
+    @classmethod
+    def of(cls, picked: PickedSpectrum, amides: Amides) -> "Relay":
+        typical = typical_height(picked.peaks)
+        picked = replace(picked, recorded=picked.recorded + faint_peaks(picked, amides.ppm))
+        peaks, (gaps, signs) = picked.peaks, picked.gaps(amides.ppm)
+        low, high = ALIPHATIC[str(picked.experiment.nucleus)[-1]]
+        near = (np.abs(gaps) < REACH * peaks.width[:2]).all(axis=2)
+        amide, peak = np.nonzero(near & (peaks.ppm[:, 2] > low) & (peaks.ppm[:, 2] < high))
+        height = peaks.height[peak] * signs[amide, peak] / typical
+        sized = np.nan_to_num(np.log(np.abs(height)) - amides.strength[amide], nan=HEIGHT_SD)
+        wanted = PEAKS_AN_AMIDE / (high - low) * 2 * student_t(sized, HEIGHT_SD, 4)
+        wanted *= amides.presence[amide]
+        gaps, scatter = gaps[amide, peak].astype(float), np.array(SCATTER)
+        return cls(
+            picked, amides, peaks, amide, peak, gaps, height, scatter, wanted, Response.usual()
+        )
+
+    @property
+    def element(self) -> str:
+        return str(self.picked.experiment.nucleus)[-1]
+
+    @property
+    def offset(self) -> int:
+        """Of the residue that it shows, from the amide's."""
+        return self.picked.experiment.relayed[0].offset
+
+    def shows(self, group: Group) -> bool:
+        atoms = self.picked.experiment.atoms
+        return group.name[:2] in atoms or f"{group.name[0]}X" in atoms
+
+    def strip(self, amide: int) -> Indices:
+        """Its pairs."""
+        return np.arange(*np.searchsorted(self.amide, [amide, amide + 1]))
+
+    @cached_property
+    def density(self) -> Floats:
+        """Of the peak's H and N, if it is the amide's."""
+        sd = np.hypot(self.peaks.sd[self.peak, :2], self.scatter)
+        distance = ((self.gaps / sd) ** 2).sum(axis=1)
+        falling = (1 + distance / POSITION_TAILS) ** (-(POSITION_TAILS + 2) / 2)
+        return falling / (2 * np.pi * sd.prod(axis=1))
+
+    @cached_property
+    def gain(self) -> Floats:
+        """In ppm times log height: what the peak multiplies an atom's density by."""
+        demand, width = self.density * self.wanted, self.peaks.width
+        rivals = np.maximum(self._summed(demand) - demand, 0)
+        cover = np.exp(-(np.linalg.norm(self.gaps / (OVERLAP * width[:2]), axis=1) ** 3))
+        return (self.density + cover * width[2] * rivals) / (self._clutter + rivals)
+
+    def claimed(self, pairs: Indices, claims: Floats) -> "Relay":
+        """After naming has used these pairs' peaks, each with some probability."""
+        claims, wanted = np.minimum(claims, SUREST_CLAIM), self.wanted.copy()
+        wanted[pairs] = claims / (1 - claims) / self.gain[pairs]
+        sure, scatter = pairs[claims > 0.5], self.scatter
+        if len(sure) > FEWEST_CLAIMS:
+            errors = self.peaks.sd[self.peak[sure]]
+            columns = zip(self.gaps[sure].T, errors.T, LEAST_SCATTER, strict=False)
+            scatter = np.array([excess(*column) for column in columns])
+        # Damped, or two overlapping amides would take turns at wanting a peak.
+        return replace(self, wanted=np.sqrt(wanted * self.wanted), scatter=scatter)
+
+    @property
+    def _clutter(self) -> Floats:
+        """The density of peaks like this one that are no atom's."""
+        width, z = self.peaks.width, np.minimum(self.peaks.significance[self.peak], 30)
+        noise = 0.4 * z**2 * np.exp(-((z / 1.1) ** 2) / 2) / width.prod()
+        on_strips = self._summed(self.density * self.amides.presence[self.amide])
+        strays = STRAYS * on_strips + ARTEFACTS / width[:2].prod()
+        strays /= np.ptp(ALIPHATIC[self.element]) * (1 + 2 * np.nan_to_num(abs(self.height), nan=1))
+        return noise + strays
+
+    def _summed(self, values: Floats) -> Floats:
+        """Over all pairs that have the same peak."""
+        return np.bincount(self.peak, values).astype(float)[self.peak]
+
+
+def relays_of(data: Dataset, amides: Amides) -> tuple[Relay, ...]:
+    spectra = data.picked_spectra.values()
+    return tuple(Relay.of(picked, amides) for picked in spectra if picked.experiment.relayed)
