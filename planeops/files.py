@@ -5,6 +5,7 @@ import csv
 import os
 import re
 import threading
+import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -27,6 +28,7 @@ _WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in
 # What word processors put in place of a space, a minus or nothing.
 _PLAIN = str.maketrans(
     {"\xa0": " ", "\u202f": " ", "\u2212": "-", "\ufeff": "", "\u200b": "", "\x1a": ""}
+    | {chr(0xFEE0 + code): chr(code) for code in range(0x21, 0x7F)}  # full width, as in Japan
 )
 
 
@@ -47,6 +49,11 @@ def read_text(path: Path) -> str:
     if "\0" in text or text.startswith(("PK\x03\x04", "{\\rtf", "%PDF")):
         raise PlaneopsError(f"{path} is not plain text. Save it as text, or a table as CSV.")
     return text.replace("\r\n", "\n").replace("\r", "\n").translate(_PLAIN)
+
+
+def plain(text: str) -> str:
+    """With sub- and superscripts on the line, and dashes as hyphens."""
+    return re.sub("[\u2010-\u2014]", "-", unicodedata.normalize("NFKC", text))
 
 
 def _encoding(raw: bytes) -> str:

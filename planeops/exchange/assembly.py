@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from planeops.errors import PlaneopsError
 from planeops.exchange.labels import letter
-from planeops.exchange.records import Listing, Record, residue_name
+from planeops.exchange.records import NO_SHIFT, Listing, Record, is_placeholder, residue_name
 from planeops.notes import note, some, warn
 from planeops.protein.atoms import is_ambiguous, resolve
 from planeops.protein.sequence import UNKNOWN, Sequence
@@ -15,7 +15,6 @@ from planeops.protein.sequence_file import MAX_RESIDUES, PHOSPHORYLATED
 from planeops.protein.shifts import Atom, ShiftList
 from planeops.tables import sound
 
-LARGEST_PPM = 900.0  # from here on a value is a placeholder, such as XEASY's 999
 MOST_TRUE_ZEROS = 6  # the protons of two methyls
 
 
@@ -86,11 +85,11 @@ def _sequence(listing: Listing, title: str) -> Sequence:
 
 def _real(records: list[Record]) -> list[Record]:
     """Without placeholders. Only a side chain's proton can truly be at 0 ppm, and few are."""
-    zeros = [record.atom.upper() for record in records if record.ppm == 0]
+    zeros = [record.atom.upper() for record in records if record.ppm in NO_SHIFT]
     true = len(zeros) <= MOST_TRUE_ZEROS and all(re.match("[HQM]Q?[BGDE]", atom) for atom in zeros)
-    real = [record for record in records if abs(record.ppm) < LARGEST_PPM and (record.ppm or true)]
+    real = [r for r in records if not is_placeholder(r.ppm) or (true and r.ppm in NO_SHIFT)]
     if len(real) < len(records):
-        note(f"{len(records) - len(real)} values such as 0 or 999 are taken to mean no shift.")
+        note(f"0, 999 and the like are taken to mean no shift ({len(records) - len(real)} in all).")
     return real
 
 

@@ -10,6 +10,7 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from planeops.files import plain
 from planeops.protein.sequence import THREE_LETTER, UNKNOWN
 from planeops.protein.sequence_file import CODES
 
@@ -35,12 +36,15 @@ _FORMS = [
     re.compile(form, re.IGNORECASE)
     for form in (
         rf"{_NUMBER}(?:[.,]0*)?",
+        rf"{_NAME}(?<=[a-z]{{3}})[.(] ?{_NUMBER}\)?",
+        rf"(?:(?P<chain>\w+):)?{_NUMBER}[.:]{_NAME}(?<=[a-z]{{3}})",
         rf"(?:(?P<chain>\w+):)?{_NUMBER}\.(?P<atom>[a-z]\S*)",  # NMRView
         rf"(?:N[AR]:)?(?P<chain>\w+)\.{_NUMBER}(?P<insertion>[a-z]?)\.(?:{_NAME})?{_ATOM}",  # NEF
         rf"(?P<chain>[a-z]) ?{_NUMBER}(?=(?-i:[A-Z][a-z]{{2}})){_NAME}(?<=[a-z]{{3}}){_ATOM}",
         rf"(?:(?P<chain>\w+)[:./ ])?{_NAME}[ _]?{_NUMBER}{_ATOM}",
         rf"(?:(?P<chain>[a-z]\w*)[:./ ])?{_NUMBER}[ _-]?{_NAME}{_ATOM}",
         rf"(?P<chain>[a-z]\w*)[:./]{_NUMBER}",
+        rf"{_NAME}{_NUMBER}(?:N-HN?|HN?-N)",  # Sparky's amide
     )
 ]
 _INSERTED = re.compile(rf"{_NUMBER}(?P<insertion>[A-Za-z])")
@@ -60,6 +64,7 @@ def read_label(text: str, *, hyphenated: bool = False, numbered: bool = False) -
     `hyphenated`: a hyphen follows the name, and is no minus sign. `numbered`: as bare numbers,
     so that 24A is an insertion after 24, and not an alanine.
     """
+    text = plain(text)
     text = re.sub(r"^([A-Za-z]+)-", r"\1 ", text) if hyphenated else text
     for form in [_INSERTED] * numbered + _FORMS:
         if match := form.fullmatch(text):
@@ -70,7 +75,7 @@ def read_label(text: str, *, hyphenated: bool = False, numbered: bool = False) -
 
 def style_of(texts: Iterable[str]) -> dict[str, bool]:
     """The options of `read_label` that suit most of a column."""
-    labels = set(texts)
+    labels = set(map(plain, texts))
     patterns = {"hyphenated": r"[A-Za-z]+--?\d.*", "numbered": r"[+-]?\d+([.,]0*)?"}
     return {
         option: 2 * sum(bool(re.fullmatch(pattern, text)) for text in labels) > len(labels)

@@ -37,6 +37,7 @@ def parse(text: str) -> list[Listing]:
                 listings.append(
                     replace(listing, name=name, residues=own.residues, bonded=own.bonded)
                 )
+    star.note_other_frames(entry, entry.get_saveframes_by_category(LIST))
     return listings
 
 

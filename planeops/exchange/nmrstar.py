@@ -24,6 +24,7 @@ def parse(text: str) -> list[Listing]:
             for listing in listings_of(star.table(frame, "Atom_chem_shift", "atom_id", "val")):
                 listing.name, listing.chain = frame.name, listing.chain or "1"
                 listings.append(with_sequence(listing, entities))
+    star.note_other_frames(entry, entry.get_saveframes_by_category("assigned_chemical_shifts"))
     return listings
 
 

@@ -13,7 +13,10 @@ from planeops.tables import Table
 
 def peak_frames(text: str) -> list[pynmrstar.Saveframe]:
     kinds = ("_nef_nmr_spectrum", "_spectral_peak_list")
-    return [each for each in star.parse(text) if (each.tag_prefix or "").lower() in kinds]
+    entry = star.parse(text)
+    frames = [each for each in entry if (each.tag_prefix or "").lower() in kinds]
+    star.note_other_frames(entry, frames)
+    return frames
 
 
 def names(frame: pynmrstar.Saveframe) -> tuple[str, ...]:

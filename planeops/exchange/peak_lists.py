@@ -107,7 +107,7 @@ def holds_lists(path: Path) -> bool:
 
 
 def _peaks(text: str, axes: int | None) -> list[Peak]:
-    found = parsed(text, _READERS, peak_tables.tabled)
+    found = parsed(text, _READERS, partial(peak_tables.tabled, axes=axes))
     return peak_tables.bare(text, axes) if found is None else found
 
 

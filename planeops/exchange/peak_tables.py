@@ -10,18 +10,19 @@ from planeops.exchange.titles import Title
 from planeops.notes import warn
 from planeops.tables import Table, find_table, lines_of, number, spaced, worded
 
-_NUMBERED = re.compile(r"(?:[wf]|dim(?:ension)?|omega|axis)? ?[1-4]|[xyz]")
+_NUMBERED = re.compile(r"(?:[wf]|dim(?:ension)?|omega|axis|ppm|shift|pos)? ?[1-4]|[xyz]")
 _NUCLEUS = re.compile(
-    r"d?(?:1 ?h|15 ?n|13 ?c|h1|n15|c13|[hnc]|[hc] ?[abx](?: ?[hc] ?[ab])?)[ no']?n?h?"
+    r"d?(?:1 ?h|15 ?n|13 ?c|h1|n15|c13|[hnc]|[hc] ?[abx](?: ?[hc]? ?[ab])?)[ no']?n?h?"
     r"(?: ?(?:[12]|noe|tocsy|ali|ind(?:irect)?))?"
 )
-_HEIGHT = re.compile(r"(?:data |fit )?(?:height|hgt|int(?:en|ensity)?|intensitie|amp(?:litude)?)s?")
-_VOLUME = re.compile(r"(?:vol(?:ume)?|integral)s?")
+_HEIGHT = re.compile(r".*\b(?:heights?|hgt|ht|int(?:en|ensity|ensities)?|amp(?:litude)?s?)\b.*")
+_VOLUME = re.compile(r".*\b(?:vol(?:ume)?|integral)s?\b.*")
 _SIGNAL_TO_NOISE = re.compile("s n|snr|sino")
+_NOT_ITSELF = re.compile(r"\b(?:err|sd|std|dev|sigma|uncert|noise|method|width|[xyz]$)")
 _SAYS_NOTHING = re.compile(r"\b(?:peak|signal|max(?:imum)?|raw|axis|dim(?:ension)?(?! ?\d))\b")
 
 
-def tabled(text: str) -> list[Peak] | None:
+def tabled(text: str, axes: int | None = None) -> list[Peak] | None:
     """None if the text has no header with the titles of two positions."""
     table = find_table(text, lambda titles: sum(map(bool, map(_kind, titles))) > 1)
     if table is None:
@@ -32,9 +33,14 @@ def tabled(text: str) -> list[Peak] | None:
     def harmless(title: str) -> bool:
         """An unknown column may be the heights, if there are none."""
         unsized = height is None and volume is None
-        return Title.of(title).is_beside or not unsized
+        return not unsized or Title.of(title).is_beside
 
-    return peaks_of(table, _positions(table), height, volume, status, harmless=harmless)
+    positions = _positions(table)
+    others = [k for k in range(len(table.titles)) if k not in (*positions, height, volume)]
+    if axes == 3 and len(positions) == 2 and (k := _third(table, others)) is not None:
+        warn(f"column '{table.titles[k]}' is taken for the third position, by its values.")
+        positions.append(k)
+    return peaks_of(table, positions, height, volume, status, harmless=harmless)
 
 
 def bare(text: str, axes: int | None = None) -> list[Peak]:
@@ -83,8 +89,16 @@ def _positions(table: Table) -> list[int]:
         [k for k in every if kinds[k] == "nucleus"],
     )
     # Four columns of nuclei are a 4D list, or spin systems.
-    several = len({kinds[k] for k in every}) > 1 or not all(_may_be_ppm(table, k) for k in every)
+    styles = {(kinds[k], kinds[k] == "number" and Title.of(table.titles[k]).unit) for k in every}
+    several = len(styles) > 1 or not all(_may_be_ppm(table, k) for k in every)
     return next((c for c in choices if several and len(c) in (2, 3)), every)
+
+
+def _third(table: Table, columns: list[int]) -> int | None:
+    """The only one of these that may hold shifts."""
+    plain = (k for k in columns if not Title.of(table.titles[k]).is_beside)
+    found = [k for k in plain if _may_be_ppm(table, k) and any(x % 1 for x in table.numbers(k))]
+    return found[0] if len(found) == 1 else None
 
 
 def _titled(table: Table, *patterns: re.Pattern[str]) -> int | None:
@@ -93,7 +107,8 @@ def _titled(table: Table, *patterns: re.Pattern[str]) -> int | None:
         range(len(table.titles)), key=lambda k: Title.of(table.titles[k]).unit == "rel"
     )
     found = (k for p in patterns for k in columns if p.fullmatch(_core(table.titles[k])))
-    return next((k for k in found if table.numbers(k)), None)
+    own = (k for k in found if not _NOT_ITSELF.search(_core(table.titles[k])))
+    return next((k for k in own if table.numbers(k)), None)
 
 
 def _may_be_ppm(table: Table, column: int) -> bool:

@@ -10,6 +10,9 @@ from planeops.protein.shifts import ShiftList
 
 _PHOSPHATES = {"S": "SEP", "T": "TPO", "Y": "PTR"}
 
+LARGEST_PPM = 900.0  # from here on a value is a placeholder, such as XEASY's 999
+NO_SHIFT = (0, -1, -99, -99.9, -99.99)
+
 Code = tuple[int, str]  # a residue's number, and its insertion code
 
 
@@ -43,6 +46,11 @@ class Listing:
     def is_protein(self) -> bool:
         """Nucleotides have names of one letter or two."""
         return any(name.upper() in CODES for name in self.residues.values())
+
+
+def is_placeholder(ppm: float) -> bool:
+    """Whether it is what people and programs write for a missing shift."""
+    return ppm in NO_SHIFT or abs(ppm) >= LARGEST_PPM
 
 
 def residue_name(sequence: Sequence, residue: int) -> str:

@@ -4,7 +4,7 @@ Every format's columns are known by the same titles, be they STAR tags or a spre
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 from planeops.errors import PlaneopsError
@@ -14,6 +14,7 @@ from planeops.exchange.titles import Title, atom_columns, is_harmless
 from planeops.notes import warn
 from planeops.protein.sequence import UNKNOWN
 from planeops.tables import Row, Table, number, sound
+from planeops.tables.table import MOST_STRAYS
 
 # What titles mean, with their words run together. Of several, the first in this order counts.
 TITLES = {
@@ -21,8 +22,9 @@ TITLES = {
     for role, titles in {
         "residue": "sequencecode compindexid residueseqcode seqid residue res resid resnum resno "
         "resnr resi residuenumber residuenum residueno residuenr residueid residueindex residue# "
-        "res# seqcode seqnum seqno seq group nmrresidue nmratom resonance assignment assign "
-        "aminoacid aa name label pos position num no nr number index # id",
+        "res# sequencenumber sequenceno seqcode seqnum seqno seq group nmrresidue nmratom "
+        "resonance assignment assign aminoacid aa name label pos position num no nr number index "
+        "# id",
         "name": "residuename resname residuetype restype compid residuelabel resn aminoacid aa "
         "aatype aminoacidtype residue res type label name code seq sequence",
         "atom": "atomname atomid atom assignname atomtype nucleus name",
@@ -34,6 +36,7 @@ TITLES = {
         "ambiguity": "ambiguitycode chemshiftambiguitycode ambiguity",
     }.items()
 }
+NOT_ONLY_NAMES = "ABCDEGHILNT"  # also chains, elements and kinds of secondary structure
 AMBIGUOUS = ("2", "3")  # the BMRB's codes for geminal atoms and for the two sides of a ring
 _PAIR = re.compile(r"(-?\d+\.\d+)\s*[,;/ ]\s*(-?\d+\.\d+)")  # a methylene's, as papers print it
 
@@ -44,6 +47,17 @@ def is_header(titles: list[str]) -> bool:
     parsed = [Title.of(title) for title in titles]
     placed = any(title.key in TITLES["residue"] for title in parsed)
     return placed and any(title.atoms or _is_shift(title) for title in parsed)
+
+
+def is_atom_header(titles: list[str]) -> bool:
+    """Residues need no title, as under a heading that spans the atoms."""
+    atoms = {Title.of(title).atoms for title in titles} - {()}
+    return len(atoms) > 1 and all(number(title) is None for title in titles)
+
+
+def has_residues(table: Table) -> bool:
+    titled = _titled(table)
+    return "residue" in titled | _untitled(table, titled)
 
 
 def listings_of(table: Table, *, unplaced: str = UNPLACED, numbered: bool = False) -> list[Listing]:
@@ -75,7 +89,7 @@ def listings_of(table: Table, *, unplaced: str = UNPLACED, numbered: bool = Fals
             offsets.setdefault(id(listing), set()).add(int(row.text("author")) - label.number)
         return [(listing, label, key, row) for key in atoms or ["shift"] if row.text(key)]
 
-    rows = table.read(columns | atoms, cells, is_harmless)
+    rows = table.read(columns | atoms, cells, is_harmless if atoms else lambda title: True)
     placed = ((f"{c[3].place}, {c[2]}" if atoms else c[3].place, c) for row in rows for c in row)
     for listing, records in sound(placed, lambda cell: (cell[0], list(_records(*cell[1:])))):
         listing.records += records
@@ -101,7 +115,7 @@ def _is_shift(title: Title) -> bool:
     return title.key in TITLES["shift"] or (title.unit == "ppm" and not title.core)
 
 
-def _columns(table: Table) -> dict[str, int]:
+def _titled(table: Table) -> dict[str, int]:
     """By role. One title may have several: "residue" heads numbers, names or both."""
     titles = [Title.of(title) for title in table.titles]
     columns: dict[str, int] = {}
@@ -111,6 +125,42 @@ def _columns(table: Table) -> dict[str, int]:
         fitting = (k for k in titled if k not in columns.values() and _suits(role, table.filled(k)))
         if (k := next(fitting, None)) is not None:
             columns[role] = k
+    return columns
+
+
+def _untitled(table: Table, columns: dict[str, int]) -> dict[str, int]:
+    """Those that no title gives. Residues are told by their labels, or by a name and a number."""
+
+    def first(among: Iterable[int], suits: Callable[[str], object]) -> int | None:
+        free = (k for k in among if 0 <= k < len(table.titles) and k not in columns.values())
+        return next((k for k in free if _mostly(table.filled(k), suits)), None)
+
+    every, found = range(len(table.titles)), {}
+    if "residue" not in columns:
+        found["residue"] = first(every, _is_named)
+    residue = columns.get("residue", found.get("residue"))
+    if residue is None or not _mostly(table.filled(residue), _is_named):
+        varied = (k for k in every if set(table.filled(k)) - set(NOT_ONLY_NAMES))
+        found["name"] = first(varied, lambda text: text.upper() in LETTERS)
+    name = columns.get("name", found.get("name"))
+    if residue is None and name is not None:
+        found["residue"] = first((name - 1, name + 1), re.compile(r"-?\d+").fullmatch)
+    return {role: k for role, k in found.items() if k is not None and role not in columns}
+
+
+def _is_named(text: str) -> bool:
+    return bool((label := read_label(text)) and label.name)
+
+
+def _mostly(cells: list[str], suits: Callable[[str], object]) -> bool:
+    return sum(bool(suits(cell)) for cell in cells) > (1 - MOST_STRAYS) * len(cells)
+
+
+def _columns(table: Table) -> dict[str, int]:
+    columns = _titled(table)
+    for role, k in _untitled(table, columns).items():
+        columns[role] = k
+        warn(f"column {k + 1} is taken for {'amino acids' if role == 'name' else 'residues'}.")
     if "residue" not in columns:
         raise PlaneopsError("it has no column of residue numbers. Add one, titled residue.")
     labels = (read_label(text) for text in table.filled(columns["residue"]))

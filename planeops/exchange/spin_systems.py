@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from planeops.errors import PlaneopsError
+from planeops.exchange.records import is_placeholder
 from planeops.exchange.titles import Title, atom_columns, is_harmless
 from planeops.mapping.model.evidence import LADDERS, Reading, Shift, SpinSystem
 from planeops.notes import note, noting, some, warn
@@ -13,7 +14,6 @@ MAX_SYSTEMS = 5000
 ERRORS = {"CA": 0.08, "CB": 0.08, "C": 0.05, "HA": 0.015}
 # ppm. Wide enough for side chains and mispicked peaks: outside lies only a misplaced value.
 RANGES = {"H": (3, 15), "N": (60, 180), "CA": (5, 95), "CB": (5, 95), "C": (150, 200), "HA": (0, 8)}
-PLACEHOLDERS = (0.0, 999.0, 9999.0, -999.0, -9999.0)
 SIDES = {0: "", -1: "-1"}
 
 
@@ -81,7 +81,10 @@ def _shifts(row: Row, side: str) -> dict[str, Shift]:
 
 def _ppm(row: Row, atom: str, side: str = "") -> float | None:
     ppm, (low, high) = row.number(atom + side), RANGES[atom]
-    if ppm is None or ppm in PLACEHOLDERS:
+    if ppm is None:
+        return None
+    if is_placeholder(ppm):
+        note("0, 999 and the like are taken to mean no shift.")
         return None
     if not low <= ppm <= high:
         raise row.error(f"{atom}{side} is {ppm:g} ppm, far from any such shift.")

@@ -3,15 +3,18 @@
 from pathlib import Path
 
 from planeops.exchange.records import Listing, residue_name
-from planeops.exchange.shift_rows import is_header, listings_of
+from planeops.exchange.shift_rows import has_residues, is_atom_header, is_header, listings_of
 from planeops.files import write_csv
+from planeops.notes import noting
 from planeops.protein.shifts import BACKBONE, ShiftList
 from planeops.tables import find_table
 
 
 def parse(text: str) -> list[Listing] | None:
     """None if the text has no header of such a table."""
-    table = find_table(text, is_header)
+    with noting(aside=True):
+        wide = find_table(text, is_atom_header)
+    table = find_table(text, is_atom_header if wide and has_residues(wide) else is_header)
     return None if table is None else listings_of(table)
 
 

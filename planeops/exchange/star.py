@@ -7,10 +7,12 @@ from collections.abc import Iterable, Mapping
 import pynmrstar
 
 from planeops.errors import PlaneopsError
+from planeops.notes import note, some
 from planeops.protein.atoms import ISOTOPES
 from planeops.tables import Table
 
 Row = dict[str, str]
+_ABOUT = ("nef_nmr_meta_data", "nef_molecular_system", "entity")
 NULL = (".", "?", "")
 
 
@@ -30,6 +32,14 @@ def parse(text: str) -> pynmrstar.Entry:
         raise PlaneopsError(
             f"its STAR syntax is broken ({str(error).rstrip('.')}). Export the file again."
         ) from error
+
+
+def note_other_frames(entry: pynmrstar.Entry, read: Iterable[pynmrstar.Saveframe]) -> None:
+    """Those that are neither `read`, nor about the file or its molecule."""
+    names = {frame.name for frame in read}
+    kinds = (tag(frame, "sf_category") for frame in entry if frame.name not in names)
+    if others := dict.fromkeys(kind for kind in kinds if kind and kind not in _ABOUT):
+        note(f"frames of these kinds are not used: {some(others)}.")
 
 
 def rows(frame: pynmrstar.Saveframe, category: str, *required: str) -> list[Row]:

@@ -20,7 +20,7 @@ from planeops.tables import Table
 
 # ppm in which the median of a column lies, by atom or else by element. They are wide enough for
 # any referencing: outside lie only secondary shifts, errors and columns under the wrong title.
-MEDIANS = {"H": (5, 13), "N": (90, 145), "C": (150, 200), "CA": (35, 75), "HA": (2.5, 6.5)}
+MEDIANS = {"H": (5, 13), "N": (90, 145), "C": (150, 200), "CA": (43, 75), "HA": (2.5, 6.5)}
 ELEMENT_MEDIANS = {"H": (-2, 15), "N": (20, 260), "C": (5, 200)}
 
 _LETTERS = {"alpha": "a", "beta": "b", "gamma": "g", "delta": "d", "epsilon": "e", "zeta": "z"}
@@ -29,19 +29,31 @@ _SYMBOLS = str.maketrans(
     dict(zip("\u03b1\u03b2\u03b3\u03b4\u03b5\u03b6\u03b7\u03c9", "abgdezhw", strict=True))
     | dict.fromkeys("\u2032\u2019\u2018`", "'")
     | dict.fromkeys("\u2212\u2013", "-")
-    | {"\u03bd": " ", "\u00df": "b", "=": "", "$": "", "\\": "", "^": "", "{": "", "}": ""}
+    | {
+        "\u03bd": " ",
+        "\u00df": "b",
+        "\u0251": "a",
+        "=": "",
+        "$": "",
+        "\\": "",
+        "^": "",
+        "{": "",
+        "}": "",
+    }
 )
 _UNIT = re.compile(r"(?<![a-z])(?:in )?(ppm|hz|pts|points|a\.? ?u|arb\.?(?: units?)?|abs|rel)\b")
+_AFTER_ATOM = r"(?:(?<=c[abo']|ha)|(?<=\b[hcn]))"
 _OFFSETS = {
-    -1: r"i ?- ?1|(?<=[a-z') (])- ?1|i?m1|(?<![a-z])(?:prev(?:ious)?|before|preceding|minus ?1)",
-    1: r"i? ?\+ ?1|i?p1|(?<![a-z])(?:next|after|following)",
-    0: r"(?<![a-z])(?:i|own|intra|self)|(?<=c[abo']|ha)i",
+    -1: rf"i ?- ?1|(?<=[a-z') (])- ?1|{_AFTER_ATOM}i?m1?"
+    r"|(?<![a-z])(?:i?m1|prev(?:ious)?|before|preceding|minus ?1)",
+    1: rf"i? ?\+ ?1|{_AFTER_ATOM}i?p1|(?<![a-z])(?:i?p1|next|after|following)",
+    0: r"(?<![a-z])(?:i|own|intra|self)|(?<=c[abo']|ha)[i0]",
 }
 _PREDICTED = {"pre", "pred", "predicted", "prediction", "calc", "calculated", "ucbshift"}
 _OBSERVED = {"exp", "expt", "experimental", "obs", "observed", "measured"}
 _FILLERS = re.compile(
     "chem(ical)?|shifts?|cs|val(ues?)?|pos(ition)?|freq(uency)?|cent(er|re)|d|of|av(g|erage)|mean"
-    "|amide|backbone"
+    "|amide|backbone|w"
 )
 _ATOM = re.compile(r"([hcn]) ?([abgdezh] ?\d{0,2}[xyab]?[%*#]?|[no']|prime|)|[qm]q?[abgdezhr]\d?")
 # Titles of what is never a shift or a peak's height.
@@ -57,6 +69,7 @@ class Title:
     words: tuple[str, ...]  # in lower case, without the unit and the residue
     unit: str = ""
     offset: int = 0  # of the residue, from that of the row
+    garbled: bool = False  # a Greek letter was saved as a question mark
 
     @staticmethod
     @lru_cache(maxsize=4096)
@@ -64,6 +77,8 @@ class Title:
         text = re.sub(r"</?su[bp]>", "", unicodedata.normalize("NFKC", text[:100]))
         text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|_", " ", text.replace("\u0394", " change "))
         text = text.lower().translate(_SYMBOLS)
+        text = re.sub(r"\b([hcn]\w?)(shifts?|ppm)\b", r"\1 \2", text)
+        text = text.replace("carbonyl carbon", "carbonyl")
         unit, text = _UNIT.search(text), _UNIT.sub(" ", text)
         offset = 0
         for step, pattern in _OFFSETS.items():
@@ -71,7 +86,9 @@ class Title:
             offset += step * found
         text = re.sub("|".join(_SPELT_OUT), lambda word: _SPELT_OUT[word[0]], text)
         words = re.findall(r"(?:[^\W_]|['%*#])+", text.strip("# ") or text)
-        return Title(tuple(words), unit[1] if unit else "", offset)
+        return Title(
+            tuple(words), unit[1] if unit else "", offset, bool(re.search(r"[hc][?\ufffd]", text))
+        )
 
     @property
     def key(self) -> str:
@@ -95,6 +112,7 @@ class Title:
         name = self.core + "d" * (self.words[-1:] == ("d",) and self.core in ("h", "c", "n"))
         name = re.sub(r"^d?(?:1 ?(?=h)|15 ?(?=n)|13 ?(?=c))|^d(?=[hcn])", "", name)
         name = re.sub(r"^(?:(h)1(?=[a-z ])|(n) ?15|(c) ?13)", r"\1\2\3", name)
+        name = re.sub(r"^(c[abo]) ?13$", r"\1", name)
         name = re.sub(r"^([hcn]) \1", r"\1", name)  # as in "13C CA"
         name = re.sub(
             r"^(?:c([abg])h|([abg]) ?c?h)$", r"h\1\2", re.sub(r"^([ab]) ?c$", r"c\1", name)
@@ -104,6 +122,8 @@ class Title:
         atom = name.replace(" ", "").replace("prime", "'").upper()
         if atom in ("HN", "NH"):
             return ("H", "N")
+        if self.garbled:
+            return {"C": ("C", "CA", "CB"), "H": ("H", "HA", "HB")}.get(atom, ())
         atom = "C" if atom in ("CO", "C'") else atom
         return (atom,) if any(resolve(aa, atom) for aa in ATOMS_OF) else ()
 
@@ -133,6 +153,10 @@ def atom_columns(table: Table) -> dict[tuple[str, int], int]:
         fitting = [(a, title.offset) for a in title.atoms if empty[k] or _fits(a, typical)]
         if free := [atom for atom in fitting if atom not in found]:
             found[free[0]] = k
+            if title.garbled:
+                warn(
+                    f"column {k + 1}, '{table.titles[k]}', is taken for {free[0][0]} by its values."
+                )
         elif not fitting:
             warn(
                 f"column '{table.titles[k]}' is not used: its values lie around {typical:.4g}, "

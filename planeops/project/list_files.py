@@ -23,7 +23,7 @@ EXPORTED = (".csv", ".list", ".peaks", ".tab", ".xpk", ".xpk2", ".tsv", ".txt", 
 WORKING = (".save", ".xlsx", ".xlsm", ".xls", ".ods")
 TOPSPIN = "peaklist.xml"
 FEWEST_PEAKS = 10  # from which a list can be told by its content alone
-MAX_TRIED_BYTES = 10 * 2**20  # of a file with another suffix
+MAX_TRIED_BYTES = 5 * 2**20  # of a file that its name does not make a list; 250 bytes a peak
 
 
 def list_files(folder: Path, taken: Collection[Path]) -> dict[Path, Name]:
@@ -96,6 +96,8 @@ def _reason_to_pass(
         return "the settings name another such list."
     if name.experiment and name.experiment in held:
         return f"there is a spectrum of the {CATALOGUE[name.experiment].title}."
+    if not name.experiment and path.is_file() and path.stat().st_size > MAX_TRIED_BYTES:
+        return "its name tells no experiment, and it is larger than a peak list would be."
     if any(path.with_name(spectrum).is_file() for spectrum in PARAMETER_FILES):
         return "its spectrum lies beside it."
     return name.reason_to_pass(settings)

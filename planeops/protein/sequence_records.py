@@ -4,7 +4,9 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from itertools import takewhile
 
-from planeops.notes import note, some
+from planeops.notes import note, some, warn
+from planeops.protein.sequence import THREE_LETTER
+from planeops.tables import find_table
 
 Line = tuple[int, str]  # its number in the file, and its text
 Record = tuple[str, list[Line]]  # its name, and the lines that hold its sequence
@@ -58,10 +60,48 @@ def _gcg(lines: list[Line]) -> Iterator[Record]:
 
 def _pdb(lines: list[Line]) -> list[Record]:
     chains: dict[str, list[Line]] = {}
+    stated = {}
     for number, line in lines:
         if found := re.match(_SEQRES, line):
             chains.setdefault(found["chain"] or "", []).append((number, found["residues"]))
+            stated[found["chain"] or ""] = int(found["length"])
+    for chain, rows in chains.items():
+        if (count := sum(len(text.split()) for _, text in rows)) != stated[chain]:
+            warn(f"SEQRES gives chain {chain} {stated[chain]} residues, but lists {count}.")
     return list(chains.items())
+
+
+def _mmcif(lines: list[Line]) -> list[Record]:
+    """A row of `_entity_poly_seq` has the entity, a number, the residue, and y or n."""
+    entities: dict[str, list[Line]] = {}
+    start = max(k for k, (_, text) in enumerate(lines) if text.startswith("_entity_poly_seq."))
+    for number, line in lines[start + 1 :]:
+        if not (found := re.fullmatch(r"(\d+)\s+(\d+\s+\w+)(?:\s+[yn?.])?", line)):
+            break
+        entities.setdefault(found[1], []).append((number, found[2]))
+    return list(entities.items())
+
+
+def _marked_up(lines: list[Line]) -> list[Record]:
+    """UniProt's and NCBI's XML, and UniProt's JSON."""
+    text = "\n".join(text for _, text in lines)
+    return [
+        ("", [(text.count("\n", 0, found.start()) + 1, "".join(found[1].split()))])
+        for found in re.finditer(_TAGGED, text)
+    ] or _fasta(lines)
+
+
+def _tabled(lines: list[Line]) -> list[Record]:
+    """A row a protein, with its name first."""
+    table = find_table(
+        "\n".join(t for _, t in lines), lambda titles: "sequence" in map(str.lower, titles)
+    )
+    if not table or (k := table.find("sequence")) is None or not table.filled(k):
+        return _fasta(lines)
+    return table.read(
+        {"name": 0, "sequence": k},
+        lambda row: (row.text("name"), [(int(row.place.split()[-1]), row.text("sequence"))]),
+    )
 
 
 def _cyana(lines: list[Line]) -> list[Record]:
@@ -76,12 +116,18 @@ def _cyana(lines: list[Line]) -> list[Record]:
 
 
 _SEQUENCE_FOLLOWS = r"ORIGIN\b|SQ\s+S(?:EQUENCE|equence)\b"
+_TAGGED = (
+    r'(?:<\w*sequence\b[^<>]*>|"sequence":\s*(?:\{[^{}]*"value":\s*)?")\s*([A-Za-z][A-Za-z\s]*)[<"]'
+)
 _GCG = r"Check:\s*\d+\s+\.\."
-_SEQRES = r"SEQRES\s+\d+\s+(?:(?P<chain>\w)\s+)?\d+\s+(?P<residues>.*)"
+_SEQRES = r"SEQRES\s+\d+\s+(?:(?P<chain>\w)\s+)?(?P<length>\d{1,9})\s+(?P<residues>.*)"
 _CYANA = r"(?P<name>c?[A-Za-z]{3,4}[+-]?)[ \t,;]+(?P<chain>[A-Z])[ \t,;]*(?P<number>-?\d+)"
 LAYOUTS: dict[str, Callable[[list[Line]], Iterable[Record]]] = {
     _SEQUENCE_FOLLOWS: _flat,
     f".*{_GCG}": _gcg,
     r"SEQRES\s": _pdb,
-    rf"(?=[A-Za-z]{{3}}[S+-]?[ \t,;]){_CYANA}[ \t]*$": _cyana,
+    rf"(?=(?i:{'|'.join(THREE_LETTER.values())})[S+-]?[ \t,;]){_CYANA}[ \t]*$": _cyana,
+    r"_entity_poly_seq\.": _mmcif,
+    r"[<{]": _marked_up,
+    r'(?![#>; ])(?=.*[\t,;])(?:.*[\t,;])?"?(?i:sequence)"? *(?:[\t,;]|$)': _tabled,
 }

@@ -4,23 +4,23 @@ Nearly every word can be spelt in one-letter codes: Ac is Ala-Cys, and His is Hi
 """
 
 import re
-import unicodedata
 
 from planeops.errors import PlaneopsError
+from planeops.files import plain
 from planeops.notes import note, warn
 from planeops.protein.sequence_records import Line
 
 LONGEST_NAME = 7  # letters in the name of a tag or a label, such as Biotin
-SHORTEST_LINE = 20  # residues on a line of a wrapped sequence
+BLOCK = 10  # residues that databases print together; no wrapped line is shorter
 
 _DASH = r"\s*-\s*"
 _C_CAP = re.compile(
     rf"(?:{_DASH}(CONH2|CO-NH2|NH2|COOH|CO2H|COO-?|OH|OMe|NHMe|NHCH3|NMe|[Aa]mide|nh2|C'|C-term\w*)"
-    r"|(?:^|\s)(NH2|NME|NHE)(?:\s+\d+)?)\.?$"
+    r"|-?[(\[](NH2|NME)[)\]]|(?:^|\s)(NH2|NME|NHE)(?:\s+\d+)?)\.?$"
 )
 _N_CAP = re.compile(
     rf"^(?:((?:N-)?(?:[Aa]c|[Aa]cetyl|A[Cc][Ee]|Ace|CH3CO)|H2N|NH2|\+?H3N\+?|NH3\+?|N'|N-term\w*)"
-    rf"{_DASH}|(ACE)(?:\s+-?\d+)?$)"
+    rf"{_DASH}|(Ac|Acetyl) +|[(\[](Ac|ACE)[)\]]-?|(ACE)(?:\s+-?\d+)?$)"
 )
 _BARE_N_CAP = re.compile(rf"^(H|AC|N){_DASH}(?![A-Z]\b)")  # only beside a cap at the other end
 _TAG = r"(?:[ -]?tag)?"
@@ -38,18 +38,14 @@ _REPEAT = re.compile(r"\(((?:[A-Z]\d?)+)\)(\d\d?)(?!\d)")  # as in (GGGGS)3 and 
 
 def spelt_out(lines: list[Line], three_letter: bool, titled: bool) -> list[Line]:
     """Without a title or end caps, and with repeats written in full. Each change is said."""
-    lines = [(number, _plain(text)) for number, text in lines]
+    lines = _without_label([(number, plain(text)) for number, text in lines])
     if not (titled or three_letter):
         lines = _without_title(lines)
     lines = [(number, _expanded(text, three_letter)) for number, text in _without_caps(lines)]
     if not three_letter:
         _doubt_names(lines)
+        _doubt_end(lines)
     return lines
-
-
-def _plain(text: str) -> str:
-    """Subscripts as digits, and dashes as hyphens."""
-    return re.sub("[\u2010-\u2014]", "-", unicodedata.normalize("NFKC", text))
 
 
 def _without_title(lines: list[Line]) -> list[Line]:
@@ -58,21 +54,47 @@ def _without_title(lines: list[Line]) -> list[Line]:
         return lines
     (number, first), (_, second) = lines[:2]
     length, usual = (len(re.findall("[A-Za-z]", text)) for text in (first, second))
-    if not length or usual < SHORTEST_LINE or (length >= usual and " " not in first):
+    if not length or usual < BLOCK or (length >= usual and " " not in first):
         return lines
     if first.endswith("-") or second.startswith("-") or _SHORT_HISTIDINES.fullmatch(first):
         return lines
-    signs = "[BJOUZbjouz]", "[a-z]" if second.isupper() else "[A-Z]", r"\d", r"[_:/]", r"\s"
-    blocks = all(len(word) == 10 for word in first.split()[:-1])
-    unlike = [
-        s for s in signs[: -1 if blocks else None] if re.search(s, re.sub("p[STY]", "", first))
-    ]
-    if any(not re.search(sign, second) for sign in unlike) and not re.match(r"\d+\s", first):
+    signs = "[BJOUZbjouz]", "[a-z]" if second.isupper() else "[A-Z]", r"\d", r"[_:/]"
+    letters = re.sub("p[STY]", "", first)
+    unlike = any(re.search(sign, letters) and not re.search(sign, second) for sign in signs)
+    if (unlike or _in_blocks(second) > _in_blocks(first)) and not re.match(r"\d+\s", first):
         warn(f"line {number}, {first[:40]!r}, is taken for a title. Put > before it to say so.")
         return lines[1:]
     if length < usual:
         warn(f"line {number}, {first[:40]!r}, is read as residues. If it is a title, put > first.")
     return lines
+
+
+def _in_blocks(text: str) -> bool:
+    """Whether any spaces are those after every tenth residue."""
+    return all(len(word) % BLOCK == 0 for word in re.findall("[A-Za-z]+", text)[:-1])
+
+
+def _without_label(lines: list[Line]) -> list[Line]:
+    """As in "Sequence: MQIF"."""
+    if not (lines and (found := re.match(r"([\w ]+):\s*", lines[0][1]))):
+        return lines
+    note(f"line {lines[0][0]}: {found[1]!r}, before the colon, is taken for a title.")
+    return [line for line in ((lines[0][0], lines[0][1][found.end() :]), *lines[1:]) if line[1]]
+
+
+def _doubt_end(lines: list[Line]) -> None:
+    """A last line may be a remark, such as the length, if the sequence seems to end before it."""
+    lengths = [len(re.findall("[A-Za-z]", text)) for _, text in lines]
+    if len(lines) < 2 or not 0 < lengths[-1] < max(lengths) >= 2 * BLOCK:
+        return
+    (number, text), others = lines[-1], " ".join(text for _, text in lines[:-1])
+    counted = re.search(r"\d", text) and not re.search(r"\d", others)
+    if counted and not text.endswith(f" {sum(lengths)}"):
+        raise PlaneopsError(
+            f"line {number}: cannot tell what {text!r} means. Put # before a remark."
+        )
+    if lengths[-2] < max(lengths) or number > lines[-2][0] + 1 or not _in_blocks(text):
+        warn(f"line {number}, {text[:40]!r}, is read as residues. If it is a remark, put # first.")
 
 
 def _without_caps(lines: list[Line]) -> list[Line]:
@@ -112,18 +134,18 @@ def _expanded(text: str, three_letter: bool) -> str:
 
 
 def _doubt_names(lines: list[Line]) -> None:
-    """A short word that a hyphen joins to a long one may be a name, as in GST-MQIFVKTLTG."""
+    """A short word beside a long one may be a name, as in GST-MQIFVKTLTG."""
     for number, text in lines:
         pieces = re.findall(r"[A-Za-z]+\d*(?=-[A-Za-z])|(?<=[A-Za-z\d]-)[A-Za-z]+\d*", text)
+        pieces = pieces or re.findall(
+            rf"^[A-Za-z]+(?=\s[A-Z]{{{2 * BLOCK}}})|[A-Z]{{{2 * BLOCK},}}", text
+        )
         if max(map(len, pieces), default=0) <= LONGEST_NAME:
             continue
         longest = max(pieces, key=len)
         for piece in (p for p in pieces if len(p) <= LONGEST_NAME and set(p) != {"H"}):
-            plain = re.sub("p(?=[STY])", "", piece)
-            if (
-                not plain.isalpha()
-                or plain.isupper() != re.sub("p(?=[STY])", "", longest).isupper()
-            ):
+            bare = re.sub("p(?=[STY])", "", piece)
+            if not bare.isalpha() or bare.isupper() != re.sub("p(?=[STY])", "", longest).isupper():
                 raise PlaneopsError(
                     f"line {number}: cannot tell what {piece!r} means. Write a tag's residues in "
                     "full, and leave out a label."

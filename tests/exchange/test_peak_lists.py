@@ -3,12 +3,15 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from typed_files import ENCODINGS, TABLE_FORMS, refusals
+from list_samples import HEIGHTS, PPM, listed
+from list_samples import PEAK_LISTS as LISTS
+from typed_files import TABLE_FORMS
 
 from planeops.errors import PlaneopsError
 from planeops.exchange import nef
 from planeops.exchange.peak_lists import read_list
 from planeops.exchange.peaks import AssignedPeak, PeakList
+from planeops.notes import Said, noting
 from planeops.project.inventory import find
 from planeops.protein.sequence import Sequence
 from planeops.protein.shifts import ShiftList
@@ -17,8 +20,6 @@ ORIGINALS = Path(__file__).parents[3] / "shared" / "data" / "peaks" / "originals
 needs_originals = pytest.mark.skipif(
     not ORIGINALS.is_dir(), reason="the real peak lists in ../shared are not here"
 )
-PPM = [[8.31, 121.4, 56.3], [8.31, 121.4, 30.7], [7.95, 109.8, 45.2]]
-HEIGHTS = [1, -0.5, 2]
 
 
 def project(**lists):
@@ -31,67 +32,6 @@ def project(**lists):
 
 
 ROWS = list(zip(PPM, HEIGHTS, strict=True))
-STAR = "data_1\nsave_list\n_Spectral_peak_list.Sf_category spectral_peak_list\n{}\nsave_\n"
-LISTS = {
-    "csv": "H,N,C,height\n8.31,121.4,56.3,200\n8.31,121.4,30.7,-100\n7.95,109.8,45.2,400\n",
-    "sparky": """\
-      Assignment         w1         w2         w3        Volume   Data Height   lw1 (hz)  Note
-
-       K12CA-N-H     56.300    121.400      8.310   9.10e+03 ga          200       80.1  sure
-           ?-?-?     30.700    121.400      8.310                       -100
-       G13CA-N-H     45.200    109.800      7.950   3.30e+03 bx          400             2 peaks
-""",
-    "xeasy": """\
-# Number of dimensions 3
-#INAME 1 C
-#INAME 2 H
-#INAME 3 N
-  1 121.400  8.310 56.300 1 U  2.000e+02 0.00e+00 a 0  11 12 13
-                                                       21 22 23 #VC 0.40
-  2 121.400  8.310 30.700 1 U -1.000e+02 0.00e+00 a 0   0  0  0
-# a remark
-  5 109.800  7.950 45.200 1 U  4.000e+02 0.00e+00 a 0   0  0  0
-""",
-    "nmrpipe": """\
-REMARK picked
-VARS   INDEX X_AXIS X_PPM Y_PPM Z_PPM HEIGHT VOL TYPE ASS CLUSTID
-FORMAT %5d %9.3f %8.3f %8.3f %8.3f %+e %+e %d %s %4d
-
- 1 310.2 8.310 56.300 121.400 +2.0e+02 +7.0e+03 1 None 1
- 2 310.2 8.310 30.700 121.400 -1.0e+02 -1.0e+03 1 2
- 3 310.2 8.310 29.100 121.400 +1.0e+01 +1.0e+02 3 None 2
- 4 402.7 7.950 45.200 109.800 +4.0e+02 +2.0e+03 1 G13 3
-""",
-    "nmrview": """\
-label dataset sw sf
-H C N
-hncacb.nv
-{8000.0 } {9000.0 } {2000.0 }
-{600.1 } {150.9 } {60.8 }
- H.L H.P H.U C.L C.P C.U N.L N.P N.U vol int stat comment flag0
-0 {12.HN 30.HN} 8.310 {} {12.CA} 56.300 {} {12.N} 121.400 {} 0.0 2.0 0 {two words} 0
-1 {} 8.310 {} {} 30.700 {} {} 121.400 {} 0.0 -1.0 0 {} 0
-2 {} 9.000 {} {} 20.000 {} {} 125.000 {} 0.0 1.0 -1 {} 0
-3 {?} 7.950 {} {?} 45.200 {} {?} 109.800 {} 0.0 4.0 0 {} 0
-""",
-    "ccpnmr": "Number\t#\tPosition F1\tPosition F2\tPosition F3\tAssign F1\tHeight\n"
-    + "".join(f"{k}\t{k}\t{c}\t{h}\t{n}\tNone\t{a}\n" for k, ((h, n, c), a) in enumerate(ROWS)),
-    "nef": project(hncacb=[*ROWS, ROWS[0]]),
-    "nmrstar": STAR.format("""\
-loop_ _Peak_general_char.Peak_ID _Peak_general_char.Intensity_val
-_Peak_general_char.Measurement_method
-1 200 height  1 7 volume  2 -100 height  3 400 height  4 50 height
-stop_
-loop_ _Peak_char.Peak_ID _Peak_char.Spectral_dim_ID _Peak_char.Chem_shift_val
-1 1 121.4  1 2 8.31  1 3 56.3  2 1 121.4  2 2 8.31  2 3 30.7  3 3 45.2  3 2 7.95  3 1 109.8  4 1 .
-stop_"""),
-    "nmrstar rows": STAR.format("""\
-loop_ _Peak_row_format.Position_1 _Peak_row_format.Position_2 _Peak_row_format.Position_3
-_Peak_row_format.Height
-8.31 121.4 56.3 2  8.31 121.4 30.7 -1  7.95 109.8 45.2 4
-stop_"""),
-}
-LISTS["nmrstar text"] = STAR.format(f"_Spectral_peak_list.Text_data\n;\n{LISTS['xeasy']};")
 
 
 @pytest.fixture
@@ -122,12 +62,6 @@ def table(ppm):
 def assert_planted(peaks):
     assert peaks.ppm.tolist() == PPM
     assert peaks.height / peaks.height[0] == pytest.approx(HEIGHTS)
-
-
-@pytest.mark.parametrize("name", LISTS)
-def test_each_format_gives_the_same_peaks_in_any_encoding(read, name):
-    for encode in str.encode, *ENCODINGS.values():
-        assert_planted(read(encode(LISTS[name])))
 
 
 @pytest.mark.parametrize("form", TABLE_FORMS)
@@ -187,10 +121,51 @@ def test_a_stray_row_costs_itself_and_a_warning(read, text, message):
         assert read(text).ppm.tolist() == PPM[::2]
 
 
-@pytest.mark.parametrize("name", LISTS)
-def test_a_damaged_list_is_read_or_refused_by_name(read, name):
-    messages = refusals(read, LISTS[name], 60)
-    assert messages and all("list.txt" in message for message in messages)
+@pytest.mark.parametrize(
+    "header",
+    [
+        "1H (ppm),15N (ppm),13C (ppm),Height (a.u.)",
+        "\u03b4H,\u03b4N,\u03b4C,Peak intensity [arb. units]",
+        "HN,NH,C\u03b1/C\u03b2,Normalized height",
+        "\u03c91,\u03c92,\u03c93,Vol.",
+        "ppm1,ppm2,ppm3,peak_int",
+        "dim1,dim2,dim3,S/N",
+        "Proton,Nitrogen,Cab_ppm,HEIGHT_1",
+    ],
+)
+def test_titles_are_understood_by_their_parts(read, header):
+    with noting(aside=True) as said:
+        assert_planted(read(listed(header, "{h},{n},{c},{z}")))
+    assert said == Said()
+
+
+def test_a_title_that_is_not_understood_is_warned_of_if_it_may_matter(read):
+    with pytest.warns(UserWarning, match="'Kohlenstoff' is taken for the third position"):
+        assert_planted(read(listed("H,N,Kohlenstoff,height", "{h},{n},{c},{z}")))
+    with pytest.warns(UserWarning, match="'Gipfel' is not used"):
+        assert np.isnan(read(listed("H,N,C,Gipfel", "{h},{n},{c},{z}")).height).all()
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("ccpnmr 2", "'Line Width F1 (Hz)', 'Merit' are not used"),
+        ("nmrfx", "line 7 is not used: deleted"),
+        ("nmrpipe", "line 7 is not used: marked as a wiggle"),
+        ("nmrpipe", "its volumes are not used"),
+        ("nmrstar", "without a position are not used: peak 4"),
+        ("nef", "1 of its rows repeat"),
+    ],
+)
+def test_what_is_left_out_of_a_list_is_named(read, name, words):
+    with noting(aside=True) as said:
+        read(LISTS[name])
+    assert sum(words in note for note in said.notes) == 1 and not said.warnings
+
+
+def test_a_project_may_call_an_experiment_by_its_transfers(folder):
+    found = folder({"project.nef": project(**{"hbCB/haCAcoNH": ROWS, "H[N[CA]]": ROWS})})
+    assert list(found) == ["hnca", "cbcaconh"]
 
 
 def test_a_project_gives_the_lists_of_known_amide_experiments(folder):

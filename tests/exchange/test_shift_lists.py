@@ -1,11 +1,14 @@
 import random
+import re
 from dataclasses import replace
 
 import pytest
+from list_samples import SHIFTS as TWO
 from planted_shifts import DEPOSITED, needs_deposited
 
 from planeops.errors import PlaneopsError
 from planeops.exchange.shift_lists import FORMATS, read_shifts, write_shifts
+from planeops.notes import noting
 from planeops.protein.sequence import Sequence
 from planeops.protein.shifts import ShiftList
 from planeops.validation import validate
@@ -17,7 +20,6 @@ ROWS = [
     | {f"HG{branch}{k}": ppm for branch, ppm in ((1, -0.25), (2, 0.9)) for k in (1, 2, 3)},
     {"H": 8.9, "N": 117.0, "HB2": 3.9, "HB3": 4.0},
 ]
-TWO = {(235, "H"): 8.25, (235, "C"): 177.5, (236, "H"): 8.4, (236, "C"): 174.0}
 
 
 def example(first=1):
@@ -29,7 +31,8 @@ def example(first=1):
 def read(tmp_path):
     def read(text, encoding="utf-8", **options):
         (tmp_path / "shifts.txt").write_bytes(text.encode(encoding))
-        return read_shifts(tmp_path / "shifts.txt", **options)
+        with noting(aside=True):
+            return read_shifts(tmp_path / "shifts.txt", **options)
 
     return read
 
@@ -82,23 +85,115 @@ def test_encodings_and_line_ends_change_nothing(tmp_path, read, suffix, encoding
         "My shifts\n\nCO;HN (ppm);AA;Residue\n177,5;8,25;Ala;235\n;;;\n174;8,4;gly;236",
         "Number\tResidue\t1HN\tC'\tCB\n235\tALA\t8.25\t177.5\t\n236\tGLY\t8.4\t174\tNA",
         "residue H C note\nA235 8.25 177.5 weak\n236Gly 8.4 174 -",
-        "seq_id,comp_id,atom,ppm\n235,A,HN,8.25\n235,A,CO,177.5\n236,G,H,8.4\n236,G,C,174",
-        "A235 HN 1H 8.25\nA235 CO 13C 177.5\nG236 H 1H 8.4\nG236 C 13C 174",
-        "1 8.25 0.0 HN 235 ALA\n2 177.5 0.0 C 235\n3 8.4 0.0 H 236 GLY\n4 174.0 0.0 C 236\n"
-        "5 999.000 0.0 N 236",
-        "DATA FIRST_RESID 235\nDATA SEQUENCE AG\nVARS ATOMNAME RESID RESNAME SHIFT\n"
-        "HN 235 A 8.25\nC 235 A 177.5\nHN 236 G 8.4\nC 236 G 174",
-        "loop_\n_Residue_author_seq_code _Residue_seq_code _Residue_label _Atom_name\n"
-        "_Chem_shift_value\n235 1 ALA H 8.25 235 1 ALA C 177.5 # a remark\n"
-        "236 2 GLY H 8.4 236 2 'GLY' C 174\nstop_",
-        "loop_\n_Atom_chem_shift.Seq_ID\n_Atom_chem_shift.Comp_ID\n_Atom_chem_shift.Atom_ID\n"
-        "_Atom_chem_shift.Val\n235 ALA H 8.25\n235 ALA C 177.5\n236 GLY H 8.4\n"
-        "236 GLY C 174\nstop_",
+        "Res. No.,Type,\u03b4 \u00b9H\u1d3a (ppm),\u00b9\u00b3C\u2032\n235,alanine,8.25,177.5\n"
+        "236,glycine,8.4,174",
+        "Table S1\nResidue\tChemical shift (ppm)\t\n\tH\tC\nA235\t8.25\t177.5\nG236\t8.4\t174",
+        "Rest;AS;HN;CO\n235;Ala;8,25;177,5\n236;Gly;8,4;174",
     ],
 )
 def test_lists_as_people_write_them_give_the_same_shifts(read, text):
     found = read(text)
     assert (found.ppm, found.sequence.letters, found.sequence.first) == (TWO, "AG", 235)
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "HN,NH,Calpha,Cbeta,C=O",
+        "NH,N,C_alpha,C_beta,C_prime",
+        "\u03b4H,\u03b4N,\u03b4C\u03b1,\u03b4C\u03b2,\u03b4C'",
+        "1H (ppm),15N [ppm],13CA,13CB,13CO",
+        "H1,N15,CA13,CB13,CO13",
+        "amide H,amide N,alpha carbon,beta carbon,carbonyl carbon",
+        "Hshift,Nshift,CAppm,CBppm,CO chemical shift",
+        "?H,?N,C?,C?,C'",
+    ],
+)
+def test_titles_are_understood_by_their_parts_and_values(read, header):
+    found = read(f"residue,{header}\nA5,8.2,123.1,52.4,19.1,177.6")
+    assert found.by_residue() == {5: {"H": 8.2, "N": 123.1, "CA": 52.4, "CB": 19.1, "C": 177.6}}
+    assert bool(found.warnings) == ("C?" in header)
+
+
+@pytest.mark.parametrize(
+    ("title", "why"), [("Cstar", "does not understand"), ("CA", "values lie around 0.4")]
+)
+def test_a_column_of_shifts_is_never_dropped_without_a_warning(read, title, why):
+    found = read(f"residue,H,N,{title}\nA5,8.2,123.1,0.4")
+    [warning] = found.warnings
+    assert len(found.ppm) == 2 and f"'{title}' is not used" in warning and why in warning
+
+
+@pytest.mark.parametrize(
+    "label",
+    ["{A}-{n}", "{Aaa}-{n}", "{Aaa}\u2013{n}", "{Aaa}({n})", "{n}-{Aaa}", "{n}.{Aaa}", "{A}{n}N-H"],
+)
+def test_a_hyphen_or_other_mark_within_a_label_is_no_minus(read, label):
+    rows = (label.format(A=name[0], Aaa=name, n=n) for n, name in ((11, "Ala"), (12, "Ser")))
+    found = read("residue,H\n" + "".join(f"{row},8.2\n" for row in rows))
+    assert (found.sequence.letters, found.sequence.first) == ("AS", 11)
+
+
+def test_a_tag_before_the_first_residue_has_negative_numbers(read):
+    found = read("residue,H\nG-1,8.2\nS0,8.3\nM1,8.4\nK2,8.5")
+    assert (found.sequence.letters, found.sequence.first) == ("GSMK", -1)
+
+
+@pytest.mark.parametrize("blank", ["0", "0.000", "-1", "999.9", "-9999", "n.d.", "#N/A", "--"])
+def test_a_placeholder_is_no_shift(read, blank):
+    assert read(f"residue,CA,CB\nG1,45.1,{blank}\nA2,52.4,19.1").get(1, "CB") is None
+
+
+def test_a_methyl_may_truly_be_at_zero(read):
+    assert read("residue,atom,shift\nL1,HD1%,0.00\nL1,CA,55.1").get(1, "HD11") == 0
+
+
+def test_b_is_an_oxidised_cysteine(read):
+    found = read("NUM,RES,ATOMNAME,SHIFT\n1,B,CB,41.0\n2,A,CB,19.0")
+    assert found.sequence.letters == "CA" and "oxidised" in found.notes[0]
+
+
+def test_the_atoms_of_ccpnmr_get_their_iupac_names(read):
+    found = read("residue,atom,shift\nL1,H*,8.3\nL1,Hba,1.5\nL1,Hdb*,0.8\nL1,Cda,24.0")
+    methyl = {f"HD2{k}": 0.8 for k in (1, 2, 3)}
+    assert found.by_residue()[1] == {"H": 8.3, "HB2": 1.5, "CD1": 24.0} | methyl
+    assert found.ambiguous == found.ppm.keys() - {(1, "H")}
+
+
+@pytest.mark.parametrize("title", ["chain", "Entity_assembly_ID", "segid", "Chain code"])
+def test_two_chains_of_a_table_are_never_merged(read, title):
+    text = f"{title},residue,H\n1,A5,8.2\n2,A5,8.4"
+    with pytest.raises(PlaneopsError, match="several chains"):
+        read(text)
+    found = read(text, chain="2")
+    assert found.ppm == {(5, "H"): 8.4} and "--chain 1" in found.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("codes", "first"), [("7 8 8A 9", 7), ("-1 1 2 3", 0), ("-2 -1 0 1", -2), ("1 2 3 50", 1)]
+)
+def test_neighbours_in_nef_stay_neighbours_however_they_are_numbered(tmp_path, read, codes, first):
+    new = dict(zip("1234", codes.split(), strict=True))
+    text = written(example(), tmp_path / "a.nef")
+    found = read(re.sub(r"(?<= A   )\d", lambda number: new[number[0]], text))
+    assert (found.sequence.letters, found.ppm) == ("MGVS", example(first).ppm)
+    assert bool(found.warnings) == (first != -2)
+
+
+@pytest.mark.parametrize(
+    ("row", "words"),
+    [("mean,,8.3,175", "line 4 is not used"), ("237,K,weak,", "line 4, H is not used")],
+)
+def test_a_stray_row_costs_itself_and_a_warning(read, row, words):
+    found = read(f"residue,aa,H,C\n235,A,8.25,177.5\n236,G,8.4,174\n{row}")
+    assert found.ppm == TWO and words in found.warnings[0]
+
+
+def test_the_commands_show_what_is_not_used(run, tmp_path):
+    (path := tmp_path / "a.csv").write_text("residue,H,N,Cstar,remark\nA5,8.2,123.1,52.4,weak")
+    for arguments in ("compare", path, path), ("validate", path, "-o", tmp_path):
+        shown = run(*arguments)[2]
+        assert re.search("Warning: .*'Cstar'", shown) and re.search("Note: .*'remark'", shown)
 
 
 def test_an_atoms_own_shift_wins_over_a_wildcards(read):
@@ -201,7 +296,8 @@ def test_a_damaged_file_is_read_or_refused_but_never_crashes(tmp_path, suffix):
         stop = start + rng.choice([0, 1, 3, 12, len(text)])
         path.write_text(text[:start] + rng.choice(junk) + text[stop:], encoding="utf-8")
         try:
-            found = read_shifts(path)
+            with noting(aside=True):
+                found = read_shifts(path)
         except PlaneopsError as error:
             outcomes.add("refused" if path.name in str(error) else str(error))
         else:

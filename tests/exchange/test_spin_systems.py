@@ -1,21 +1,15 @@
+import re
+
 import pytest
-from typed_files import ENCODINGS, TABLE_FORMS, refusals
+from list_samples import SYSTEM_LISTS
+from list_samples import SYSTEMS as PLANTED
+from typed_files import ENCODINGS, TABLE_FORMS
 
 from planeops.errors import PlaneopsError
 from planeops.exchange.spin_systems import read_spin_systems
 from planeops.project.inventory import find
 
-TABLE = "H,N,CA,C,CA-1,C-1\n8.31,121.4,56.3,176.1,52.5,177.6\n8.12,109.8,45.3,,56.2,\n"
-MARS = """\
-            N    CO-1     H   CA-1    CA     CO
-PR_1    121.4   177.6  8.31   52.5  56.3  176.1
-PR_2        -       -     -   45.3  63.1      -
-PR_3    109.8       -  8.12   56.2  45.3      -
-"""
-PLANTED = [
-    (8.31, 121.4, {"CA": 56.3, "C": 176.1}, {"CA": 52.5, "C": 177.6}),
-    (8.12, 109.8, {"CA": 45.3}, {"CA": 56.2}),
-]
+TABLE, MARS = SYSTEM_LISTS["csv"], SYSTEM_LISTS["mars"]
 
 
 @pytest.fixture
@@ -65,7 +59,25 @@ def test_a_faulty_table_is_refused(read, text, message):
         read(text)
 
 
-@pytest.mark.parametrize("text", [TABLE, MARS])
-def test_a_damaged_table_is_read_or_refused_by_name(read, text):
-    messages = refusals(read, text)
-    assert messages and all("table.txt" in message for message in messages)
+@pytest.mark.parametrize(
+    "header",
+    [
+        "1HN,15N,13C\u03b1,13CO,13C\u03b1 (i\u22121),13CO (i-1)",
+        "HN,NH,CAi,COi,CAi-1,COi-1",
+        "H,N,CA0,CO0,CAm1,COm1",
+        "H (ppm),N (ppm),Calpha,C',CA_prev,previous C",
+    ],
+)
+def test_titles_are_understood_by_their_parts(read, header):
+    assert read(TABLE.replace("H,N,CA,C,CA-1,C-1", header)) == PLANTED
+
+
+@pytest.mark.parametrize("title", ["CA+1", "CAp", "CA-2"])
+def test_a_column_of_another_or_an_unclear_residue_is_warned_of(read, title):
+    with pytest.warns(UserWarning, match=re.escape(f"'{title}'")):
+        assert read(TABLE.replace("CA-1", title))[0][3] == {"C": 177.6}
+
+
+def test_a_stray_row_costs_itself_and_a_warning(read):
+    with pytest.warns(UserWarning, match="line 5 is not used: CA is 177 ppm"):
+        assert read(MARS + "PR_4 112.4 - 7.5 - 177.0 -\n") == PLANTED

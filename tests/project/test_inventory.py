@@ -1,9 +1,11 @@
+import openpyxl
 import pytest
 import spectrum_files as files
+from list_samples import LETTERS, PEAK_LISTS, SEQUENCES
 from spectrum_files import CA, CO, H, N, planted
 
 from planeops.errors import PlaneopsError
-from planeops.project.inventory import find
+from planeops.project.inventory import find, is_input
 
 HSQC, CARBONYL, ALIPHATIC = planted(N, H), planted(CO, N, H), planted(N, CA, H)
 LIST = "H,N,C\n8.31,121.4,56.3\n7.95,109.8,45.2\n"
@@ -50,7 +52,7 @@ def test_what_processing_leaves_behind_is_passed_over(folder):
     found = find(folder)
     assert paths(found) == {"hsqc": "hsqc.ft2", "hnco": "hnco/ft/test001.ft3"}
     assert not any(entry.is_list for entry in found.entries)
-    for name in ("15N.1H.dat", "13C_hsqc.ft2", "other.ft2"):
+    for name in ("15N.1H.dat", "13C_hsqc.ft2", "other.ft2", "test.fid", "hnco/ser", "title.txt"):
         assert sum(name in note for note in found.notes) == 1
 
 
@@ -158,3 +160,83 @@ def test_what_is_missing_is_named(folder):
     (folder / "tau.fasta").unlink()
     with pytest.raises(PlaneopsError, match="no sequence"):
         find(folder)
+
+
+def test_every_file_is_used_or_named_once(folder):
+    files.bruker(CARBONYL, folder / "12", program="hncogp3d")
+    texts = {
+        "hncacb.list": PEAK_LISTS["sparky"],
+        "hncacb.save": PEAK_LISTS["sparky save"],
+        "hncacb.com": "#!/bin/csh",
+        "old/hncacb.csv": LIST,
+        "carbonyls.list": LIST,
+        "12/pdata/1/peaklist.xml": PEAK_LISTS["topspin xml"],
+        "thesis.pdf": "%PDF",
+        "out/assignments.csv": "",
+        "out/sparky/hnca.list": LIST,
+    } | {f"gels/{k}.png": "" for k in range(9)}
+    for name, text in texts.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text)
+    found = find(folder)
+    assert paths(found) == {"hsqc": "hsqc.ft2", "hnco": "12/pdata/1/3rrr", "hncacb": "hncacb.list"}
+    for name in [*list(texts)[1:9], "9 files in gels/"]:
+        assert sum(name in note for note in found.notes) == 1, name
+    assert "acqus" not in str(found.notes) and not found.warnings
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("hncacb.save", PEAK_LISTS["sparky save"]),
+        ("hncacb/pdata/1/peaklist.xml", PEAK_LISTS["topspin xml"]),
+        ("HNCACB.dat", "H N C\n" + "".join(f"8.{k} 120 5{k}.5\n" for k in range(10))),
+    ],
+)
+def test_a_list_is_found_wherever_its_program_keeps_it(folder, name, text):
+    (folder / name).parent.mkdir(parents=True, exist_ok=True)
+    (folder / name).write_text(text)
+    assert paths(find(folder))["hncacb"] == name
+
+
+def test_a_workbook_may_have_a_sheet_for_each_experiment(folder):
+    book = openpyxl.Workbook()
+    book.active.append(["Picked in May"])
+    for name in "HNCA", "HN(CO)CA":
+        sheet = book.create_sheet(name)
+        for line in LIST.split():
+            sheet.append(line.split(","))
+    book.save(folder / "peaks.xlsx")
+    found = find(folder)
+    assert [(e.named, e.list_name) for e in found.entries[1:]] == [
+        ("hnca", "HNCA"),
+        ("hncoca", "HN(CO)CA"),
+    ]
+    assert any("list Sheet is not used" in note for note in found.notes)
+
+
+def test_what_may_change_the_result_is_a_warning_of_the_command(folder, run):
+    rows = "".join(f"8.{k},11{k},5{k}.5\n" for k in range(9))
+    (folder / "hsqc.ft2").unlink()
+    (folder / "hnca.csv").write_text(f"H,N,C\n{rows}8.5,,50\n")
+    (folder / "hnco.csv").write_text("H,C\n1.1,20\n1.2,21\n")
+    shown = run("info", folder)[2]
+    assert "Warning: hnca.csv: line 11 is not used" in shown
+    assert "Warning: hnco.csv is not used" in shown
+
+
+@pytest.mark.parametrize(
+    ("name", "form"),
+    [("P00001.txt", "uniprot"), ("tau.gp", "genpept"), ("a.txt", "fasta"), ("project.nef", "nef")],
+)
+def test_a_sequence_is_found_under_the_name_that_it_was_saved_by(folder, name, form):
+    (folder / name).write_text(SEQUENCES[form])
+    found = find(folder)
+    assert found.sequence.letters == "MSIF" and name in found.notes[0]
+    (folder / "tau.fasta").unlink()
+    assert find(folder).sequence.letters == LETTERS
+
+
+def test_a_folder_of_lists_without_a_sequence_is_still_meant_as_input(tmp_path):
+    (tmp_path / "hnca.csv").write_text(LIST)
+    assert is_input(tmp_path)

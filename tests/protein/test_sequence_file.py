@@ -3,6 +3,7 @@ import random
 import pytest
 
 from planeops.errors import PlaneopsError
+from planeops.notes import Said, noting
 from planeops.protein.sequence import THREE_LETTER
 from planeops.protein.sequence_file import read_sequence
 
@@ -60,6 +61,41 @@ def test_unknown_and_phosphorylated_residues_are_kept(read, text):
     assert (sequence.letters, sequence.phosphorylated) == ("XSATY", {1, 3, 4})
 
 
+LONG = "MKGALSDEVRPFTYIQNWHCMKGAL"
+
+
+@pytest.mark.parametrize(
+    ("text", "letters", "words"),
+    [
+        ("Ac-@-NH2", "@", "'Ac' and 'NH2'"),
+        ("H\u2013@\u2013OH", "@", "'H' and 'OH'"),
+        ("[Ac]-@-CONH\u2082", "@", "'Ac' and 'CONH2'"),
+        ("His6-@", "HHHHHH@", "'His6' is read as 6"),
+        ("@LE-8xHis", "@LEHHHHHHHH", "'8xHis' is read as 8"),
+        ("@(G4S)2", "@GGGGSGGGGS", "2 times GGGGS"),
+        ("Sequence: @", "@", "'Sequence', before the colon"),
+        ("PACT WT\n@", "@", "'PACT WT', is taken for a title"),
+        ("Tau K18\n@", "@", "'Tau K18', is taken for a title"),
+        ("ACP WT\nMKGALSDEVR PFTYIQNWHC MKGAL", "@", "'ACP WT', is taken for a title"),
+        ("GSHM\n@", "GSHM@", "'GSHM', is read as residues"),
+        ("GST-@", "GST@", "'GST' is read as residues"),
+        ("WT @", "WT@", "'WT' is read as residues"),
+        ("@\n\nEND", "@END", "'END', is read as residues"),
+    ],
+)
+def test_what_stands_around_a_sequence_is_understood_or_named(read, text, letters, words):
+    with noting(aside=True) as said:
+        assert read(text.replace("@", LONG)).letters == letters.replace("@", LONG)
+    assert words in " ".join(said.notes + said.warnings)
+
+
+@pytest.mark.parametrize("text", [f"{LONG}\nGS", f"{LONG}\n{LONG}\n{LONG}", f"{LONG}\nGS 27"])
+def test_a_wrapped_sequence_gets_no_remark(read, text):
+    with noting(aside=True) as said:
+        assert read(text).first == 1
+    assert said == Said()
+
+
 def test_lower_case_p_is_proline_in_lower_case_text(read):
     assert [read(text).letters for text in ("apsa", "gpSMQ")] == ["APSA", "GPSMQ"]
 
@@ -83,8 +119,11 @@ def test_the_first_number_can_be_given(read):
         (">a\nMQIF\n>b\nGSHM", r"several sequences \(it has a, b\)"),
         (">a\nMQIF\nGBHM", "line 3: 'B' is not an amino acid"),
         ("MET GLN ILF PHE", "'ILF' is not an amino acid"),
-        ("Kinase\nMQIFVKTLTG", "'Kinase' looks like a title"),
-        ("Kinase\nmqifvktltg", "'Kinase' looks like a title"),
+        ("Kinase\nMQIFV", "'Kinase' looks like a title"),
+        ("Kinase\nmqifv", "'Kinase' looks like a title"),
+        (f"{LONG}\n25 aa", "cannot tell what '25 aa'"),
+        (f"Biotin-{LONG}", "cannot tell what 'Biotin'"),
+        ("MET A1\nGLN A2\nILE B1", r"several sequences \(it has A, B\)"),
         ("MQIFVKTLTG\nwith tag", "line 2: 'with tag' looks like a title"),
         ("MQIFVKTLTG (His tag)", "cannot tell what"),
         ("MQS(p)IF", "cannot tell what"),
@@ -105,6 +144,7 @@ def test_an_ambiguous_or_wrong_sequence_is_refused(read, text, message):
         read(text)
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_a_mangled_file_gives_a_sequence_or_a_message(read):
     rng = random.Random(0)
     refused = 0
