@@ -3,12 +3,14 @@
     python benchmarks/validation.py SOURCE_DATA_FOLDER [--tuning]
 
 Each of 100 entries is validated as deposited, and again with two pairs of residues exchanged and
-one stretch moved. `--tuning` takes the 100 other entries on which the priors were set.
+one stretch moved, and with three wrong carbonyls.
+`--tuning` takes the 100 other entries on which the priors were set.
 """
 
 import argparse
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -26,6 +28,7 @@ ENTRIES = 100
 FEWEST_RESIDUES = 50  # with H, N, CA and CB
 EXCHANGES = 2
 STRETCH = (3, 10)  # least and most residues moved
+CARBONYL_ERRORS = 3, 5  # ppm
 STEPS = (-3, -2, -1, 1, 2, 3)
 
 
@@ -69,9 +72,18 @@ def plant(shifts: ShiftList, rng: np.random.Generator) -> tuple[ShiftList, dict[
     return ShiftList(sequence, ppm), kinds
 
 
+def with_wrong_carbonyls(
+    shifts: ShiftList, ppm: float, rng: np.random.Generator
+) -> dict[tuple[int, str], float]:
+    """Three of them, each too high or too low."""
+    keys = [key for key in shifts.ppm if key[1] == "C"]
+    chosen = (keys[k] for k in rng.permutation(len(keys))[:3])
+    return {key: shifts.ppm[key] + ppm * rng.choice([-1, 1]) for key in chosen}
+
+
 def measure(lists: Iterator[ShiftList]) -> dict[str, list[bool]]:
     """For each line of the summary, whether each of its residues was flagged."""
-    rng = np.random.default_rng(0)
+    rng, others = np.random.default_rng(0), np.random.default_rng(1)
     outcomes: dict[str, list[bool]] = {}
     causes: Counter[str] = Counter()
 
@@ -85,6 +97,11 @@ def measure(lists: Iterator[ShiftList]) -> dict[str, list[bool]]:
             note("untouched entries: misassigned", clean.status(n) == "misassigned")
             note("untouched entries: uncertain", clean.status(n) == "uncertain")
             causes.update({f.check for f in clean.findings[n] if f.status in FLAGGED})
+        for ppm in CARBONYL_ERRORS:
+            wrong = with_wrong_carbonyls(shifts, ppm, others)
+            flagged = validate(replace(shifts, ppm={**shifts.ppm, **wrong})).flagged
+            for n, _ in wrong:
+                note(f"a C' that is {ppm} ppm out: caught", n in flagged)
         spoilt, kinds = plant(shifts, rng)
         result = validate(spoilt)
         for n in {residue for residue, _ in spoilt.ppm}:

@@ -31,7 +31,7 @@ def validate(
 
 def validate_outcome(outcome: "Outcome") -> Validation:
     dataset = outcome.study.dataset
-    signal, sequential = measure(outcome.positions(), dataset.spectra)
+    signal, sequential = measure(outcome.positions(), outcome.study.spectra)
     deuteration = float(dataset.settings.deuterated)
     return validation.validate(
         outcome.shifts(), deuteration=deuteration, signal=signal, sequential=sequential
@@ -65,6 +65,7 @@ def write_checked(
         shifts,
         result,
         data=dataset,
+        mended=dataset.mended if dataset else (),
         aligned=on_spectra,
         simulated=bool(data and data.simulated),
         sections=sections,

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from planeops.api.data import Data
 from planeops.api.walk_files import residue_numbers
-from planeops.figures.contours import GREY
+from planeops.figures.look import stamped
 from planeops.figures.selective import anchors_figure, type_sheet
 from planeops.figures.steps import RANK_COLOURS, step_figure, walk_figure
 from planeops.planes.plane import Plane
@@ -39,6 +39,4 @@ def figure(data: Data, found: Step | Walk | Plane | Sequence[Anchor] | Sequence[
     else:
         anchors = {each.label: each for each in found if isinstance(each, Anchor)}
         drawn = anchors_figure(anchors, data.hsqc, amides)
-    if data.simulated:
-        drawn.text(0.004, 0.996, "simulated spectra", va="top", size=7, color=GREY)
-    return drawn
+    return stamped(drawn, data.simulated)

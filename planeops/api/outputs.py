@@ -7,7 +7,7 @@ from pathlib import Path
 from planeops.api.peak_lists import fitted_lists, predicted_list
 from planeops.assignment.finished import Finished
 from planeops.assignment.outcome import Outcome
-from planeops.calibration.description import describe
+from planeops.calibration.description import changes, describe
 from planeops.exchange.export import write_exports
 from planeops.exchange.peaks import PeakList
 from planeops.figures.look import FORMATS
@@ -36,9 +36,10 @@ def write_result(
         validation,
         probability={r.number: r.probability for r in residues if r.root},
         remarks={r.number: r.remark for r in residues if r.remark},
-        data=dataset,
+        data=result.study,
         sections=_sections(result),
-        warnings=(*dataset.mended, *result.warnings),
+        mended=changes(dataset),
+        warnings=result.warnings,
         simulated=is_simulated(dataset.folder),
         aligned=positions,
         figure_formats=FORMATS if figures else (),

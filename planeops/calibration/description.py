@@ -24,6 +24,13 @@ def describe(data: Dataset) -> tuple[tuple[str, str], ...]:
     return (*rows, *(("note", note) for note in data.notes))
 
 
+def changes(data: Dataset) -> tuple[str, ...]:
+    """All that makes a reported shift differ much from where its file has the peak."""
+    corrected = (f"{ppm:+.2f} ppm is added to {atoms}" for atoms, ppm in data.corrections.items())
+    found = [*data.mended, *(f"The carbon reference is corrected: {text}." for text in corrected)]
+    return (*found, *[f"TROSY: {data.trosy[1]}"] * any(data.trosy[0]))
+
+
 def _facts(picked: PickedSpectrum) -> list[str]:
     experiment, calibration = picked.experiment, picked.calibration
     names = _axis_names(experiment)

@@ -6,7 +6,19 @@ from dataclasses import dataclass
 from matplotlib.figure import Figure
 
 from planeops.figures.contours import BLUE, GREEN, GREY, VERMILION
-from planeops.figures.look import INK, ORANGE, PURPLE, SKY, STATUS_COLOURS, WIDTH_INCHES, Box, boxes
+from planeops.figures.look import (
+    DOUBT,
+    INK,
+    ORANGE,
+    PALE_DOUBT,
+    PURPLE,
+    SKY,
+    STATUS_COLOURS,
+    WIDTH_INCHES,
+    Box,
+    boxes,
+)
+from planeops.mapping.model.evidence import CONFIDENT
 from planeops.validation import Validation
 from planeops.validation.secondary import secondary_structure
 from planeops.validation.segments import LINKING
@@ -35,8 +47,8 @@ def connectivity_map(
     rows = _rows(validation, probability)
     pitch = sum(height for _, height, _ in rows) + 3.6
     lines = -(-len(sequence) // PER_LINE)
-    figure = Figure(figsize=(WIDTH_INCHES, lines * pitch * UNIT_INCHES))
-    ax = figure.add_axes((0, 0, 1, 1), xlim=(-MARGIN, PER_LINE + 1), ylim=(-lines * pitch, 0))
+    figure = Figure(figsize=(WIDTH_INCHES, (lines * pitch + 1) * UNIT_INCHES))
+    ax = figure.add_axes((0, 0, 1, 1), xlim=(-MARGIN, PER_LINE + 1), ylim=(-lines * pitch, 1))
     ax.set_axis_off()
 
     def corner(residue: int) -> tuple[int, float]:
@@ -50,6 +62,11 @@ def connectivity_map(
             ax.text(x + 0.5, y + 1.5, str(residue), size=7, ha="center", color=INK)
         if mark := MARKS.get(validation.status(residue)):
             ax.text(x + 0.5, y - 0.85, mark, size=7, ha="center", weight="bold")
+    doubtful = [
+        n for n, p in (probability or {}).items() if p < CONFIDENT and n in sequence.numbers
+    ]
+    shades = [(x, x + 1, y + 3.6 - pitch, y + 1.3) for x, y in map(corner, doubtful)]
+    boxes(ax, shades, [PALE_DOUBT] * len(shades))
     corners, colours, depth = [], [], 0.0
     for name, height, bars in rows:
         depth += height
@@ -89,7 +106,11 @@ def _rows(
     ]
     rows = [("status", 1.0, status), ("helix, strand", 1.0, _structure(validation))]
     if probability:
-        bars = [level(n, BLUE, p) for n, p in probability.items() if n in numbers and p > 0]
+        bars = [
+            level(n, BLUE if p >= CONFIDENT else DOUBT, p)
+            for n, p in probability.items()
+            if n in numbers and p > 0
+        ]
         rows.append(("probability", TALL, bars))
     rows += [("linkage", TALL, links), ("degeneracy", TALL, degeneracy)]
     for atom in ("H", "N", *LINKING):

@@ -1,6 +1,9 @@
 """The HSQC with a label at each assigned amide, and its crowded centre enlarged."""
 
+from collections.abc import Collection
+
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
@@ -9,7 +12,7 @@ from numpy.typing import NDArray
 from planeops.arrays import Floats
 from planeops.figures.contours import GREY, draw, lowest_level
 from planeops.figures.labels import place_labels
-from planeops.figures.look import INK, STATUS_COLOURS, STATUS_MARKERS, WIDTH_INCHES
+from planeops.figures.look import DOUBT, INK, STATUS_COLOURS, STATUS_MARKERS, WIDTH_INCHES
 from planeops.planes.plane import DETECTABLE, Plane
 from planeops.protein.shifts import ShiftList
 from planeops.validation import Validation
@@ -23,11 +26,15 @@ LEAST_MARGIN_PPM = np.array([0.05, 0.5])
 # A peak with this many others within that distance leaves no room for its label.
 CROWD, CROWD_POINTS = 7, 28.0
 LARGEST_CENTRE = 0.5  # share of each axis
+UNFLAGGED = "consistent", "uncertain"  # that the checks pass a doubtful amide is no reassurance
 CONTOUR_COLOUR = "#A9C4D6"
 
 
 def hsqc_figures(
-    shifts: ShiftList, validation: Validation, plane: Plane | None = None
+    shifts: ShiftList,
+    validation: Validation,
+    plane: Plane | None = None,
+    doubtful: Collection[int] = (),
 ) -> dict[str, Figure]:
     """The figure "hsqc", and "hsqc-centre" if it is crowded. Without a plane they show dots."""
     amides = shifts.array(("H", "N"))
@@ -37,12 +44,12 @@ def hsqc_figures(
     residues, amides = np.array(shifts.sequence.numbers)[known], amides[known]
     whole = _window(amides, 0.05)
     centre = _crowded(amides, whole)
-    figures = {"hsqc": _figure(residues, amides, validation, plane, whole, centre)}
+    figures = {"hsqc": _figure(residues, amides, validation, doubtful, plane, whole, centre)}
     if centre is not None:
         inside = _within(amides, centre)
         window = _window(centre, 0.05)
         figures["hsqc-centre"] = _figure(
-            residues[inside], amides[inside], validation, plane, window
+            residues[inside], amides[inside], validation, doubtful, plane, window
         )
     return figures
 
@@ -72,6 +79,7 @@ def _figure(
     residues: NDArray[np.int_],
     amides: Floats,
     validation: Validation,
+    doubtful: Collection[int],
     plane: Plane | None,
     window: Floats,
     enlarged: Floats | None = None,
@@ -86,12 +94,16 @@ def _figure(
         draw(ax, plane, CONTOUR_COLOUR, None, lowest, 0.5)
     ax.set(xlim=window[:, 0], ylim=window[:, 1], xlabel="¹H (ppm)", ylabel="¹⁵N (ppm)")
     statuses = np.array([validation.status(residue) for residue in residues.tolist()])
+    unsure = np.isin(residues, list(doubtful))
+    if unsure.any():
+        h, n = amides[unsure].T
+        ax.scatter(h, n, 42, "none", edgecolors=DOUBT, lw=0.9, label="doubtful (?)", zorder=3)
     for status, colour in STATUS_COLOURS.items():
-        if (chosen := statuses == status).any():
+        if (chosen := (statuses == status) & ~(unsure & (status in UNFLAGGED))).any():
             size, marker = 7 if status == "consistent" else 26, STATUS_MARKERS[status]
             h, n = amides[chosen].T
             ax.scatter(h, n, size, colour, marker=marker, label=status, lw=0, zorder=3)
-    ax.legend(loc=(0, 1.005), ncols=4, frameon=False, fontsize=8)
+    ax.legend(loc=(0, 1.005), ncols=5, frameon=False, fontsize=8)
 
     labelled = np.ones(len(amides), bool)
     if enlarged is not None:
@@ -100,18 +112,31 @@ def _figure(
             Rectangle(enlarged[0], *np.diff(enlarged, axis=0)[0], fill=False, ls="--", ec=GREY)
         )
     texts = [
-        validation.corrected.sequence.label(residue) for residue in residues[labelled].tolist()
+        validation.corrected.sequence.label(residue) + "?" * (residue in doubtful)
+        for residue in residues[labelled].tolist()
     ]
-    sizes = np.array([(LETTER_POINTS * len(text) + 1, FONT_POINTS) for text in texts]).reshape(
-        -1, 2
-    )
-    ppm_per_point = (window[1] - window[0]) / FRAME_POINTS
+    draw_labels(ax, amides[labelled], texts, window, FRAME_POINTS, amides[~labelled])
+    return figure
+
+
+def draw_labels(
+    ax: Axes,
+    amides: Floats,
+    texts: list[str],
+    window: Floats,
+    frame_points: Floats,
+    others: Floats | None = None,
+) -> None:
+    """Clear of each other and of `others`. One that ends in a question mark looks doubtful."""
+    sizes = np.reshape([(LETTER_POINTS * len(text) + 1, FONT_POINTS) for text in texts], (-1, 2))
+    ppm_per_point = (window[1] - window[0]) / frame_points
     points = (amides - window[0]) / ppm_per_point
-    centres = place_labels(points[labelled], sizes, FRAME_POINTS, points[~labelled])
-    edges = np.clip(points[labelled], centres - sizes / 2, centres + sizes / 2)
-    leaders = np.stack([amides[labelled], window[0] + edges * ppm_per_point], axis=1)
+    around = points[:0] if others is None else (others - window[0]) / ppm_per_point
+    centres = place_labels(points, sizes, frame_points, around)
+    edges = np.clip(points, centres - sizes / 2, centres + sizes / 2)
+    leaders = np.stack([amides, window[0] + edges * ppm_per_point], axis=1)
     ax.add_collection(LineCollection(list(leaders), colors=INK, linewidths=0.35), autolim=False)
     baselines = window[0] + (centres - (0, 0.36 * FONT_POINTS)) * ppm_per_point
     for text, (h, n) in zip(texts, baselines, strict=True):
-        ax.text(h, n, text, size=FONT_POINTS, ha="center", color=INK)
-    return figure
+        look = {"color": DOUBT, "style": "italic"} if text[-1] == "?" else {"color": INK}
+        ax.text(h, n, text, look, size=FONT_POINTS, ha="center", zorder=5)

@@ -1,7 +1,7 @@
 """The colours of the report's figures, and how a figure is saved."""
 
 import io
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 import matplotlib
@@ -12,9 +12,11 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path as Outline
 
 from planeops.figures.contours import BLUE, GREY, SAVING, VERMILION, save_figure
+from planeops.figures.outlines import Lines
 
 # The rest of the palette of Okabe and Ito.
 SKY, ORANGE, PURPLE, INK = "#56B4E9", "#E69F00", "#CC79A7", "#222222"
+DOUBT, PALE_DOUBT = "#B35C00", "#FDF1DC"  # of whatever rests on an amide that is not sure
 STATUS_COLOURS = {
     "consistent": BLUE,
     "uncertain": GREY,
@@ -24,16 +26,30 @@ STATUS_COLOURS = {
 STATUS_MARKERS = {"consistent": "o", "uncertain": "s", "suspicious": "^", "misassigned": "X"}
 FORMATS = ("pdf", "svg", "png")
 WIDTH_INCHES = 10.0
+SIMULATED = "simulated spectra"
 
 Box = tuple[float, float, float, float]  # left, right, bottom, top
 
 
-def boxes(ax: Axes, corners: list[Box], colours: list[str]) -> None:
+def boxes(ax: Axes, corners: Sequence[Box], colours: list[str]) -> None:
     """Many rectangles as one path for each colour, since a path for each is slow."""
     outlines = np.reshape(corners, (-1, 4))[:, [[0, 2], [1, 2], [1, 3], [0, 3]]]
     for colour in dict.fromkeys(colours):
         path = Outline.make_compound_path_from_polys(outlines[np.array(colours) == colour])
         ax.add_artist(PathPatch(path, facecolor=colour, linewidth=0, snap=False))
+
+
+def outline(ax: Axes, lines: Lines, colour: str) -> None:
+    if len(lines[0]):
+        patch = PathPatch(Outline(*lines), fill=False, ec=colour, lw=0.55, snap=False, zorder=3)
+        ax.add_artist(patch)
+
+
+def stamped(figure: Figure, simulated: bool) -> Figure:
+    """One that is made from simulated spectra says so, once."""
+    if simulated and all(text.get_text() != SIMULATED for text in figure.texts):
+        figure.text(0.996, 0.996, SIMULATED, ha="right", va="top", size=7, color="#666666")
+    return figure
 
 
 def svg(figure: Figure) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from importlib.metadata import version
 from importlib.resources import files
+from itertools import groupby
 from os import PathLike
 from pathlib import Path
 from typing import Protocol
@@ -14,9 +15,10 @@ from matplotlib.figure import Figure
 
 from planeops.figures.connectivity import connectivity_map
 from planeops.figures.hsqc import hsqc_figures
-from planeops.figures.look import STATUS_COLOURS, save_figures, svg
+from planeops.figures.look import STATUS_COLOURS, save_figures, stamped, svg
 from planeops.figures.secondary import secondary_figure
-from planeops.figures.strips import strips_figure
+from planeops.figures.strip_layout import rows_of, slots_of
+from planeops.figures.strips import save_pages, strip_pages, strips_figure
 from planeops.files import write_text
 from planeops.mapping.model.evidence import CONFIDENT
 from planeops.planes.source import Source
@@ -24,8 +26,8 @@ from planeops.protein.shifts import BACKBONE, ShiftList
 from planeops.validation import Validation
 from planeops.validation.findings import STATUSES
 
-MOST_SHOWN = 12  # residues at the top; the table has the rest
-MOST_STRIPS = 6  # each takes about a tenth of a second
+MOST_STRIPS = 3  # residues that are shown with their own; the pages of strips have all
+SMALL_INCHES = 4.6
 
 
 class Spectra(Protocol):
@@ -44,6 +46,7 @@ def write_report(
     remarks: Mapping[int, str] | None = None,
     data: Spectra | None = None,
     sections: Mapping[str, Iterable[str | Iterable[object]]] | None = None,
+    mended: Iterable[str] = (),
     warnings: Iterable[str] = (),
     simulated: bool = False,
     aligned: ShiftList | None = None,
@@ -53,16 +56,26 @@ def write_report(
 
     `probability` and `remarks` are by residue. `sections` are further tables by title, each row a
     text or several cells. `aligned` is `shifts` on the scale of `data`, where that is another.
+    `mended` is what calibration changed.
     """
     path, probability, remarks = Path(path), probability or {}, remarks or {}
-    doubts = _doubts(shifts, validation, probability)
-    spectra = data.spectra if data else {}
-    figures = _figures(aligned or shifts, validation, probability, spectra, doubts[:MOST_STRIPS])
+    positions, spectra = aligned or shifts, data.spectra if data else {}
+    amides = [n for n in shifts.sequence.numbers[1:] if shifts.sequence.aa(n) != "P"]
+    unassigned = [n for n in amides if (n, "H") not in shifts.ppm]
+    doubtful = [n for n, p in probability.items() if p < CONFIDENT and (n, "H") in shifts.ppm]
+    doubts = _looked_at(validation, probability, doubtful)
+    hsqc = spectra["hsqc"].plane() if "hsqc" in spectra else None
+    pages = strip_pages(slots_of(positions, probability, shifts.sequence.numbers), rows_of(spectra))
+    figures = {
+        **hsqc_figures(positions, validation, hsqc, doubtful),
+        "connectivity": connectivity_map(validation, probability),
+        "secondary-shifts": secondary_figure(validation.corrected, doubtful),
+        **_strips(positions, probability, spectra, doubts[:MOST_STRIPS]),
+    }
     tables = {
         title: [[row] if isinstance(row, str) else list(row) for row in rows]
         for title, rows in (sections or {}).items()
     }
-    amides = [n for n in shifts.sequence.numbers[1:] if shifts.sequence.aa(n) != "P"]
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
@@ -74,16 +87,18 @@ def write_report(
         probability=probability,
         remarks=remarks,
         doubts=doubts,
-        most_shown=MOST_SHOWN,
+        doubtful=doubtful,
+        gaps=_gaps(unassigned),
+        most_strips=MOST_STRIPS,
         counts=Counter(validation.status(n) for n in {residue for residue, _ in shifts.ppm}),
         amides=len(amides),
-        assigned=sum((n, "H") in shifts.ppm for n in amides),
-        confident=sum(
-            (n, "H") in shifts.ppm and probability.get(n, 0) >= CONFIDENT for n in amides
-        ),
+        unassigned=len(unassigned),
+        sure=len(set(amides) - {*unassigned, *doubtful}),
         least_confident=CONFIDENT,
         atoms=[a for a in (*BACKBONE, "HA") if any(shifts.get(n, a) for n, _ in shifts.ppm)],
-        figures={name: svg(figure) for name, figure in figures.items()},
+        figures={name: svg(stamped(figure, simulated)) for name, figure in figures.items()},
+        pages={span: svg(stamped(figure, simulated)) for span, figure in pages.items()},
+        mended=list(mended),
         colours=STATUS_COLOURS,
         sections={title: rows for title, rows in tables.items() if rows},
         thresholds=asdict(validation.thresholds),
@@ -92,35 +107,39 @@ def write_report(
         version=version("planeops"),
     )
     write_text(path, page)
-    save_figures(figures, path.parent / "figures", figure_formats)
+    save_figures(figures, path.parent / "figures", formats := list(figure_formats))
+    if pages and "pdf" in formats:
+        save_pages(list(pages.values()), path.parent / "figures" / "strips.pdf", simulated)
 
 
-def _doubts(
-    shifts: ShiftList, validation: Validation, probability: Mapping[int, float]
+def _looked_at(
+    validation: Validation, probability: Mapping[int, float], doubtful: list[int]
 ) -> list[int]:
-    """The residues to look at, gravest first."""
-    unsure = [n for n, p in probability.items() if p < CONFIDENT and (n, "H") in shifts.ppm]
+    """The flagged and the doubtful residues, gravest first."""
 
     def gravity(residue: int) -> tuple[int, float, int, int]:
         rank = STATUSES.index(validation.status(residue))
         return -rank, probability.get(residue, 1), -len(validation.findings[residue]), residue
 
-    return sorted({*validation.flagged, *unsure}, key=gravity)
+    return sorted({*validation.flagged, *doubtful}, key=gravity)
 
 
-def _figures(
-    shifts: ShiftList,
-    validation: Validation,
+def _gaps(unassigned: list[int]) -> list[list[int]]:
+    return [[n for _, n in run] for _, run in groupby(enumerate(unassigned), lambda x: x[1] - x[0])]
+
+
+def _strips(
+    positions: ShiftList,
     probability: Mapping[int, float],
     spectra: Mapping[str, Source],
     doubts: list[int],
 ) -> dict[str, Figure]:
-    figures = hsqc_figures(
-        shifts, validation, spectra["hsqc"].plane() if "hsqc" in spectra else None
-    )
-    figures["connectivity"] = connectivity_map(validation, probability)
-    figures["secondary-shifts"] = secondary_figure(validation.corrected)
-    for residue in doubts:
-        if strips := strips_figure(shifts, spectra, residue):
-            figures[f"strips-{shifts.sequence.label(residue)}"] = strips
-    return figures
+    """Those around each of some residues."""
+    found, rows = {}, rows_of(spectra)
+    for n in doubts if rows else ():
+        slots = slots_of(positions, probability, range(n - 2, n + 3))
+        if any(slot.amide for slot in slots):
+            found[f"strips-{positions.sequence.label(n)}"] = strips_figure(
+                slots, rows, SMALL_INCHES
+            )
+    return found

@@ -11,13 +11,14 @@ from scipy.interpolate import CubicSpline
 
 from planeops.arrays import Floats
 from planeops.errors import PlaneopsError
-from planeops.figures.contours import BLUE, GREEN, GREY, VERMILION, axis_label, draw_over, frame_on
+from planeops.figures.contours import BLUE, GREEN, GREY, VERMILION, draw_over, frame_on
 from planeops.figures.look import INK, ORANGE, PURPLE
-from planeops.figures.strips import draw_strip
+from planeops.figures.strip_layout import Slot, rows_of
+from planeops.figures.strips import NO_STRIPS, strips_figure
 from planeops.planes.plane import Plane
 from planeops.planes.source import Source
 from planeops.systems.roots import Root
-from planeops.walk.steps import Step, Trace, source_of
+from planeops.walk.steps import Step, Trace
 from planeops.walk.walking import Walk
 
 Traces = Mapping[str, tuple[Trace, Trace]]
@@ -25,7 +26,6 @@ Traces = Mapping[str, tuple[Trace, Trace]]
 RANK_COLOURS = (BLUE, VERMILION, PURPLE)
 TRACE_PPM = {"CA": 2.5, "CB": 2.5, "C": 1.0, "HA": 0.3}  # to either side of the shift
 ATOM_NAMES = {"CA": r"C$\alpha$", "CB": r"C$\beta$", "C": "C$'$", "HA": r"H$\alpha$"}
-STRIP_PPM, STRIP_INCHES = 0.14, 0.55
 
 
 def step_figure(step: Step, hsqc: Plane, amides: Floats, traces: Sequence[Traces]) -> Figure:
@@ -108,45 +108,13 @@ def _feedback(ax: Axes, atom: str, shift: float, pair: Sequence[Trace], colour: 
 
 
 def walk_figure(walk: Walk, spectra: Mapping[str, Source], labels: Sequence[str]) -> Figure:
-    """A strip a root, from the N end, with lines joining the shifts that link them."""
-    panels = {
-        atoms: own
-        for atoms in (("C",), ("CA", "CB"))
-        if (own := source_of(spectra, atoms[-1], 0) or source_of(spectra, atoms[0], 0))
-    }
-    if not panels:
-        raise PlaneopsError("Strips need an HNCACB, HNCA or HN(CA)CO as a spectrum. Add one.")
-    figure = Figure((max(4.5, 1 + STRIP_INCHES * len(labels)), 7.5), layout="constrained")
-    heights = [len(atoms) ** 2 for atoms in panels]
-    axes = figure.subplots(len(panels), 1, sharex=True, height_ratios=heights, squeeze=False)[:, 0]
-    steps = walk.steps if walk.steps[0].toward == "c" else walk.steps[::-1]
-    for ax, (atoms, own) in zip(axes, panels.items(), strict=True):
-        before = source_of(spectra, atoms[-1], -1) or source_of(spectra, atoms[0], -1)
-        shown = []
-        for slot, step in enumerate(steps):
-            middle, root = -slot * STRIP_PPM, step.root
-            if before:
-                draw_strip(ax, before, root.H, root.N, middle, STRIP_PPM, GREY)
-            draw_strip(ax, own, root.H, root.N, middle, STRIP_PPM)
-            other = middle + STRIP_PPM * (1 if step.toward == "n" else -1)
-            for ppm in (step.proposed[atom] for atom in atoms if atom in step.proposed):
-                shown.append(ppm)
-                if step is not walk.steps[-1]:
-                    ax.plot([middle, other], [ppm, ppm], color=INK, lw=0.7)
-        margin = 3 * len(atoms) - 1.5
-        low, high = (min(shown) - margin, max(shown) + margin) if shown else own.axes[2].limits
-        ax.vlines((0.5 - np.arange(1, len(steps))) * STRIP_PPM, low, high, "#DDDDDD", lw=0.6)
-        ax.set(xlim=(STRIP_PPM / 2, (0.5 - len(steps)) * STRIP_PPM), ylim=(high, low), xlabel="")
-        ax.set_ylabel(axis_label(own.axes[2]))
-        ax.set_title(
-            own.experiment.title + (f", with {before.experiment.title} in grey" if before else ""),
-            size=9,
-        )
-    names = [
-        f"{label}\n{s.root.H:.2f}\n{s.root.N:.1f}" for label, s in zip(labels, steps, strict=True)
-    ]
-    axes[-1].set_xticks(-np.arange(len(steps)) * STRIP_PPM, names, size=8)
-    return figure
+    """A slot a root, from the N end, with lines joining the shifts that link them."""
+    if not (rows := rows_of(spectra)):
+        raise PlaneopsError(NO_STRIPS)
+    found = [step.proposed for step in walk.steps[:-1]]
+    links = [*(found if walk.steps[0].toward == "c" else found[::-1]), {}]
+    slots = zip(labels, walk.roots, links, strict=True)
+    return strips_figure([Slot(label, (root.H, root.N), own) for label, root, own in slots], rows)
 
 
 def _position(root: Root) -> str:

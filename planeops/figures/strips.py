@@ -1,97 +1,103 @@
-"""Strips at a residue's amide and its neighbours', with the assigned shifts marked."""
+"""Strips in sequence order, with lines that join each residue's peaks to the next amide's."""
 
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Sequence
+from pathlib import Path
 
+import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from planeops.figures.contours import BLUE, GREY, VERMILION, draw
-from planeops.figures.look import INK
-from planeops.planes.source import Source
-from planeops.protein.shifts import ShiftList
+from planeops.errors import PlaneopsError
+from planeops.figures.contours import SAVING
+from planeops.figures.look import DOUBT, INK, PALE_DOUBT, WIDTH_INCHES, boxes, outline, stamped
+from planeops.figures.outlines import axis_title
+from planeops.figures.strip_layout import Row, Slot
+from planeops.files import replacing
 
-WIDTH_PPM = 0.16  # of a strip
-STRIP_INCHES, AXIS_INCHES, HEIGHT_INCHES = 0.62, 0.5, 2.9
-MOST_SPECTRA = 3
-LOWEST = 3.5  # contour, in standard deviations of the noise
-LOWEST_SHARE = 0.08  # or of the strip's own top
-MARGIN_PPM = 2.5  # beyond the marks on a carbonyl axis
+PER_PAGE = 16  # slots; the last of a page is the first of the next
+LEFT, RIGHT, TOP, FOOT, BETWEEN = 0.6, 0.05, 0.42, 0.5, 0.08  # inches
+SLOT_INCHES = (WIDTH_INCHES - LEFT - RIGHT) / PER_PAGE
+PAGE_INCHES = 6.6
+MARGINS = 0.04, 0.1  # of any axis's width and of a carbonyl's, beyond the outermost shift
+NO_STRIPS = "Strips need a 3D spectrum of the backbone, not a list. Add one."
 
 
-def strips_figure(shifts: ShiftList, spectra: Mapping[str, Source], residue: int) -> Figure | None:
-    """None if no carbon spectrum covers any of the three amides."""
-    around = (residue - 1, residue, residue + 1)
-    amides = [n for n in around if (n, "H") in shifts.ppm and (n, "N") in shifts.ppm]
-    carbon = [each for each in spectra.values() if each.experiment.nucleus == "13C"]
-    # Those that show most say most.
-    sources = sorted(carbon, key=lambda each: -len(each.experiment.transfers))[:MOST_SPECTRA]
-    if not amides or not sources:
-        return None
-    panel = AXIS_INCHES + STRIP_INCHES * len(amides)
-    width = panel * len(sources) + 0.1
-    figure = Figure(figsize=(width, HEIGHT_INCHES))
-    for k, source in enumerate(sources):
-        left = (k * panel + AXIS_INCHES) / width
-        ax = figure.add_axes((left, 0.09, (panel - AXIS_INCHES) / width, 0.82))
-        _panel(ax, shifts, source, amides, residue)
+def strips_figure(
+    slots: Sequence[Slot], rows: Sequence[Row], height: float = PAGE_INCHES
+) -> Figure:
+    width = LEFT + RIGHT + SLOT_INCHES * max(len(slots), 4)
+    figure, top = Figure(figsize=(width, height)), height - TOP
+    unit = (top - FOOT - BETWEEN * (len(rows) - 1)) / sum(row.height for row in rows)
+    for row in rows:
+        top -= row.height * unit
+        across = SLOT_INCHES * len(slots) / width
+        ax = figure.add_axes((LEFT / width, top / height, across, row.height * unit / height))
+        _draw_row(ax, row, slots)
+        top -= BETWEEN
+    for k, slot in enumerate(slots):
+        x = (LEFT + SLOT_INCHES * (k + 0.5)) / width
+        colour = DOUBT if not slot.sure else INK if slot.amide else "#777777"
+        figure.text(x, 0.33 / height, slot.title, ha="center", size=8, weight="bold", c=colour)
+        if slot.amide:
+            place = f"{slot.amide[0]:.2f}\n{slot.amide[1]:.1f}"
+            figure.text(x, 0.28 / height, place, ha="center", va="top", size=6.5, c=INK)
+    for k, row in enumerate(rows):
+        x, y = (
+            LEFT + 0.95 * sum(len(r.sources) for r in rows[k % 2 : k : 2]),
+            height - 0.2 - 0.15 * (k % 2),
+        )
+        for j, (source, style) in enumerate(zip(row.sources, row.styles, strict=True)):
+            colour, title = style.positive, source.experiment.title
+            figure.text((x + 0.95 * j) / width, y / height, title, size=7.5, c=colour)
     return figure
 
 
-def draw_strip(
-    ax: Axes,
-    source: Source,
-    h: float,
-    n: float,
-    middle: float,
-    width: float,
-    colour: str | None = None,
-) -> bool:
-    """Contour `width` ppm around an amide, moved to `middle`. False if the spectrum misses it."""
-    if not source.covers(h, n):
-        return False
-    plane = source.plane(N=n)
-    reach = width / 2 - abs(plane.axes[1].step_ppm)
-    strip = plane.region(H=(h - reach, h + reach)).shifted(H=middle - h)
-    lowest = max(LOWEST * strip.noise, LOWEST_SHARE * float(np.abs(strip.values).max()))
-    strip = replace(strip, sign=source.calibration.sign)
-    draw(ax, strip, colour or BLUE, colour or VERMILION, lowest, linewidth=0.5)
-    return True
+def strip_pages(slots: Sequence[Slot], rows: Sequence[Row]) -> dict[str, Figure]:
+    """By their first and last titles. A page without an amide is left out."""
+    starts = range(0, max(len(slots) - 1, 1), PER_PAGE - 1) if rows else ()
+    return {
+        f"{page[0].title}-{page[-1].title}": strips_figure(page, rows)
+        for page in (slots[start : start + PER_PAGE] for start in starts)
+        if any(slot.amide for slot in page)
+    }
 
 
-def _panel(ax: Axes, shifts: ShiftList, source: Source, amides: list[int], chosen: int) -> None:
-    """The strips share one axes, each moved to a slot of its own, since axes are slow to make."""
-    marks = []
-    for slot, residue in enumerate(amides):
-        h, middle = shifts.ppm[residue, "H"], -slot * WIDTH_PPM
-        if not draw_strip(ax, source, h, shifts.ppm[residue, "N"], middle, WIDTH_PPM):
-            continue
-        for transfer in source.experiment.transfers:
-            if (shift := shifts.get(residue + transfer.offset, transfer.atom)) is not None:
-                marks.append((middle, shift, residue + transfer.offset == chosen))
-    low, high = source.axes[2].limits
-    if marks:
-        middles, ppm, own = (np.array(column) for column in zip(*marks, strict=True))
-        ax.plot(middles, ppm, "+", color=INK, ms=5, mew=0.7)
-        for shift in set(ppm[own]):
-            ax.axhline(shift, color=INK, lw=0.5, ls=":")
-        if source.experiment.shows("C"):
-            low, high = ppm.min() - MARGIN_PPM, ppm.max() + MARGIN_PPM
-    ax.vlines((0.5 - np.arange(1, len(amides))) * WIDTH_PPM, low, high, GREY, lw=0.6)
-    ax.set(xlim=(WIDTH_PPM / 2, (0.5 - len(amides)) * WIDTH_PPM), ylim=(high, low))
-    ax.set(xlabel="", ylabel="", xticks=[])
-    for slot, residue in enumerate(amides):
-        ax.text(
-            (slot + 0.5) / len(amides),
-            -0.07,
-            shifts.sequence.label(residue),
-            transform=ax.transAxes,
-            ha="center",
-            size=8,
-            weight="bold" if residue == chosen else "normal",
-        )
-    ax.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-    ax.tick_params(labelsize=7)
-    ax.set_title(source.experiment.title, size=8, y=1.0)
+def save_pages(pages: Sequence[Figure], path: Path, simulated: bool) -> None:
+    if not pages:
+        raise PlaneopsError("There are no strips to save: nothing is assigned, or linked.")
+    with replacing(path) as scratch, matplotlib.rc_context(SAVING), PdfPages(scratch) as pdf:
+        for page in pages:
+            pdf.savefig(stamped(page, simulated))
+
+
+def _draw_row(ax: Axes, row: Row, slots: Sequence[Slot]) -> None:
+    """All strips share one axes, whose ticks are plain text, since axes and ticks are slow."""
+    ties, count = list(row.ties(slots)), len(slots)
+    low, high = row.window or row.limits
+    if not row.window and "CB" not in row.atoms and len(ties) > count / 2:
+        ppm, margin = [tie.ppm for tie in ties], MARGINS["C" in row.atoms] * (high - low)
+        low, high = min(ppm) - margin, max(ppm) + margin
+    shaded = [k for k, slot in enumerate(slots) if not (slot.sure and slot.amide)]
+    shades = [PALE_DOUBT if slots[k].amide else "#F3F3F3" for k in shaded]
+    boxes(ax, [(k, k + 1, low, high) for k in shaded], shades)
+    ax.vlines(np.arange(1, count), low, high, "#CCCCCC", lw=0.5)
+    for lines, colour in row.layers(slots):
+        outline(ax, lines, colour)
+    for sure, colour, style in (True, INK, "-"), (False, DOUBT, (0, (3, 2))):
+        if these := [(tie.ppm, tie.left, tie.right) for tie in ties if tie.sure == sure]:
+            shifts, lefts, rights = np.transpose(these)
+            ax.hlines(shifts, lefts, rights, colors=colour, lw=0.5, ls=style, zorder=2)
+    ticks = MaxNLocator(int(2 + 1.5 * row.height), steps=[1, 2, 5, 10]).tick_values(low, high)
+    ticks = [tick for tick in ticks if low < tick < high]
+    ax.hlines(ticks, -0.05, 0, colors=INK, lw=0.7, clip_on=False)
+    for tick in ticks:
+        ax.text(-0.09, tick, f"{tick:g}", ha="right", va="center", size=7)
+    title = axis_title(row.sources[0].axes[2])
+    ax.text(-0.8, (low + high) / 2, title, ha="center", va="center", size=8, rotation=90)
+    frame = [0, count, count, 0, 0], [low, low, high, high, low]
+    ax.plot(*frame, color=INK, lw=0.7, clip_on=False, zorder=4)
+    ax.set(xlim=(0, count), ylim=(high, low))
+    ax.set_axis_off()

@@ -130,6 +130,14 @@ class Source:
         ridges = self._ridges(self._sample(region).transpose(self.order), k)
         return replace(plane, title=f"{title} projection", ridges=ridges)
 
+    def strip(self, H: float, N: float, width: float = STRIP_PPM) -> Plane:
+        """Along the third axis, `width` ppm wide around an amide. No more than that is read."""
+        window = H - width / 2, H + width / 2
+        (block, weights), first = self._block({0: window, 1: N}), self._weights(0, window)[0]
+        columns = replace(self.axes[0].shifted(first * self.axes[0].step_ppm), size=len(block))
+        values = np.tensordot(block, weights[1], (1, 0)).T
+        return Plane(values, (self.axes[2], columns), self.noise, self.calibration.sign)
+
     def strips(
         self,
         positions: Iterable[Any],
@@ -178,6 +186,8 @@ class Source:
         return self.calibration.sign * (self.calibration.glycine_sign if glycine else relative)
 
     def in_memory(self) -> "Source":
+        if isinstance(self.spectrum.points, np.ndarray):
+            return self
         return replace(self, spectrum=replace(self.spectrum, points=self.spectrum.read()))
 
     def __repr__(self) -> str:

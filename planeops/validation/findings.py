@@ -13,7 +13,7 @@ FLAGGED = STATUSES[2:]
 @dataclass(frozen=True)
 class Finding:
     residue: int
-    check: str  # "shift", "name", "type", "order", "place", "segment" or "signal"
+    check: str  # "shift", "carbonyl", "name", "type", "order", "place", "segment" or "signal"
     status: Status
     reason: str
 
@@ -30,6 +30,7 @@ class Thresholds:
     similarity: float = 0.5  # above which two stretches of sequence are alike
     misplaced: float = 0.5  # probability that a residue's shifts belong to another
     signal: float = 3.0  # least height of a peak, in standard deviations of the noise
+    carbonyl: float = 0.005  # as `shift`, given the other shifts; chosen on the tuning entries
 
     def __post_init__(self) -> None:
         for name, value in asdict(self).items():

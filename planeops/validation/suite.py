@@ -18,6 +18,7 @@ from planeops.files import write_csv
 from planeops.protein.expected import expect
 from planeops.protein.shifts import Atom, ShiftList
 from planeops.validation.atoms import check_names, check_order, check_values
+from planeops.validation.carbonyls import check_carbonyls
 from planeops.validation.completeness import Completeness, completeness, overlaps
 from planeops.validation.findings import DEFAULTS, FLAGGED, STATUSES, Finding, Status, Thresholds
 from planeops.validation.placement import check_places, explained, place
@@ -120,6 +121,7 @@ def validate(
         *check_places(corrected, placement, thresholds.misplaced),
         *check_types(corrected, types, thresholds.types),
         *check_values(corrected, shifts, thresholds.shift, usual),
+        *check_carbonyls(corrected, shifts, expected, placement.context, thresholds.carbonyl),
         *check_order(corrected, thresholds.order),
         *check_names(shifts),
         *check_signal(shifts, signal, sequential, thresholds.signal),

@@ -35,6 +35,7 @@ SIGNATURES = {
     "Source.trace": "self H N",
     "open": "path",
     "Source.projection": "self along",
+    "Source.strip": "self H N width",
     "Source.strips": "self positions labels * width levels",
     "Plane": "values axes noise sign title",
     "Plane.minimum": "self other",
@@ -83,14 +84,13 @@ SIGNATURES = {
     "Placement": "residue amide",
     "Link": "first second",
     "ResidueType": "amide own before",
-    "Thresholds": "shift types order linkage ratio similarity misplaced signal",
+    "Thresholds": "shift types order linkage ratio similarity misplaced signal carbonyl",
 }
 FLAGS = {
     "demo": "-o --out",
     "info": "--json --deuterated",
     "plane": "-o --out --in --over --lowest --deuterated",
-    "assign": "-o --out --method --deuterated --least --why --figures --decisions --session "
-    "--anew",
+    "assign": "-o --out --method --deuterated --least --why --figures --decisions --session --anew",
     "view": "--result --session --screenshot --deuterated",
     "walk": "-o --out --start --toward --deuterated --format",
     "links": "-o --out --deuterated",

@@ -61,6 +61,14 @@ def test_a_rare_shift_is_suspicious_and_one_out_of_range_misassigned():
     assert not found(rare, LYS, "shift", thresholds=Thresholds(shift=1e-9))
 
 
+def test_a_carbonyl_that_the_bmrbs_statistics_allow_is_judged_by_its_residue():
+    true = simulated(disordered=True)
+    result = validate(changed(true, {(4, "C"): true.ppm[4, "C"] - 3}))
+    assert [finding.check for finding in result.findings[4]] == ["carbonyl"]
+    assert float(result.reason(4).split()[-1][:-1]) == pytest.approx(true.ppm[4, "C"], abs=0.6)
+    assert 4 not in validate(true).flagged
+
+
 def test_a_methyl_is_reported_once():
     shifts = changed(CLEAN, {(4, f"HB{k}"): 0.0 for k in (1, 2, 3)})
     assert [f.reason[:8] for f in found(shifts, 4, "shift")] == ["HB* 0.00"]

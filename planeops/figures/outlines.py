@@ -1,0 +1,59 @@
+"""Contours as bare lines, which the window and the figures both draw."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from contourpy import LineType, contour_generator
+from numpy.typing import NDArray
+
+from planeops.arrays import Floats
+from planeops.planes.contours import BLUE, LEVEL_RATIO, LEVELS, VERMILION
+from planeops.planes.grid import Grid
+from planeops.spectra.axis import Axis
+
+FLOOR = 2.5  # times the noise; below that, contours are so many that drawing stalls
+MOVE = 1  # contourpy's and matplotlib's code for the first point of a line
+SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+Lines = tuple[Floats, NDArray[np.uint8]]  # points, and matplotlib's codes for them
+NO_LINES: Lines = np.zeros((0, 2)), np.zeros(0, np.uint8)
+
+
+@dataclass(frozen=True)
+class Style:
+    """How one spectrum is contoured."""
+
+    positive: str = BLUE
+    negative: str = VERMILION
+    level: float = 1.0  # of the lowest contour, against the usual
+    count: int = LEVELS
+
+    @property
+    def colours(self) -> tuple[str, str]:
+        return self.positive, self.negative
+
+
+def contour_lines(plane: Grid, lowest: float, sign: int = 1, count: int = LEVELS) -> Lines:
+    """In ppm. Of the peaks with the plane's own sign, or with `sign` -1 of the others."""
+    heights, (rows, columns) = plane.values * (sign * plane.sign), plane.axes
+    levels = max(lowest, FLOOR * plane.noise, 1e-30) * LEVEL_RATIO ** np.arange(count)
+    if min(heights.shape) < 2 or not len(levels := levels[levels < heights.max()]):
+        return NO_LINES
+    # Rows and columns that no contour crosses are left out, since most of a plane is empty.
+    above = heights > levels[0]
+    y, x = (np.flatnonzero(np.convolve(above.any(axis=k), np.ones(3))[1:-1]) for k in (1, 0))
+    lines = contour_generator(
+        columns.ppm[x], rows.ppm[y], heights[np.ix_(y, x)], line_type=LineType.ChunkCombinedCode
+    )
+    found: list[Any] = [lines.lines(level) for level in levels]
+    return joined([(points[0], codes[0]) for points, codes in found if points[0] is not None])
+
+
+def joined(parts: list[Lines]) -> Lines:
+    points, codes = map(np.concatenate, zip(NO_LINES, *parts, strict=True))
+    return points, codes
+
+
+def axis_title(axis: Axis) -> str:
+    return "index" if axis.is_pseudo else f"{axis.nucleus.translate(SUPERSCRIPTS)} (ppm)"
