@@ -1,4 +1,4 @@
-"""Names for the types of arrays."""
+"""Names for the types of arrays, and an operation that numpy lacks."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,3 +6,13 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Values = NDArray[np.float32]  # a spectrum's points
 Indices = NDArray[np.intp]
+
+
+def ranges(starts: Indices, stops: Indices) -> Indices:
+    """All these ranges, end to end.
+
+    >>> ranges(np.array([2, 7]), np.array([5, 8])).tolist()
+    [2, 3, 4, 7]
+    """
+    sizes = stops - starts
+    return (stops - sizes.cumsum()).repeat(sizes) + np.arange(sizes.sum())

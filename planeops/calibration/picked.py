@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from planeops.arrays import Floats
+from planeops.arrays import Floats, Indices, ranges
 from planeops.calibration.mends import Mend
 from planeops.calibration.strips import Strips
 from planeops.errors import PlaneopsError
@@ -22,6 +22,15 @@ from planeops.spectra.experiments import CATALOGUE, Experiment
 from planeops.spectra.spectrum import Spectrum
 
 FEWEST_PEAKS = 3  # clear ones
+
+
+class Pairs(NamedTuple):
+    """Amides and the peaks near them, sorted by both."""
+
+    amide: Indices
+    peak: Indices
+    gaps: Floats  # (pair, 2): ppm of H and N, from the amide to the peak
+    signs: Floats  # that aliasing gives
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,16 +118,31 @@ class PickedSpectrum:
             return ppm
         return low + (ppm - low) % (high - low)
 
-    def gaps(self, amides: Floats) -> tuple[NDArray[Any], NDArray[Any]]:
+    def gaps(self, amides: Floats) -> tuple[Floats, Floats]:
         """(amide, peak, 2): from each amide's H and N to each peak; and the sign aliasing gives."""
-        peaks = self.peaks.ppm.T[:2, None].astype(np.float32, order="C")
-        gaps = peaks - amides.T[:, :, None].astype(np.float32)
-        signs = np.ones(gaps.shape[1:], np.float32)
+        return self._unaliased((self.peaks.ppm[:, :2] - amides[:, None]).astype(np.float32))
+
+    def pairs(self, amides: Floats, reach: Floats) -> Pairs:
+        """As `gaps`, but only where a peak lies within `reach` of an amide, in H and N."""
+        ppm, order = self.peaks.ppm[:, :2], np.argsort(self.peaks.ppm[:, 0])
+        low, high = np.searchsorted(ppm[order, 0], amides[:, 0] + [[-reach[0]], [reach[0]]])
+        amide, peak = np.arange(len(amides)).repeat(high - low), order[ranges(low, high)]
+        gaps, signs = self._unaliased(ppm[peak] - amides[amide])
+        near = np.flatnonzero(np.abs(gaps[:, 1]) < reach[1])
+        near = near[np.lexsort((peak[near], amide[near]))]
+        return Pairs(amide[near], peak[near], gaps[near], signs[near])
+
+    def covered(self, amides: Floats, reach: Floats) -> NDArray[np.bool_]:
+        """(peak,): whether it lies within `reach` of any of the amides."""
+        return np.bincount(self.pairs(amides, reach).peak, minlength=len(self.peaks)) > 0
+
+    def _unaliased(self, gaps: Floats) -> tuple[Floats, Floats]:
+        signs = np.ones(gaps.shape[:-1], gaps.dtype)
         if np.isfinite(self.window(1)[0]) and self.calibration.aliased_sign:
-            folds = np.rint(gaps[1] / np.ptp(self.window(1)))
-            gaps[1] -= folds * np.ptp(self.window(1))
+            folds = np.rint(gaps[..., 1] / np.ptp(self.window(1)))
+            gaps[..., 1] -= folds * np.ptp(self.window(1))
             signs[np.abs(folds) == 1] = self.calibration.aliased_sign
-        return np.moveaxis(gaps, 0, -1), signs
+        return gaps, signs
 
 
 def pick(entry: Entry, settings: SpectrumSettings) -> PickedSpectrum:

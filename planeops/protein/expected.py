@@ -10,15 +10,16 @@ to deposited shifts. Cysteine may also be oxidised, proline cis, and the last re
 'T'
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 from math import lgamma
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
-from planeops.arrays import Floats
+from planeops.arrays import Floats, Indices, Values
 from planeops.protein.coil import ATOMS, STANDARD, Conditions, random_coil
 from planeops.protein.sequence import AMINO_ACIDS, UNKNOWN, Sequence
 from planeops.protein.shifts import ShiftList
@@ -29,7 +30,7 @@ TAILS = 5  # degrees of freedom: deposited shifts have far more outliers than a 
 FOLDED_SHARES = np.array([0.05, 0.37, 0.31, 0.27])  # of STATES; the training set's, plus loose ends
 DISORDERED_SHARES = np.array([0.90, 0.06, 0.03, 0.01])
 FREE_END = 0.8  # share of deposited chains whose last residue shows the carboxylate's shifts
-BATCH = 2**20  # densities that are held at a time
+BATCH = 2**18  # densities that are held at a time
 MEASUREMENT_SD = np.array([0.01, 0.1, 0.08, 0.08, 0.05, 0.02])  # of ATOMS, added to every scale
 # Errors of structure-based predictions, about as SPARTA+ reports them (Shen and Bax 2010).
 PREDICTION_SD = np.array([0.45, 2.4, 0.9, 1.1, 1.05, 0.25])
@@ -50,21 +51,36 @@ class Expected:
     def weight(self) -> Floats:
         return self.share * self.states[self.residue, self.state]
 
-    def density(self, shifts: Floats) -> Floats:
+    def density(self, shifts: Floats, out: Values | None = None) -> Floats:
         """(residue, row): the density of each row of `shifts`, whose NaNs are left out."""
-        starts = np.flatnonzero(np.diff(self.residue, prepend=-1))
-        batches = np.array_split(shifts, 1 + len(shifts) * len(self.residue) // BATCH)
-        weighted = (self.weight[:, None] * self.component_density(batch) for batch in batches)
-        return np.hstack([np.add.reduceat(each, starts) for each in weighted])
+        mixture = sparse.csr_array(
+            (self.weight.astype(np.float32), (self.residue, np.arange(len(self.residue))))
+        )
+        density = np.empty((len(self.states), len(shifts))) if out is None else out
+        for rows, each in self._densities(shifts):
+            density[:, rows] = mixture @ each
+        return density
 
     def component_density(self, shifts: Floats) -> Floats:
-        density = np.ones((len(self.residue), len(shifts)))
-        seen = np.isfinite(shifts)
-        for pattern in np.unique(seen[seen.any(axis=1)], axis=0):
-            rows = (seen == pattern).all(axis=1)
-            scale = self.scale[:, pattern][:, :, pattern]
-            density[:, rows] = _student(shifts[rows][:, pattern], self.centre[:, pattern], scale)
+        density = np.empty((len(self.residue), len(shifts)))
+        for rows, each in self._densities(shifts):
+            density[:, rows] = each
         return density
+
+    def _densities(self, shifts: Floats) -> Iterator[tuple[Indices, Values]]:
+        """Batches of rows that have the same atoms, with (component, row): their densities."""
+        seen = np.isfinite(shifts)
+        codes = seen @ 2 ** np.arange(len(ATOMS))
+        for code in np.unique(codes):
+            rows = np.flatnonzero(codes == code)
+            atoms = seen[rows[0]]
+            student = _student(self.centre[:, atoms], self.scale[:, atoms][:, :, atoms])
+            for batch in np.array_split(rows, 1 + len(rows) * len(self.residue) // BATCH):
+                yield batch, student(shifts[batch][:, atoms])
+
+    def lacking(self, atom: str) -> NDArray[np.bool_]:
+        """(residue,): whether it has no such atom."""
+        return np.bincount(self.residue, np.isfinite(self.centre[:, ATOMS.index(atom)])) == 0
 
     def moments(self) -> tuple[Floats, Floats]:
         """Mean and scale (near a standard deviation) of each residue's shifts."""
@@ -186,17 +202,21 @@ def _guided(centre: Floats, scale: Floats, predicted: Floats) -> tuple[Floats, F
     return np.where(known, predicted, centre), scale
 
 
-def _student(points: Floats, centre: Floats, scale: Floats) -> Floats:
-    """(component, point). The quadratic form is expanded, to be one matrix product."""
-    size = points.shape[1]
-    origin = points.mean(axis=0)
-    points, lacking, centre = points - origin, np.isnan(centre).any(axis=1), centre - origin
-    centre[lacking] = 0
-    inverse = np.linalg.inv(scale)
+def _student(centre: Floats, scale: Floats) -> Callable[[Floats], Values]:
+    """From points to (component, point). The quadratic form is expanded into one matrix product."""
+    size, lacking = centre.shape[1], np.isnan(centre).any(axis=1)
+    centre, inverse = np.nan_to_num(centre), np.linalg.inv(scale)
     pull = np.einsum("kab,kb->ka", inverse, centre)
-    squares = (points[:, :, None] * points[:, None]).reshape(len(points), -1)
-    distance = inverse.reshape(len(centre), -1) @ squares.T - 2 * pull @ points.T
-    distance += (pull * centre).sum(axis=1)[:, None]
+    constant = (pull * centre).sum(axis=1) + TAILS
+    terms = np.column_stack([inverse.reshape(len(centre), -1), -2 * pull, constant]) / TAILS
     top = lgamma((TAILS + size) / 2) - lgamma(TAILS / 2) - size / 2 * np.log(TAILS * np.pi)
-    height = np.where(lacking, 0, np.exp(top - np.linalg.slogdet(scale)[1] / 2))
-    return height[:, None] * (1 + distance / TAILS) ** (-(TAILS + size) / 2)
+    height = np.where(lacking, 0, np.exp(top - np.linalg.slogdet(scale)[1] / 2)).astype(np.float32)
+
+    def density(points: Floats) -> Values:
+        squares = (points[:, :, None] * points[:, None]).reshape(len(points), size**2)
+        powers = np.column_stack([squares, points, np.ones(len(points))])
+        found = np.log(terms @ powers.T, dtype=np.float32)
+        found *= -(TAILS + size) / 2
+        return np.multiply(np.exp(found, out=found), height[:, None], out=found)
+
+    return density

@@ -13,96 +13,69 @@ lacks would. So good links alone never force a segment onto the sequence.
 import numpy as np
 
 from planeops.arrays import Floats, Indices
+from planeops.mapping.methods.trellis import Trellis
 from planeops.mapping.model.exchanges import tempered
-from planeops.mapping.model.matching import others
-from planeops.mapping.model.scores import Scores
+from planeops.mapping.model.scores import BLANK, Scores
 
-Edges = tuple[Indices, Indices, Floats]  # first state, second state, factor
-
-# Inverse temperature, and sweeps at it.
-SCHEDULE = ((0.3, 5), (0.45, 5), (0.65, 6), (1.0, 24))
+# All were chosen on the benchmark.
+SCHEDULE = ((0.3, 5), (0.45, 5), (0.65, 6), (1.0, 8), (1.0, 16))  # inverse temperature, sweeps
 DAMPING = 0.6  # share of the last field that is kept in a sweep
 SETTLED = 0.01  # largest change of an occupancy in a sweep
-NEGLIGIBLE = 1e-3  # a link's likelihood ratio times both its states' fits to their residues
 OFF_SEQUENCE_ODDS = 1.0  # that a left-over spin system has a left-over successor
+FAINTEST_LINK = 0.05  # odds of a link between left-over spin systems that is worth following
+PRICES = 1e-6, 1e30  # bounds on what a spin system is worth elsewhere, against overflow
 
 
 def belief(scores: Scores) -> Floats:
     """(residue, state): occupancies."""
-    states = scores.states
-    field = np.ones((len(scores.own) - 1, len(scores.spare)))
-    held = np.zeros_like(field)
-    links = _likely_links(scores)
+    system, count = scores.states.system, len(scores.spare)
+    field = np.ones((len(scores.own) - 1, count), np.float32)
+    known: tuple[Indices, Indices, Floats] = (np.zeros(0, int), np.zeros(0, int), np.zeros(0))
     for beta, sweeps in SCHEDULE:
-        chain, spare = _Chain(scores, links, beta), _Spare(scores, beta)
+        trellis = Trellis.of(scores, _promise(scores, field, *known))
+        sums, spare, filled = trellis.sums(beta), _Spare(scores, beta), trellis.state != BLANK
+        residue, state = trellis.residue[filled], trellis.state[filled]
+        pairs, pair = np.unique(residue * count + system[state], return_inverse=True)
+        rows, columns = np.divmod(pairs, count)
+        pull, held = field[rows, columns].astype(float), np.zeros(len(pairs))
+        weights, blank = np.ones(len(filled)), np.zeros(len(field))
         for _ in range(sweeps):
-            last = held
-            occupancy, blank = chain.occupancies(field.take(states.system, axis=1))
-            held = states.by_system(occupancy)
-            demand = held / field / np.maximum(blank[:, None] + others(held, axis=1), 1e-30)
-            rivals = spare.weights(demand.sum(axis=0)) + others(demand, axis=0)
-            field = field**DAMPING * np.clip(rivals, 1e-6, 1e40) ** (DAMPING - 1)
-            if np.abs(held - last).max() < SETTLED:
+            weights[filled] = pull[pair]
+            occupancy = sums.probabilities(weights)
+            blank[trellis.residue[~filled]] = occupancy[~filled]
+            last, held = held, np.bincount(pair, occupancy[filled], len(pairs))
+            demand = held / pull / np.maximum(blank[rows] + _rest(held, rows), 1e-30)
+            wanted = np.bincount(columns, demand, count)
+            left_over = spare.weights(wanted)
+            rivals = left_over[columns] + _rest(demand, columns)
+            pull = pull**DAMPING * np.clip(rivals, *PRICES) ** (DAMPING - 1)
+            if np.abs(held - last).max(initial=0) < SETTLED:
                 break
+        field[:] = 1 / np.clip(left_over + wanted, *PRICES)
+        field[rows, columns], known = pull, (residue, state, occupancy[filled])
+    occupancy = np.zeros(scores.own[:-1].shape)
+    occupancy[known[:2]] = known[2]
     return tempered(scores, occupancy)
 
 
-def _likely_links(scores: Scores) -> list[Edges]:
-    """For each residue, the links to the next whose two states could fit there."""
-    match = scores.match.tocoo()
-    first, second = match.coords
-    gaps, odds = scores.gaps[first], scores.reading_odds
-    worth = match.data * scores.before[-1, gaps, second] / scores.before[-1, 0, second]
-    worth = (worth * np.sqrt(odds[first] * odds[second])).astype(np.float32)
-    fit = np.clip(scores.own[:-1] / (scores.own[-1] + 1e-300), 0, 1e9).astype(np.float32)
-    fit[scores.blank[:-1] == 0] = 1e9
-    found = []
-    for k in range(len(fit) - 1):
-        kept = np.flatnonzero(fit[k].take(first) * fit[k + 1].take(second) * worth > NEGLIGIBLE)
-        found.append(
-            (
-                first[kept],
-                second[kept],
-                match.data[kept] * scores.before[k, gaps[kept], second[kept]],
-            )
-        )
-    return found
+def _promise(scores: Scores, field: Floats, residue: Indices, state: Indices, so_far: Floats) -> Floats:
+    """(residue, state): each cell's probability by its types alone, or by its links if higher."""
+    promise = field.take(scores.states.system, axis=1)
+    promise *= scores.own[:-1]
+    promise[1:] *= scores.before[:-2]
+    promise /= scores.blank[:-1, None] + promise.sum(axis=1, keepdims=True) + 1e-36
+    promise[residue, state] = np.maximum(promise[residue, state], so_far)
+    # What the user has decided holds however badly it fits.
+    joined = np.flatnonzero(scores.ends * scores.begins == 0)
+    promise[:, joined] = scores.own[:-1, joined] > 0
+    return promise
 
 
-class _Chain:
-    """The forward-backward sums along the sequence, at one temperature."""
-
-    def __init__(self, scores: Scores, links: list[Edges], beta: float) -> None:
-        self.scores, self.own = scores, scores.own[:-1] ** beta
-        self.links = [(first, second, factor**beta) for first, second, factor in links]
-        self.entering = scores.before[:-1, 0] ** beta * scores.begins
-        self.leaving = np.array([scores.breaks**beta, scores.bound, scores.ends])
-
-    def occupancies(self, field: Floats) -> tuple[Floats, Floats]:
-        """Of each state and of the blank, at each residue."""
-        scores, own, count = self.scores, self.own * field, field.shape[1]
-        forward, backward = np.zeros_like(own), np.ones_like(own)
-        blank_forward, blank_backward = np.ones(len(own)), np.ones(len(own))
-        for k, (first, second, factor) in enumerate(self.links):
-            broken, bound, ended = self.leaving @ forward[k]
-            state = (blank_forward[k] + broken + bound * scores.opens) * self.entering[k]
-            state += np.bincount(second, forward[k].take(first) * factor, count)
-            state *= own[k + 1]
-            blank = (blank_forward[k] + ended) * scores.blank[k + 1]
-            total = state.sum() + blank + 1e-300
-            forward[k + 1], blank_forward[k + 1] = state / total, blank / total
-        for k, (first, second, factor) in reversed(list(enumerate(self.links))):
-            ahead, blank = backward[k + 1] * own[k + 1], blank_backward[k + 1] * scores.blank[k + 1]
-            entered = self.entering[k] * ahead
-            loose = entered.sum()
-            state = np.array([loose, entered @ scores.opens, blank]) @ self.leaving
-            state += np.bincount(first, ahead.take(second) * factor, count)
-            total = state.max() + blank + loose + 1e-300
-            backward[k], blank_backward[k] = state / total, (blank + loose) / total
-        forward *= backward
-        blanks = blank_forward * blank_backward
-        totals = forward.sum(axis=1) + blanks + 1e-300
-        return np.divide(forward, totals[:, None], out=forward), blanks / totals
+def _rest(values: Floats, group: Indices) -> Floats:
+    """For each entry, the sum of the others in its group; exact even beside a far larger entry."""
+    total = np.bincount(group, values)[group]
+    top = values > 0.75 * total
+    return np.where(top, np.bincount(group, values * ~top)[group], total - values)
 
 
 class _Spare:
@@ -110,10 +83,10 @@ class _Spare:
 
     def __init__(self, scores: Scores, beta: float) -> None:
         self.allowed = scores.spare
-        starting = scores.states.by_system(scores.own[-1] * scores.before[-1, 0])
-        odds = (OFF_SEQUENCE_ODDS * scores.free_links * starting) ** beta
-        self.first, self.second = np.nonzero(odds > 0.05)
-        self.odds = odds[self.first, self.second]
+        starting = scores.states.by_system(scores.own[-1] * scores.before[-1])
+        odds = OFF_SEQUENCE_ODDS * scores.free_links * starting
+        self.first, self.second = np.nonzero(odds > FAINTEST_LINK ** (1 / beta))
+        self.odds = odds[self.first, self.second] ** beta
         self.onward, self.back = np.zeros((2, len(self.odds)))
 
     def weights(self, demand: Floats) -> Floats:

@@ -35,7 +35,7 @@ class Odds:
         def mean(values: Floats) -> Floats:
             return scores.states.by_system(values * scores.reading_odds)
 
-        fit = scores.states.by_system(scores.own[:-1] * np.roll(scores.before[:-1, 0], 1, axis=0))
+        fit = scores.states.by_system(scores.own[:-1] * np.roll(scores.before[:-1], 1, axis=0))
         loose = mean(scores.breaks)[:, None] + np.outer(mean(scores.bound), mean(scores.opens))
         link = scores.free_links + loose * mean(scores.begins)
         np.fill_diagonal(link, 0)

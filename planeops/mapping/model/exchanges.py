@@ -15,6 +15,7 @@ from planeops.arrays import Floats, Indices
 from planeops.mapping.model.scores import BLANK, Scores
 
 FARTHEST = 3  # places that a segment is slid
+NEGLIGIBLE, SUREST = 12.0, 50.0  # log odds against an exchange, and for it
 LONGEST = 16  # residues; longer repeats with the same shifts throughout do not occur in one chain
 
 
@@ -56,13 +57,10 @@ def exchange_odds(scores: Scores, chain: Indices) -> Floats:
     here, there = np.arange(size)[:, None], np.arange(size)
     padded = np.r_[BLANK, chain, BLANK]
 
-    def log(factors: Floats) -> Floats:
-        return np.log(np.maximum(factors, 1e-100))
-
-    placed = log(scores.place(here, chain))
-    within = log(scores.link(here, chain, padded[2:]))
-    entering = log(scores.link(np.maximum(here - 1, 0), padded[here], chain))
-    leaving = log(scores.link(here, chain, padded[here + 2]))
+    placed = _log(scores.place(here, chain))
+    within = _log(scores.link(here, chain, padded[2:]))
+    entering = _log(scores.link(np.maximum(here - 1, 0), padded[here], chain))
+    leaving = _log(scores.link(here, chain, padded[here + 2]))
     empty = (chain == BLANK) & (chain == BLANK)[:, None]
     odds, moved = np.zeros((size, size)), entering + placed
     for length in range(1, min(LONGEST, size // 2) + 1):
@@ -73,44 +71,55 @@ def exchange_odds(scores: Scores, chain: Indices) -> Floats:
         left = np.arange(count - length)
         right = left + length
         seam, end = right - 1, right + length - 1
-        gain[left, right] += log(scores.link(seam, chain[end], chain[left])) + leaving[seam, seam]
+        gain[left, right] += _log(scores.link(seam, chain[end], chain[left])) + leaving[seam, seam]
         gain[left, right] -= leaving[seam, end] + entering[right, left]
         gain[right, left] = gain[left, right]
         apart = np.abs(here[:count] - there[:count]) >= length
         # Blank ends only repeat a shorter exchange.
         first, second = np.nonzero(
-            apart & (gain > -12) & ~empty[:count, :count] & ~empty[last, last]
+            apart & (gain > -NEGLIGIBLE) & ~empty[:count, :count] & ~empty[last, last]
         )
         for k in range(length):
-            odds[first + k, second + k] += np.exp(np.minimum(gain[first, second], 50))
+            odds[first + k, second + k] += np.exp(np.minimum(gain[first, second], SUREST))
         moved = (moved + within[last, last])[:-1, :-1] + placed[length:, length:]
     return odds
 
 
 def slide_odds(scores: Scores, chain: Indices) -> Floats:
     """As `exchange_odds`, for segments that move into a gap by less than their length."""
-    rows, odds = np.arange(len(chain)), np.zeros((len(chain),) * 2)
-    orders = np.array([rows, *_slides(chain == BLANK)])
-    moved, residue = np.nonzero(orders != rows)
-    chains = chain[orders]
-    factors = np.hstack(
-        [scores.place(rows, chains), scores.link(rows[:-1], chains[:, :-1], chains[:, 1:])]
-    )
-    weights = np.log(np.maximum(factors, 1e-100)).sum(axis=1)
-    gains = np.exp(np.minimum(weights - weights[0], 50))
-    np.add.at(odds, (residue, orders[moved, residue]), gains[moved])
+    odds = np.zeros((len(chain),) * 2)
+    slides = list(_slides(chain == BLANK))
+    if not slides:
+        return odds
+    rows, donors = map(np.concatenate, zip(*slides, strict=True))
+    slide = np.repeat(np.arange(len(slides)), [len(each) for each, _ in slides])
+    inner = (np.diff(slide, append=-1) == 0) & (rows < len(chain) - 1)
+
+    def log_factors(states: Indices) -> Floats:
+        link = np.where(inner, scores.link(rows, states, np.roll(states, -1)), 1)
+        return _log(scores.place(rows, states)) + _log(link)
+
+    gains = np.bincount(slide, log_factors(chain[donors]) - log_factors(chain[rows]))
+    moved = donors != rows
+    np.add.at(odds, (rows[moved], donors[moved]), np.exp(np.minimum(gains, SUREST))[slide[moved]])
     return odds
 
 
-def _slides(blank: NDArray[np.bool_]) -> Iterator[Indices]:
-    """For each slide, whose state every residue then has."""
+def _slides(blank: NDArray[np.bool_]) -> Iterator[tuple[Indices, Indices]]:
+    """For each slide: its residues, with one more at either end, and whose state each then has."""
+    size = len(blank)
     for way in 1, -1:
-        rows, empty = np.arange(len(blank))[::way], blank[::way]
-        for gap in np.flatnonzero(empty[1:] & ~empty[:-1]) + 1:
+        rows, empty = np.arange(size)[::way].tolist(), blank[::way]
+        for gap in (np.flatnonzero(empty[1:] & ~empty[:-1]) + 1).tolist():
             room = int(np.append(empty[gap:], False).argmin())
             run = int(np.append(empty[gap - 1 :: -1], True).argmax())
             for places in range(1, min(room, FARTHEST) + 1):
                 for length in range(places + 1, min(run, LONGEST) + 1):
-                    order, span = rows.copy(), slice(gap - length, gap + places)
-                    order[span] = np.roll(order[span], places)
-                    yield order[::way]
+                    start, end = gap - length, gap + places
+                    left, right = rows[max(start - 1, 0) : start], rows[end : end + 1]
+                    donors = (left + rows[gap:end] + rows[start:gap] + right)[::way]
+                    yield np.sort(donors), np.array(donors)
+
+
+def _log(factors: Floats) -> Floats:
+    return np.log(np.maximum(factors, 1e-100))

@@ -14,7 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from planeops.arrays import Floats, Indices
+from planeops.arrays import Floats, Indices, Values
+from planeops.densities import student_t
 from planeops.mapping.model.evidence import LADDERS, Evidence, SpinSystem
 from planeops.mapping.model.minor import minor_density
 from planeops.protein.coil import ATOMS
@@ -30,7 +31,10 @@ LINK_TAILS = 4  # degrees of freedom of the difference between two measurements 
 # The density, by ATOMS, of a shift that fits no residue, and the chance of such a spin system.
 ANYWHERE = np.array([0.25, 0.04, 0.04, 0.02, 0.1, 0.4])
 MISFIT = 1e-4
+FOREIGN = 0.1  # share of the residues off the sequence whose shifts are like none on it
+BLOCK = 2**20  # pairs of states that are compared at a time
 CB = ATOMS.index("CB")
+LADDER_COLUMNS = tuple(map(ATOMS.index, LADDERS))
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,13 +87,43 @@ class States:
 
 
 @dataclass(frozen=True, eq=False)
+class Fits:
+    """How well sets of shifts fit each residue. Most sets recur, so each is held only once."""
+
+    density: Values  # (row, distinct set): for each residue, and then for any
+    column: Indices  # (kind, state): which set that is
+
+    @classmethod
+    def of(cls, expected: Expected, shifts: Floats, cb_missed: Floats) -> "Fits":
+        """`shifts` is (kind, state, atom). `cb_missed` is (state,), and 1 where a CB was seen."""
+        missed = np.broadcast_to(cb_missed[:, None], (*shifts.shape[:2], 1))
+        rows = np.nan_to_num(np.dstack([shifts, missed]), nan=-1).reshape(-1, len(ATOMS) + 1)
+        keys = rows.view(f"V{rows.strides[0]}").ravel()  # sorted far faster than rows are
+        _, examples, column = np.unique(keys, return_index=True, return_inverse=True)
+        distinct = np.where(rows[examples] == -1, np.nan, rows[examples])
+        density = fit(expected, distinct[:, :-1])
+        glycine = expected.lacking("CB")
+        density[:-1][~glycine] *= distinct[:, -1].astype(np.float32)
+        density[-1] *= glycine.mean() + (1 - glycine.mean()) * distinct[:, -1]
+        return cls(density, column.reshape(shifts.shape[:2]))
+
+    def at(self, row: Indices | int, kind: Indices | int, state: Indices) -> Floats:
+        return self.density[row, self.column[kind, state]].astype(float)
+
+    def whole(self) -> Values:
+        """(row, state): of the first kind."""
+        return self.density.take(self.column[0], axis=1)
+
+
+@dataclass(frozen=True, eq=False)
 class Scores:
     """Rows run over the residues, and then one more: a residue of any type, off the sequence."""
 
     states: States
     own: Floats  # (row, state)
     gaps: Indices  # (state,): its kind of gaps; kind 0 lacks everything, as a blank does
-    before: Floats  # (row, gaps, state): fit of what fills the gaps, to that row's residue
+    before: Floats  # (row, state): fit of all that it saw of the residue before, to that row's
+    filling: "Fits"  # (gaps, state): the same for the part of it that fills those gaps
     match: sparse.csr_array  # (state, next state): fit of the shifts that both saw
     blank: Floats  # (row,): 1 where a residue may be blank
     ends: Floats  # (state,): the factor with which a blank may follow it
@@ -106,9 +140,16 @@ class Scores:
         row, first, second = np.broadcast_arrays(row, first, second)
         loose = self.breaks[first] + self.opens[second] * self.bound[first]
         loose = np.where(first == BLANK, 1, loose) * self.begins[second]
-        matched = self._dense_match[first, second] * self.before[row, self.gaps[first], second]
-        value = loose * self.before[row, 0, second] + np.where(first == BLANK, 0, matched)
+        matched = np.where(first == BLANK, 0, self.matched(row, first, second))
+        value = loose * self.before[row, second] + matched
         return np.where(second == BLANK, np.where(first == BLANK, 1, self.ends[first]), value)
+
+    def matched(self, row: Indices, first: Indices, second: Indices) -> Floats:
+        """The part of `link` that comes from agreeing shifts."""
+        if not first.size:
+            return np.zeros(first.shape)
+        match = self.match[first.ravel(), second.ravel()].reshape(first.shape)
+        return match * self.filling.at(row, self.gaps[first], second)
 
     def place(self, row: Indices, state: Indices) -> Floats:
         """The factor of a state, or BLANK, at a residue. Broadcasts."""
@@ -128,22 +169,23 @@ class Scores:
     @cached_property
     def reading_odds(self) -> Floats:
         """(state,): each reading's probability, before any link or place is considered."""
-        weight = self.own[-1] * self.before[-1, 0]
+        weight = self.own[-1] * self.before[-1]
         return weight / self.states.by_system(weight)[self.states.system]
 
     @cached_property
-    def free_links(self) -> Floats:
-        """(system, next system): the link's likelihood ratio, whatever the sequence's order."""
-        states, match = self.states, self.match.tocoo()
-        first, second = match.coords
-        gain = match.data * self.before[-1, self.gaps[first], second] / self.before[-1, 0, second]
-        gain *= self.reading_odds[first] * self.reading_odds[second]
-        pairs = states.system[first], states.system[second]
-        return sparse.coo_array((gain, pairs), shape=(len(self.spare),) * 2).toarray()
+    def link_ratios(self) -> sparse.csr_array:
+        """(state, next state): the link's likelihood ratio, whatever the sequence's order."""
+        ratios = self.match.tocoo(copy=True)
+        first, second = ratios.coords
+        ratios.data *= self.filling.at(-1, self.gaps[first], second) / self.before[-1, second]
+        return ratios.tocsr()
 
     @cached_property
-    def _dense_match(self) -> NDArray[np.float32]:
-        return self.match.astype(np.float32).toarray()
+    def free_links(self) -> Floats:
+        """(system, next system): the same, over their readings."""
+        system = self.states.system
+        readings = sparse.csr_array((self.reading_odds, (np.arange(len(system)), system)))
+        return (readings.T @ self.link_ratios @ readings).toarray()
 
 
 def score(evidence: Evidence, linked: bool = True) -> Scores:
@@ -153,26 +195,21 @@ def score(evidence: Evidence, linked: bool = True) -> Scores:
         evidence.expected,
     )
     letters = np.array(list(evidence.sequence.letters))
-    glycine = np.r_[letters == "G", (letters == "G").mean()][:, None]
-
-    def excuse(shifts: Floats, missed: Floats) -> Floats:
-        return np.where(np.isnan(shifts[:, CB]), glycine + (1 - glycine) * missed, 1)
-
+    missed = np.where(np.isnan([states.own[:, CB], states.before[:, CB]]), states.cb_missed.T, 1)
     lacking = np.isnan(states.own)
     kinds, gaps = np.unique(np.vstack([np.arange(6) >= 2, lacking]), axis=0, return_inverse=True)
     kinds, gaps = kinds[::-1], (len(kinds) - 1 - gaps.ravel())[1:]
-    before = np.stack([fit(expected, np.where(k, states.before, np.nan)) for k in kinds], axis=1)
-    before *= excuse(states.before, states.cb_missed[:, 1])[:, None]
-    own = fit(expected, states.own) * excuse(states.own, states.cb_missed[:, 0]) * states.weight
+    filling = Fits.of(expected, np.where(kinds[:, None], states.before, np.nan), missed[1])
+    before, own = filling.whole(), Fits.of(expected, states.own[None], missed[0]).whole()
+    own *= states.weight
 
     extra = np.clip([system.extra for system in evidence.systems], 1e-4, 1 - 1e-9)
-    amide = states.by_system(own[-1] * before[-1, 0]) * len(letters)
+    amide = states.by_system(own[-1] * before[-1]) * len(letters)
     first = states.starts
     shifts = np.stack([states.own[first], states.before[first]], axis=1)
     copies = minor_density(evidence.systems, shifts, ANYWHERE) * states.weight[first, None]
-    copies *= (
-        excuse(states.own, states.cb_missed[:, 0]) * excuse(states.before, states.cb_missed[:, 1])
-    )[-1, first, None]
+    glycines = (letters == "G").mean()
+    copies *= (glycines + (1 - glycines) * missed[:, first, None]).prod(axis=0)
     void = np.exp(
         [min(s.log_void - max(r.log_weight for r in s.readings), 200) for s in evidence.systems]
     )
@@ -190,6 +227,7 @@ def score(evidence: Evidence, linked: bool = True) -> Scores:
         own=own,
         gaps=gaps,
         before=before,
+        filling=filling,
         match=sparse.csr_array((len(gaps), len(gaps))),
         blank=np.ones(len(own)),
         ends=np.full(len(gaps), RUN_ENDS),
@@ -205,36 +243,42 @@ def score(evidence: Evidence, linked: bool = True) -> Scores:
     return _constrained(scores, evidence)
 
 
-def fit(expected: Expected, shifts: Floats) -> Floats:
-    """(row, state): the density of the shifts for each residue, then for any."""
-    distinct, index = np.unique(np.nan_to_num(shifts, nan=-1), axis=0, return_inverse=True)
-    distinct[distinct == -1] = np.nan
-    density = expected.density(distinct)
-    anywhere = np.where(np.isnan(distinct), 1, ANYWHERE).prod(axis=1)
-    any_residue = 0.9 * density.mean(axis=0) + 0.1 * anywhere
-    return np.vstack([density + MISFIT * anywhere, any_residue])[:, index.ravel()]
+def fit(expected: Expected, shifts: Floats) -> Values:
+    """(row, set of shifts): their density for each residue, then for any."""
+    anywhere = np.where(np.isnan(shifts), 1, ANYWHERE).prod(axis=1)
+    density = np.empty((len(expected.states) + 1, len(shifts)), np.float32)
+    expected.density(shifts, out=density[:-1])
+    density[-1] = (1 - FOREIGN) * density[:-1].mean(axis=0) + FOREIGN * anywhere
+    density[:-1] += (MISFIT * anywhere).astype(np.float32)
+    return density
 
 
 def _match(scores: Scores, links: Floats | None) -> sparse.csr_array:
-    states, before = scores.states, scores.before[-1]
-    match = np.ones((len(states.system),) * 2, np.float32)
-    for k in map(ATOMS.index, LADDERS):
-        own, first = _distinct(states.own[:, k], states.own_sd[:, k])
-        other, second = _distinct(states.before[:, k], states.before_sd[:, k])
-        if (both := np.outer(own.imag > 0, other.imag > 0)).any():
-            sd = np.where(both, np.hypot.outer(own.imag, other.imag), 1)
-            density = agreement(np.subtract.outer(own.real, other.real), sd)
-            density = np.where(both, density + WRONG_SHIFT * ANYWHERE[k], 1).astype(np.float32)
-            match *= density[first][:, second]
-    if links is not None:
-        match *= np.exp(links).astype(np.float32)[states.system][:, states.system]
-    match[states.system[:, None] == states.system] = 0
-    match[scores.breaks == 1] -= 1
-    match[np.ix_(scores.bound > 0, scores.opens == 1)] -= 1
-    odds = scores.reading_odds * scores.standing[states.system] + 1e-12
-    least = (WEAKEST_LINK * before[0] / before / odds).astype(np.float32)[scores.gaps]
-    match[match * odds[:, None].astype(np.float32) < least] = 0
-    return sparse.csr_array(match).astype(float)
+    states, system = scores.states, scores.states.system
+    odds = scores.reading_odds * scores.standing[system] + 1e-12
+    filled = scores.filling.density[-1, scores.filling.column]
+    least = (WEAKEST_LINK * filled[0] / filled / odds).astype(np.float32)
+    seen = {k: _distinct(states.before[:, k], states.before_sd[:, k]) for k in LADDER_COLUMNS}
+
+    def block(rows: Indices) -> sparse.csr_array:
+        match = np.ones((len(rows), len(system)), np.float32)
+        for k, (other, second) in seen.items():
+            own, first = _distinct(states.own[rows, k], states.own_sd[rows, k])
+            if (both := np.outer(own.imag > 0, other.imag > 0)).any():
+                sd = np.where(both, np.hypot.outer(own.imag, other.imag), 1).astype(np.float32)
+                density = agreement(np.subtract.outer(own.real, other.real).astype(np.float32), sd)
+                density = np.where(both, density + np.float32(WRONG_SHIFT * ANYWHERE[k]), 1)
+                match *= density.take(second, axis=1)[first]
+        if links is not None:
+            match *= np.exp(links[system[rows]]).astype(np.float32).take(system, axis=1)
+        match[system[rows, None] == system] = 0
+        match[scores.breaks[rows] == 1] -= 1
+        match[np.ix_(scores.bound[rows] > 0, scores.opens == 1)] -= 1
+        kept = np.nonzero(match * odds[rows, None].astype(np.float32) >= least[scores.gaps[rows]])
+        return sparse.csr_array((match[kept].astype(float), kept), match.shape)
+
+    blocks = np.array_split(np.arange(len(system)), 1 + len(system) ** 2 // BLOCK)
+    return sparse.vstack([block(rows) for rows in blocks], format="csr")
 
 
 def _distinct(ppm: Floats, sd: Floats) -> tuple[NDArray[np.complex128], Indices]:
@@ -244,17 +288,17 @@ def _distinct(ppm: Floats, sd: Floats) -> tuple[NDArray[np.complex128], Indices]
 
 def agreement(gap: Floats, sd: Floats | float) -> Floats:
     """The density of a difference between two measurements of one shift."""
-    return 0.375 / sd * (1 + (gap / sd) ** 2 / LINK_TAILS) ** (-(LINK_TAILS + 1) / 2)
+    return student_t(gap, sd, LINK_TAILS)
 
 
 def _constrained(scores: Scores, evidence: Evidence) -> Scores:
     system = scores.states.system
-    own, blank, spare = scores.own.copy(), scores.blank.copy(), scores.spare.copy()
+    own, blank, spare = scores.own, scores.blank.copy(), scores.spare.copy()
     ends, begins, breaks = scores.ends.copy(), scores.begins.copy(), scores.breaks.copy()
     if evidence.bias is not None:
         own[:-1] *= np.exp(evidence.bias)[:, system]
     for residue, k in evidence.fixed.items():
-        kept = own[residue] / own[residue, system == k].max(initial=1e-300) + 1e-30
+        kept = own[residue] / own[residue, system == k].max(initial=1e-36) + 1e-20
         own[:-1, system == k] = 0
         own[residue] = np.where(system == k, kept, 0)
         blank[residue] = spare[k] = 0
