@@ -1,9 +1,11 @@
-"""Names for the types of arrays, and an operation that numpy lacks."""
+"""Names for the types of arrays, and two operations on them."""
+
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+Floats = NDArray[np.floating[Any]]
 Values = NDArray[np.float32]  # a spectrum's points
 Indices = NDArray[np.intp]
 
@@ -16,3 +18,8 @@ def ranges(starts: Indices, stops: Indices) -> Indices:
     """
     sizes = stops - starts
     return (stops - sizes.cumsum()).repeat(sizes) + np.arange(sizes.sum())
+
+
+def sums_by(group: Indices, values: Floats, count: int) -> Floats:
+    """(group,): the sum of its values."""
+    return np.bincount(group, values, count).astype(float, copy=False)

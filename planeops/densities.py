@@ -1,5 +1,6 @@
 """The probability densities that the statistical models share."""
 
+from functools import cache
 from math import exp, lgamma, pi, sqrt
 from typing import Any
 
@@ -12,5 +13,17 @@ def student_t(gap: Any, sd: Any, tails: int) -> Any:
     >>> round(student_t(0.0, 1.0, 4), 3)
     0.375
     """
-    top = exp(lgamma((tails + 1) / 2) - lgamma(tails / 2)) / sqrt(tails * pi)
-    return top / sd * (1 + (gap / sd) ** 2 / tails) ** (-(tails + 1) / 2)
+    return _top(tails) / sd * (1 + (gap / sd) ** 2 / tails) ** (-(tails + 1) / 2)
+
+
+def student_bell(scaled_gaps: Any, tails: int) -> Any:
+    """Student's density in the two dimensions of the last axis, over its value at the centre.
+
+    That value is 1 / (2 pi sd sd), whatever the degrees of freedom.
+    """
+    return (1 + (scaled_gaps**2).sum(axis=-1) / tails) ** (-(tails + 2) / 2)
+
+
+@cache
+def _top(tails: int) -> float:
+    return exp(lgamma((tails + 1) / 2) - lgamma(tails / 2)) / sqrt(tails * pi)

@@ -7,6 +7,7 @@ import numpy as np
 
 from planeops.mapping.model.assignment import Assignment
 from planeops.mapping.model.scores import BLANK
+from planeops.systems.amide_links import FAR
 from planeops.systems.from_peaks import PeakSystems
 from planeops.systems.readings import Use
 from planeops.systems.roots import MAIN_CHAIN, Root
@@ -71,9 +72,9 @@ def leftovers(systems: SpinSystems, mapped: Assignment) -> tuple[Leftover, ...]:
     found = []
     for name, ownership in association.spectra.items():
         peaks = ownership.peaks
-        left = (peaks.significance > NOTABLE) & (ownership.nearness[others] < 0.01).all(axis=0)
-        gaps = np.abs(ownership.picked.gaps(nh2)[0])
-        left &= (gaps > (peaks.width[0], NHD_SHIFT)).any(axis=2).all(axis=0)
+        left = peaks.significance > NOTABLE
+        left &= ownership.table(ownership.nearness)[others].sum(axis=0) < FAR
+        left &= ~ownership.picked.covered(nh2, np.array([peaks.width[0], NHD_SHIFT]))
         left &= ~(np.abs(peaks.height) < NOTABLE_SHARE * np.exp(ownership.statistics.level.max()))
         found += [
             Leftover(name, *peaks.ppm[k].tolist(), float(peaks.significance[k]))  # type: ignore[call-arg]

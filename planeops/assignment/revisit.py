@@ -82,7 +82,7 @@ def _with_settled_claims(systems: PeakSystems, assignment: Assignment) -> Associ
         zip(roots, assignment.occupancy.sum(axis=0).tolist(), readings, strict=True)
     )
     disputed = association.tally(contradicted)
-    side_chain = (np.array(systems.kinds) != MAIN_CHAIN)[:, None]
+    side_chain = np.array(systems.kinds) != MAIN_CHAIN
     spectra = {}
     for name, claims in association.tally(confirmed).items():
         ownership = association.spectra[name]
@@ -90,8 +90,10 @@ def _with_settled_claims(systems: PeakSystems, assignment: Assignment) -> Associ
         demand = np.maximum(
             SETTLED_DEMAND * claims * ownership.density, ownership.rivals * likely**2 / (1 - likely)
         )
-        demand = np.where(side_chain, ownership.demand, np.where(disputed[name], 0, demand))
-        spectra[name] = replace(ownership, demand=demand)
+        demand[disputed[name] > 0] = 0
+        spectra[name] = ownership.demanding(
+            np.where(side_chain[ownership.pairs.amide], ownership.demanded, demand)
+        )
     return replace(association, spectra=spectra)
 
 

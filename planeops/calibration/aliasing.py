@@ -25,10 +25,11 @@ def with_aliasing(picked: PickedSpectrum, hsqc: PickedSpectrum) -> PickedSpectru
     beyond = (amides[:, 1] < low) | (amides[:, 1] > high)
     if not beyond.any():
         return picked
-    near = (np.abs(picked.gaps(amides)[0]) < 2 * SAME_AMIDE).all(axis=2)
-    peaks = picked.peaks
-    aliased = near[beyond].any(axis=0) & ~near[~beyond].any(axis=0) & (peaks.significance > CLEAR)
-    if picked.source and near[beyond][:, aliased].any(axis=1).mean() < FOUND_ALIASED:
+    peaks, reach = picked.peaks, 2 * SAME_AMIDE
+    aliased = picked.covered(amides[beyond], reach) & ~picked.covered(amides[~beyond], reach)
+    aliased &= peaks.significance > CLEAR
+    amide, peak = picked.pairs(amides[beyond], reach)[:2]
+    if picked.source and len(set(amide[aliased[peak]])) < FOUND_ALIASED * beyond.sum():
         return picked.calibrated(aliased_sign=0) if beyond.sum() > FEW_BEYOND else picked
     votes = np.sign(peaks.height) * usual_sign(picked)
     sign = -1 if votes[aliased].sum() < 0 else 1

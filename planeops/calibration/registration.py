@@ -14,6 +14,7 @@ from planeops.project.settings import Settings, SpectrumSettings
 LARGEST_OFFSET = np.array([0.45, 3.5])
 LARGEST_LADDER_OFFSET = {"13C": 4.0, "1H": 0.4}
 SAME_SHIFT = {"13C": 0.1, "1H": 0.02}
+OFF_PEAK = 12  # times SAME_AMIDE: a move after which only chance puts a peak on an amide
 SAME_SAMPLE = 0.35  # least share of a spectrum's amides that the reference also has
 SHARED_PEAKS = 0.25  # of a side-chain spectrum's; with CA and CB, over half are another's too
 
@@ -91,9 +92,9 @@ def shared_amides(picked: PickedSpectrum, reference: PickedSpectrum) -> float:
     """The share of the recording's strong peaks that lie on the reference's, beyond chance."""
     peaks = picked.peaks
     strong = peaks.significance >= max(CLEAR, np.median(peaks.significance))
-    gaps = picked.gaps(reference.clear[:, :2])[0][:, strong] / (2 * SAME_AMIDE)
     found, chance = (
-        float((np.abs(gaps + miss).max(axis=2) < 1).any(axis=0).mean()) for miss in (0, 6)
+        float(picked.covered(reference.clear[:, :2] - miss, 2 * SAME_AMIDE)[strong].mean())
+        for miss in (0, OFF_PEAK * SAME_AMIDE)
     )
     return (found - chance) / (1 - chance + 1e-9)
 

@@ -9,11 +9,16 @@ from planeops.calibration.picked import PickedSpectrum
 from planeops.mapping.model.scores import agreement
 from planeops.systems.ownership import Ownership
 
+# All were chosen on the benchmark.
 # By atom: the amide's nucleus on its third axis; the least chance that a neighbour's peak is
 # missed; and the weight of each direction, since an NOE's two peaks say the same thing.
 SEEN_AS = {"N": (1, 0.1, 1.0), "H": (0, 0.3, 0.6)}
 SMOOTHING = np.array([0.2, 1.5])  # ppm of H and N, for the density of the amides' shifts
-SHIFT_SD = np.array([0.006, 0.05])
+SHIFT_SD = np.array([0.006, 0.05])  # ppm of H and N, between the direct and the third axis
+DIAGONAL, UNDER_DIAGONAL = 0.4, 0.7  # line widths: the amide's own peak, and what that can hide
+FAR = 0.01  # nearness below which a peak is hardly any root's
+NOISE = 4.5  # significance up to which a peak says nothing
+RARE = 0.003  # share of the amides near a peak's third shift, below which it shows no amide
 
 
 def amide_links(picked_spectra: Iterable[PickedSpectrum], amides: Floats) -> Floats | None:
@@ -29,10 +34,11 @@ def cross_peaks(picked: PickedSpectrum, amides: Floats) -> Floats:
         Ownership.open(picked, amides),
     )
     peaks = picked.peaks
-    diagonal = np.abs(_gaps(picked, shift)) < 0.4 * peaks.width[2]
+    diagonal = np.abs(_gaps(picked, shift)) < DIAGONAL * peaks.width[2]
     # Overlapping roots may each have their own peak in what looks like one.
-    owned = ownership.nearness / (ownership.nearness.max(axis=0) + 0.01)
-    return owned * ~diagonal * np.clip(peaks.significance - 4.5, 0, 1)
+    nearness = ownership.table(ownership.nearness).toarray()
+    owned = nearness / (nearness.max(axis=0) + FAR)
+    return owned * ~diagonal * np.clip(peaks.significance - NOISE, 0, 1)
 
 
 def _ratios(picked: PickedSpectrum, amides: Floats) -> Floats:
@@ -40,13 +46,13 @@ def _ratios(picked: PickedSpectrum, amides: Floats) -> Floats:
     shift, peaks = amides[:, column], picked.peaks
     gaps = _gaps(picked, shift)
     usual = agreement(gaps, SMOOTHING[column]).mean(axis=0)
-    owned = cross_peaks(picked, amides) * (usual > 0.003 / SMOOTHING[column])
+    owned = cross_peaks(picked, amides) * (usual > RARE / SMOOTHING[column])
     count = owned.sum(axis=1, keepdims=True)
     fit = agreement(gaps, np.hypot(peaks.sd[:, 2], SHIFT_SD[column])) / usual
     neighbours = len(picked.experiment.transfers) - 1
     missed = np.maximum(least_missed, 1 - count / neighbours)
     ratios = np.log(missed + (1 - missed) * (owned @ fit.T) / np.maximum(count, 1e-9))
-    ratios[np.abs(shift - shift[:, None]) < 0.7 * peaks.width[2]] = 0  # under the diagonal
+    ratios[np.abs(shift - shift[:, None]) < UNDER_DIAGONAL * peaks.width[2]] = 0
     return weight * (ratios + ratios.T * (neighbours == 2))  # an HN(C)N shows only the next
 
 

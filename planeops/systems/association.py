@@ -2,7 +2,7 @@
 
 A peak's odds of being a root's come from its position, height and sign, against its being
 clutter or a neighbouring root's. Rivals' claims, the roots' positions and strengths, and each
-spectrum's habits are settled together, in a few rounds.
+spectrum's statistics are settled together, in a few rounds.
 """
 
 from collections import defaultdict
@@ -14,16 +14,31 @@ from math import exp
 import numpy as np
 from numpy.typing import NDArray
 
-from planeops.arrays import Floats, Indices
+from planeops.arrays import Floats, Indices, sums_by
 from planeops.calibration.dataset import Dataset
 from planeops.mapping.model.evidence import LADDERS
 from planeops.systems.ownership import Ownership, Priors
 from planeops.systems.peak_statistics import excess
-from planeops.systems.readings import Choice, Option, Slot, View, combinations, slot_options
+from planeops.systems.readings import (
+    SAME_PEAK,
+    Choice,
+    Option,
+    Slot,
+    View,
+    combinations,
+    slot_options,
+)
 
+# All were chosen on the benchmark.
 LEAST_SCATTER = 0.0015, 0.015  # ppm of H and N
 # Bounds on how far a root's H, N and log strength move in a round, if its peaks say little.
 ROOT_SD = np.array([0.03, 0.3, 1.4])
+OUTLIER_TAILS = 5  # degrees of freedom, in a peak's pull on its root
+SURE_USE = 0.6  # probability of a claim from which its peak teaches the statistics
+UNFITTED = 1.15  # times the scatter seen: a root is fitted to these same peaks, which hides some
+# A peak's height counts if it was less likely than UNBIASED to be lost in the noise. Its absence
+# counts if that was less likely than VISIBLE, and its root has WELL_READ of its slots filled.
+UNBIASED, VISIBLE, WELL_READ = 0.4, 0.15, 0.7
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,8 +76,13 @@ class Association:
 
     def redundant(self) -> NDArray[np.bool_]:
         """Roots with no peak that an earlier root does not claim as well."""
-        claims = np.hstack(list(self.claims.values()))
-        return np.maximum(claims - (claims.cumsum(axis=0) - claims), 0).sum(axis=1) < 0.5
+        own = np.zeros(len(self.amides))
+        for name, claims in self.claims.items():
+            table = self.spectra[name].table(claims).tocsc()
+            sums = np.r_[0, table.data.cumsum()]
+            earlier = sums[:-1] - sums[table.indptr[:-1]].repeat(np.diff(table.indptr))
+            np.add.at(own, table.indices, np.maximum(table.data - earlier, 0))
+        return own < 1 / 2
 
     @cached_property
     def slots(self) -> list[Slot]:
@@ -83,7 +103,7 @@ class Association:
                     ownership.views(k, self.strength, self.priors, first_bit)
                 ):
                     views[root][slot].append(view)
-            first_bit += int(np.count_nonzero(ownership.nearness, axis=1).max(initial=0))
+            first_bit += int(np.bincount(ownership.pairs.amide).max(initial=0))
         return views
 
     @cached_property
@@ -99,7 +119,7 @@ class Association:
 
     @cached_property
     def claims(self) -> dict[str, Floats]:
-        """By experiment, (root, peak): the probability that the root's reading uses the peak."""
+        """By experiment, for each pair: the probability that the root's reading uses the peak."""
         totals = [sum(exp(odds) for odds, _ in choices) for choices in self.choices]
         return self.tally(
             (root, exp(odds) / totals[root], chosen)
@@ -109,29 +129,31 @@ class Association:
 
     def tally(self, weighted: Iterable[tuple[int, float, Iterable[Option]]]) -> dict[str, Floats]:
         """Add up, by peak, the weights of roots' options."""
-        sums = defaultdict[tuple[str, int, int], float](float)
+        uses: dict[str, list[tuple[int, int, float]]] = {name: [] for name in self.spectra}
         for root, weight, options in weighted:
             for option in options:
                 for name, _, peak in option.uses:
-                    sums[name, root, peak] += weight
-        claims = {name: np.zeros_like(ownership.demand) for name, ownership in self.spectra.items()}
-        for (name, root, peak), weight in sums.items():
-            claims[name][root, peak] = weight
+                    uses[name].append((root, peak, weight))
+        claims = {}
+        for name, ownership in self.spectra.items():
+            roots, peaks, weights = np.reshape(uses[name], (-1, 3)).T
+            pairs = ownership.pair(roots.astype(int), peaks.astype(int))
+            claims[name] = sums_by(pairs, weights, len(ownership.nearness))
         return claims
 
     def next_round(self) -> "Association":
-        """With the claims, positions, strengths and habits that this round's readings give."""
+        """With the claims, positions, strengths and statistics that this round's readings give."""
         uses = self._sure_uses()
         pull, weight = np.zeros((len(self.amides), 3)), np.tile(ROOT_SD**-2, (len(self.amides), 1))
         for name, (root, transfer, peak) in uses.items():
             ownership = self.spectra[name]
             heights = ownership.height_gaps(transfer, peak, self.strength[root])
-            gaps = np.column_stack([ownership.gaps[0][root, peak], heights])
+            gaps = np.column_stack([ownership.pairs.gaps[ownership.pair(root, peak)], heights])
             relative = (ownership.peaks.height_sd / ownership.peaks.height)[peak]
             sd = np.column_stack(
                 [ownership.sd[peak, :2], np.hypot(ownership.statistics.spread[transfer], relative)]
             )
-            weights = np.nan_to_num(1 / (sd**2 + gaps**2 / 5))
+            weights = np.nan_to_num(1 / (sd**2 + gaps**2 / OUTLIER_TAILS))
             np.add.at(pull, root, weights * np.nan_to_num(gaps))
             np.add.at(weight, root, weights)
         amides, strength = (
@@ -142,7 +164,9 @@ class Association:
             k: ownership.claimed(self.claims[k]).at(amides) for k, ownership in self.spectra.items()
         }
         for name, table in uses.items():
-            spectra[name] = self._updated(spectra[name], strength, *table)
+            moved = (amides - self.amides)[table[0]]
+            gaps = self.spectra[name].pairs.gaps[self.spectra[name].pair(*table[::2])] - moved
+            spectra[name] = self._updated(spectra[name], strength, gaps, *table)
         return replace(self, spectra=spectra, amides=amides, strength=strength)
 
     def _sure_uses(self) -> dict[str, Indices]:
@@ -151,25 +175,27 @@ class Association:
         for root, choices in enumerate(self.choices):
             for option in choices[0][1]:
                 for name, transfer, peak in option.uses:
-                    if self.claims[name][root, peak] > 0.6:
-                        uses[name].append((root, transfer, peak))
-        return {name: np.array(rows).T for name, rows in uses.items()}
+                    uses[name].append((root, transfer, peak))
+        tables = {name: np.array(rows).T for name, rows in uses.items()}
+        return {
+            name: table[:, sure]
+            for name, table in tables.items()
+            if (sure := self.claims[name][self.spectra[name].pair(*table[::2])] > SURE_USE).any()
+        }
 
     def _updated(
         self,
         ownership: Ownership,
         strength: Floats,
+        gaps: Floats,
         root: Indices,
         transfer: Indices,
         peak: Indices,
     ) -> Ownership:
-        found, gaps, statistics = (
-            ownership.peaks[peak],
-            ownership.gaps[0][root, peak],
-            ownership.statistics,
-        )
-        # A root's position is fitted to these same peaks, which hides some of their scatter.
-        scatter = [1.15 * excess(gaps[:, k], found.sd[:, k], LEAST_SCATTER[k]) for k in range(2)]
+        found, statistics = ownership.peaks[peak], ownership.statistics
+        scatter = [
+            UNFITTED * excess(gaps[:, k], found.sd[:, k], LEAST_SCATTER[k]) for k in range(2)
+        ]
         statistics = replace(statistics, scatter=np.r_[scatter, statistics.scatter[2]])
         heights, errors = (
             ownership.height_gaps(transfer, peak, strength[root]),
@@ -178,8 +204,8 @@ class Association:
         filled = np.array([np.mean([o.ppm is not None for o in c[0][1]]) for c in self.choices])
         for k, t in enumerate(ownership.picked.experiment.transfers):
             too_weak, slot = statistics.too_weak(k, strength), self.slots.index((t.atom, t.offset))
-            rows = (transfer == k) & np.isfinite(heights) & (too_weak[root] < 0.4)
-            clear = np.flatnonzero((filled > 0.7) & (too_weak < 0.15)).tolist()
+            rows = (transfer == k) & np.isfinite(heights) & (too_weak[root] < UNBIASED)
+            clear = np.flatnonzero((filled > WELL_READ) & (too_weak < VISIBLE)).tolist()
             unseen = [self._is_absent(r, slot, ownership.picked.experiment.name) for r in clear]
             statistics = statistics.updated(
                 k, heights[rows], errors[rows], np.array([u for u in unseen if u is not None])
@@ -195,5 +221,7 @@ class Association:
             return None if self.slots[slot][0] == "CB" else True
         view = next(view for view in self.views[root][slot] if view.name == name)
         return (
-            None if any(abs(o.ppm - option.ppm) < 0.7 * view.width for o in view.nearby) else True
+            None
+            if any(abs(o.ppm - option.ppm) < SAME_PEAK * view.width for o in view.nearby)
+            else True
         )

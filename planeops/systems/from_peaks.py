@@ -205,11 +205,10 @@ def unclaimed(data: Dataset, association: Association) -> dict[str, Floats]:
     found = {}
     for name, picked in data.picked_spectra.items():
         if name in association.spectra:
-            claims = association.claims[name][:, : len(picked.peaks)]
-            found[name] = np.maximum(1 - claims.sum(axis=0), 0)
+            claims = association.spectra[name].table(association.claims[name]).sum(axis=0)
+            found[name] = np.maximum(1 - claims[: len(picked.peaks)], 0)
         else:
-            gaps = picked.gaps(association.amides)[0] / (0.5 * picked.peaks.width[:2])
-            found[name] = 1.0 * (np.abs(gaps).max(axis=2) > 1).all(axis=0)
+            found[name] = 1.0 * ~picked.covered(association.amides, picked.peaks.width[:2] / 2)
     return found
 
 

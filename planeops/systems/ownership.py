@@ -1,4 +1,15 @@
-"""Which of one 3D spectrum's peaks could be which root's."""
+"""Which of one 3D spectrum's peaks could be which root's. This is where a peak is given to a root.
+
+The odds that a peak is one of a root's transfers, rather than anything else, are
+
+    density(H and N, from the root) * fit(height, given the root's strength) * fit(sign)
+    ------------------------------------------------------------------------------------
+                      clutter + the other roots' demand for it
+
+The density is Student's, with the fit's errors and the scatter between spectra. A root's demand
+grows with the probability that its readings (`readings.py`) use the peak, so the odds and the
+readings are settled in turns (`association.py`). Only roots and peaks that lie close are paired.
+"""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -6,9 +17,12 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
+from scipy.special import expit
 
 from planeops.arrays import Floats, Indices
-from planeops.calibration.picked import PickedSpectrum
+from planeops.calibration.picked import Pairs, PickedSpectrum
+from planeops.densities import student_bell
 from planeops.peaks.table import PeakTable
 from planeops.planes.source import is_glycine_ca
 from planeops.spectra.experiments import WEAK
@@ -17,28 +31,36 @@ from planeops.systems.readings import NearbyPeak, View
 
 Priors = Mapping[str, Callable[[Floats], Floats]]  # by atom, the density of its shift
 
-WRONG_SIGN = 0.002  # chance that a peak has the opposite sign to its atom's
+# All were chosen on the benchmark.
+WRONG_SIGN, GLYCINE_WRONG_SIGN = 0.002, 0.02  # chance of the opposite sign to an atom's
 ALIASED = 0.2  # odds that a shift beyond the third axis's window shows within it
+LEAST_ALIASED = 0.01  # of the odds of a peak's likeliest shift, for another to be tried
 ROOT_TAILS = 4  # degrees of freedom of a peak's distance from its root
+REACH = 6.0  # scatters, or a line width if that is more, within which a peak may be a root's
+NEAR = 0.1  # nearness from which a peak tells a new root's strength
+UNSIZED_FIT = 0.4  # stands for the density of a log height, in a list without heights
 MOST_NEARBY = 7  # for a root, from one transfer of one spectrum
-LEAST_LOG_ODDS = -12.0  # log odds of an offer, with its shift's prior
+LEAST_LOG_ODDS = -12.0  # of a peak that is offered to a root, with its shift's prior
 RARE_SHIFT = 2e-4  # density added to each atom's prior, for side chains and oddities
-FIRM_CLAIM = 100.0  # odds
+FIRM_CLAIM = 100.0  # odds from which a root presses its claim in full
+INSISTING = 0.8  # probability of a claim that only one root may keep
 OVERLAP = 0.45  # line widths of H and N within which one amide's peak can cover another's
+COVERING = -0.25, 0.2  # centre and width of the log height, over that expected, that can hide it
+CANCELLING = 0.2  # how well a peak of the other sign hides one
 
 
 @dataclass(frozen=True, eq=False)
 class Ownership:
-    """Arrays are (root, peak)."""
+    """Arrays have an entry for each of `pairs`, unless they say otherwise."""
 
     picked: PickedSpectrum
     statistics: PeakStatistics
     amides: Floats
-    demand: Floats  # how much a root wants a peak, as a density that rivals the other roots'
+    demand: sparse.csr_array  # (root, peak): a density that rivals the other roots'
 
     @classmethod
     def open(cls, picked: PickedSpectrum, amides: Floats) -> "Ownership":
-        demand = np.zeros((len(amides), len(picked.peaks)))
+        demand = sparse.csr_array((len(amides), len(picked.peaks)))
         return cls(picked, PeakStatistics.guessed(picked), amides, demand)
 
     @property
@@ -47,16 +69,28 @@ class Ownership:
 
     def at(self, amides: Floats) -> "Ownership":
         """With the roots moved, and perhaps more of them at the end."""
-        more = ((0, len(amides) - len(self.amides)), (0, 0))
-        return replace(self, amides=amides, demand=np.pad(self.demand, more))
+        return replace(self, amides=amides, demand=self._grown(len(amides), len(self.peaks)))
 
     def with_peaks(self, more: PeakTable) -> "Ownership":
         picked = replace(self.picked, recorded=self.picked.recorded + more)
-        return replace(self, picked=picked, demand=np.pad(self.demand, ((0, 0), (0, len(more)))))
+        return replace(self, picked=picked, demand=self._grown(len(self.amides), len(picked.peaks)))
+
+    def demanding(self, demand: Floats) -> "Ownership":
+        return replace(self, demand=self.table(demand))
+
+    def table(self, values: Floats) -> sparse.csr_array:
+        """(root, peak)."""
+        return sparse.csr_array((values, self.pairs[:2]), self.demand.shape)
+
+    def pair(self, root: Indices, peak: Indices) -> Indices:
+        """The places of these among `pairs`."""
+        size = len(self.peaks)
+        return np.searchsorted(self.pairs.amide * size + self.pairs.peak, root * size + peak)
 
     @cached_property
-    def gaps(self) -> tuple[Floats, Floats]:
-        return self.picked.gaps(self.amides)
+    def pairs(self) -> Pairs:
+        reach = np.maximum(self.peaks.width[:2], REACH * self.statistics.scatter[:2])
+        return self.picked.pairs(self.amides, reach)
 
     @cached_property
     def sd(self) -> Floats:
@@ -65,26 +99,23 @@ class Ownership:
 
     @cached_property
     def nearness(self) -> Floats:
-        """From 1 on the root to 0 a line width or more from it."""
-        gaps = self.gaps[0]
-        reach = np.maximum(self.peaks.width[:2], 6 * self.statistics.scatter[:2])
-        root, peak = np.nonzero(
-            (np.abs(gaps[..., 0]) < reach[0]) & (np.abs(gaps[..., 1]) < reach[1])
-        )
-        distance = ((gaps[root, peak] / self.sd[peak, :2]) ** 2).sum(axis=1)
-        near = np.zeros(self.demand.shape)
-        near[root, peak] = (1 + distance / ROOT_TAILS) ** (-(ROOT_TAILS + 2) / 2)
-        return near
+        """From 1 on the root down to 0."""
+        return student_bell(self.pairs.gaps / self.sd[self.pairs.peak, :2], ROOT_TAILS)
 
-    @property
+    @cached_property
     def density(self) -> Floats:
-        return self.nearness / (2 * np.pi * self.sd[:, :2].prod(axis=1))
+        return self.nearness / (2 * np.pi * self.sd[self.pairs.peak, :2].prod(axis=1))
+
+    @cached_property
+    def demanded(self) -> Floats:
+        root, peak = self.pairs[:2]
+        return self.demand[root, peak] if len(root) else np.zeros(0)
 
     @cached_property
     def rivals(self) -> Floats:
-        """The density of every explanation for a peak other than this root."""
-        others = np.maximum(self.demand.sum(axis=0) - self.demand, 0)
-        return clutter(self.peaks, self.statistics) + others
+        """The density of every explanation for the peak other than this root."""
+        others = np.maximum(self.demand.sum(axis=0)[self.pairs.peak] - self.demanded, 0)
+        return clutter(self.peaks, self.statistics)[self.pairs.peak] + others
 
     def claimed(self, claims: Floats) -> "Ownership":
         """After the roots have read their peaks, and used each with these probabilities."""
@@ -92,19 +123,23 @@ class Ownership:
         # A root with a fair alternative presses no claim. Otherwise two overlapping roots would
         # talk each other, round by round, into certainty about which peaks are whose.
         demand = self.rivals * odds**2 / (odds + FIRM_CLAIM)
-        demand = np.sqrt(demand * np.where(self.demand > 0, self.demand, demand))
+        demand = np.sqrt(demand * np.where(self.demanded > 0, self.demanded, demand))
         # Of two that insist on one peak, one must have it, or each would leave it to the other.
-        firm = np.where(claims > 0.8, np.round(np.log(self.nearness + 1e-9) / 2), -np.inf)
-        yielding = (claims > 0.8) & (np.arange(len(claims))[:, None] != firm.argmax(axis=0))
-        return replace(self, demand=np.where(yielding, 0, demand))
+        insisting = np.flatnonzero(claims > INSISTING)
+        distance = -np.round(np.log(self.nearness[insisting] + 1e-9) / 2)
+        insisting = insisting[np.argsort(distance, kind="stable")]
+        nearest = np.unique(self.pairs.peak[insisting], return_index=True)[1]
+        demand[np.delete(insisting, nearest)] = 0
+        return self.demanding(demand)
 
     def strengths(self) -> Floats:
-        """A first guess at each root's strength, from the highest peak near it."""
-        heights = np.abs(self.peaks.height)
-        if np.isnan(heights).all():
+        """(root,): a first guess at its strength, from the highest peak near it."""
+        if np.isnan(self.peaks.height).all():
             return np.zeros(len(self.amides))
-        top = np.where(self.nearness > 0.1, np.nan_to_num(heights), 0).max(axis=1)
-        return np.log(np.maximum(top, self.statistics.floor)) - self.statistics.level.max()
+        heights = np.nan_to_num(np.abs(self.peaks.height))[self.pairs.peak]
+        top = np.full(len(self.amides), self.statistics.floor)
+        np.maximum.at(top, self.pairs.amide, heights * (self.nearness > NEAR))
+        return np.log(top) - self.statistics.level.max()
 
     def height_gaps(self, transfer: Indices | int, peak: Indices, strength: Floats) -> Floats:
         """Log heights less those expected; NaN in a list without heights."""
@@ -113,27 +148,23 @@ class Ownership:
     def views(self, k: int, strength: Floats, priors: Priors, first_bit: int) -> list[View]:
         """For each root, the peaks that could be its signal of transfer `k`."""
         experiment, statistics = self.picked.experiment, self.statistics
-        transfer, (root, peak) = experiment.transfers[k], np.nonzero(self.nearness)
+        transfer, (root, peak, gaps, signs) = experiment.transfers[k], self.pairs
         place = np.arange(len(root)) - np.searchsorted(root, root)  # among the root's near peaks
         rows, ppm, aliased = self._unfolded(priors[transfer.atom], self.peaks.ppm[peak, 2])
         if transfer.glycine_only:
             rows, ppm, aliased = (x[is_glycine_ca(ppm)] for x in (rows, ppm, aliased))
         root, peak, place = root[rows], peak[rows], place[rows]
-        found, (gaps, signs) = self.peaks[peak], self.gaps
+        found = self.peaks[peak]
         gap, sized = self.height_gaps(k, peak, strength[root]), np.isfinite(found.height)
         height_fit = statistics.height_density(k, gap, np.abs(found.height_sd / found.height))
-        sign_fit = self._sign_fit(transfer.atom, ppm, found.height * signs[root, peak])
+        sign_fit = self._sign_fit(transfer.atom, ppm, found.height * signs[rows])
         sign_fit = np.where(aliased, ALIASED / 2, np.where(sized, sign_fit, 1))
-        fit = (
-            np.where(sized, height_fit, 0.4)
-            * sign_fit
-            * (1 - statistics.absent[k] * (not transfer.glycine_only))
-        )
-        gain = np.log(self.density[root, peak] * fit / self.rivals[root, peak])
-        cover = np.exp(
-            -(((gaps[root, peak] / (OVERLAP * found.width[:2])) ** 2).sum(axis=1) ** 1.5)
-        )
-        cover *= np.maximum(sign_fit, 0.2) / (1 + np.exp(-(np.nan_to_num(gap) + 0.25) / 0.2))
+        fit = np.where(sized, height_fit, UNSIZED_FIT) * sign_fit
+        fit *= 1 - statistics.absent[k] * (not transfer.glycine_only)
+        gain = np.log(self.density[rows] * fit / self.rivals[rows])
+        cover = np.exp(-(np.linalg.norm(gaps[rows] / (OVERLAP * found.width[:2]), axis=1) ** 3))
+        cover *= np.maximum(sign_fit, CANCELLING)
+        cover *= expit((np.nan_to_num(gap) - COVERING[0]) / COVERING[1])
 
         missed = np.where(
             self._outside() | transfer.glycine_only, 1, statistics.missed(k, strength)
@@ -148,6 +179,11 @@ class Ownership:
             if len(views[r].nearby) < MOST_NEARBY:
                 views[r].nearby.append(NearbyPeak(p, 1 << (first_bit + bit), *rest))
         return views
+
+    def _grown(self, roots: int, peaks: int) -> sparse.csr_array:
+        demand = self.demand.copy()
+        demand.resize((roots, peaks))
+        return demand
 
     def _outside(self) -> NDArray[np.bool_]:
         """The roots that the spectrum's window leaves out."""
@@ -167,7 +203,7 @@ class Ownership:
         trials = ppm + np.ptp(self.picked.window(2)) * np.array([[0], [-1], [1]])
         odds = prior(trials) * [[1], [ALIASED], [ALIASED]]
         odds[0] += RARE_SHIFT
-        trial, rows = np.nonzero((odds > 0.01 * odds.max(axis=0)) & (odds >= RARE_SHIFT))
+        trial, rows = np.nonzero((odds > LEAST_ALIASED * odds.max(axis=0)) & (odds >= RARE_SHIFT))
         return rows, trials[trial, rows], trial > 0
 
     def _sign_fit(self, atom: str, ppm: Floats, height: Floats) -> Floats:
@@ -176,4 +212,4 @@ class Ownership:
         glycine &= signed or self.picked.calibration.glycine_sign < 0
         usual = -1 if signed and atom == "CB" else 1
         wanted = np.where(glycine, self.picked.calibration.glycine_sign, usual)
-        return np.where(height * wanted > 0, 1, np.where(glycine, 10 * WRONG_SIGN, WRONG_SIGN))
+        return np.where(height * wanted > 0, 1, np.where(glycine, GLYCINE_WRONG_SIGN, WRONG_SIGN))

@@ -7,21 +7,30 @@ serves twice. Several readings are kept, for the mapper to choose among.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from math import exp, log
+from math import exp, log, sqrt
 from operator import itemgetter
 from typing import NamedTuple
+
+from planeops.densities import student_t
 
 Slot = tuple[str, int]  # atom, and residue offset
 Use = tuple[str, int, int]  # experiment, its transfer, peak
 
-BEAM = 32
+# All were chosen on the benchmark.
+BEAM = 32  # readings kept as the slots are combined
+PARTIAL_REACH, OPTION_REACH = 16.5, 22.0  # as REACH, for unfinished readings and for options
 OPTIONS = 10  # kept for a slot
-REACH = 11.0  # log odds behind the best at which an option or a reading is dropped
+REACH = 11.0  # log odds behind the best at which a reading is dropped
 INVISIBLE = 0.02  # chance that a nucleus shows in no spectrum, as when exchange broadens it
 HIDDEN = 0.85  # chance that a peak under a larger one is not told from it
 HIDDEN_SD = 0.17  # line widths: how well the peak above then gives its shift
 FAR_APART = 10.0  # ppm: shifts from the same peaks are different options if aliasing parts them
 HIDING_WIDTH = 0.55  # line widths within which one peak can hide another
+LEAST_COVER = 0.02  # from which a peak is tried as hiding another
+PROMISING = -4.0  # log odds against an empty slot, from which a peak is tried as filling it
+SAME_PEAK = 0.7  # line widths within which two spectra's peaks may be one nucleus's
+WAYS = 4  # kept, to join one peak with those of other spectra
+AGREEMENT_TAILS = 4  # degrees of freedom of the gap between those
 
 
 class NearbyPeak(NamedTuple):
@@ -72,9 +81,9 @@ def slot_options(views: Sequence[View], absent: float) -> list[Option]:
     tried: set[Use] = set()
     for view in sorted(views, key=lambda view: view.weak):
         for peak in view.nearby:
-            promising = peak.gain + peak.log_prior > nothing - 4
+            promising = peak.gain + peak.log_prior > nothing + PROMISING
             promising &= not (view.weak and (view.name, view.transfer, peak.row) in tried)
-            hiding = peak.cover > 0.02 and not view.weak
+            hiding = peak.cover > LEAST_COVER and not view.weak
             unseen = [_unseen(each, peak.ppm) for each in views] if promising or hiding else []
             for _, score, ppm, variance, mask, uses in (
                 _around(view, peak, views, unseen) if promising else ()
@@ -87,7 +96,7 @@ def slot_options(views: Sequence[View], absent: float) -> list[Option]:
                 variance = peak.variance + (HIDDEN_SD * view.width) ** 2
                 hidden.append(Option(score + peak.log_prior, score, peak.ppm, variance, 0, ()))
     ranked = sorted([empty, *options.values(), *hidden], key=itemgetter(0), reverse=True)
-    kept = [option for option in ranked[:OPTIONS] if option.rank > ranked[0].rank - 2 * REACH]
+    kept = [option for option in ranked[:OPTIONS] if option.rank > ranked[0].rank - OPTION_REACH]
     return kept if empty in kept else [*kept, empty]
 
 
@@ -99,13 +108,13 @@ def _around(
     options = [Option(0, seed.gain, seed.ppm, seed.variance, seed.bit, (use,))]
     for view, missing in zip(views, unseen, strict=True):
         if view is not first:
-            reach = 0.7 * max(view.width, first.width)
+            reach = SAME_PEAK * max(view.width, first.width)
             near = [peak for peak in view.nearby if abs(peak.ppm - seed.ppm) < reach]
             grown = [
                 Option(0, o.score + missing, o.ppm, o.variance, o.mask, o.uses) for o in options
             ]
             grown += [_joined(option, view, peak) for option in options for peak in near]
-            options = sorted(grown, key=itemgetter(1), reverse=True)[:4]
+            options = sorted(grown, key=itemgetter(1), reverse=True)[:WAYS]
     return options
 
 
@@ -113,7 +122,7 @@ def _joined(option: Option, view: View, peak: NearbyPeak) -> Option:
     assert option.ppm is not None
     variance, gap = option.variance + peak.variance, peak.ppm - option.ppm
     misfit = gap**2 / variance
-    agreement = log(0.375) - log(variance) / 2 - 2.5 * log(1 + misfit / 4)
+    agreement = log(student_t(gap, sqrt(variance), AGREEMENT_TAILS))
     share = option.variance / variance
     return Option(
         0,
@@ -145,5 +154,5 @@ def combinations(slots: Sequence[list[Option]], beam: int = BEAM) -> list[Choice
             if not mask & option.mask
         ]
         grown.sort(key=itemgetter(0), reverse=True)
-        kept = [entry for entry in grown[:beam] if entry[0] > grown[0][0] - 1.5 * REACH]
+        kept = [entry for entry in grown[:beam] if entry[0] > grown[0][0] - PARTIAL_REACH]
     return [(rank - kept[0][0], chosen) for rank, _, chosen in kept if rank > kept[0][0] - REACH]

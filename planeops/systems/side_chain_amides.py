@@ -75,7 +75,7 @@ def lone_side_chains(hsqc: PickedSpectrum | None, amides: Floats) -> list[Root]:
     if hsqc is None:
         return []
     peaks = hsqc.peaks
-    lone = (np.abs(hsqc.gaps(amides)[0]) > 0.5 * peaks.width[:2]).any(axis=2).all(axis=0)
+    lone = ~hsqc.covered(amides, peaks.width[:2] / 2)
     lone &= ~(np.abs(peaks.height) < TRUSTED * typical_height(peaks))
     return [
         Root(h, n, kind) for h, n, _ in peaks.ppm[lone].tolist() if (kind := _by_position(h, n))

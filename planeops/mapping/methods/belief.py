@@ -12,7 +12,7 @@ lacks would. So good links alone never force a segment onto the sequence.
 
 import numpy as np
 
-from planeops.arrays import Floats, Indices
+from planeops.arrays import Floats, Indices, sums_by
 from planeops.mapping.methods.trellis import Trellis
 from planeops.mapping.model.exchanges import tempered
 from planeops.mapping.model.scores import BLANK, Scores
@@ -43,9 +43,9 @@ def belief(scores: Scores) -> Floats:
             weights[filled] = pull[pair]
             occupancy = sums.probabilities(weights)
             blank[trellis.residue[~filled]] = occupancy[~filled]
-            last, held = held, np.bincount(pair, occupancy[filled], len(pairs))
+            last, held = held, sums_by(pair, occupancy[filled], len(pairs))
             demand = held / pull / np.maximum(blank[rows] + _rest(held, rows), 1e-30)
-            wanted = np.bincount(columns, demand, count)
+            wanted = sums_by(columns, demand, count)
             left_over = spare.weights(wanted)
             rivals = left_over[columns] + _rest(demand, columns)
             pull = pull**DAMPING * np.clip(rivals, *PRICES) ** (DAMPING - 1)
@@ -58,7 +58,9 @@ def belief(scores: Scores) -> Floats:
     return tempered(scores, occupancy)
 
 
-def _promise(scores: Scores, field: Floats, residue: Indices, state: Indices, so_far: Floats) -> Floats:
+def _promise(
+    scores: Scores, field: Floats, residue: Indices, state: Indices, so_far: Floats
+) -> Floats:
     """(residue, state): each cell's probability by its types alone, or by its links if higher."""
     promise = field.take(scores.states.system, axis=1)
     promise *= scores.own[:-1]
