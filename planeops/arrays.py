@@ -1,12 +1,10 @@
 """Names for the types of arrays, and two operations on them."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.floating[Any]]
-Values = NDArray[np.float32]  # a spectrum's points
+Floats = NDArray[np.float64]
+Values = NDArray[np.float32]  # a spectrum's points, or a table as large
 Indices = NDArray[np.intp]
 
 

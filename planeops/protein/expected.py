@@ -51,15 +51,18 @@ class Expected:
     def weight(self) -> Floats:
         return self.share * self.states[self.residue, self.state]
 
-    def density(self, shifts: Floats, out: Values | None = None) -> Floats:
+    def density(self, shifts: Floats) -> Floats:
         """(residue, row): the density of each row of `shifts`, whose NaNs are left out."""
+        density = np.empty((len(self.states), len(shifts)))
+        self.fill_density(shifts, density)
+        return density
+
+    def fill_density(self, shifts: Floats, density: Floats | Values) -> None:
         mixture = sparse.csr_array(
             (self.weight.astype(np.float32), (self.residue, np.arange(len(self.residue))))
         )
-        density = np.empty((len(self.states), len(shifts))) if out is None else out
         for rows, each in self._densities(shifts):
             density[:, rows] = mixture @ each
-        return density
 
     def component_density(self, shifts: Floats) -> Floats:
         density = np.empty((len(self.residue), len(shifts)))

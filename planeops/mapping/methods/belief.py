@@ -12,7 +12,7 @@ lacks would. So good links alone never force a segment onto the sequence.
 
 import numpy as np
 
-from planeops.arrays import Floats, Indices, sums_by
+from planeops.arrays import Floats, Indices, Values, sums_by
 from planeops.mapping.methods.trellis import Trellis
 from planeops.mapping.model.exchanges import tempered
 from planeops.mapping.model.scores import BLANK, Scores
@@ -37,7 +37,8 @@ def belief(scores: Scores) -> Floats:
         residue, state = trellis.residue[filled], trellis.state[filled]
         pairs, pair = np.unique(residue * count + system[state], return_inverse=True)
         rows, columns = np.divmod(pairs, count)
-        pull, held = field[rows, columns].astype(float), np.zeros(len(pairs))
+        pull = field[rows, columns].astype(float)
+        held: Floats = np.zeros(len(pairs))
         weights, blank = np.ones(len(filled)), np.zeros(len(field))
         for _ in range(sweeps):
             weights[filled] = pull[pair]
@@ -59,8 +60,8 @@ def belief(scores: Scores) -> Floats:
 
 
 def _promise(
-    scores: Scores, field: Floats, residue: Indices, state: Indices, so_far: Floats
-) -> Floats:
+    scores: Scores, field: Values, residue: Indices, state: Indices, so_far: Floats
+) -> Values:
     """(residue, state): each cell's probability by its types alone, or by its links if higher."""
     promise = field.take(scores.states.system, axis=1)
     promise *= scores.own[:-1]

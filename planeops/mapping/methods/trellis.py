@@ -18,7 +18,7 @@ from itertools import pairwise
 import numpy as np
 from scipy import sparse
 
-from planeops.arrays import Floats, Indices, ranges
+from planeops.arrays import Floats, Indices, Values, ranges
 from planeops.mapping.model.scores import BLANK, Scores
 
 # Of a cell's promise: its probability so far. Ten times less changes no benchmark figure.
@@ -44,7 +44,7 @@ class Trellis:
     factor: Floats
 
     @classmethod
-    def of(cls, scores: Scores, promise: Floats) -> "Trellis":
+    def of(cls, scores: Scores, promise: Values) -> "Trellis":
         """`promise` is (residue, state)."""
         size = len(promise)
         row, first, second, factor = _links(scores, promise)
@@ -138,7 +138,7 @@ class Sums:
         return total / (np.add.reduceat(total, self.starts).repeat(sizes) + 1e-300)
 
 
-def _links(scores: Scores, promise: Floats) -> tuple[Indices, Indices, Indices, Floats]:
+def _links(scores: Scores, promise: Values) -> tuple[Indices, Indices, Indices, Floats]:
     """Each link's first residue, its two states, and its factor."""
     onward = scores.link_ratios
     back, found = onward.T.tocsr(), [(np.zeros(0, int),) * 3]

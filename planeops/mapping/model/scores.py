@@ -81,7 +81,7 @@ class States:
     def starts(self) -> Indices:
         return np.flatnonzero(np.diff(self.system, prepend=-1))
 
-    def by_system(self, values: Floats) -> Floats:
+    def by_system(self, values: Floats | Values) -> Floats:
         """Sum the last axis over each spin system's states."""
         return np.add.reduceat(values, self.starts, axis=-1)
 
@@ -120,9 +120,9 @@ class Scores:
     """Rows run over the residues, and then one more: a residue of any type, off the sequence."""
 
     states: States
-    own: Floats  # (row, state)
+    own: Values  # (row, state)
     gaps: Indices  # (state,): its kind of gaps; kind 0 lacks everything, as a blank does
-    before: Floats  # (row, state): fit of all that it saw of the residue before, to that row's
+    before: Values  # (row, state): fit of all that it saw of the residue before, to that row's
     filling: "Fits"  # (gaps, state): the same for the part of it that fills those gaps
     match: sparse.csr_array  # (state, next state): fit of the shifts that both saw
     blank: Floats  # (row,): 1 where a residue may be blank
@@ -169,7 +169,7 @@ class Scores:
     @cached_property
     def reading_odds(self) -> Floats:
         """(state,): each reading's probability, before any link or place is considered."""
-        weight = self.own[-1] * self.before[-1]
+        weight = self.own[-1].astype(float) * self.before[-1] + 1e-300
         return weight / self.states.by_system(weight)[self.states.system]
 
     @cached_property
@@ -204,7 +204,7 @@ def score(evidence: Evidence, linked: bool = True) -> Scores:
     own *= states.weight
 
     extra = np.clip([system.extra for system in evidence.systems], 1e-4, 1 - 1e-9)
-    amide = states.by_system(own[-1] * before[-1]) * len(letters)
+    amide = states.by_system(own[-1].astype(float) * before[-1]) * len(letters)
     first = states.starts
     shifts = np.stack([states.own[first], states.before[first]], axis=1)
     copies = minor_density(evidence.systems, shifts, ANYWHERE) * states.weight[first, None]
@@ -247,7 +247,7 @@ def fit(expected: Expected, shifts: Floats) -> Values:
     """(row, set of shifts): their density for each residue, then for any."""
     anywhere = np.where(np.isnan(shifts), 1, ANYWHERE).prod(axis=1)
     density = np.empty((len(expected.states) + 1, len(shifts)), np.float32)
-    expected.density(shifts, out=density[:-1])
+    expected.fill_density(shifts, density[:-1])
     density[-1] = (1 - FOREIGN) * density[:-1].mean(axis=0) + FOREIGN * anywhere
     density[:-1] += (MISFIT * anywhere).astype(np.float32)
     return density
@@ -286,7 +286,7 @@ def _distinct(ppm: Floats, sd: Floats) -> tuple[NDArray[np.complex128], Indices]
     return np.unique(np.nan_to_num(ppm) + 1j * np.nan_to_num(sd), return_inverse=True)
 
 
-def agreement(gap: Floats, sd: Floats | float) -> Floats:
+def agreement(gap: Floats | Values, sd: Floats | Values | float) -> Floats:
     """The density of a difference between two measurements of one shift."""
     return student_t(gap, sd, LINK_TAILS)
 

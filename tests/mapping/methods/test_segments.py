@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 from planted_systems import planted
 
-from planeops.mapping import confidence as weighing
+from planeops.mapping.methods import confidence as weighing
 from planeops.mapping.methods.belief import belief
 from planeops.mapping.methods.segments import Odds, Segments, best_first, rivals
 from planeops.mapping.model.scores import BLANK, score
