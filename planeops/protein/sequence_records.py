@@ -14,7 +14,7 @@ Record = tuple[str, list[Line]]  # its name, and the lines that hold its sequenc
 
 def records_in(text: str) -> list[Record]:
     lines = [(number, line.strip()) for number, line in enumerate(text.split("\n"), 1)]
-    marked = (read for mark, read in LAYOUTS.items() if re.search(rf"(?m)^[ \t]*(?:{mark})", text))
+    marked = (read for mark, read in LAYOUTS.items() if re.search(rf"(?m)^[ \t]*+(?:{mark})", text))
     return list(next(marked, _fasta)(lines))
 
 

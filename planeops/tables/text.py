@@ -14,6 +14,7 @@ from planeops.tables.table import BLANK, NUMBER, Table, column_key
 
 DELIMITERS = ("\t", ";", ",", "|", " ")
 MAX_TITLE_LINES = 200
+MAX_COLUMNS = 300  # more are a matrix of points, not a list
 MAX_HEADER = 20_000  # characters
 MAX_HEADER_LINES = 30  # CcpNmr breaks its titles within quotation marks
 COMMENT = re.compile(r"\s*(```|#(?!N/A|NAME\?|[A-Z/0]+!))")  # not a spreadsheet's error, as #DIV/0!
@@ -43,7 +44,7 @@ def find_table(text: str, is_header: Callable[[list[str]], bool], source: str = 
     for delimiter in DELIMITERS:
         for k in top:
             titles, length = _titles(lines[k : k + MAX_HEADER_LINES], delimiter)
-            if titles[:1] != ["VARS"] and is_header(titles):
+            if len(titles) <= MAX_COLUMNS and titles[:1] != ["VARS"] and is_header(titles):
                 if above := [place for place, _ in lines_of("\n".join(lines[:k]))]:
                     note(f"what stands above the header is not used: {some(above)}.")
                 records = _records(lines, k + length, delimiter)
