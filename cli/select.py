@@ -7,7 +7,7 @@ import typer
 
 from planeops.errors import PlaneopsError
 
-from .common import Deuterated, Input, Out, Picture, opened, writable
+from .common import Deuterated, Input, Out, Picture, opened, reading, writable
 
 
 def select(
@@ -93,7 +93,8 @@ def anchors(
 
     data = opened(source, deuterated)
     writable(out)
-    found = data.anchors(predicted)
+    with reading():
+        found = data.anchors(predicted)
     write_anchors(found, out / "anchors.csv")
     if data.spectra:
         save_figure(figure(data, found), out / f"anchors.{picture}")

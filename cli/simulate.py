@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from .assign import summary
-from .common import Out, progress_bar, writable
+from .common import Out, progress_bar, reading, writable
 
 
 def simulate(
@@ -40,7 +40,8 @@ def simulate(
     from planeops.spectra.names import recognise
 
     names = [recognise(name) or name for name in experiments.split(",")]
-    planted = shifts_from(shifts, disordered, seed)
+    with reading():
+        planted = shifts_from(shifts, disordered, seed)
     if lacks_side_chains(planted, names):
         planted = with_side_chains(planted, seed)
         typer.echo(f"{shifts} has no side-chain shifts, so they are drawn from the statistics.")

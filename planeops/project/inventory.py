@@ -11,7 +11,7 @@ from planeops.project.collection import find_collection, find_spin_systems, read
 from planeops.project.entry import Entry
 from planeops.project.folder import files_of, name_of
 from planeops.project.list_files import list_files, read_lists
-from planeops.project.sequence_files import read_folder_sequence, sequence_files
+from planeops.project.sequence_files import doubt_borrowed, read_folder_sequence, sequence_files
 from planeops.project.settings import Settings
 from planeops.project.settings_file import FILE_NAME, read_settings
 from planeops.project.spectrum_files import read_spectra, spectrum_files
@@ -76,7 +76,8 @@ def is_input(path: Path) -> bool:
 
 def _stock(folder: Path, settings_file: Path | None, sequence_needed: bool) -> Inventory:
     settings = read_settings(settings_file) if settings_file else Settings()
-    sequences = [settings.sequence.file] if settings.sequence.file else sequence_files(folder)
+    given = settings.sequence.file
+    sequences = [given] if given else sequence_files(folder, settings.knowledge.files)
     if sequences or sequence_needed or settings.knowledge != Settings().knowledge:
         sequence = read_folder_sequence(folder, sequences, settings.sequence)
     else:
@@ -94,6 +95,7 @@ def _stock(folder: Path, settings_file: Path | None, sequence_needed: bool) -> I
     entries += read_lists(folder, settings, files, _held(entries))
     if collection:
         entries += read_collection(folder, collection, settings, _held(entries))
+    doubt_borrowed(sequences, [given, collection])
     taken += filter(None, [spin_systems, collection, *(entry.path for entry in entries)])
     entries = _without_spare_hsqcs(entries)
     name_the_rest(folder, [*taken, *spectra, *files])

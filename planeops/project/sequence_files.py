@@ -1,6 +1,7 @@
 """Finding and reading a folder's sequence."""
 
 import re
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -8,6 +9,7 @@ from pathlib import Path
 from planeops.errors import PlaneopsError
 from planeops.exchange.sequences import MOLECULE, sequence_in
 from planeops.files import read_text
+from planeops.notes import warn
 from planeops.project.folder import files_of, several
 from planeops.project.settings import SequenceSettings
 from planeops.project.settings_file import FILE_NAME
@@ -20,9 +22,9 @@ PROJECTS = (".nef", ".str", ".star", ".txt")
 _RECORD = r"\A\s*(>|LOCUS\s|ID   )"
 
 
-def sequence_files(folder: Path) -> list[Path]:
+def sequence_files(folder: Path, taken: Collection[Path] = ()) -> list[Path]:
     """The files that may hold the sequence: by their names, or failing that by their content."""
-    files = files_of(folder)
+    files = [file for file in files_of(folder) if file.resolve() not in map(Path.resolve, taken)]
 
     def ending(*suffixes: str) -> list[Path]:
         return [file for file in files if file.suffix.lower() in suffixes]
@@ -61,6 +63,12 @@ def no_sequence(folder: Path) -> PlaneopsError:
     return PlaneopsError(
         f"{folder} holds no sequence. Add it as sequence.fasta, or name it in {FILE_NAME}."
     )
+
+
+def doubt_borrowed(files: list[Path], used: Collection[Path | None]) -> None:
+    """A project that gives nothing but its sequence may be that of another construct."""
+    for file in (f for f in files if f not in used and _holds(MOLECULE, f)):
+        warn(f"{file}: only its sequence is used. If that is not the sample's, add sequence.fasta.")
 
 
 def _holds(mark: str, file: Path) -> bool:

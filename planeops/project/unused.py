@@ -22,6 +22,7 @@ RESULT_PARTS = (
     "shifts.str",
     "report.html",
 )
+SESSIONS = "planeops-session*.json"  # the commands that take decisions speak of these
 MOST_NAMED = 40  # files in one note
 
 
@@ -46,6 +47,8 @@ def name_the_rest(folder: Path, seen: Iterable[Path]) -> None:
     results: list[Path] = []
     others: list[Path] = []
     for file in (file for _, files in folders_in(folder) for file in files):
+        if file.match(SESSIONS):
+            continue
         if known.isdisjoint((file.resolve(), *file.resolve().parents)):
             (results if is_result(file) else others).append(file)
     if results:

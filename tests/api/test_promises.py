@@ -78,7 +78,7 @@ SIGNATURES = {
     "Sequence": "letters first name phosphorylated",
     "Sequence.aa": "self residue",
     "Sequence.label": "self residue",
-    "ShiftList": "sequence ppm",
+    "ShiftList": "sequence ppm ambiguous duplicates skipped notes warnings",
     "Knowledge": "fixed forbidden fixed_links forbidden_links types secondary_structure predicted "
     "related tolerances weights equation amides shifts",
     "Placement": "residue amide",

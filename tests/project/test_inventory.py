@@ -240,3 +240,12 @@ def test_a_sequence_is_found_under_the_name_that_it_was_saved_by(folder, name, f
 def test_a_folder_of_lists_without_a_sequence_is_still_meant_as_input(tmp_path):
     (tmp_path / "hnca.csv").write_text(LIST)
     assert is_input(tmp_path)
+
+
+def test_another_proteins_file_never_gives_the_sequence_unremarked(folder):
+    (folder / "tau.fasta").unlink()
+    (folder / "homologue.nef").write_text(SEQUENCES["nef"])
+    assert "homologue.nef: only its sequence is used" in find(folder).warnings[0]
+    (folder / "planeops.toml").write_text("knowledge.related = 'homologue.nef'")
+    with pytest.raises(PlaneopsError, match="no sequence"):
+        find(folder)
