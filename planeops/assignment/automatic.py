@@ -6,6 +6,7 @@ from planeops.assignment.diagnosis import diagnosed
 from planeops.assignment.outcome import Outcome
 from planeops.assignment.remarks import remarks
 from planeops.assignment.revisit import revisit
+from planeops.assignment.side_chains.residue_types import typed
 from planeops.assignment.side_chains.stage import assign_side_chains
 from planeops.assignment.study import Study
 from planeops.assignment.unfolding import unfolded
@@ -29,7 +30,7 @@ def assign(study: Study, method: str = DEFAULT_METHOD, progress: Progress = sile
         fitted, systems = adapted(mapped, study.expected), revisit(systems, mapped)
         found = systems.evidence
         evidence = replace(fitted, systems=found.systems, links=found.links, bias=None)
-        evidence = informed(evidence, study.knowledge)
+        evidence = informed(typed(evidence, systems), study.knowledge)
         mapped = map_once(evidence, method if visit == VISITS else DEFAULT_METHOD)
     mapped, aliased = unfolded(mapped, systems.nitrogen_window)
     mapped, warnings = diagnosed(mapped, study, progress)

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from planeops.assignment.side_chains.residue_types import typed
 from planeops.calibration.dataset import Dataset, calibrate
 from planeops.calibration.referencing import is_disordered
 from planeops.errors import PlaneopsError
@@ -67,7 +68,8 @@ class Study:
 
     @property
     def evidence(self) -> Evidence:
-        return informed(replace(self.systems().evidence, expected=self.expected), self.knowledge)
+        found = replace(self.systems().evidence, expected=self.expected)
+        return informed(typed(found, self.systems()), self.knowledge)
 
     def knowing(self, more: Knowledge | None) -> "Study":
         """With more knowledge, and the same spin systems."""

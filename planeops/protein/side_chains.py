@@ -32,6 +32,7 @@ from planeops.protein.shifts import Atom, ShiftList
 from planeops.protein.tables import table
 
 TAILS = 8  # degrees of freedom
+NH2_PROTONS = {"N": ("HD21", "HD22"), "Q": ("HE21", "HE22")}
 
 
 @dataclass(frozen=True)
@@ -80,7 +81,8 @@ def with_groups(shifts: ShiftList, more: Mapping[Atom, float]) -> ShiftList:
         aa = shifts.sequence.aa(residue)
         atoms = [(residue, atom) for atom in resolve(aa, name) if (residue, atom) not in ppm]
         ppm |= dict.fromkeys(atoms, shift)
-        if any(name in group.atoms and len(group.atoms) > 1 for group in groups(aa)):
+        pairs = [group.atoms for group in groups(aa) if len(group.atoms) > 1]
+        if any(name in pair for pair in (*pairs, NH2_PROTONS.get(aa, ()))):
             ambiguous.update(atoms)
     return replace(shifts, ppm=ppm, ambiguous=frozenset(ambiguous))
 
@@ -101,6 +103,12 @@ class Mixture:
 
     def mean(self, atom: str) -> float:
         return float(self.share @ self.centre[:, self.atoms.index(atom)])
+
+    def sd(self, atom: str) -> float:
+        """Of the components' centres and scales together."""
+        k = self.atoms.index(atom)
+        spread = self.scale[:, k, k] + (self.centre[:, k] - self.mean(atom)) ** 2
+        return float(self.share @ spread) ** 0.5
 
     def densities(self, ppm: Floats, blur: float = 0.0) -> Floats:
         """(atom, shift): of each atom on its own, measured with an error of `blur`."""

@@ -5,7 +5,8 @@ from numpy.typing import NDArray
 
 from planeops.arrays import Floats
 from planeops.calibration.picked import PickedSpectrum
-from planeops.peaks.table import typical_height
+from planeops.calibration.strips import SAME_AMIDE
+from planeops.peaks.table import CLEAR, typical_height
 from planeops.systems.association import Association
 from planeops.systems.roots import ARGININE, MAIN_CHAIN, NH2, TRUSTED, TRYPTOPHAN, Root
 
@@ -80,6 +81,21 @@ def lone_side_chains(hsqc: PickedSpectrum | None, amides: Floats) -> list[Root]:
     return [
         Root(h, n, kind) for h, n, _ in peaks.ppm[lone].tolist() if (kind := _by_position(h, n))
     ]
+
+
+def nh2_protons(reference: PickedSpectrum, backbone: Floats) -> Floats:
+    """(proton, 2): H and N of the amides in the NH2 region that are not the assigned `backbone`.
+
+    The weaker peak of a half-deuterated form, just upfield in N, is left out.
+    """
+    peaks = reference.peaks[reference.peaks.significance > CLEAR]
+    amides = reference.strips.amides if reference.experiment.nucleus else peaks.ppm[:, :2]
+    size = reference.strips.height[:, 0] if reference.experiment.nucleus else peaks.height
+    (h, n), size = amides.T, np.abs(size)
+    kept = (h > NH2_H[0]) & (h < NH2_H[1]) & (n > NH2_N[0]) & (n < NH2_N[1])
+    kept &= (np.abs(amides[:, None] - backbone) > SAME_AMIDE).any(axis=2).all(axis=1)
+    below = (np.abs(h - h[:, None]) < 0.04) & (n > n[:, None]) & (n < n[:, None] + NHD_SHIFT)
+    return amides[kept & ~(below & (size > 2 * size[:, None])).any(axis=1)]
 
 
 def _by_position(h: float, n: float) -> str | None:

@@ -23,9 +23,11 @@ def updated(relay: Relay, named: Sequence[Namings]) -> Relay:
     ]
     if not parts:
         return relay
-    pairs, claims, atoms, seen, peaks, heights = map(np.concatenate, zip(*parts, strict=True))
+    pairs, claims, atoms, seen, absent, peaks, heights = map(
+        np.concatenate, zip(*parts, strict=True)
+    )
     strips = np.repeat(np.arange(len(parts)), [len(part[-1]) for part in parts])
-    response = relay.response.with_sightings(atoms, seen).with_peaks(peaks, heights, strips)
+    response = relay.response.with_sightings(atoms, seen, absent).with_peaks(peaks, heights, strips)
     return replace(relay.claimed(pairs, claims), response=response)
 
 
@@ -36,7 +38,7 @@ def _seen_in(namings: Namings, k: int) -> tuple[np.ndarray, ...]:
     pairs = view.relay.strip(view.amide)
     claims = np.full(len(pairs), UNCLAIMED)
     claims[np.searchsorted(pairs, view.pairs)] += namings.claims[own]
-    seen = namings.share[own].sum(axis=0)
+    seen, absent = namings.share[own].sum(axis=0)[view.shown], namings.absent[view.shown]
 
     # A shared peak counts as one atom's, with the features and the height of their mean.
     parts = namings.best[own] * np.exp(strip.level[own])
@@ -45,7 +47,7 @@ def _seen_in(namings: Namings, k: int) -> tuple[np.ndarray, ...]:
     features = parts[kept] / total[:, None] @ view.features
     heights = view.relay.height[view.pairs[kept]] / total
     heights *= np.exp(features @ view.relay.response.level)
-    return pairs, claims, view.features[view.shown], seen[view.shown], features, heights
+    return pairs, claims, view.features[view.shown], seen, absent, features, heights
 
 
 def reference_error(named: Iterable[Namings]) -> float:

@@ -21,7 +21,7 @@ from itertools import product
 import numpy as np
 from numpy.polynomial.hermite_e import hermegauss
 from numpy.typing import NDArray
-from scipy.special import expit, gammaln, log_expit, softmax
+from scipy.special import expit, gammaln, softmax
 
 from planeops.arrays import Floats
 from planeops.assignment.side_chains.response import SEEN_SLOPE
@@ -31,7 +31,7 @@ from planeops.protein.side_chains import TAILS
 
 Under = NDArray[np.bool_]  # (naming, peak, atom): whether the atom lies under the peak
 
-HEIGHT_TAILS = 5  # degrees of freedom
+HEIGHT_TAILS = 10  # degrees of freedom
 ANY_HEIGHT = 0.35  # the density of a log height that is not given, or not yet weighed
 SAME_ATOM = 3.0  # blends and errors by which an atom's peaks in two spectra may differ
 BEAM_DEPTH = 11.0  # log weight below the best, to which namings are kept
@@ -62,6 +62,13 @@ class Namings:
     @property
     def best(self) -> Under:
         return self.under[self.weight.sum(axis=1).argmax()]
+
+    @property
+    def absent(self) -> Floats:
+        """(atom,): the probability that it shows in no spectrum, however sensitive."""
+        strip, unseen = self.strip, self.weight.sum(axis=1) @ ~np.any(self.under, axis=1)
+        missed = (1 - strip.absent) * expit(-strip.seen).prod(axis=0)
+        return unseen * strip.absent / (strip.absent + missed)
 
     def sure(self, least: float) -> dict[str, float]:
         """The peak's position, for each atom that lies under one with this probability."""
@@ -100,7 +107,7 @@ def _proposed(strip: Strip, most: int) -> Under:
     count, window = options.sum(axis=1), 2.5 * strip.blend
     ppm = options @ strip.ppm / np.maximum(count, 1)
     density = strip.prior.densities(strip.ppm, float(np.mean(strip.blend)) if count.any() else 0)
-    seen = np.array([expit(v.features @ v.relay.response.seen) * v.shown for v in strip.views])
+    seen = expit(strip.seen) * (1 - strip.absent)
     # The odds of an atom's lying under a peak, against its having none in that spectrum.
     odds = density.T * window[:, None] * strip.sign_fit * (seen / (1 - seen))[strip.view]
     fits = options @ np.log(odds + 1e-300)
@@ -161,13 +168,14 @@ def _by_heights(strip: Strip, under: Under, shares: Floats, level: Floats) -> Fl
     """(naming,): the logarithm of all the other factors."""
     used = np.any(under, axis=2)
     signs = np.where(used, (shares * strip.sign_fit).sum(axis=2), 1)
-    total = used @ np.log(strip.gain) + np.log(signs + 1e-300).sum(axis=1)
-    for k, view in enumerate(strip.views):
-        own, response = strip.view == k, view.relay.response
-        u = response.strip_sd * STRENGTHS[:, None]
-        fit = student_t((strip.size - level)[:, None, own] - u, strip.size_sd[own], HEIGHT_TAILS)
-        fit = np.where(used[:, None, own], np.nan_to_num(fit, nan=ANY_HEIGHT), 1).prod(axis=2)
-        odds = view.features @ response.seen + SEEN_SLOPE * u
-        sightings = under[:, own].any(axis=1) @ odds.T + log_expit(-odds) @ view.shown
-        total += np.log((fit * np.exp(sightings)) @ STRENGTH_WEIGHTS + 1e-300)
-    return total
+    u = strip.strip_sd[:, None] * STRENGTHS[:, None, None]  # (node, view, 1)
+    gaps = (strip.size - level)[:, None] - u[:, strip.view, 0]
+    heights = np.nan_to_num(student_t(gaps, strip.size_sd, HEIGHT_TAILS), nan=ANY_HEIGHT)
+    heights = np.where(used[:, None], heights, 1).prod(axis=2)
+
+    seen = expit(strip.seen + SEEN_SLOPE * u)
+    in_view = (strip.view == np.arange(len(strip.views))[:, None]) @ under
+    atoms = np.where(in_view[:, None], seen, 1 - seen).prod(axis=2) * (1 - strip.absent)
+    atoms += strip.absent * ~np.any(under, axis=1)[:, None]
+    fit = (heights * atoms.prod(axis=2)) @ STRENGTH_WEIGHTS * signs.prod(axis=1)
+    return used @ np.log(strip.gain) + np.log(fit + 1e-300)

@@ -17,12 +17,11 @@ import numpy as np
 
 from planeops.arrays import Floats, Indices
 from planeops.assignment.side_chains.response import Response
-from planeops.calibration.dataset import Dataset
 from planeops.calibration.picked import PickedSpectrum
 from planeops.densities import student_t
 from planeops.mapping.model.assignment import Assignment
 from planeops.mapping.model.evidence import SpinSystem
-from planeops.peaks.table import PeakTable, typical_height
+from planeops.peaks.table import CLEAR, PeakTable, typical_height
 from planeops.protein.side_chains import Group
 from planeops.systems.faint import faint_peaks
 from planeops.systems.peak_statistics import excess
@@ -39,6 +38,7 @@ STRAYS = 0.15  # peaks on an amide's strip that are none of its atoms
 ARTEFACTS = 0.02  # peaks off all strips, in each area of one line's widths in H and N
 PEAKS_AN_AMIDE = 3.0
 HEIGHT_SD = 1.0  # of the log height of a peak of which nothing is known
+PRIOR_STRIPS = 10
 NH2_STRENGTH = -1.0
 SUREST_CLAIM = 0.999
 FEWEST_CLAIMS = 20  # from which the scatter is measured
@@ -57,7 +57,7 @@ class Amides:
         cls, systems: Sequence[SpinSystem], others: Sequence[Root], mapped: Assignment | None = None
     ) -> "Amides":
         """The spin systems keep their indices, and the side chains' amides follow them."""
-        presence = np.ones(len(systems))
+        presence = 1 - np.array([system.extra for system in systems])
         if mapped:
             presence = np.maximum(mapped.held.sum(axis=0), mapped.scores.standing)
         return cls(
@@ -81,11 +81,14 @@ class Relay:
     scatter: Floats
     wanted: Floats  # the amide's density of such peaks, per ppm and log height
     response: Response
+    strays: float = STRAYS
 
     @classmethod
-    def of(cls, picked: PickedSpectrum, amides: Amides) -> "Relay":
+    def of(cls, picked: PickedSpectrum, amides: Amides, faint: bool = False) -> "Relay":
+        """With `faint`, each amide's trace is searched for peaks that the fit passed over."""
         typical = typical_height(picked.peaks)
-        picked = replace(picked, recorded=picked.recorded + faint_peaks(picked, amides.ppm))
+        if faint:
+            picked = replace(picked, recorded=picked.recorded + faint_peaks(picked, amides.ppm))
         peaks, (gaps, signs) = picked.peaks, picked.gaps(amides.ppm)
         low, high = ALIPHATIC[str(picked.experiment.nucleus)[-1]]
         near = (np.abs(gaps) < REACH * peaks.width[:2]).all(axis=2)
@@ -141,8 +144,22 @@ class Relay:
             errors = self.peaks.sd[self.peak[sure]]
             columns = zip(self.gaps[sure].T, errors.T, LEAST_SCATTER, strict=False)
             scatter = np.array([excess(*column) for column in columns])
+        # Of the clear peaks on these strips, those that noise and other amides cannot explain.
+        left = ((1 - claims) * self._stray_share[pairs])[
+            self.peaks.significance[self.peak[pairs]] > CLEAR
+        ]
+        strays = (left.sum() + PRIOR_STRIPS * STRAYS) / (len(set(self.amide[pairs])) + PRIOR_STRIPS)
         # Damped, or two overlapping amides would take turns at wanting a peak.
-        return replace(self, wanted=np.sqrt(wanted * self.wanted), scatter=scatter)
+        return replace(self, wanted=np.sqrt(wanted * self.wanted), scatter=scatter, strays=strays)
+
+    @property
+    def _stray_share(self) -> Floats:
+        return (
+            self.strays
+            * self.gain
+            / np.ptp(ALIPHATIC[self.element])
+            / (1 + 2 * np.nan_to_num(abs(self.height), nan=1))
+        )
 
     @property
     def _clutter(self) -> Floats:
@@ -150,15 +167,10 @@ class Relay:
         width, z = self.peaks.width, np.minimum(self.peaks.significance[self.peak], 30)
         noise = 0.4 * z**2 * np.exp(-((z / 1.1) ** 2) / 2) / width.prod()
         on_strips = self._summed(self.density * self.amides.presence[self.amide])
-        strays = STRAYS * on_strips + ARTEFACTS / width[:2].prod()
+        strays = self.strays * on_strips + ARTEFACTS / width[:2].prod()
         strays /= np.ptp(ALIPHATIC[self.element]) * (1 + 2 * np.nan_to_num(abs(self.height), nan=1))
         return noise + strays
 
     def _summed(self, values: Floats) -> Floats:
         """Over all pairs that have the same peak."""
         return np.bincount(self.peak, values).astype(float)[self.peak]
-
-
-def relays_of(data: Dataset, amides: Amides) -> tuple[Relay, ...]:
-    spectra = data.picked_spectra.values()
-    return tuple(Relay.of(picked, amides) for picked in spectra if picked.experiment.relayed)

@@ -5,7 +5,8 @@ spectrum itself. Each is a ridge regression on an atom's features f, which start
 usually does: methyls are strong, and transfer fades along the chain.
 
     log height = f . level + u + Student(spread)        u ~ Normal(0, strip_sd), once a strip
-    logit P(it has a peak) = f . seen + SEEN_SLOPE u
+    logit P(it is absent from all spectra) = f . absent      as when exchange broadens it
+    logit P(it has a peak, if not absent) = f . seen + SEEN_SLOPE u
     logit P(that peak is negative) = f . negative       some sequences invert every CH2
 """
 
@@ -20,30 +21,30 @@ from planeops.protein.sequence import AMINO_ACIDS
 from planeops.protein.side_chains import groups
 from planeops.spectra.noise import spread
 
-# By feature: the prior mean and deviation of its weight in `level`, in `seen`, and in `negative`.
+# The prior mean and deviation of each feature's weight in: level, seen, absent, negative.
 # Round figures, from the benchmark's real peak lists.
 PRIORS = {
-    "any": ((0.0, 1.0), (1.5, 2.0), (0.0, 4.0)),
-    "amide's log strength": ((0.8, 0.3), (1.2, 0.5), (0.0, 0.01)),
-    "bonds from CA": ((-0.15, 0.2), (-0.3, 0.5), (0.0, 0.01)),
-    "alpha": ((0.0, 0.5), (0.0, 2.0), (0.0, 1.0)),
-    "beta": ((0.0, 0.5), (0.0, 2.0), (0.0, 1.0)),
-    "methyl": ((0.6, 0.5), (1.0, 1.0), (0.0, 1.0)),
-    "methylene": ((0.0, 0.5), (0.0, 1.0), (0.0, 4.0)),
-    "carbons beyond two": ((0.0, 0.3), (0.0, 0.5), (0.0, 0.01)),
+    "any": ((0.0, 1.0), (3.0, 2.0), (-3.5, 0.7), (0.0, 4.0)),
+    "amide's log strength": ((0.8, 0.3), (2.0, 0.5), (0.0, 0.01), (0.0, 0.01)),
+    "bonds from CA": ((-0.15, 0.2), (-0.3, 0.5), (0.0, 0.2), (0.0, 0.01)),
+    "alpha": ((0.0, 0.5), (0.0, 2.0), (0.0, 0.5), (0.0, 1.0)),
+    "beta": ((0.0, 0.5), (0.0, 2.0), (0.0, 0.5), (0.0, 1.0)),
+    "methyl": ((0.6, 0.5), (1.5, 1.0), (0.0, 0.5), (0.0, 1.0)),
+    "methylene": ((0.0, 0.5), (0.0, 1.0), (1.5, 0.7), (0.0, 4.0)),
+    "carbons beyond two": ((0.0, 0.3), (0.0, 0.5), (0.0, 0.1), (0.0, 0.01)),
 }
 # And of a term for each residue type, and one for each group of each type.
-OWN_TERM = (0.0, 0.25), (0.0, 0.6), (0.0, 0.5)
+OWN_TERM = (0.0, 0.25), (0.0, 0.6), (0.0, 0.3), (0.0, 0.5)
 TERMS = [
     *PRIORS,
     *AMINO_ACIDS,
     *(aa + group.name for aa in AMINO_ACIDS for group in groups(aa)),
 ]
-LEVEL, SEEN, NEGATIVE = np.array([PRIORS.get(term, OWN_TERM) for term in TERMS]).transpose(1, 2, 0)
-SEEN_SLOPE = 1.5
+LEVEL, SEEN, ABSENT, NEGATIVE = np.stack([PRIORS.get(term, OWN_TERM) for term in TERMS], axis=2)
+SEEN_SLOPE = 2.0
 LEAST_SPREAD = 0.3
 FEWEST_HEIGHTS = 20  # from which their spreads are measured
-NEWTON_STEPS = 5
+NEWTON_STEPS = 7
 
 
 def features(aa: str, element: str, strength: float) -> Floats:
@@ -78,17 +79,22 @@ class Response:
 
     level: Floats
     seen: Floats
+    absent: Floats
     negative: Floats
     spread: float
     strip_sd: float
 
     @classmethod
     def usual(cls) -> "Response":
-        return cls(LEVEL[0], SEEN[0], NEGATIVE[0], spread=0.7, strip_sd=0.5)
+        return cls(LEVEL[0], SEEN[0], ABSENT[0], NEGATIVE[0], spread=0.7, strip_sd=0.5)
 
-    def with_sightings(self, atoms: Floats, seen: Floats) -> "Response":
-        """From atoms' features, and the probability that each has a peak."""
-        return replace(self, seen=_logistic(atoms, seen, *SEEN))
+    def with_sightings(self, atoms: Floats, seen: Floats, absent: Floats) -> "Response":
+        """From atoms' features, and the probability that each has a peak, or is absent."""
+        return replace(
+            self,
+            seen=_logistic(atoms, seen, *SEEN, trials=1 - absent),
+            absent=_logistic(atoms, absent, *ABSENT),
+        )
 
     def with_peaks(self, atoms: Floats, heights: Floats, strips: Indices) -> "Response":
         """From the features and heights of named peaks, and the strip that each lies on."""
@@ -110,12 +116,14 @@ class Response:
         )
 
 
-def _logistic(rows: Floats, outcomes: Floats, mean: Floats, sd: Floats) -> Floats:
+def _logistic(
+    rows: Floats, outcomes: Floats, mean: Floats, sd: Floats, trials: Floats | float = 1.0
+) -> Floats:
     """The likeliest weights, under independent normal priors."""
     weights = np.zeros(len(mean))
     for _ in range(NEWTON_STEPS):
         chance = expit(rows @ weights)
-        slope = rows.T @ (outcomes - chance) - (weights - mean) / sd**2
-        curvature = rows.T * (chance * (1 - chance)) @ rows + np.diag(sd**-2)
+        slope = rows.T @ (outcomes - trials * chance) - (weights - mean) / sd**2
+        curvature = rows.T * (trials * chance * (1 - chance)) @ rows + np.diag(sd**-2)
         weights += np.linalg.solve(curvature, slope)
     return weights

@@ -16,10 +16,12 @@ True
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from operator import attrgetter
 
 from planeops.assignment.side_chains import learning
 from planeops.assignment.side_chains.naming import Namings, name
-from planeops.assignment.side_chains.relay import Amides, Relay, relays_of
+from planeops.assignment.side_chains.nh2 import name_nh2
+from planeops.assignment.side_chains.relay import Amides, Relay
 from planeops.assignment.side_chains.shifts import SideChainShift, shifts_of
 from planeops.assignment.side_chains.strip import Strip
 from planeops.mapping.model.assignment import Assignment
@@ -30,7 +32,12 @@ from planeops.protein.side_chains import Mixture, atoms_of, groups, statistics, 
 from planeops.systems.spin_systems import SpinSystems
 from planeops.workers import Progress, silent
 
-NAMINGS = 20, 20, 200  # that are weighed for a strip, in each round; more change next to nothing
+NAMINGS = (
+    20,
+    20,
+    20,
+    400,
+)  # that are weighed for a strip, in each round; more change next to nothing
 KNOWN_SD = 0.15  # ppm: the error of a carbon that is known already
 SURE_CARBON = 0.8  # probability from which a named carbon informs its residue's protons
 RARE_COMPONENTS = 0.002  # share of a prior that is left out, for speed
@@ -65,9 +72,10 @@ def assign_side_chains(
     systems: SpinSystems, mapped: Assignment, progress: Progress = silent
 ) -> SideChains:
     data = systems.data
-    relays = relays_of(data, Amides.of(mapped.evidence.systems, systems.side_chains, mapped))
-    if not relays:
+    if not (spectra := [p for p in data.picked_spectra.values() if p.experiment.relayed]):
         return SideChains()
+    amides = Amides.of(mapped.evidence.systems, systems.side_chains, mapped)
+    relays = tuple(Relay.of(picked, amides, faint=True) for picked in spectra)
     backbone, errors = _Backbone.of(mapped, data.settings.deuterated), dict.fromkeys("CH", 0.0)
     named: dict[tuple[int, str], Namings] = {}
     for k, most in enumerate(NAMINGS):
@@ -87,7 +95,9 @@ def assign_side_chains(
         for (residue, _), namings in named.items()
         for shift in shifts_of(residue, namings)
     )
-    return SideChains(tuple(shifts), named, relays, tuple(_misreferenced(errors)))
+    found = SideChains(tuple(shifts), named, relays, tuple(_misreferenced(errors)))
+    nh2 = name_nh2(data, found.added_to(mapped.shifts(CONFIDENT), CONFIDENT))
+    return replace(found, shifts=tuple(sorted((*found.shifts, *nh2), key=attrgetter("residue"))))
 
 
 @dataclass(frozen=True, eq=False)

@@ -85,6 +85,9 @@ class Strip:
     size_sd: Floats
     level: Floats  # (peak, atom): the log height that the atom would give it
     sign_fit: Floats  # (peak, atom); zero if the experiment does not reach the atom
+    seen: Floats  # (view, atom): log odds of a peak, unless the atom is absent
+    absent: Floats  # (atom,): the chance that it shows nowhere
+    strip_sd: Floats  # (view,)
 
     @classmethod
     def of(cls, aa: str, prior: Mixture, sources: Sequence[tuple[Relay, int]]) -> "Strip":
@@ -93,4 +96,12 @@ class Strip:
         parts: list[Mapping[str, Floats]] = [view.columns() for view in views]
         columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
         view = np.repeat(np.arange(len(views)), [len(each.pairs) for each in views])
+        responses = [(each, each.relay.response) for each in views]
+        columns |= {
+            "seen": np.array(
+                [np.where(v.shown, v.features @ r.seen, -np.inf) for v, r in responses]
+            ),
+            "absent": expit(np.mean([v.features @ r.absent for v, r in responses], axis=0)),
+            "strip_sd": np.array([response.strip_sd for _, response in responses]),
+        }
         return cls(groups(aa, sources[0][0].element), prior, views, view, **columns)
