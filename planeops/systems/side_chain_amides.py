@@ -93,7 +93,7 @@ def nh2_protons(reference: PickedSpectrum, backbone: Floats) -> Floats:
     size = reference.strips.height[:, 0] if reference.experiment.nucleus else peaks.height
     (h, n), size = amides.T, np.abs(size)
     kept = (h > NH2_H[0]) & (h < NH2_H[1]) & (n > NH2_N[0]) & (n < NH2_N[1])
-    kept &= (np.abs(amides[:, None] - backbone) > SAME_AMIDE).any(axis=2).all(axis=1)
+    kept &= (np.abs(amides[:, None] - backbone) / SAME_AMIDE).max(axis=2).min(1, initial=2) > 1
     below = (np.abs(h - h[:, None]) < 0.04) & (n > n[:, None]) & (n < n[:, None] + NHD_SHIFT)
     return amides[kept & ~(below & (size > 2 * size[:, None])).any(axis=1)]
 

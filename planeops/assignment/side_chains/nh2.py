@@ -38,8 +38,10 @@ LEAST_SPLIT = 0.1  # ppm between a pair's protons
 UNNAMED = 50.0  # the weight of none of the namings
 
 
-def name_nh2(data: Dataset, shifts: ShiftList) -> Iterator[SideChainShift]:
-    """`shifts` has the backbone and the aliphatic carbons, where their peaks lie."""
+def name_nh2(
+    data: Dataset, shifts: ShiftList, sure: Mapping[int, float]
+) -> Iterator[SideChainShift]:
+    """`shifts` has the amides and the aliphatic carbons; `sure` each amide's probability."""
     sequence, backbone = shifts.sequence, shifts.array(("H", "N"))
     residues = [number for number in sequence.numbers if sequence.aa(number) in ATOMS]
     protons = nh2_protons(data.reference, backbone[np.isfinite(backbone).all(axis=1)])
@@ -55,7 +57,8 @@ def name_nh2(data: Dataset, shifts: ShiftList) -> Iterator[SideChainShift]:
     clash = (pairs[:, None, :, None] == pairs[:, None]).any(axis=(2, 3))
     rivals = weight.sum(axis=1, keepdims=True) + (weight.sum(axis=0) - weight) @ clash
     for residue, chances in zip(residues, weight / (UNNAMED + rivals), strict=True):
-        if (chance := float(chances.max())) >= WORTH_NAMING:
+        chance = float(chances.max()) * max(sure.get(residue, 0), sure.get(residue + 1, 0))
+        if chance >= WORTH_NAMING:
             pair = pairs[chances.argmax()]
             named = zip(ATOMS[sequence.aa(residue)], [*h[pair], n[pair].mean()], strict=True)
             yield from (SideChainShift(residue, atom, float(ppm), chance) for atom, ppm in named)

@@ -11,6 +11,7 @@ whole spectrum. A shift that the spin system has already is expected there, what
 that the mapper does not count it twice.
 """
 
+from collections.abc import Mapping
 from dataclasses import replace
 from itertools import product
 
@@ -49,17 +50,19 @@ def typed(evidence: Evidence, systems: SpinSystems) -> Evidence:
     )
     for offset in {relay.offset for relay in relays}:
         known = [s.readings[0].before if offset else s.readings[0].own for s in evidence.systems]
-        known = [dict(each) for each in known]
         shifts = [[each[a].ppm if a in each else np.nan for a in ATOMS] for each in known]
         prior = evidence.expected.density(np.array(shifts)) + 1e-300
         prior /= prior.sum(axis=0)
-        fits = sum(_by_residue(r, known, letters, prior) for r in relays if r.offset == offset)
+        these = (relay for relay in relays if relay.offset == offset)
+        fits = np.sum([_by_residue(relay, known, letters, prior) for relay in these], axis=0)
         odds = np.exp(TRUST * fits - logsumexp(TRUST * fits, axis=0, b=prior))
         bias = bias + np.roll(np.log(MISLEADING + (1 - MISLEADING) * odds), -offset, axis=0)
     return replace(evidence, bias=bias)
 
 
-def _by_residue(relay: Relay, known: list[dict[str, Shift]], letters: str, prior: Floats) -> Floats:
+def _by_residue(
+    relay: Relay, known: list[Mapping[str, Shift]], letters: str, prior: Floats
+) -> Floats:
     """(residue, system): log L, at the likeliest rate and fading. `prior` has that shape too."""
     ours = relay.amide < len(known)
     amide, ppm = relay.amide[ours], relay.peaks.ppm[relay.peak[ours], 2]

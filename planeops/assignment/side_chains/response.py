@@ -92,8 +92,8 @@ class Response:
         """From atoms' features, and the probability that each has a peak, or is absent."""
         return replace(
             self,
-            seen=_logistic(atoms, seen, *SEEN, trials=1 - absent),
-            absent=_logistic(atoms, absent, *ABSENT),
+            seen=_logistic(atoms, seen, SEEN, 1 - absent),
+            absent=_logistic(atoms, absent, ABSENT),
         )
 
     def with_peaks(self, atoms: Floats, heights: Floats, strips: Indices) -> "Response":
@@ -110,17 +110,17 @@ class Response:
         return replace(
             self,
             level=level,
-            negative=_logistic(atoms, (heights < 0).astype(float), *NEGATIVE),
+            negative=_logistic(atoms, (heights < 0).astype(float), NEGATIVE),
             spread=max(float(within), LEAST_SPREAD),
             strip_sd=max(total**2 - float(within) ** 2, LEAST_SPREAD**2) ** 0.5,
         )
 
 
 def _logistic(
-    rows: Floats, outcomes: Floats, mean: Floats, sd: Floats, trials: Floats | float = 1.0
+    rows: Floats, outcomes: Floats, prior: Floats, trials: Floats | float = 1.0
 ) -> Floats:
     """The likeliest weights, under independent normal priors."""
-    weights = np.zeros(len(mean))
+    (mean, sd), weights = prior, np.zeros(rows.shape[1])
     for _ in range(NEWTON_STEPS):
         chance = expit(rows @ weights)
         slope = rows.T @ (outcomes - trials * chance) - (weights - mean) / sd**2

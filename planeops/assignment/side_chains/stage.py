@@ -96,7 +96,7 @@ def assign_side_chains(
         for shift in shifts_of(residue, namings)
     )
     found = SideChains(tuple(shifts), named, relays, tuple(_misreferenced(errors)))
-    nh2 = name_nh2(data, found.added_to(mapped.shifts(CONFIDENT), CONFIDENT))
+    nh2 = name_nh2(data, found.added_to(mapped.shifts(CONFIDENT), CONFIDENT), backbone.probability)
     return replace(found, shifts=tuple(sorted((*found.shifts, *nh2), key=attrgetter("residue"))))
 
 
