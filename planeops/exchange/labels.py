@@ -47,7 +47,7 @@ _FORMS = [
         rf"{_NAME}{_NUMBER}(?:N-HN?|HN?-N)",  # Sparky's amide
     )
 ]
-_INSERTED = re.compile(rf"{_NUMBER}(?P<insertion>[A-Za-z])")
+_INSERTED = re.compile(rf"{_NUMBER}(?P<insertion>[A-Z])")  # 24b is more often a second form
 
 
 class Label(NamedTuple):

@@ -23,7 +23,7 @@ EXPORTED = (".csv", ".list", ".peaks", ".tab", ".xpk", ".xpk2", ".tsv", ".txt", 
 WORKING = (".save", ".xlsx", ".xlsm", ".xls", ".ods")
 TOPSPIN = "peaklist.xml"
 FEWEST_PEAKS = 10  # from which a list can be told by its content alone
-MAX_TRIED_BYTES = 5 * 2**20  # of a file that its name does not make a list; 250 bytes a peak
+MAX_TRIED_BYTES = 2**20  # of a file that its name does not make a list: some 10,000 peaks
 
 
 def list_files(folder: Path, taken: Collection[Path]) -> dict[Path, Name]:

@@ -18,6 +18,9 @@ PHOSPHORYLATED = {"SEP": "S", "TPO": "T", "PTR": "Y", "PSER": "S", "PTHR": "T", 
 # Names that structure programs give to a residue's protonation, oxidation or cis form.
 VARIANTS = {
     "C": ("CYSS", "CYX", "CYM", "CSS"),
+    "D": ("ASH",),
+    "E": ("GLH",),
+    "K": ("LYN",),
     "H": ("HIST", "HISE", "HISD", "HID", "HIE", "HIP", "HSD", "HSE", "HSP"),
     "M": ("MSE",),
     "P": ("CPRO",),

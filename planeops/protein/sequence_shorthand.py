@@ -15,7 +15,7 @@ BLOCK = 10  # residues that databases print together; no wrapped line is shorter
 
 _DASH = r"\s*-\s*"
 _C_CAP = re.compile(
-    rf"(?:{_DASH}(CONH2|CO-NH2|NH2|COOH|CO2H|COO-?|OH|OMe|NHMe|NHCH3|NMe|[Aa]mide|nh2|C'|C-term\w*)"
+    rf"(?:{_DASH}(CONH2|CO-NH2|NH2|COOH|CO2H|COO-?|OH|OMe|NHMe|NHCH3|N[Mm][Ee]|[Aa]mide|nh2|C'|C-term\w*)"
     r"|-?[(\[](NH2|NME)[)\]]|(?:^|\s)(NH2|NME|NHE)(?:\s+\d+)?)\.?$"
 )
 _N_CAP = re.compile(
@@ -28,7 +28,7 @@ _HISTIDINES = re.compile(
     rf"(?<![a-z\d])(\d\d?) ?[x\u00d7] ?-?his{_TAG}|\(his\) ?(\d\d?){_TAG}|his ?[x\u00d7] ?(\d\d?)",
     re.I,
 )
-# Among one-letter codes. Among three-letter codes His6 is the sixth residue.
+# Not among residues that are numbered, where His6 is the sixth.
 _SHORT_HISTIDINES = re.compile(
     rf"(?:His|(?<![A-Za-z])(?:HIS|his))-?(\d\d?){_TAG}|\b(\d\d?)-?(?i:his){_TAG}"
     r"|(?<![\w])H(\d\d?)(?=-[A-Z]{4})|(?<=[A-Z]{4}-)H(\d\d?)$"
@@ -41,7 +41,9 @@ def spelt_out(lines: list[Line], three_letter: bool, titled: bool) -> list[Line]
     lines = _without_label([(number, plain(text)) for number, text in lines])
     if not (titled or three_letter):
         lines = _without_title(lines)
-    lines = [(number, _expanded(text, three_letter)) for number, text in _without_caps(lines)]
+    lines = _without_caps(lines)
+    numbered = three_letter and len(re.findall(r"\d+", " ".join(text for _, text in lines))) > 1
+    lines = [(number, _expanded(text, three_letter, numbered)) for number, text in lines]
     if not three_letter:
         _doubt_names(lines)
         _doubt_end(lines)
@@ -118,7 +120,7 @@ def _without_caps(lines: list[Line]) -> list[Line]:
     return [line for line in lines if line[1]]
 
 
-def _expanded(text: str, three_letter: bool) -> str:
+def _expanded(text: str, three_letter: bool, numbered: bool) -> str:
     def histidines(found: re.Match[str]) -> str:
         count = int(found[found.lastindex or 0])
         note(f"'{found[0]}' is read as {count} histidines.")
@@ -130,7 +132,8 @@ def _expanded(text: str, three_letter: bool) -> str:
         return unit * int(found[2])
 
     text = _HISTIDINES.sub(histidines, text)
-    return text if three_letter else _REPEAT.sub(repeated, _SHORT_HISTIDINES.sub(histidines, text))
+    text = text if numbered else _SHORT_HISTIDINES.sub(histidines, text)
+    return text if three_letter else _REPEAT.sub(repeated, text)
 
 
 def _doubt_names(lines: list[Line]) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 
 from planeops.errors import PlaneopsError, naming
 from planeops.files import read_text
-from planeops.notes import note, some
+from planeops.notes import note, some, warn
 from planeops.tables.table import BLANK, NUMBER, Table, column_key
 
 DELIMITERS = ("\t", ";", ",", "|", " ")
@@ -47,7 +47,7 @@ def find_table(text: str, is_header: Callable[[list[str]], bool], source: str = 
             if len(titles) <= MAX_COLUMNS and titles[:1] != ["VARS"] and is_header(titles):
                 if above := [place for place, _ in lines_of("\n".join(lines[:k]))]:
                     note(f"what stands above the header is not used: {some(above)}.")
-                records = _records(lines, k + length, delimiter)
+                records = _first_table(_records(lines, k + length, delimiter), titles, is_header)
                 return _table(titles, {source + p: cells for p, cells in records}, delimiter)
     return None
 
@@ -111,8 +111,24 @@ def _records(lines: list[str], start: int, delimiter: str) -> Iterator[tuple[str
         ) from error
 
 
+def _first_table(
+    records: Iterable[tuple[str, list[str]]],
+    titles: list[str],
+    is_header: Callable[[list[str]], bool],
+) -> Iterator[tuple[str, list[str]]]:
+    """The rows below another header are of other columns. The same one again joins two files."""
+    words, begun = " ".join(titles).split(), False
+    for place, cells in records:
+        if " ".join(cells).split() == words:
+            continue
+        if begun and not any(map(NUMBER.fullmatch, cells)) and is_header(cells):
+            warn(f"the second table, from {place} on, is not used. Give it a file of its own.")
+            return
+        begun = True
+        yield place, cells
+
+
 def _table(titles: list[str], records: dict[str, list[str]], delimiter: str) -> Table:
-    records = {p: cells for p, cells in records.items() if cells != titles}  # two files joined
     usual = next(iter(Counter(map(len, records.values())).most_common(1)), (0,))[0]
     if usual == len(titles) + 1 and _have_names(list(records.values()), delimiter):
         titles = ["", *titles]

@@ -182,7 +182,12 @@ def test_neighbours_in_nef_stay_neighbours_however_they_are_numbered(tmp_path, r
 
 @pytest.mark.parametrize(
     ("row", "words"),
-    [("mean,,8.3,175", "line 4 is not used"), ("237,K,weak,", "line 4, H is not used")],
+    [
+        ("mean,,8.3,175", "line 4 is not used"),
+        ("237,K,weak,", "line 4, H is not used"),
+        ("236b,G,8.5,174.2", "only the first is used: G236 H"),
+        ("\nresidue,aa,HA,CA\n237,K,4.3,56.2", "the second table, from line 5 on"),
+    ],
 )
 def test_a_stray_row_costs_itself_and_a_warning(read, row, words):
     found = read(f"residue,aa,H,C\n235,A,8.25,177.5\n236,G,8.4,174\n{row}")

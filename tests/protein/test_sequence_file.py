@@ -4,7 +4,7 @@ import pytest
 
 from planeops.errors import PlaneopsError
 from planeops.notes import Said, noting
-from planeops.protein.sequence import THREE_LETTER
+from planeops.protein.sequence import THREE_LETTER, Sequence
 from planeops.protein.sequence_file import read_sequence
 
 
@@ -71,6 +71,8 @@ LONG = "MKGALSDEVRPFTYIQNWHCMKGAL"
         ("H\u2013@\u2013OH", "@", "'H' and 'OH'"),
         ("[Ac]-@-CONH\u2082", "@", "'Ac' and 'CONH2'"),
         ("His6-@", "HHHHHH@", "'His6' is read as 6"),
+        ("ACE-@-NME", "@", "'ACE' and 'NME'"),
+        ("His6-Met-Lys-Gly", "HHHHHHMKG", "'His6' is read as 6"),
         ("@LE-8xHis", "@LEHHHHHHHH", "'8xHis' is read as 8"),
         ("@(G4S)2", "@GGGGSGGGGS", "2 times GGGGS"),
         ("Sequence: @", "@", "'Sequence', before the colon"),
@@ -94,6 +96,10 @@ def test_a_wrapped_sequence_gets_no_remark(read, text):
     with noting(aside=True) as said:
         assert read(text).first == 1
     assert said == Said()
+
+
+def test_among_numbered_residues_his6_is_the_sixth(read):
+    assert read("Ala5 His6 Gly7") == Sequence("AHG", 5, "tau")
 
 
 def test_lower_case_p_is_proline_in_lower_case_text(read):
