@@ -1,4 +1,4 @@
-"""`planeops view`: the interactive walk."""
+"""`planeops view`: the window."""
 
 import os
 import sys
@@ -9,14 +9,17 @@ import typer
 
 from planeops.errors import PlaneopsError
 
-from .common import Deuterated, Input
+from .common import Deuterated
 
 DISPLAYS = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
 PICTURES = (".png", ".jpg", ".jpeg")
 
 
 def view(
-    source: Input,
+    sources: Annotated[
+        list[Path],
+        typer.Argument(metavar="INPUT...", help="A folder with a sequence; or any spectra."),
+    ],
     result: Annotated[
         Path | None, typer.Option(metavar="OUT", help="Review what `planeops assign` wrote there.")
     ] = None,
@@ -25,16 +28,17 @@ def view(
     ] = None,
     screenshot: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="Take one step, save a picture, and exit."),
+        typer.Option(metavar="FILE", help="Save a picture of the window, and exit."),
     ] = None,
     deuterated: Deuterated = False,
 ) -> None:
-    """Walk through the spectra in a window. Every decision is saved.
+    """Assign in a window, which saves every decision; or just look at spectra.
 
     \b
     Examples:
       planeops view tau/
       planeops view tau/ --result out
+      planeops view hnco.ft3 hsqc.ft2
     """
     if screenshot and screenshot.suffix.lower() not in PICTURES:
         raise PlaneopsError(f"{screenshot}: not a picture's name. End it in {', '.join(PICTURES)}.")
@@ -48,7 +52,7 @@ def view(
 
     # Only on Linux does Qt find its fonts without the desktop.
     app.application(offscreen=bool(screenshot) and sys.platform == "linux")
-    window = app.open_window(source, deuterated, session, result, saving=not screenshot)
+    window = app.open_any(sources, deuterated, session, result, saving=not screenshot)
     if screenshot:
         app.save_screenshot(window, screenshot)
         typer.echo(f"Wrote {screenshot}")

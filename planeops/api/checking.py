@@ -11,7 +11,7 @@ from planeops.validation.suite import Validation
 
 if TYPE_CHECKING:
     from planeops.api.data import Data
-    from planeops.assignment.outcome import Outcome
+    from planeops.assignment.study import Study
     from planeops.calibration.dataset import Dataset
 
 
@@ -29,12 +29,16 @@ def validate(
     return _checked(shifts, data, deuteration, thresholds)[0]
 
 
-def validate_outcome(outcome: "Outcome") -> Validation:
-    dataset = outcome.study.dataset
-    signal, sequential = measure(outcome.positions(), outcome.study.spectra)
+def validate_positions(positions: ShiftList, study: "Study") -> Validation:
+    """Of an assignment that was made on these spectra."""
+    dataset = study.dataset
+    signal, sequential = measure(positions, study.spectra)
     deuteration = float(dataset.settings.deuterated)
     return validation.validate(
-        outcome.shifts(), deuteration=deuteration, signal=signal, sequential=sequential
+        dataset.chemical_shifts(positions),
+        deuteration=deuteration,
+        signal=signal,
+        sequential=sequential,
     )
 
 

@@ -67,14 +67,16 @@ def decided_result(
     return Result(data, finish(Decided(ledgers[-1], roots), anew, method, progress))
 
 
-def export(data: Data, decided: Decided, parent: Path, progress: Progress = silent) -> Path:
+def export(
+    data: Data, decided: Decided, parent: Path, progress: Progress = silent, figures: bool = True
+) -> Path:
     """Write all that `planeops assign` does into a new folder in `parent`, and return that."""
     if not decided.assigned:
         raise PlaneopsError("Nothing is assigned yet. Place a stretch, or assign the rest.")
     result = Result(data, finish(decided, progress=progress))
     progress("Writing the report", 0)
     folder = next(f for k in count(1) if not (f := parent / f"planeops-export-{k}").exists())
-    result.save_all(folder, figures=True)
+    result.save_all(folder, figures=figures)
     return folder
 
 

@@ -2,12 +2,16 @@
 
 from dataclasses import dataclass
 from os import PathLike
+from pathlib import Path
 
 from planeops.calibration.picked import open_source, provisional_experiment
 from planeops.errors import PlaneopsError
 from planeops.planes.plane import Plane
 from planeops.project.entry import Entry
 from planeops.project.inventory import Inventory, find
+from planeops.project.sequence_files import sequence_files
+from planeops.project.settings_file import FILE_NAME
+from planeops.protein.sequence import STAND_IN
 from planeops.spectra.spectrum import Spectrum
 
 
@@ -30,5 +34,18 @@ class Preview:
         return open_source(entry.content, provisional_experiment(entry), given).projection()
 
     @property
+    def path(self) -> Path | None:
+        """Of the spectrum that `hsqc` shows."""
+        return self._first.path if self._first else None
+
+    @property
     def _first(self) -> Entry | None:
         return next((entry for entry in self.inventory.entries if not entry.is_list), None)
+
+
+def has_sequence(path: Path) -> bool:
+    """Whether it is a folder, or a folder's settings, that can be assigned."""
+    if path.is_dir() and sequence_files(path):
+        return True
+    with_settings = (path / FILE_NAME).is_file() or path.suffix.lower() == ".toml"
+    return with_settings and find(path, sequence_needed=False).sequence is not STAND_IN

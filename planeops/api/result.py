@@ -5,7 +5,7 @@ from functools import cached_property
 from os import PathLike
 from pathlib import Path
 
-from planeops.api.checking import validate_outcome
+from planeops.api.checking import validate_positions
 from planeops.api.data import Data, study_of
 from planeops.assignment import automatic
 from planeops.assignment.leftovers import Leftover, MinorForm
@@ -60,7 +60,7 @@ class Result:
     @cached_property
     def validation(self) -> Validation:
         """The checks of all best guesses, against the spectra too."""
-        return validate_outcome(self._outcome)
+        return validate_positions(self._outcome.positions(), self._outcome.study)
 
     def shifts(self, least: float = CONFIDENT) -> ShiftList:
         """From the amides that have at least this probability. TROSY peaks are corrected."""

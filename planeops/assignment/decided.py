@@ -15,7 +15,7 @@ from functools import cached_property
 from itertools import takewhile
 
 from planeops.assignment.ledger import Ledger
-from planeops.assignment.read_shifts import read_shift, shows
+from planeops.assignment.read_shifts import shows
 from planeops.assignment.study import Study
 from planeops.assignment.user_roots import UserRoots
 from planeops.mapping.knowledge.knowledge import Knowledge
@@ -104,6 +104,11 @@ class Decided:
                 found |= {(n + _offset(each), each.atom): each.ppm for n in residues[each.amide]}
         return found
 
+    @cached_property
+    def shown(self) -> ShiftList:
+        """The positions of all, however doubtful."""
+        return self.positions()
+
     def positions(self, least: float = 0) -> ShiftList:
         """Where the peaks lie, of the amides that have at least this probability."""
         kept = {n: g.amide for n, g in self.assigned.items() if g.amide and g.probability >= least}
@@ -112,7 +117,7 @@ class Decided:
             if n in kept:
                 given = self.ledger.guesses[n].shifts if self._guessed(n) == kept[n] else {}
                 ppm |= {(n, a): given.get(a, x) for a, x in zip("HN", kept[n], strict=True)}
-            for atom in self._atoms:
+            for atom in self._given or LADDERS:
                 ppm[n, atom] = self._ladder_shift(n, atom, kept.get(n), kept.get(n + 1))
         ppm |= {k: x for k, x in self.set_by_hand(least).items() if k[0] in kept or k[1] in LADDERS}
         possible = (k for k in ppm if k[0] in sequence.numbers)
@@ -156,16 +161,16 @@ class Decided:
         return {line for line in self.ledger.lines.values() if line.used and line.ppm is not None}
 
     @cached_property
-    def _atoms(self) -> list[str]:
-        """An atom that the automatic assignment gave for no residue, it had reason to withhold."""
+    def _given(self) -> list[str]:
+        """The ladders that the automatic assignment gave. Any other it had reason to withhold."""
         given = {atom for guess in self.ledger.proposal.guesses for atom in guess.shifts}
-        return [atom for atom in LADDERS if atom in given or given.isdisjoint(LADDERS)]
+        return [atom for atom in LADDERS if atom in given]
 
     def _ladder_shift(
         self, n: int, atom: str, own: Amide | None, after: Amide | None
     ) -> float | None:
         """As guessed, while the amides that showed it stand; or else as today's show it."""
-        guess = self.ledger.guesses.get(n)
+        guess = self.ledger.guesses.get(n) if self._given else None
         guessed = guess.shifts.get(atom) if guess else None
         witnesses = {offset: amide for offset, amide in ((0, own), (-1, after)) if amide}
         if not witnesses:
@@ -176,9 +181,11 @@ class Decided:
         following = self.assigned.get(n + 1)
         if guess and (own, following and following.amide) == (guess.amide, self._guessed(n + 1)):
             return guessed
-        if guessed is not None and shows(self.study.linker, witnesses, atom, guessed):
+        if guessed is not None and shows(
+            self.study.linker, tuple(witnesses.items()), atom, guessed
+        ):
             return guessed
-        return read_shift(self.study.linker, witnesses, n, atom)
+        return self.roots.read_shift(self.study.linker, tuple(witnesses.items()), n, atom)
 
     def _guessed(self, residue: int) -> Amide | None:
         return guess.amide if (guess := self.ledger.guesses.get(residue)) else None

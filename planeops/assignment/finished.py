@@ -11,13 +11,15 @@ from planeops.assignment import automatic
 from planeops.assignment.decided import Decided
 from planeops.assignment.leftovers import Leftover, MinorForm, leftovers
 from planeops.assignment.outcome import Outcome, Residue
+from planeops.assignment.side_chains.stage import assign_side_chains
 from planeops.errors import PlaneopsError
 from planeops.mapping.mapper import DEFAULT_METHOD
 from planeops.mapping.model.assignment import SAME_POSITION
 from planeops.mapping.model.scores import BLANK
 from planeops.project.decisions import MINOR_FORM, UNEXPLAINED, Amide, Guess, Label, Propose
 from planeops.project.session_format import DIGITS
-from planeops.protein.shifts import Atom, ShiftList
+from planeops.protein.coil import ATOMS
+from planeops.protein.shifts import BACKBONE, Atom, ShiftList
 from planeops.systems.roots import Root
 from planeops.workers import Progress, silent
 
@@ -37,7 +39,7 @@ def proposal(outcome: Outcome) -> Propose:
             n,
             _amide(residue.root) if residue.root else None,
             round(residue.probability, DIGITS),
-            {atom: round(ppm, DIGITS) for atom, ppm in shifts[n].items()},
+            {atom: round(ppm, DIGITS) for atom, ppm in shifts[n].items() if atom in ATOMS},
             tuple((_amide(root), round(chance, DIGITS)) for root, chance in residue.runners_up),
             residue.remark,
         )
@@ -82,6 +84,11 @@ def finish(
         each.name: getattr(outcome, each.name) for each in fields(outcome) if each.init
     }
     given["mapped"] = mapped
+    if (
+        outcome.side_chains.relays
+        and mapped.probability.sum() < outcome.mapped.probability.sum() - 0.01
+    ):
+        given["side_chains"] = assign_side_chains(outcome.systems, mapped, progress)
     return Finished(**given, decided=decided)
 
 
@@ -124,7 +131,12 @@ class Finished(Outcome):
         return {*self.decided.set_by_hand(), *((n, "H") for n in unmapped)}
 
     def positions(self, least: float = 0) -> ShiftList:
-        return self.decided.positions(least)
+        """Side chains are named anew from the amides, and change nothing that the window shows."""
+        shown = self.decided.positions(least)
+        whole, by_hand = self.side_chains.added_to(shown, least), self.decided.set_by_hand(least)
+        ppm = {k: x for k, x in whole.ppm.items() if k[1] not in BACKBONE and k not in by_hand}
+        ppm |= {k: x for k, x in shown.ppm.items() if k[1] in BACKBONE or k in by_hand}
+        return replace(whole, ppm=ppm)
 
 
 def _on(held: Guess, root: Root, decided: Decided) -> bool:

@@ -1,9 +1,4 @@
-"""A residue's shift from the amides that a user gave it and its successor, without mapping.
-
-`witnesses` are those amides by the offset at which they see the residue: 0, and -1.
-"""
-
-from collections.abc import Mapping
+"""A residue's shift from the amides that a user gave it and its successor, without mapping."""
 
 import numpy as np
 
@@ -15,23 +10,23 @@ from planeops.systems.roots import Root
 from planeops.systems.spin_systems import same_root
 from planeops.walk.linker import Linker
 
+Witnesses = tuple[tuple[int, Amide], ...]  # each with the offset at which it sees the residue
+
 UNSEEN = 0.02  # the chance that an amide has no reading with the true shift; a round prior
 
 
-def shows(linker: Linker, witnesses: Mapping[int, Amide], atom: str, ppm: float) -> bool:
+def shows(linker: Linker, witnesses: Witnesses, atom: str, ppm: float) -> bool:
     """Whether any reading of theirs has this shift."""
-    seen = (_seen(linker, _states(linker, a), offset, atom)[0] for offset, a in witnesses.items())
+    seen = (_seen(linker, _states(linker, a), offset, atom)[0] for offset, a in witnesses)
     return any((np.abs(shifts - ppm) < SAME_SHIFT[atom]).any() for shifts in seen)
 
 
-def read_shift(
-    linker: Linker, witnesses: Mapping[int, Amide], residue: int, atom: str
-) -> float | None:
+def read_shift(linker: Linker, witnesses: Witnesses, residue: int, atom: str) -> float | None:
     """That on which their readings agree, weighed by the residues' types; None if in doubt."""
     scores, views = linker.scores, []
-    for offset, amide in witnesses.items():
+    for offset, amide in witnesses:
         row, states = residue - offset - linker.evidence.sequence.first, _states(linker, amide)
-        belief = scores.own[row, states] * scores.before[row - 1, 0, states]
+        belief = scores.own[row, states].astype(float) * scores.before[row - 1, states]
         belief = belief + 1e-30 * scores.states.weight[states]
         views.append((*_seen(linker, states, offset, atom), belief / belief.sum()))
     ppm, sd, belief = (np.concatenate(column) for column in zip(*views, strict=True))

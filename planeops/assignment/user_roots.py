@@ -7,6 +7,7 @@ import numpy as np
 
 from planeops.arrays import Floats
 from planeops.assignment.ledger import Ledger
+from planeops.assignment.read_shifts import read_shift
 from planeops.assignment.study import Study
 from planeops.mapping.knowledge.knowledge import Knowledge
 from planeops.mapping.model.assignment import SAME_POSITION
@@ -20,6 +21,7 @@ class UserRoots:
     def __init__(self, study: Study) -> None:
         self.study = study  # as the spectra alone give it
         self.find = lru_cache(None)(self._find)
+        self.read_shift = lru_cache(4096)(read_shift)
         self._relabelled = lru_cache(4)(self._with)  # each takes about a second to score
 
     @cached_property

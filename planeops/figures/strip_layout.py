@@ -30,6 +30,7 @@ class Slot:
     amide: Amide | None
     own: Mapping[str, float] = field(default_factory=dict)  # the shifts of its residue
     sure: bool = True
+    residue: int | None = None
 
 
 @dataclass(frozen=True)
@@ -120,7 +121,9 @@ def slots_of(
     for n in (n for n in residues if n in shifts):
         amide = (shifts[n]["H"], shifts[n]["N"]) if shifts[n].keys() >= {"H", "N"} else None
         sure = not amide or probability.get(n, 1) >= CONFIDENT
-        slots.append(Slot(positions.sequence.label(n) + "?" * (not sure), amide, shifts[n], sure))
+        slots.append(
+            Slot(positions.sequence.label(n) + "?" * (not sure), amide, shifts[n], sure, n)
+        )
     return slots
 
 

@@ -47,7 +47,7 @@ def map_unlinked(evidence: Evidence) -> Assignment:
 def _matched(scores: Scores) -> Floats:
     """(residue, state): each residue holds one spin system, and each spin system one residue."""
     states = scores.states
-    odds = scores.own[:-1] * np.roll(scores.before[:-1], 1, axis=0)
+    odds = scores.own[:-1].astype(float) * np.roll(scores.before[:-1], 1, axis=0)
     pairs = states.by_system(odds)
     matching = Matching.of(pairs)
     held = np.array([matching.probabilities(residue) for residue in range(len(pairs))])
@@ -60,5 +60,5 @@ def type_probabilities(scores: Scores, wanted: np.ndarray, before: bool) -> Floa
         odds = scores.before[:-1] * scores.own[-1]
     else:
         odds = scores.own[:-1] / SEEN_ODDS * scores.before[-1]
-    odds = scores.states.by_system(odds)
+    odds = scores.states.by_system(odds.astype(float))
     return odds[wanted].sum(axis=0) / (odds.sum(axis=0) + 1e-300)

@@ -1,5 +1,6 @@
-"""The window.
+"""The windows.
 
-`session` is the state, and needs no Qt. `app` opens the `window`, whose parts draw a session and
-call its methods, and gives it the `commands`.
+`session` is the state of an assignment, and needs no Qt. `app` opens either the `window`, whose
+parts draw a session and call its methods, or the `plain` one for any spectra. Both are a `frame`,
+and get their `menus` from a table of `commands`.
 """

@@ -3,6 +3,7 @@
 import os
 import signal
 import sys
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
@@ -13,9 +14,11 @@ from PySide6.QtWidgets import QApplication
 import planeops
 from planeops import PlaneopsError
 from planeops.api.manual import read_result, session_file
-from planeops.api.preview import Preview
+from planeops.api.preview import Preview, has_sequence
 from planeops.files import replacing
-from planeops.viewer import commands, look
+from planeops.viewer import commands, look, menus
+from planeops.viewer.frame import Frame
+from planeops.viewer.plain import PlainWindow
 from planeops.viewer.session import Session
 from planeops.viewer.window import Window
 
@@ -35,6 +38,24 @@ def application(offscreen: bool = False) -> QApplication:
     return app
 
 
+def open_any(
+    sources: Sequence[Path],
+    deuterated: bool = False,
+    session: Path | None = None,
+    result: Path | None = None,
+    saving: bool = True,
+) -> Frame:
+    """The assignment's window for a folder with a sequence, and otherwise the plain one."""
+    if len(sources) == 1 and has_sequence(sources[0]):
+        return open_window(sources[0], deuterated, session, result, saving)
+    if session or result:
+        raise PlaneopsError("--result and --session need one folder with a sequence and spectra.")
+    window = PlainWindow([s.parent if s.suffix.lower() == ".toml" else s for s in sources])
+    menus.install(window, menus.PLAIN)
+    window.show()
+    return window
+
+
 def open_window(
     source: Path,
     deuterated: bool = False,
@@ -44,10 +65,10 @@ def open_window(
 ) -> Window:
     """With the HSQC on screen, and the rest under way. Bad files are reported before it opens."""
     preview = Preview.of(source)
-    sequence, file = preview.inventory.sequence, session_file(preview.inventory, session)
+    file = session_file(preview.inventory, session)
     if result:
-        read_result(result, sequence)
-    window = Window(preview.hsqc(), sequence)
+        read_result(result, preview.inventory.sequence)
+    window = Window(preview)
     commands.install(window)
     if result:
         window.prepared.connect(partial(window.run, partial(commands.review, window, result)))
@@ -61,28 +82,30 @@ def open_window(
     return window
 
 
-def run(window: Window) -> None:
+def run(window: Frame) -> None:
     """Until the window is closed. Ctrl-C ends it at once, since every decision is saved."""
     window.resize(window.size().boundedTo(window.screen().availableSize() * 0.97))
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     QApplication.exec()
 
 
-def wait(window: Window) -> None:
-    """Until the window's job is done. Raises what it raises."""
+def wait(window: Frame) -> None:
+    """Until the window's jobs are done. Raises what they raise."""
     errors: list[Exception] = []
     window.jobs.failed.connect(collect := lambda error: errors.append(error))
-    while window.jobs.busy:
+    while window.busy:
         QApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
     window.jobs.failed.disconnect(collect)
     if errors:
         raise errors[0]
 
 
-def save_screenshot(window: Window, path: Path) -> None:
-    """After one step from a clear root."""
+def save_screenshot(window: Frame, path: Path) -> None:
+    """Of an assignment, after one step from a clear root."""
     wait(window)
-    window.run(partial(_clear_step, window.session))
+    if isinstance(window, Window):
+        window.run(partial(_clear_step, window.session))
+        wait(window)
     for _ in range(3):  # each round of layout asks for the next
         QApplication.processEvents()
     with replacing(path) as scratch:

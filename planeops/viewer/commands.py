@@ -1,51 +1,74 @@
-"""Every key: one table makes the shortcuts, the tool bar and the list in the window."""
+"""Every command of the assignment's window: one table makes the menus, keys and tool bar."""
 
+import re
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from tempfile import mkdtemp
 
-from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QFileDialog
+from PySide6.QtCore import QUrl
+from PySide6.QtGui import QDesktopServices
+from PySide6.QtWidgets import QFileDialog, QInputDialog, QMenu
 
+from planeops import PlaneopsError
 from planeops.api.manual import export
 from planeops.assignment.finished import assign_rest, proposal
-from planeops.project.decisions import (
-    Propose,
-    described,
-)
-from planeops.viewer import look
+from planeops.figures.strip_layout import Slot
+from planeops.figures.strips import save_pages, strip_pages
+from planeops.project.decisions import MINOR_FORM, UNEXPLAINED, Propose, described
+from planeops.viewer import menus, slots
+from planeops.viewer.menus import LEVEL_STEP, Command
 from planeops.viewer.session import Session, amide_of
 from planeops.viewer.window import Window
 from planeops.workers import Progress
 
-LEVEL_STEP = 1.3
 ENDINGS = {
     "proline": "a proline is next",
     "terminus": "this is the end of the chain",
     "dead end": "no amide matches",
-    "doubt": "no candidate is sure. Compare their traces",
+    "doubt": "no candidate is sure. Compare their strips",
     "overruled": "your own decisions differ from the program's next step",
 }
-MOUSE = {
-    "Drag, wheel": "pan, zoom (Shift: to a box)",
-    "Sequence": "click to jump; on green, to place",
-    "Shift-click": "link to a peak; place at a residue",
+MOUSE = menus.MOUSE | {
+    "Click on the HSQC": "go to a peak, or to any position",
+    "Shift-click on it": "link the root to that peak",
+    "Right-click on it": "add a root, or label the peak",
+    "Click on the sequence": "go to a residue; on green, place the stretch",
+    "Shift-click on the sequence": "place the root at that residue",
+    "Click on a strip": "choose that candidate, or go to that residue",
+    "Drag a line": "set a shift. It snaps to a peak, unless Shift, Ctrl or Alt is held",
+    "Double-click in the table": "type a shift",
 }
 
 
-@dataclass(frozen=True)
-class Command:
-    """`runs` has a function of the window for each key. What it returns is told to the user."""
-
-    text: str
-    runs: dict[str, Callable[[Window], str | None]]  # a key's synonyms follow it, after "; "
-    button: str = ""  # in the tool bar
-    early: bool = False  # works before the spectra are prepared
+def install(window: Window) -> None:
+    made = menus.install(window, MENUS)
+    window.peak_menu.addActions(made["Peak"].actions())
+    spectra = made["View"].addMenu("Spectra in the strips")
+    window.prepared.connect(partial(_list_spectra, window, spectra))
+    window.prepared.connect(partial(window.run, partial(doubts, window)))
 
 
-def _on_session(method: Callable[[Session], None]) -> Callable[[Window], None]:
-    return lambda window: method(window.session)
+def review(window: Window, result: Path) -> str:
+    window.session.review(result)
+    return doubts(window)
+
+
+def propose(window: Window, guesses: Propose) -> str:
+    window.session.decide(guesses)
+    return doubts(window)
+
+
+def doubts(window: Window) -> str:
+    """What is left to review, if there is an automatic assignment."""
+    if not window.session.ledger.guesses:
+        return "Click a peak to walk from it, or press A to assign all that can be."
+    count = len(window.session.decided.doubtful)
+    return f"Residues in doubt: {count}." + " Press N for the next." * bool(count)
+
+
+def _on_session(method: Callable[..., None], *arguments: object) -> Callable[[Window], None]:
+    return lambda window: method(window.session, *arguments)
 
 
 def _walk_on(window: Window) -> str:
@@ -54,32 +77,55 @@ def _walk_on(window: Window) -> str:
 
 
 def _undo(window: Window) -> str:
-    window.session.undo()
-    return f"Undone: {described(window.session.history.undone[0], window.session.data.sequence)}."
+    (session := window.session).undo()
+    return f"Undone: {described(session.history.undone[0], session.data.sequence)}."
 
 
 def _redo(window: Window) -> str:
-    window.session.redo()
-    return f"Redone: {described(window.session.history.done[-1], window.session.data.sequence)}."
+    (session := window.session).redo()
+    return f"Redone: {described(session.history.done[-1], session.data.sequence)}."
 
 
 def _choose(by: int, window: Window) -> None:
     window.session.choose(window.session.chosen + by)
 
 
-def _switch(atom: str, window: Window) -> None:
-    window.session.switch(atom)
+def _move(by: int, window: Window) -> None:
+    session = window.session
+    residue = session.residue if session.reviewed is None else session.reviewed
+    if residue is None:
+        if beside := session.here and session.ledger.neighbour(session.here, "nc"[by > 0]):
+            session.visit(beside)
+    elif residue + by in session.data.sequence.numbers:
+        session.jump(residue + by)
+
+
+def _label_with_residue(kind: str, window: Window) -> None:
+    question = f"A {kind} of which residue? Leave it empty if you do not know."
+    text, given = QInputDialog.getText(window, kind.capitalize(), question)
+    if not (match := re.fullmatch(r"\s*(?:([A-Za-z])?(-?\d+))?\s*", text)):
+        raise PlaneopsError(f"'{text}' is no residue. Give its number, as 42 or A42.")
+    residue = int(match[2]) if match[2] else None
+    if (
+        residue is not None
+        and match[1]
+        and match[1].upper() != window.session.data.sequence.aa(residue)
+    ):
+        raise PlaneopsError(f"The sequence has no {text.strip()}.")
+    if given:
+        window.session.label(kind, residue)
+
+
+def _show_view(index: int, window: Window) -> None:
+    window.views.setCurrentIndex(index)
+
+
+def _toggle_hsqc(window: Window) -> None:
+    window.hsqc.setVisible(not window.hsqc.isVisible())
 
 
 def _toggle_planes(window: Window) -> None:
     window.hsqc.with_planes ^= True
-
-
-def _scale_levels(factor: float, window: Window) -> None:
-    if window.strips.underMouse():
-        window.strips.level *= factor
-    else:
-        window.hsqc.scale_levels(factor)
 
 
 def _scale_product(factor: float, window: Window) -> None:
@@ -92,9 +138,24 @@ def _zoom_in(window: Window) -> None:
         window.hsqc.zoom_to([here, amide_of(candidate) if candidate else here])
 
 
-def _zoom_out(window: Window) -> None:
-    window.hsqc.show_roots()
-    window.strips.show_all()
+def _list_spectra(window: Window, menu: QMenu) -> None:
+    def show(_: bool) -> None:
+        chosen = [action.data() for action in menu.actions() if action.isChecked()]
+        window.run(partial(window.show_spectra, chosen))
+
+    for name, source in window.session.data.spectra.items():
+        if source.experiment.transfers:
+            action = menu.addAction(source.experiment.title)
+            action.setCheckable(True)
+            action.setChecked(name in window.strips.contoured)
+            action.setData(name)
+            action.toggled.connect(show)
+
+
+def _calibration(window: Window) -> None:
+    if not window.data:
+        raise PlaneopsError("The spectra are not calibrated yet.")
+    menus.show_table("Calibration", window.data.settled, window)
 
 
 def _assign(window: Window) -> None:
@@ -114,36 +175,9 @@ def _assign(window: Window) -> None:
     window.jobs.start("Assigning the rest", work, then, cancellable=True)
 
 
-def _cancel(window: Window) -> str | None:
-    if window.jobs.button.isVisible():
-        window.jobs.cancel()
-        return "Cancelled. Nothing has changed."
-    window.notice.hide()
-    return None
-
-
-def review(window: Window, result: Path) -> str:
-    window.session.review(result)
-    return doubts(window)
-
-
-def propose(window: Window, guesses: Propose) -> str:
-    window.session.decide(guesses)
-    return doubts(window)
-
-
-def doubts(window: Window) -> str:
-    """What is left to review, if there is an automatic assignment."""
-    if not window.session.ledger.guesses:
-        return ""
-    count = len(window.session.decided.doubtful)
-    return f"Residues in doubt: {count}." + " Press N for the next." * bool(count)
-
-
 def _open_result(window: Window) -> str | None:
-    data = window.session.data
     title, kinds = "Open a result of planeops assign", "Assignments (*.csv)"
-    name, _ = QFileDialog.getOpenFileName(window, title, str(data.folder), kinds)
+    name, _ = QFileDialog.getOpenFileName(window, title, str(window.session.data.folder), kinds)
     return review(window, Path(name)) if name else None
 
 
@@ -154,97 +188,100 @@ def _export(window: Window) -> None:
         window.jobs.start("Exporting", work, lambda folder: window.say(f"Exported to {folder}"))
 
 
-def _either_way(
-    scale: Callable[[float, Window], None], up: str, down: str
-) -> dict[str, Callable[[Window], str | None]]:
-    return {up: partial(scale, LEVEL_STEP), down: partial(scale, 1 / LEVEL_STEP)}
+def _report(window: Window) -> None:
+    def show(folder: Path) -> None:
+        QDesktopServices.openUrl(QUrl.fromLocalFile(folder / "report.html"))
+        window.say(f"The report is {folder / 'report.html'}. Export to keep it.")
+
+    session, scratch = window.session, Path(mkdtemp(prefix="planeops-"))
+    work = partial(export, session.data, session.decided, scratch, figures=False)
+    window.jobs.start("Writing the report", work, show)
 
 
-GROUPS = (
-    (
-        Command("accept the link, and step on", {"Space": _on_session(Session.accept)}, "Accept"),
-        Command("reject the link", {"X": _on_session(Session.reject)}, "Reject"),
-        Command("reverse the direction", {"R": _on_session(Session.reverse)}, "Reverse"),
-        Command("walk on until there is doubt", {"W": _walk_on}, "Walk on"),
-        Command("choose a candidate", {"Up": partial(_choose, -1), "Down": partial(_choose, 1)}),
+def _protein(session: Session) -> list[Slot]:
+    return slots.residues(session, session.data.sequence.numbers)
+
+
+def _save_strips(choose: Callable[[Session], list[Slot]], window: Window) -> None:
+    chosen, rows = choose(window.session), window.strips.styled_rows()
+    if not (rows and any(slot.amide for slot in chosen)):
+        raise PlaneopsError("There are no strips to save. Link or assign some amides first.")
+    if not (path := menus.ask_path(window, "Save the strips", "strips.pdf", "PDF (*.pdf)")):
+        return
+    if path.suffix.lower() != ".pdf":
+        raise PlaneopsError(f"{path}: pages of strips are a PDF. End the name in .pdf.")
+
+    def work(_: Progress) -> None:
+        save_pages(list(strip_pages(chosen, rows).values()), path, window.simulated)
+
+    window.jobs.start("Drawing the strips", work, lambda _: window.say(f"Saved {path}"))
+
+
+MENUS: menus.Menus = {
+    "File": (
+        Command("Open a result for review…", "Ctrl+O", _open_result),
+        Command("Export…", "Ctrl+E", _export, "Export…"),
+        Command("Open the report", "Ctrl+R", _report, "Report"),
+        None,
+        menus.SAVE_VIEW,
+        Command("Save the strips of this stretch…", "", partial(_save_strips, slots.stretch)),
+        Command("Save the strips of the protein…", "", partial(_save_strips, _protein)),
+        None,
+        menus.QUIT,
+    ),
+    "Edit": (
+        Command("Undo", "Ctrl+Z", _undo, "Undo"),
+        Command("Redo", "Ctrl+Y; Ctrl+Shift+Z", _redo, "Redo"),
+    ),
+    "Walk": (
+        Command("Accept the link, and step on", "Space", _on_session(Session.accept), "Accept"),
+        Command("Reject the link", "X", _on_session(Session.reject), "Reject"),
+        Command("Reverse the direction", "R", _on_session(Session.reverse), "Reverse"),
+        Command("Walk on until there is doubt", "W", _walk_on, "Walk on"),
+        None,
+        Command("Next candidate", "Down", partial(_choose, 1)),
+        Command("Previous candidate", "Up", partial(_choose, -1)),
+        None,
+        Command("Switch CA off or on", "1", _on_session(Session.switch, "CA")),
+        Command("Switch CB off or on", "2", _on_session(Session.switch, "CB")),
+        Command("Switch C' off or on", "3", _on_session(Session.switch, "C")),
+    ),
+    "Assign": (
+        Command("Place the stretch, or confirm", "P", _on_session(Session.place), "Place"),
+        Command("Rule out this residue", "F", _on_session(Session.forbid), "Rule out"),
+        Command("Assign the rest", "A", _assign, "Assign the rest"),
+        None,
+        Command("Next doubtful residue", "N", _on_session(Session.next_doubtful), "Next doubt"),
+        Command("Next residue", "Right", partial(_move, 1)),
+        Command("Previous residue", "Left", partial(_move, -1)),
+    ),
+    "Peak": (
+        Command("Add a backbone root here", "I", _on_session(Session.add_root)),
+        Command("Label as a minor form…", "M", partial(_label_with_residue, MINOR_FORM)),
+        Command("Label as a side chain…", "", partial(_label_with_residue, "side chain")),
+        Command("Label as an artefact", "", _on_session(Session.label, "artefact")),
+        Command("Label as unexplained", "", _on_session(Session.label, UNEXPLAINED)),
+        None,
+        Command("Clear its decisions", "Backspace; Del", _on_session(Session.clear)),
+    ),
+    "View": (
+        Command("Candidates", "F2", partial(_show_view, 0), early=True),
+        Command("Sequence", "F3", partial(_show_view, 1), early=True),
+        Command("Planes", "F4", partial(_show_view, 2), early=True),
+        Command("Hide or show the HSQC", "H", _toggle_hsqc),
+        None,
+        *menus.VIEW,
+        Command("Zoom to root and candidate", "Z", _zoom_in),
+        None,
+        Command("Show the product's planes", "S", _toggle_planes),
+        Command("Raise the product's contours", ".", partial(_scale_product, LEVEL_STEP)),
+        Command("Lower the product's contours", ",", partial(_scale_product, 1 / LEVEL_STEP)),
+    ),
+    "Help": (
         Command(
-            "switch CA, CB or C' off and on",
-            {str(k): partial(_switch, atom) for k, atom in enumerate(("CA", "CB", "C"), 1)},
+            "The mouse", "F1", partial(menus.show_table, "The mouse", [*MOUSE.items()]), early=True
         ),
+        Command("What calibration found", "", _calibration, early=True),
+        *menus.HELP,
     ),
-    (
-        Command("place the stretch, or confirm", {"P": _on_session(Session.place)}, "Place"),
-        Command("rule out this residue", {"F": _on_session(Session.forbid)}, "Rule out"),
-        Command(
-            "clear this root's decisions", {"Backspace; Del": _on_session(Session.clear)}, "Clear"
-        ),
-    ),
-    (
-        Command("assign the rest", {"A": _assign}, "Assign the rest"),
-        Command("cancel, or close a notice", {"Esc": _cancel}, early=True),
-        Command(
-            "next doubtful residue",
-            {"N": _on_session(Session.next_doubtful)},
-            "Next doubtful residue",
-        ),
-    ),
-    (
-        Command("undo", {"Ctrl+Z": _undo}, "Undo"),
-        Command("redo", {"Ctrl+Y; Ctrl+Shift+Z": _redo}, "Redo"),
-    ),
-    (
-        Command("show the product's planes", {"S": _toggle_planes}),
-        Command("contours under the mouse", _either_way(_scale_levels, "+; =", "-"), early=True),
-        Command("contours of the product", _either_way(_scale_product, ".", ",")),
-        Command("zoom to root and candidate", {"Z": _zoom_in}),
-        Command("zoom out", {"0; Home": _zoom_out}, early=True),
-    ),
-    (
-        Command("open a result for review", {"Ctrl+O": _open_result}, "Open result…"),
-        Command("export", {"Ctrl+E": _export}, "Export…"),
-    ),
-)
-
-
-def install(window: Window) -> None:
-    window.keys.setHtml(key_list())
-    window.prepared.connect(partial(window.run, partial(doubts, window)))
-    bar = window.addToolBar("Commands")
-    bar.setMovable(False)
-    bar.toggleViewAction().setVisible(False)
-    for group in GROUPS:
-        if bar.actions() and any(command.button for command in group):
-            bar.addSeparator()
-        for command in group:
-            for keys, function in command.runs.items():
-                action = QAction(command.button, window)
-                action.setShortcuts(shortcuts(keys))
-                action.setToolTip(f"{spelt(command)}: {command.text}")
-                action.triggered.connect(partial(_trigger, window, function))
-                action.setEnabled(command.early)
-                window.late.append(action)
-                (bar if command.button else window).addAction(action)
-
-
-def _trigger(window: Window, function: Callable[[Window], str | None], _: bool = False) -> None:
-    window.run(partial(function, window))
-
-
-def shortcuts(keys: str) -> list[QKeySequence]:
-    return [QKeySequence(key) for key in keys.split("; ")]
-
-
-def spelt(command: Command) -> str:
-    """Its keys, as this platform writes them."""
-    native = QKeySequence.SequenceFormat.NativeText
-    return " ".join(shortcuts(keys)[0].toString(native) for keys in command.runs)
-
-
-def key_list() -> str:
-    rows = {spelt(command): command.text for group in GROUPS for command in group} | MOUSE
-    cells = (
-        f"<tr><td style='white-space:nowrap; padding-right:8px'><b>{keys}</b></td>"
-        f"<td style='color:{look.POSITIVE}'>{text}</td></tr>"
-        for keys, text in rows.items()
-    )
-    return f"<table cellspacing='1'>{''.join(cells)}</table>"
+}

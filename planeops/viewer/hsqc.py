@@ -1,46 +1,58 @@
 """The HSQC, with the roots, the product plane and the overlays on it."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
+from matplotlib.figure import Figure
 from PySide6.QtCore import QPointF, Qt, Signal
 from PySide6.QtWidgets import QGraphicsItem
 
 from planeops import Anchor, Plane
 from planeops.figures.contours import lowest_level
+from planeops.figures.outlines import Style
+from planeops.figures.view import view_figure
 from planeops.project.decisions import Amide
-from planeops.systems.roots import MAIN_CHAIN
 from planeops.viewer import look
 from planeops.viewer.marks import Mark, Marks
-from planeops.viewer.plots import Canvas, Contours
+from planeops.viewer.plots import Canvas, Contours, Crosshair, legend
 from planeops.viewer.session import Session, amide_of
+from planeops.viewer.styles import Styles
 
 REACH = 9  # pixels within which a click means a root
+RINGED = 5  # candidates, beside the chosen one
 TRAIL = 3  # links drawn to either side of the current root
 HSQC_FLOOR = 0.7  # of the figures' lowest level, so that peaks show around their marks
-PRODUCT_FLOOR = 0.12  # of its top, at first
+PRODUCT_FLOOR, PRODUCT_NOISES = 0.12, 4.0  # of its top, and times its noise, at first
+NAME, TITLES = "hsqc", ("¹H (ppm)", "¹⁵N (ppm)")
+STYLE = Style(look.HSQC, "#F0CDBD")
+KINDS = {  # of peaks that are no residue's main amide: their shape and colour
+    "minor form": ("square", look.SELECTED),
+    "side chain": ("diamond", look.MUTED),
+    "artefact": ("cross", look.MUTED),
+    "unexplained": ("cross", look.COMPLAINT),
+}
 MARGIN = np.array([0.12, 1.2])  # ppm around the roots
 
 
 class HsqcView(Canvas):
     clicked = Signal(tuple)  # H and N
     linked = Signal(tuple)  # likewise, with Shift
-    hovered = Signal(str)
+    asked = Signal(tuple)  # with the right button
 
-    def __init__(self, hsqc: Plane) -> None:
+    def __init__(self, hsqc: Plane, styles: Styles) -> None:
         super().__init__()
-        self.plot = self.add_plot("", ("bottom", "right"))
-        self.plot.setLabel("bottom", "¹H (ppm)")
-        self.plot.setLabel("right", "¹⁵N (ppm)")
-        self.plot.getAxis("bottom").setHeight(40)
-        self.view = self.plot.vb
-        self.view.setCursor(Qt.CursorShape.CrossCursor)
-        self.level, self.product_level = 1.0, 1.0  # against the usual
+        self.plot = self.add_plane_plot()
+        self.plot.setLabel("bottom", TITLES[0])
+        self.plot.setLabel("right", TITLES[1])
+        self.view, self._styles = self.plot.vb, styles
+        self.crosshairs = [Crosshair(self.view, ("H", "N"))]
+        self.product_level = 1.0  # against the usual
         self.with_planes = False
         self.anchors: Sequence[Anchor] = ()
-        self.contours = Contours(self.view, look.HSQC), Contours(self.view, "#F0CDBD")
+        self.contours = Contours(self.view, look.HSQC), Contours(self.view, look.HSQC)
         self.selection = Contours(self.view, look.SELECTED, 1)
         self.planes = {a: Contours(self.view, c, 2) for a, c in look.ATOM_COLOURS.items()}
         self.product = Contours(self.view, look.PRODUCT, 3)
@@ -53,41 +65,47 @@ class HsqcView(Canvas):
         for item in *self.nitrogens, self.marks, self.rings:
             self.view.addItem(item, ignoreBounds=True)
         self._roots: list[Amide] = []
-        self._side_chains: list[Amide] = []
+        self._marked: object = None
         self._selected = ""
         self._followed: tuple[Amide | None, int] = None, 0
         self._draw_nitrogens(())
-        self.hsqc, self._lowest = hsqc, HSQC_FLOOR * lowest_level(hsqc)
-        self.scale_levels(1)
+        self.set_plane(hsqc)
         self._set_legend(None)
-        self.show_roots()
+        self.show_all()
         self._moved = False
         self.view.sigRangeChangedManually.connect(lambda _: setattr(self, "_moved", True))
         self.scene().sigMouseClicked.connect(self._click)
-        self.scene().sigMouseMoved.connect(self._hover)
+        styles.changed.connect(self._restyle)
+
+    @property
+    def contoured(self) -> list[str]:
+        return [NAME]
+
+    def set_plane(self, hsqc: Plane) -> None:
+        self.hsqc, self._lowest = hsqc, HSQC_FLOOR * lowest_level(hsqc)
+        self._restyle(NAME)
 
     def set_data(self, session: Session) -> None:
-        """Zoom to the roots, unless the user has zoomed already."""
-        self.hsqc = session.data.hsqc
-        self.scale_levels(1)
+        """Zoom to the roots, unless the user has zoomed already and no axis was mended."""
+        self.set_plane(session.data.hsqc)
         self.draw(session)
-        if not self._moved:
-            self.show_roots()
+        if session.data.mended or not self._moved:
+            self.show_all()
 
     def set_anchors(self, anchors: Sequence[Anchor]) -> None:
         self.anchors = anchors
 
-    def scale_levels(self, factor: float) -> None:
-        self.level *= factor
-        for sign, contours in zip((1, -1), self.contours, strict=True):
-            contours.draw(self.hsqc, self._lowest * self.level, sign)
+    def figure(self) -> Figure:
+        drawn = *self.contours, self.selection, *self.planes.values(), self.product
+        labels = {mark.amide: mark.label for mark in self.marks.marks if mark.label}
+        return view_figure([each.layer for each in drawn], TITLES, self.view.corners, labels)
 
-    def set_selection(self, plane: Plane | None) -> None:
-        self.selection.draw(plane, _floor(plane, PRODUCT_FLOOR))
-        self._selected = "" if plane is None else plane.title
+    def set_selection(self, plane: Plane | None, title: str = "") -> None:
+        self.selection.draw(plane, _floor(plane))
+        self._selected = "" if plane is None else title or plane.title
 
-    def show_roots(self) -> None:
-        """Or the whole spectrum, while they are not known."""
+    def show_all(self) -> None:
+        """The roots; or the whole spectrum, while they are not known."""
         rows, columns = self.hsqc.axes
         self.zoom_to(self._roots or list(zip(columns.limits, rows.limits, strict=True)))
 
@@ -98,7 +116,7 @@ class HsqcView(Canvas):
     def draw(self, session: Session) -> None:
         step = session.step
         product = step.product if step else None
-        self.product.draw(product, _floor(product, PRODUCT_FLOOR * self.product_level))
+        self.product.draw(product, _floor(product) * self.product_level)
         for atom, contours in self.planes.items():
             plane = step.planes.get(atom) if step and self.with_planes else None
             contours.draw(plane, 0 if plane is None else lowest_level(plane), count=2)
@@ -107,7 +125,9 @@ class HsqcView(Canvas):
         k = stretch.index(session.here) if session.here else 0
         trail = stretch[max(0, k - TRAIL) : k + TRAIL + 1]
         self.rings.draw(self._rings(session), trail)
-        self.marks.draw(self._dots(session))
+        if self._marked != (marked := (session.decided, self.anchors)):
+            self.marks.draw(self._dots(session))
+            self._marked = marked
         self._follow(session)
         self._set_legend(session)
 
@@ -128,27 +148,37 @@ class HsqcView(Canvas):
         for k, each in enumerate(session.candidates):
             if k == session.chosen:
                 marks.append(Mark(amide_of(each), "ring", look.CANDIDATE, 7, str(k + 1)))
-            elif not session.is_rejected(each):
+            elif k < RINGED and not session.is_rejected(each):
                 marks.append(Mark(amide_of(each), "ring", "#D98F60", 5, str(k + 1)))
         return marks
 
     def _dots(self, session: Session) -> list[Mark]:
-        ledger, roots = session.ledger, session.data.roots
-        backbone = ((root.H, root.N) for root in roots if root.kind == MAIN_CHAIN)
-        known = [*session.decided.holders, *ledger.links, *ledger.links.values(), *backbone]
-        self._roots = list(dict.fromkeys(known))
+        decided, label = session.decided, session.data.sequence.label
+        known = dict.fromkeys([*decided.holders, *decided.ledger.named, *session.roots])
+        self._roots = [amide for amide in known if amide not in decided.labels]
         named = {(a.root.H, a.root.N): a.label for a in self.anchors if a.root}
         marks = [Mark(amide, "diamond", look.ANCHOR, 6, name) for amide, name in named.items()]
+        names = defaultdict(list)
+        for n, held in decided.assigned.items():
+            names[held.amide].append(label(n) + "?" * (held.probability < look.CONFIDENT))
         for amide in self._roots:
-            state, held = look.state_of(session.decided, amide), session.decided.holders.get(amide)
-            name = session.data.sequence.label(held.residue) if held and amide not in named else ""
-            if state == "free":
-                marks.append(Mark(amide, "dot", look.POSITIVE, 0.9))
+            if (state := look.state_of(decided, amide)) == "free":
+                marks.append(Mark(amide, "dot", look.POSITIVE, 1.2))
             else:
-                doubt = "?" * bool(name and state == "doubtful")
-                marks.append(Mark(amide, "dot", look.STATES[state], 2.5, name + doubt))
-        self._side_chains = [(root.H, root.N) for root in roots if root.kind != MAIN_CHAIN]
-        return marks + [Mark(amide, "diamond", look.HSQC, 3) for amide in self._side_chains]
+                name = "/".join(names[amide]) * (amide not in named)
+                marks.append(Mark(amide, "dot", look.STATES[state], 2, name))
+        for amide, each in decided.labels.items():
+            name = "" if each.residue is None else f"{label(each.residue)} {each.kind.split()[0]}"
+            marks.append(Mark(amide, *KINDS[each.kind], 3.5, name))
+        found = ((root.H, root.N) for root in decided.study.systems().side_chains)
+        others = (amide for amide in found if amide not in decided.labels and amide not in known)
+        return marks + [Mark(amide, *KINDS["side chain"], 3.5) for amide in others]
+
+    def _restyle(self, name: str) -> None:
+        style = self._styles[NAME]
+        for sign, contours, colour in zip((1, -1), self.contours, style.colours, strict=True):
+            if name == NAME:
+                contours.draw(self.hsqc, self._lowest * style.level, sign, style.count, colour)
 
     def _draw_nitrogens(self, nitrogens: Sequence[float]) -> None:
         for k, line in enumerate(self.nitrogens):
@@ -164,28 +194,22 @@ class HsqcView(Canvas):
             entries["HNN" * bool(step.nitrogens)] = look.HNN
             for atom in step.planes if self.with_planes else ():
                 entries[f"{look.ATOM_NAMES[atom]} plane"] = look.ATOM_COLOURS[atom]
-        parts = (f"<span style='color:{c}'>━ {text}</span>" for text, c in entries.items() if text)
-        self.view.set_title(" &nbsp; ".join(parts))
+        self.view.set_title(legend(entries.items()))
 
     def _click(self, event: Any) -> None:
-        point = event.scenePos()
-        inside = self.view.sceneBoundingRect().contains(point)
-        if inside and event.button() == Qt.MouseButton.LeftButton:
-            at = self.view.mapSceneToView(point)
-            near = [mark.amide for mark in self.rings.marks] + self._roots + self._side_chains
-            gaps = (np.reshape(near, (-1, 2)) - (at.x(), at.y())) / self.view.viewPixelSize()
-            pixels = np.hypot(*gaps.T)
-            hit = len(near) and pixels.min() < REACH
+        if position := self.position(event.scenePos()):
+            at = position["H"], position["N"]
+            near = [mark.amide for mark in (*self.rings.marks, *self.marks.marks)]
+            pixels = np.hypot(*((np.reshape(near, (-1, 2)) - at) / self.view.viewPixelSize()).T)
             shifted = event.modifiers() & Qt.KeyboardModifier.ShiftModifier
-            (self.linked if shifted else self.clicked).emit(
-                near[pixels.argmin()] if hit else (at.x(), at.y())
-            )
-
-    def _hover(self, point: QPointF) -> None:
-        if self.view.sceneBoundingRect().contains(point):
-            at = self.view.mapSceneToView(point)
-            self.hovered.emit(f"¹H {at.x():.3f}   ¹⁵N {at.y():.2f} ppm")
+            left = self.linked if shifted else self.clicked
+            signal = left if event.button() == Qt.MouseButton.LeftButton else self.asked
+            signal.emit(near[pixels.argmin()] if len(near) and pixels.min() < REACH else at)
 
 
-def _floor(plane: Plane | None, share: float) -> float:
-    return 0.0 if plane is None else share * float((plane.values * plane.sign).max())
+def _floor(plane: Plane | None) -> float:
+    if plane is None:
+        return 0.0
+    return max(
+        PRODUCT_FLOOR * float((plane.values * plane.sign).max()), PRODUCT_NOISES * plane.noise
+    )

@@ -1,11 +1,12 @@
 """Slow work on another thread, with its progress and a button to cancel it."""
 
 from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from threading import Event, Thread
 from typing import Any
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QProgressBar, QToolButton, QWidget
 
 from planeops import PlaneopsError
@@ -14,6 +15,34 @@ from planeops.workers import Progress
 
 class _Cancelled(Exception):
     pass
+
+
+class Background(QObject):
+    """Work that nobody waits for, in its order. Each outcome comes on the window's thread."""
+
+    failed = Signal(object)  # the exception
+    _ended = Signal(object, object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.pending = 0
+        self._pool = ThreadPoolExecutor(1)
+        self._ended.connect(self._end, Qt.ConnectionType.QueuedConnection)
+
+    def submit(self, work: Callable[[], Any], then: Callable[[Any], None]) -> None:
+        def ended(future: Future[Any]) -> None:
+            with suppress(RuntimeError):  # the window is gone
+                self._ended.emit(future, then)
+
+        self.pending += 1
+        self._pool.submit(work).add_done_callback(ended)
+
+    def _end(self, future: Future[Any], then: Callable[[Any], None]) -> None:
+        self.pending -= 1
+        if error := future.exception():
+            self.failed.emit(error)
+        else:
+            then(future.result())
 
 
 class JobBar(QWidget):

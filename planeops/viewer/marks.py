@@ -9,6 +9,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter
 
+from planeops.figures.look import DOUBT
 from planeops.project.decisions import Amide
 from planeops.viewer.look import INK, PAPER, pen, tinted
 
@@ -19,7 +20,7 @@ GAP = 7.0  # pixels from a mark to its label, which leaves room for a ring
 @dataclass(frozen=True)
 class Mark:
     amide: Amide
-    shape: str  # "dot", "ring" or "diamond"
+    shape: str  # "dot", "ring", "diamond", "square" or "cross"
     colour: str
     radius: float
     label: str = ""
@@ -74,6 +75,11 @@ def _symbol(painter: QPainter, mark: Mark, point: QPointF) -> None:
     painter.setBrush(QColor(mark.colour) if mark.shape == "dot" else Qt.BrushStyle.NoBrush)
     if mark.shape == "diamond":
         painter.drawPolygon([point - across, point - down, point + across, point + down])
+    elif mark.shape == "square":
+        painter.drawRect(QRectF(point - across - down, point + across + down))
+    elif mark.shape == "cross":
+        painter.drawLine(point - across - down, point + across + down)
+        painter.drawLine(point - across + down, point + across - down)
     else:
         painter.drawEllipse(point, mark.radius, mark.radius)
 
@@ -97,7 +103,9 @@ def _label(
         if ring:
             painter.fillRect(free[0].adjusted(-1, -1, 1, 1), tinted(PAPER, 0.85))
         painter.setFont(font)
-        painter.setPen(pen(INK if mark.shape == "dot" else mark.colour))
+        painter.setPen(
+            pen(mark.colour if mark.shape != "dot" else DOUBT if "?" in mark.label else INK)
+        )
         painter.drawText(free[0].bottomLeft() - QPointF(0, 1.5), mark.label)
     return free[0] if free else None
 

@@ -1,28 +1,31 @@
-"""What the plots share: ppm axes, the mouse, and contours."""
+"""What the plots share: ppm axes, the mouse, the crosshair, and contours."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from html import escape
 from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from contourpy import LineType, contour_generator
-from PySide6.QtCore import Qt
+from matplotlib.figure import Figure
+from PySide6.QtCore import QEvent, QPointF, Qt, Signal
 from PySide6.QtGui import QPainterPath
-from PySide6.QtWidgets import QGraphicsPathItem, QGraphicsTextItem
+from PySide6.QtWidgets import QGraphicsPathItem, QGraphicsTextItem, QLabel
 
-from planeops import Plane
-from planeops.viewer.look import INK, MUTED, PAPER, pen
+from planeops import Plane, PlaneopsError
+from planeops.figures.look import SIMULATED
+from planeops.figures.outlines import MOVE, NO_LINES, Lines, contour_lines
+from planeops.figures.view import Layer
+from planeops.planes.contours import LEVELS
+from planeops.viewer.look import CROSSHAIR, INK, MUTED, PAPER, pen
 
-LEVELS, RATIO = 9, 1.6
-LOWEST = 2.5  # times the noise; below that the contours are so many that drawing stalls
-MOVE = 1  # contourpy's code for the first point of a line
+AXIS_PIXELS = 52  # across a vertical axis: enough for 121.25
 
 
 class PpmView(pg.ViewBox):
     """Dragging pans, the wheel zooms, and dragging with Shift zooms to a box."""
 
-    def __init__(self, invert_y: bool = True) -> None:
-        super().__init__(invertX=True, invertY=invert_y, enableMenu=False, defaultPadding=0)
+    def __init__(self, invert_y: bool = True, invert_x: bool = True) -> None:
+        super().__init__(invertX=invert_x, invertY=invert_y, enableMenu=False, defaultPadding=0)
         self._title = QGraphicsTextItem()
         self.disableAutoRange()
         self.setBorder(pen("#C3CAD2"))
@@ -34,9 +37,14 @@ class PpmView(pg.ViewBox):
         self._title.setHtml(f"<span style='color:{INK}'>{html}</span>")
         self._centre_title()
 
+    @property
+    def corners(self) -> np.ndarray:
+        """The high ends of x and y, then the low ones."""
+        return np.array(self.viewRange()).T[::-1]
+
     def _centre_title(self) -> None:
         box = self._title.boundingRect()
-        self._title.setPos(self.x() + (self.width() - box.width()) / 2, -box.height())
+        self._title.setPos(self.x() + max(self.width() - box.width(), 0) / 2, -box.height())
 
     def mouseDragEvent(self, event: Any, axis: int | None = None) -> None:
         if event.isStart():
@@ -46,16 +54,27 @@ class PpmView(pg.ViewBox):
 
 
 class Canvas(pg.GraphicsLayoutWidget):
+    """A position is in ppm, by the names of the axes: H, N, C and so on."""
+
+    pointed = Signal(object)  # the mouse's position; empty when it has left
+
     def __init__(self) -> None:
         super().__init__()
+        self.crosshairs: list[Crosshair] = []
         self.setBackground(PAPER)
         self.setAntialiasing(True)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
-        self.ci.setContentsMargins(8, 26, 6, 4)
+        self.ci.setContentsMargins(6, 26, 0, 2)
         self.ci.setSpacing(4)
+        self.scene().sigMouseMoved.connect(lambda at: self.pointed.emit(self.position(at)))
 
-    def add_plot(self, title: str, sides: Iterable[str], invert_y: bool = True) -> Any:
-        plot = self.ci.addPlot(viewBox=PpmView(invert_y), enableMenu=False)
+    @property
+    def contoured(self) -> list[str]:
+        """The names of the spectra that it shows."""
+        return []
+
+    def add_plot(self, title: str, sides: Iterable[str], view: PpmView | None = None) -> Any:
+        plot = self.ci.addPlot(viewBox=view or PpmView(), enableMenu=False)
         plot.hideButtons()
         plot.hideAxis("left")
         plot.vb.set_title(title)
@@ -66,15 +85,72 @@ class Canvas(pg.GraphicsLayoutWidget):
             axis.setTextPen(pen(MUTED))
             if side == "bottom":
                 axis.setHeight(20)
+            else:
+                axis.setWidth(AXIS_PIXELS)
             axis.enableAutoSIPrefix(False)
-            axis.setStyle(tickLength=3, maxTickLevel=1, maxTextLevel=1)
+            axis.setStyle(tickLength=3, maxTickLevel=1, maxTextLevel=1, hideOverlappingLabels=True)
         return plot
+
+    def add_plane_plot(self) -> Any:
+        """With room for its axes' titles."""
+        plot = self.add_plot("", ("bottom", "right"))
+        plot.getAxis("bottom").setHeight(40)
+        plot.getAxis("right").setWidth(AXIS_PIXELS + 12)
+        plot.vb.setCursor(Qt.CursorShape.CrossCursor)
+        return plot
+
+    def position(self, point: QPointF) -> dict[str, float]:
+        found = (each.position(point) for each in self.crosshairs)
+        return next(filter(None, found), {})
+
+    def point_at(self, position: Mapping[str, float]) -> None:
+        for crosshair in self.crosshairs:
+            crosshair.point_at(position)
+
+    def show_all(self) -> None:
+        """Zoom out."""
+
+    def figure(self) -> Figure:
+        """What it shows, for print."""
+        raise PlaneopsError("Click into the spectrum or the strips that are to be saved.")
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self.pointed.emit({})
+        super().leaveEvent(event)
+
+    def mark_simulated(self) -> None:
+        label = QLabel(SIMULATED, self)
+        label.setStyleSheet(f"color: {MUTED}; font-size: 9px; background: transparent")
+        label.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        label.move(12, 28)
+
+
+class Crosshair:
+    """`names` are those of a view's x and y."""
+
+    def __init__(self, view: pg.ViewBox, names: tuple[str, str]) -> None:
+        self.view, self.names = view, names
+        self.lines = [pg.InfiniteLine(angle=angle, pen=pen(CROSSHAIR)) for angle in (90, 0)]
+        for line in self.lines:
+            view.addItem(line, ignoreBounds=True)
+            line.setZValue(30)
+            line.hide()
+
+    def position(self, point: QPointF) -> dict[str, float]:
+        at, inside = self.view.mapSceneToView(point), self.view.sceneBoundingRect().contains(point)
+        return {n: x for n, x in zip(self.names, (at.x(), at.y()), strict=True) if n and inside}
+
+    def point_at(self, position: Mapping[str, float]) -> None:
+        for name, line in zip(self.names, self.lines, strict=True):
+            line.setVisible(name in position)
+            if name in position:
+                line.setValue(position[name])
 
 
 class Contours(QGraphicsPathItem):
     def __init__(self, view: pg.ViewBox, colour: str, z: float = 0) -> None:
         super().__init__()
-        self.setPen(pen(colour, 0))  # a hairline, whose bounds Qt takes from the path alone
+        self.layer = Layer(NO_LINES, colour)
         self.setZValue(z)
         self.setAcceptedMouseButtons(Qt.MouseButton.NoButton)
         view.addItem(self, ignoreBounds=True)
@@ -84,21 +160,29 @@ class Contours(QGraphicsPathItem):
         return QPainterPath()
 
     def draw(
-        self, plane: Plane | None, lowest: float = 0, sign: int = 1, count: int = LEVELS
+        self,
+        plane: Plane | None,
+        lowest: float = 0,
+        sign: int = 1,
+        count: int = LEVELS,
+        colour: str = "",
     ) -> None:
         """Of the peaks with the plane's own sign, or with `sign` -1 of the others."""
-        if plane is None or min(plane.values.shape) < 2:
-            self.setPath(QPainterPath())
-            return
-        heights = plane.values * (sign * plane.sign)
-        levels = max(lowest, LOWEST * plane.noise, 1e-30) * RATIO ** np.arange(count)
-        rows, columns = plane.axes
-        lines = contour_generator(z=heights, line_type=LineType.ChunkCombinedCode)
-        found: list[Any] = [lines.lines(level) for level in levels[levels < heights.max()]]
-        if not (found := [(xy[0], codes[0]) for xy, codes in found if xy[0] is not None]):
-            self.setPath(QPainterPath())
-            return
-        points, codes = map(np.concatenate, zip(*found, strict=True))
-        x = columns.first_ppm + columns.step_ppm * points[:, 0]
-        y = rows.first_ppm + rows.step_ppm * points[:, 1]
-        self.setPath(pg.arrayToQPath(x, y, np.roll(codes != MOVE, -1), finiteCheck=False))
+        lines = NO_LINES if plane is None else contour_lines(plane, lowest, sign, count)
+        self.set_lines(lines, colour, "" if plane is None or sign < 0 else plane.title)
+
+    def set_lines(self, lines: Lines, colour: str = "", title: str = "") -> None:
+        self.layer, (points, codes) = Layer(lines, colour or self.layer.colour, title), lines
+        # Qt slides a cached picture when its bounds change, instead of painting it again.
+        cache = self.cacheMode()
+        self.setCacheMode(self.CacheMode.NoCache)
+        self.setPen(pen(self.layer.colour, 0))  # a hairline, whose bounds are the path's alone
+        joins = np.roll(codes != MOVE, -1)
+        self.setPath(pg.arrayToQPath(points[:, 0], points[:, 1], joins, finiteCheck=False))
+        self.setCacheMode(cache)
+
+
+def legend(entries: Iterable[tuple[str, str]]) -> str:
+    """Of texts and their colours."""
+    parts = (f"<span style='color:{c}'>━&nbsp;{escape(text)}</span>" for text, c in entries if text)
+    return " &nbsp; ".join(parts)

@@ -1,5 +1,6 @@
 """The sequence, coloured by confidence, with bands where the current stretch could fit."""
 
+from collections.abc import Collection
 from math import ceil
 
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
@@ -24,12 +25,17 @@ class SequenceBar(QWidget):
         super().__init__()
         self.sequence = sequence
         self._session: Session | None = None
+        self._flagged: Collection[int] = ()
         self._columns, self._cell = len(sequence), float(WIDEST)
         self.setMouseTracking(True)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
 
     def draw(self, session: Session) -> None:
         self._session = session
+        self.update()
+
+    def set_flagged(self, residues: Collection[int]) -> None:
+        self._flagged = residues
         self.update()
 
     def cell(self, residue: int) -> QRectF:
@@ -65,6 +71,8 @@ class SequenceBar(QWidget):
                 painter.fillRect(self.cell(n).adjusted(0, 0, -1, 0), fill)
                 painter.setPen(QColor(ink))
                 painter.drawText(self.cell(n), Qt.AlignmentFlag.AlignCenter, self.sequence.aa(n))
+                if n in self._flagged:
+                    painter.fillRect(self.cell(n).adjusted(0, LETTERS - 2, -1, 1), look.COMPLAINT)
             for fit in self._fits():
                 shade = look.tinted(look.PRODUCT, 0.25 + 0.75 * fit.probability)
                 for n in range(fit.first, fit.last + 1):

@@ -12,9 +12,11 @@ from planeops.api.manual import read_result, reopened
 from planeops.assignment.carrying import carried
 from planeops.assignment.decided import Decided
 from planeops.assignment.ledger import Ledger, pair
+from planeops.assignment.read_shifts import shows
 from planeops.assignment.rescaling import landmarks_of
 from planeops.assignment.user_roots import SAME_ROOT, UserRoots
 from planeops.mapping.knowledge.statements import NEAR, at
+from planeops.mapping.model.assignment import SAME_SHIFT
 from planeops.mapping.model.evidence import CONFIDENT
 from planeops.project.decisions import (
     BACKBONE,
@@ -42,6 +44,7 @@ from planeops.walk.steps import source_of
 FIRST_LINES = {"CA": 56.0, "CB": 33.0, "C": 176.0, "HA": 4.3}
 # ppm: wider than any protein's, so that only a slip of the hand is refused.
 POSSIBLE = {"CA": (35, 80), "CB": (5, 85), "C": (160, 195), "HA": (0, 8)}
+SNAP_WIDTHS = np.array([0.5, 0.5, 1.2])  # of a line in H, N and the third axis; by trying it
 
 
 class Session:
@@ -124,6 +127,23 @@ class Session:
         ppm = self.step.shifts.get(atom, ppm)
         return Adjust(self._here(), self.toward, atom, ppm, atom in self.step.shifts)
 
+    def snapped(self, atom: str, ppm: float) -> float:
+        """To the nearest peak of the current root, if one lies within a line's width."""
+        study, found = self.decided.study, [(np.inf, np.inf, ppm)]
+        for name, picked in study.dataset.picked_spectra.items():
+            if picked.experiment.shows(atom):
+                ownership = study.systems().spectra.get(name)
+                peaks = ownership.peaks if ownership else picked.peaks
+                gaps = np.abs(peaks.ppm - (*self._here(), ppm))
+                gaps[:, 1] = np.abs(
+                    picked.folded(peaks.ppm[:, 1]) - picked.folded(np.array(self._here()[1]))
+                )
+                for k in np.flatnonzero((gaps < SNAP_WIDTHS * peaks.width).all(axis=1)):
+                    found.append((gaps[k, 2], peaks.sd[k, 2], float(peaks.ppm[k, 2])))
+        # Of the spectra that show that peak, the one that places it best.
+        same = (each for each in found if abs(each[2] - min(found)[2]) < SAME_SHIFT[atom] / 2)
+        return min(same, key=lambda each: each[1])[2]
+
     def would_displace(self, decision: Decision) -> list[Guess]:
         """Nothing, for a decision that would be refused, or that would add a root."""
         with suppress(PlaneopsError):
@@ -136,8 +156,8 @@ class Session:
 
     def visit(self, amide: Amide, offered: int | None = None) -> None:
         """Go to a root or to any position, perhaps as a candidate for a residue."""
-        self._look(self._snap(amide), self.toward)
         self.reviewed = self._offered = offered
+        self._look(self._snap(amide), self.toward)
 
     def reverse(self) -> None:
         toward = "c" if self.toward == "n" else "n"
@@ -231,7 +251,7 @@ class Session:
         """Set a chemical shift, or leave it out."""
         name = self.data.sequence.label(residue)
         if atom in NEAR:
-            shifts = self.decided.positions()
+            shifts = self.decided.shown
             if (now := shifts.get(residue, atom)) is not None and ppm is not None:
                 ppm -= self._roots.study.dataset.trosy[0][atom == "N"]
             if now is None or ppm is None or not abs(ppm - now) < 2 * NEAR[atom]:
@@ -358,11 +378,17 @@ class Session:
                 self.here, self.step, self.candidates, self.fits = None, None, [], ()
 
     def _look(self, here: Amide, toward: str, held: dict[str, float] | None = None) -> None:
+        """The neighbour that is linked or assigned is the chosen candidate, whatever its rank."""
         step = self._step(here, toward, held or {})
         self.here, self.toward, self.step = here, toward, step
-        self.candidates = sorted(step.candidates, key=self.is_rejected)
-        linked = self.ledger.neighbour(here, toward)
-        self.chosen = next((k for k, c in enumerate(self.candidates) if amide_of(c) == linked), 0)
+        beside = self.decided.assigned.get(self.beyond) if self.beyond is not None else None
+        sure = beside.amide if beside and beside.probability >= CONFIDENT else None
+        neighbour, found = self.ledger.neighbour(here, toward) or sure, list(step.candidates)
+        if neighbour and neighbour != here and neighbour not in map(amide_of, found):
+            found.append(Candidate(Root(*neighbour), 0.0, 0.0, 0.0, {}))
+        self.candidates = sorted(found, key=self.is_rejected)
+        ranks = {amide_of(c): k for k, c in enumerate(self.candidates) if not self.is_rejected(c)}
+        self.chosen = ranks.get(neighbour, 0) if neighbour else 0
         self.fits = self._fits(here)
 
     def _fits(self, here: Amide) -> tuple[Fit, ...]:
@@ -389,16 +415,27 @@ class Session:
         return study.linker.step(spectra, root, reading, toward, shifts | held)
 
     def _set_for(self, here: Amide, toward: str) -> dict[str, float]:
-        """The shifts of a step that were typed, or dragged at the amide on the other side."""
-        if not (holder := self.decided.holders.get(here)):
+        """The shifts of a step that the table has otherwise than the root's likeliest reading.
+
+        They were typed, or dragged from either side, or else are of another of its readings.
+        """
+        if not (holder := self.decided.holders.get(here)) or not self.is_root(here):
             return {}
-        residue, spectra = holder.residue - (toward == "n"), self.data.spectra
-        return {
-            atom: ppm
-            for (n, atom), ppm in self.decided.set_by_hand().items()
-            if n == residue and ppm is not None and atom in FIRST_LINES
-            if (source := source_of(spectra, atom, -(toward == "c"))) and ppm in source.axes[2]
-        }
+        offset, linker, found = -(toward == "n"), self.decided.study.linker, {}
+        residue, reading = holder.residue + offset, linker.reading(Root(*here))
+        by_hand = self.decided.set_by_hand()
+        for atom in FIRST_LINES:
+            ppm = self.decided.shown.ppm.get((residue, atom))
+            source = source_of(self.data.spectra, atom, -1 - offset)
+            if ppm is None or not source or ppm not in source.axes[2]:
+                continue
+            read = (reading.before if offset else reading.own).get(atom)
+            other = not read or abs(read.ppm - ppm) > SAME_SHIFT[atom]
+            if (residue, atom) in by_hand or (
+                other and shows(linker, ((offset, here),), atom, ppm)
+            ):
+                found[atom] = ppm
+        return found
 
     def _within(self, fit: Fit) -> int:
         return fit.first + self.stretch.index(self._here())

@@ -16,10 +16,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from planeops import Data
+from planeops import Data, Validation
 from planeops.mapping.knowledge.statements import at
 from planeops.notes import some
-from planeops.project.decisions import Guess
+from planeops.project.decisions import Accept, Guess, Place
 from planeops.viewer import look
 from planeops.viewer.session import Session, amide_of
 from planeops.viewer.traces import atoms_of
@@ -28,7 +28,7 @@ COLUMNS = {
     "": "Rank, as on the HSQC",
     "H/N": "Position in ppm",
     "Residue": "As placed, or as the automatic assignment has it",
-    "Prob.": "Probability of being the neighbour",
+    "Prob.": "Of being the neighbour, by the shifts alone and without the sequence",
     "Height": "Of the product plane, against its top",
 }
 
@@ -58,8 +58,11 @@ class StepPanel(QWidget):
         self.details = QLabel("The HSQC can be explored meanwhile.", wordWrap=True)
         self.details.setTextFormat(Qt.TextFormat.RichText)
         self.details.setAlignment(Qt.AlignmentFlag.AlignTop)
-        self.details.setMinimumHeight(4 * self.fontMetrics().lineSpacing())
+        self.details.setMinimumHeight(6 * self.fontMetrics().lineSpacing())
         self.details.linkActivated.connect(self._offer)
+        self.findings = QLabel(wordWrap=True)
+        self.findings.setStyleSheet(f"color: {look.COMPLAINT}")
+        self.findings.hide()
         self.boxes: dict[str, QCheckBox] = {}
         self.candidates = table(COLUMNS)
         self.candidates.itemClicked.connect(self._choose)
@@ -68,6 +71,7 @@ class StepPanel(QWidget):
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self.heading)
         layout.addWidget(self.details)
+        layout.addWidget(self.findings)
         layout.addLayout(self._row)
         layout.addWidget(self.candidates, 1)
 
@@ -83,13 +87,21 @@ class StepPanel(QWidget):
     def draw(self, session: Session) -> None:
         label, ledger = session.data.sequence.label, session.ledger
         name = _name(session)
-        heading = f"{name} &nbsp;{at(session.here)}" if session.here else "Click a peak to start"
+        heading = (
+            f"{name} &nbsp;{at(session.here)}"
+            if session.here
+            else "Click a peak to start"
+            if session.reviewed is None
+            else label(session.reviewed)
+        )
         way = "← to N" if session.toward == "n" else "to C →"
         self.heading.setText(
             f"<table width='100%'><tr><td><big><b>{heading}</b></big></td>"
             f"<td align='right' valign='middle' style='color:{look.MUTED}'>{way}</td></tr></table>"
         )
-        self.details.setText("<br>".join([*_review(session), *_place(session)]))
+        self.details.setText(
+            "<br>".join([*_review(session), *_place(session), *_warnings(session)])
+        )
         for atom, box in self.boxes.items():
             line = session.line(atom) if session.step else None
             ppm = f" {line.ppm:.2f}" if line and line.ppm is not None else ""
@@ -101,13 +113,29 @@ class StepPanel(QWidget):
             held = session.decided.holders.get(amide)
             linked = session.here and ledger.neighbour(session.here, session.toward) == amide
             rank = "✕" if rejected else "✓" if linked else str(k + 1)
-            cells = rank, at(amide), label(held.residue) if held else ""
+            cells = (
+                rank,
+                at(amide),
+                label(held.residue) + "?" * (held.probability < look.CONFIDENT) if held else "",
+            )
             row = QTreeWidgetItem([*cells, f"{each.probability:.2f}", f"{each.height:.0%}"])
             for column in range(len(COLUMNS) * rejected):
                 row.setForeground(column, QColor(look.GREY))
             self.candidates.addTopLevelItem(row)
             if k == session.chosen:
                 self.candidates.setCurrentItem(row)
+
+    def set_findings(self, session: Session, validation: Validation | None) -> None:
+        """Of the residue in hand, if the checks flag it."""
+        n = session.residue if session.reviewed is None else session.reviewed
+        flagged = validation and n is not None and n in validation.flagged
+        text = (
+            f"▲ {validation.findings[n][0].reason}"
+            if validation and n is not None and flagged
+            else ""
+        )
+        self.findings.setText(text)
+        self.findings.setVisible(bool(text))
 
     def _switch(self, atom: str, _checked: bool = False) -> None:
         self.switched.emit(atom)
@@ -128,15 +156,22 @@ def _name(session: Session) -> str:
     """Of what the user stands on: its residue, or else its kind."""
     if session.residue is not None:
         return session.data.sequence.label(session.residue)
+    if session.here and (label := session.decided.labels.get(session.here)):
+        whose = "" if label.residue is None else f" of {session.data.sequence.label(label.residue)}"
+        return label.kind.capitalize() + whose
     if session.here and session.is_root(session.here):
         return "Root"
-    kinds = {session.ledger.snap((r.H, r.N)): r.kind for r in session.data.roots}
+    kinds = {
+        session.ledger.snap((r.H, r.N)): r.kind for r in session.decided.study.systems().side_chains
+    }
     return kinds.get(session.here, "Position") if session.here else ""
 
 
 def _place(session: Session) -> list[str]:
     ledger, sequence = session.ledger, session.data.sequence
     if not session.here:
+        if session.reviewed is not None:
+            return ["No neighbour is assigned. Click a free root, then Shift-click this residue."]
         return ["Its strips, its product plane and the candidates for its neighbour appear here."]
     label, count = sequence.label, len(session.stretch)
     what, lines = f"Stretch of {count}" if count > 1 else "This root", []
@@ -152,7 +187,11 @@ def _place(session: Session) -> list[str]:
         lines.append(f"{what} fits {' or '.join(fits)}.")
     elif session.residue is None:
         rootless = count == 1 and not session.is_root(session.here)
-        lines.append("No backbone root lies here." if rootless else f"{what} fits no place well.")
+        lines.append(
+            "No backbone root lies here. <b>I</b> adds one."
+            if rootless
+            else f"{what} fits no place well."
+        )
     if (target := session.target) is not None and target != numbers.get(session.here):
         deed = "confirms this root as" if target == session.residue else "makes this root"
         lines.append(f"<b>P</b> {deed} {label(target)}.")
@@ -160,6 +199,19 @@ def _place(session: Session) -> list[str]:
     if beyond is not None and beyond != session.reviewed and sequence.aa(beyond) == "P":
         lines.append(f"Next is {label(beyond)}, which has no amide.")
     return lines
+
+
+def _warnings(session: Session) -> list[str]:
+    """What the next link or place would cost."""
+    here, candidate, target, lines = session.here, session.candidate, session.target, []
+    if here and candidate and not session.is_rejected(candidate):
+        lost = session.would_displace(Accept((here, amide_of(candidate)), session.toward))
+        link = f"<b>Space</b> (a link of {candidate.probability:.2f})"
+        lines += [f"{link} would unsettle {named(session, lost)}."] * bool(lost)
+    if here and target is not None:
+        lost = session.would_displace(Place(here, target))
+        lines += [f"<b>P</b> would displace {named(session, lost)}, now sure."] * bool(lost)
+    return [f"<span style='color:{look.COMPLAINT}'>{line}</span>" for line in lines]
 
 
 def _review(session: Session) -> list[str]:
@@ -172,8 +224,7 @@ def _review(session: Session) -> list[str]:
     if not held and residue not in session.decided.doubtful:
         return [f"{name} has no amide to be seen."]
     verdict = f"has probability {held.probability:.2f}" if held else "is open"
-    about = held or guess
-    remark = f": {escape(about.remark)}" if about and about.remark else ""
+    remark = f": {escape(why)}" if (why := session.decided.remark(residue)) else ""
     lines = [f"{name} {verdict}{remark}."]
     if guess and guess.runners_up:
         options = [(guess.amide, guess.probability)] * (guess.amide != session.here)

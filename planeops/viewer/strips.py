@@ -1,144 +1,268 @@
-"""The current root's strip of each 3D spectrum, with the step's shifts as lines to drag."""
+"""Strips side by side, with the lines that link them, and the step's shifts as lines to drag."""
 
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
-import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QPointF, Qt, Signal
+from matplotlib.figure import Figure
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QColor, QFont, QPainter
+from PySide6.QtWidgets import QApplication
 
-from planeops import Data, Source
-from planeops.project.decisions import Amide
+from planeops import Data, PlaneopsError
+from planeops.figures.look import DOUBT, PALE_DOUBT
+from planeops.figures.strip_layout import WIDTH_PPM, Row, Slot, Tie, rows_of, strip_lines
+from planeops.figures.strips import strips_figure
 from planeops.viewer import look
-from planeops.viewer.plots import Canvas, Contours
-from planeops.viewer.session import Session
+from planeops.viewer.plots import AXIS_PIXELS, Canvas, Contours, Crosshair, PpmView, legend
+from planeops.viewer.session import Session, amide_of
+from planeops.viewer.styles import Styles
 
-HALF_WIDTH = {False: 0.14, True: 0.08}  # ppm of H, for a folded and a disordered protein
-NOISES, SHARE = 4.0, 0.07  # the lowest contour: times the noise, or of the root's highest peak
+STRIP_PIXELS = 40  # at the least
+CAPTION_PIXELS = 40
+CHOSEN = "#FDEDE3"
 
 
-class Strip:
-    def __init__(self, plot: Any, source: Source) -> None:
-        self.source, self.view = source, plot.vb
-        self.view.setMouseEnabled(x=False)
-        self.view.setYRange(*source.axes[2].limits)
-        plot.getAxis("right").setWidth(36)
-        self._axis = plot.getAxis("bottom")
-        self.contours = Contours(self.view, look.POSITIVE), Contours(self.view, look.NEGATIVE)
-        self._centre = self._add(pg.InfiniteLine(angle=90, pen=look.pen(look.RULE)), -1)
-        self.lines = {
-            atom: self._add(
-                pg.InfiniteLine(
-                    angle=0,
-                    movable=True,
-                    bounds=sorted(source.axes[2].ppm[[0, -1]]),
-                    hoverPen=look.pen(colour, 3),
-                    label=look.ATOM_NAMES[atom],
-                    labelOpts={"color": colour, "position": 0.99, "anchors": [(0, 1), (0, 1)]},
-                )
+class Backdrop(pg.GraphicsObject):
+    """Behind a row: each slot's shade, the rules between slots, and the ties."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.shades: Sequence[str] = ()
+        self.ties: Sequence[Tie] = ()
+        self.setZValue(-1)
+
+    def boundingRect(self) -> QRectF:
+        return self.viewRect() or QRectF()
+
+    def viewRangeChanged(self) -> None:
+        self.prepareGeometryChange()
+
+    def paint(self, painter: QPainter, *_: Any) -> None:
+        box = self.boundingRect()
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        painter.setPen(look.pen(look.RULE))
+        for k, shade in enumerate(self.shades):
+            painter.setBrush(QColor(shade))
+            painter.drawRect(QRectF(k, box.top(), 1, box.height()))
+        for tie in self.ties:
+            dashed = look.pen(DOUBT, 1, Qt.PenStyle.DashLine)
+            painter.setPen(look.pen(look.MUTED) if tie.sure else dashed)
+            painter.drawLine(QLineF(tie.left, tie.ppm, tie.right, tie.ppm))
+
+
+class Captions(Backdrop):
+    """Below the rows: each slot's title, and its H and N."""
+
+    slots: Sequence[Slot] = ()
+
+    def paint(self, painter: QPainter, *_: Any) -> None:
+        to_pixels, font = painter.transform(), QFont(painter.font())
+        painter.resetTransform()
+        for k, slot in enumerate(self.slots):
+            box = to_pixels.mapRect(QRectF(k, 0, 1, 1))
+            font.setPixelSize(12)
+            font.setBold(True)
+            painter.setFont(font)
+            painter.setPen(
+                QColor(DOUBT if "?" in slot.title else look.INK if slot.amide else look.GREY)
             )
-            for atom, colour in look.ATOM_COLOURS.items()
-            if source.experiment.shows(atom)
-        }
-        for line in self.lines.values():
-            line.setCursor(Qt.CursorShape.SizeVerCursor)
+            painter.drawText(box, Qt.AlignmentFlag.AlignHCenter, slot.title)
+            font.setPixelSize(10)
+            font.setBold(False)
+            painter.setFont(font)
+            painter.setPen(QColor(look.MUTED))
+            place = f"{slot.amide[0]:.3f}\n{slot.amide[1]:.2f}" if slot.amide else ""
+            painter.drawText(box.adjusted(0, 14, 0, 0), Qt.AlignmentFlag.AlignHCenter, place)
+
+
+class RowView:
+    def __init__(self, plot: Any, row: Row) -> None:
+        self.row, self.view, self.backdrop = row, plot.vb, Backdrop()
+        self.view.setMouseEnabled(x=False)
+        self.view.setYRange(*row.limits)
+        self.view.addItem(self.backdrop, ignoreBounds=True)
+        self.contours = [Contours(self.view, look.INK) for _ in range(2 * len(row.sources))]
+        self.lines = {atom: self._add(_movable(atom, row)) for atom in row.atoms}
         dashed = look.pen(look.HNN, 1, Qt.PenStyle.DashLine)
-        count = 2 * source.experiment.shows("N")
+        count = 2 * row.sources[0].experiment.shows("N")
         self.nitrogens = [self._add(pg.InfiniteLine(angle=0, pen=dashed)) for _ in range(count)]
 
-    def draw_contours(self, amide: Amide, half_width: float, level: float) -> None:
-        h, source = amide[0], self.source
-        self.view.setXRange(h - half_width, h + half_width)
-        self._axis.setTicks([[(h, f"{h:.3f}")]])
-        self._centre.setValue(h)
-        self._centre.show()
-        plane, lowest = None, 0.0
-        if source.covers(*amide):
-            whole = replace(source.plane(N=amide[1]), sign=source.calibration.sign)
-            columns = h + 1.3 * half_width * np.array([-1, 1])
-            plane = whole.region(H=tuple(columns))
-            lowest = source.noise * max(NOISES, SHARE * float(np.abs(source.trace(*amide)).max()))
-        for sign, contours in zip((1, -1), self.contours, strict=True):
-            contours.draw(plane, lowest * level, sign)
-
-    def draw_lines(self, session: Session) -> None:
+    def draw_lines(self, session: Session, span: tuple[float, float] | None) -> None:
+        """`span` is the share of the width that they cross."""
         for atom, item in self.lines.items():
-            line = session.line(atom)
-            item.setVisible(line.ppm is not None and line.ppm in self.source.axes[2])
-            style = Qt.PenStyle.SolidLine if line.used else Qt.PenStyle.DotLine
-            item.setPen(look.pen(look.ATOM_COLOURS[atom], 1, style))
-            if line.ppm is not None and not item.moving:
-                item.setValue(line.ppm)
-        nitrogens = session.step.nitrogens if session.step else ()
+            line = session.line(atom) if session.step and span else None
+            item.setVisible(bool(line and line.ppm is not None))
+            if line and span and line.ppm is not None:
+                style = Qt.PenStyle.SolidLine if line.used else Qt.PenStyle.DotLine
+                item.setPen(look.pen(look.ATOM_COLOURS[atom], 1, style))
+                item.setSpan(*span)
+                if not item.moving:
+                    item.setValue(line.ppm)
+        nitrogens = session.step.nitrogens if session.step and span else ()
         for k, item in enumerate(self.nitrogens):
             item.setVisible(k < len(nitrogens))
-            if k < len(nitrogens):
+            if span and k < len(nitrogens):
+                item.setSpan(*span)
                 item.setValue(nitrogens[k])
 
-    def _add(self, line: pg.InfiniteLine, z: float = 5) -> pg.InfiniteLine:
+    def _add(self, line: pg.InfiniteLine) -> pg.InfiniteLine:
         self.view.addItem(line, ignoreBounds=True)
-        line.setZValue(z)
+        line.setZValue(-0.5)  # a weak peak must show over its line
         line.hide()
         return line
 
 
 class StripsView(Canvas):
+    """`choose` gives a session's slots, up to a number. With `whole`, lines cross all of them."""
+
     dragged = Signal(str, float)  # atom and ppm, while a line is held
-    dropped = Signal(str, float)
-    hovered = Signal(str)
+    dropped = Signal(str, float, bool)  # and whether it is to snap
+    clicked = Signal(object)  # a Slot
+    resized = Signal()
 
-    def __init__(self) -> None:
+    def __init__(
+        self, choose: Callable[[Session, int], list[Slot]], styles: Styles, whole: bool
+    ) -> None:
         super().__init__()
-        self.strips: dict[str, Strip] = {}
-        self.level = 1.0
-        self._drawn: tuple[Amide, float] | None = None
-        self.scene().sigMouseMoved.connect(self._hover)
+        self.rows: list[RowView] = []
+        self.slots: list[Slot] = []
+        self._choose, self._styles, self._whole = choose, styles, whole
+        self._captions, self._lines = Captions(), lru_cache(512)(strip_lines)
+        self._drawn: object = None
+        self.scene().sigMouseClicked.connect(self._click)
 
-    def set_data(self, data: Data) -> None:
-        """Strips of the same atoms stand side by side, and share one axis."""
-        families: dict[str, list[Source]] = {}
-        for source in data.spectra.values():
-            if transfers := source.experiment.transfers:
-                families.setdefault(transfers[0].atom, []).append(source)
-        for family in families.values():
-            limits = [ppm for source in family for ppm in source.axes[2].limits]
-            plots = [self.add_plot(each.experiment.title, ("bottom", "right")) for each in family]
-            for plot, source in zip(plots, family, strict=True):
-                strip = self.strips[source.experiment.name] = Strip(plot, source)
-                plot.showAxis("right", plot is plots[-1])
-                plot.getAxis("bottom").setTicks([[]])
-                strip.view.setYRange(min(limits), max(limits))
-                self.ci.layout.setColumnPreferredWidth(
-                    len(self.strips) - 1, 136 if plot is plots[-1] else 100
-                )
-                for atom, line in strip.lines.items():
-                    line.sigDragged.connect(partial(self._report, self.dragged, atom))
-                    line.sigPositionChangeFinished.connect(
-                        partial(self._report, self.dropped, atom)
-                    )
-            for plot in plots[1:]:
-                plot.setYLink(plots[0])
+    @property
+    def contoured(self) -> list[str]:
+        return [source.experiment.name for each in self.rows for source in each.row.sources]
+
+    def set_data(self, data: Data, chosen: Collection[str] | None = None) -> None:
+        """With the spectra that are chosen, or the usual ones."""
+        self.ci.clear()
+        self.rows, self.crosshairs, self._drawn, self._captions = [], [], None, Captions()
+        for k, row in enumerate(rows_of(data.spectra, chosen)):
+            self.rows.append(each := RowView(self.add_plot("", ("right",)), row))
+            self.crosshairs.append(Crosshair(each.view, ("", row.sources[0].names[2])))
+            self.ci.getItem(k, 0).hideAxis("bottom")
+            self.ci.layout.setRowStretchFactor(k, round(10 * row.height))
+            self.ci.layout.setRowPreferredHeight(k, 0)
+            self.ci.nextRow()
+            for atom, line in each.lines.items():
+                line.sigDragged.connect(partial(self._drag, atom))
+                line.sigPositionChangeFinished.connect(partial(self._drop, atom))
+        foot = pg.ViewBox(enableMouse=False, enableMenu=False, invertY=True, defaultPadding=0)
+        foot.addItem(self._captions, ignoreBounds=True)
+        foot.setFixedHeight(CAPTION_PIXELS)
+        self.ci.addItem(foot)
+        self._foot = foot
+
+    def add_plot(self, title: str, sides: Any, view: PpmView | None = None) -> Any:
+        return super().add_plot(title, sides, PpmView(invert_x=False))
 
     def show_all(self) -> None:
-        for strip in self.strips.values():
-            strip.view.setYRange(*strip.source.axes[2].limits)
+        for each in self.rows:
+            each.view.setYRange(*each.row.limits)
+
+    def styled_rows(self) -> list[Row]:
+        rows = (each.row for each in self.rows)
+        return [
+            replace(row, styles=tuple(self._styles[s.experiment.name] for s in row.sources))
+            for row in rows
+        ]
 
     def draw(self, session: Session) -> None:
-        if not session.here:
+        if not (self.rows and self.isVisible()):
             return
-        for strip in self.strips.values():
-            if self._drawn != (session.here, self.level):
-                strip.draw_contours(session.here, HALF_WIDTH[session.data.disordered], self.level)
-            strip.draw_lines(session)
-        self._drawn = session.here, self.level
+        columns = max(2, *(len(each.row.sources) for each in self.rows))
+        most = max(2, (self.width() - AXIS_PIXELS - 14) // (columns * STRIP_PIXELS))
+        slots, rows = self._choose(session, most), self.styled_rows()
+        self.slots = slots = slots + [Slot("", None)] * (most - len(slots))
+        if self._drawn != (drawn := (slots, [row.styles for row in rows])):
+            self._draw_contours(rows)
+            self._drawn = drawn
+        chosen = amide_of(session.candidate) if session.candidate and self._whole else None
+        shades = {chosen: CHOSEN, session.here: look.HIGHLIGHT, None: look.PANEL}
+        for each in self.rows:
+            usual = (look.PAPER if slot.sure else PALE_DOUBT for slot in slots)
+            each.backdrop.shades = [
+                shades.get(s.amide, u) for s, u in zip(slots, usual, strict=True)
+            ]
+            each.backdrop.update()
+            each.draw_lines(session, self._span(session))
 
-    def _report(self, signal: Any, atom: str, line: pg.InfiniteLine) -> None:
-        signal.emit(atom, line.value())
+    def figure(self) -> Figure:
+        if not (slots := [slot for slot in self.slots if slot.title]):
+            raise PlaneopsError("There are no strips to save. Click a peak of the HSQC first.")
+        pairs = zip(self.styled_rows(), self.rows, strict=True)
+        rows = [replace(row, window=tuple(each.view.viewRange()[1])) for row, each in pairs]
+        return strips_figure(slots, rows)
 
-    def _hover(self, point: QPointF) -> None:
-        for strip in self.strips.values():
-            if self._drawn and strip.view.sceneBoundingRect().contains(point):
-                at, nucleus = strip.view.mapSceneToView(point), strip.source.axes[2].nucleus
-                name = nucleus.translate(str.maketrans("135", "¹³⁵"))
-                self.hovered.emit(f"¹H {at.x():.3f}   {name} {at.y():.2f} ppm")
+    def position(self, point: QPointF) -> dict[str, float]:
+        """With the H and N of the strip there."""
+        found = super().position(point)
+        for each in (each for each in self.rows if each.view.sceneBoundingRect().contains(point)):
+            x, row = each.view.mapSceneToView(point).x(), each.row
+            if (slot := self._slot_at(point)) and slot.amide:
+                gap = min((x - row.middle(int(x), k) for k in range(len(row.sources))), key=abs)
+                return {
+                    "H": slot.amide[0] - gap / row.width * WIDTH_PPM,
+                    "N": slot.amide[1],
+                } | found
+        return found
+
+    def resizeEvent(self, event: Any) -> None:
+        super().resizeEvent(event)
+        if event and hasattr(self, "_drawn"):  # pyqtgraph calls this from its constructor
+            self.resized.emit()
+
+    def _draw_contours(self, rows: list[Row]) -> None:
+        slots = self._captions.slots = self.slots
+        for each, row in zip(self.rows, rows, strict=True):
+            each.view.setXRange(0, len(slots))
+            each.backdrop.ties = list(row.ties(slots))
+            for contours, layer in zip(each.contours, row.layers(slots, self._lines), strict=True):
+                contours.set_lines(*layer)
+        pairs = (zip(row.sources, row.styles, strict=True) for row in rows)
+        keys = [(s.experiment.title, style.positive) for each in pairs for s, style in each]
+        self.rows[0].view.set_title(legend(keys))
+        width = self.rows[0].view.width()
+        self._foot.setRange(xRange=(0, len(slots) * self._foot.width() / width), yRange=(0, 1))
+        self._captions.update()
+
+    def _span(self, session: Session) -> tuple[float, float] | None:
+        """Of the step's lines: across the root's slot and the next that it walks to, or all."""
+        amides = [slot.amide for slot in self.slots]
+        if not session.here or session.here not in amides:
+            return None
+        first = amides.index(session.here) - (session.toward == "n")
+        return (0, 1) if self._whole else (first / len(amides), (first + 2) / len(amides))
+
+    def _slot_at(self, point: QPointF) -> Slot | None:
+        x = self.rows[0].view.mapSceneToView(point).x() if self.rows else -1
+        return self.slots[int(x)] if 0 <= x < len(self.slots) else None
+
+    def _click(self, event: Any) -> None:
+        if (slot := self._slot_at(event.scenePos())) and slot.title:
+            self.clicked.emit(slot)
+
+    def _drag(self, atom: str, line: pg.InfiniteLine) -> None:
+        self.dragged.emit(atom, line.value())
+
+    def _drop(self, atom: str, line: pg.InfiniteLine) -> None:
+        self.dropped.emit(atom, line.value(), not QApplication.keyboardModifiers())
+
+
+def _movable(atom: str, row: Row) -> pg.InfiniteLine:
+    colour = look.ATOM_COLOURS[atom]
+    line = pg.InfiniteLine(
+        angle=0,
+        movable=True,
+        bounds=row.limits,
+        hoverPen=look.pen(colour, 3),
+        label=look.ATOM_NAMES[atom],
+        labelOpts={"color": colour, "position": 0.0, "anchors": [(0, 1), (0, 1)]},
+    )
+    line.setCursor(Qt.CursorShape.SizeVerCursor)
+    return line

@@ -5,7 +5,7 @@ import pyqtgraph as pg
 
 from planeops import Data
 from planeops.viewer import look
-from planeops.viewer.plots import Canvas
+from planeops.viewer.plots import Canvas, PpmView
 from planeops.viewer.session import Session
 
 REACH = {"CA": 2.5, "CB": 2.5, "C": 1.2, "HA": 0.3}  # ppm to either side
@@ -26,7 +26,9 @@ class TracesView(Canvas):
 
     def set_data(self, data: Data) -> None:
         for atom in atoms_of(data):
-            plot = self._plots[atom] = self.add_plot(look.ATOM_NAMES[atom], ("bottom",), False)
+            plot = self._plots[atom] = self.add_plot(
+                look.ATOM_NAMES[atom], ("bottom",), PpmView(False)
+            )
             plot.vb.setYRange(-0.45, 1.12)
             plot.vb.setMouseEnabled(x=False, y=False)
             plot.getAxis("bottom").setTicks([[]])

@@ -1,60 +1,69 @@
 """The window: it lays out the parts, turns their signals into the session's calls, and redraws."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QAction, QCloseEvent
-from PySide6.QtWidgets import (
-    QLabel,
-    QMainWindow,
-    QMessageBox,
-    QSizePolicy,
-    QSplitter,
-    QTabWidget,
-    QTextBrowser,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtGui import QCloseEvent, QCursor
+from PySide6.QtWidgets import QMenu, QMessageBox, QTabWidget
 
-from planeops import Anchor, Data, Plane, PlaneopsError, Sequence
-from planeops.project.decisions import Place
+from planeops import Anchor, Data, Plane, PlaneopsError, Validation
+from planeops.api.checking import validate_positions
+from planeops.api.data import study_of
+from planeops.api.preview import Preview
+from planeops.assignment.decided import Decided
+from planeops.calibration.description import changes
+from planeops.figures.strip_layout import Slot, usual_style
+from planeops.project.decisions import Amide, Place
 from planeops.project.session_file import SessionFile
-from planeops.viewer import look
-from planeops.viewer.hsqc import HsqcView
-from planeops.viewer.jobs import JobBar, Progress
+from planeops.simulation.folder import is_simulated
+from planeops.viewer import hsqc, look, slots
+from planeops.viewer.frame import Frame, column, split
+from planeops.viewer.jobs import Progress
 from planeops.viewer.overlays import AnchorsPanel, TypesPanel
+from planeops.viewer.planes import PlanesView
+from planeops.viewer.residues import ResiduesPanel, rows_of
 from planeops.viewer.sequence_bar import SequenceBar
-from planeops.viewer.session import Session
+from planeops.viewer.session import Session, amide_of
+from planeops.viewer.shelf import Shelf
 from planeops.viewer.step_panel import StepPanel, named
 from planeops.viewer.strips import StripsView
 from planeops.viewer.traces import TracesView
 
-SIZE = 1440, 900
-Prepared = tuple[Session, tuple[Anchor, ...], str]
+CHECK_AFTER = 300  # ms without a decision
 
 
-class Window(QMainWindow):
+class Window(Frame):
     """Shows the HSQC at once; `prepare` brings the rest to life."""
 
     prepared = Signal()
 
-    def __init__(self, hsqc: Plane, sequence: Sequence) -> None:
-        super().__init__()
+    def __init__(self, preview: Preview) -> None:
+        inventory, plane = preview.inventory, preview.hsqc()
+        super().__init__(inventory.sequence.name, is_simulated(inventory.folder))
         self._session: Session | None = None
-        self.late: list[QAction] = []
-        self.hsqc, self.strips, self.traces = HsqcView(hsqc), StripsView(), TracesView()
-        self.bar, self.panel, self.jobs = SequenceBar(sequence), StepPanel(), JobBar()
-        self.types, self.anchors, self.tabs = TypesPanel(), AnchorsPanel(), QTabWidget()
-        self.notice = QLabel(wordWrap=True)
-        self.message, self.readout, self.tally = QLabel(), QLabel(), QLabel()
-        self.setWindowTitle(f"{sequence.name} - planeops")
-        self.setStyleSheet(look.STYLE)
+        self._data: Data | None = None
+        self._tabled: Decided | None = None
+        self._followed: Amide | None = None
+        self.validation: Validation | None = None  # of the decisions as they stand
+        self.styles.add(hsqc.NAME, plane.title, preview.path, hsqc.STYLE)
+        self.hsqc, self.traces = hsqc.HsqcView(plane, self.styles), TracesView()
+        self.strips = StripsView(slots.candidates, self.styles, whole=True)
+        self.sequence = StripsView(slots.neighbours, self.styles, whole=False)
+        self.planes = PlanesView(self.styles)
+        self.bar, self.panel = SequenceBar(inventory.sequence), StepPanel()
+        self.residues, self.types, self.anchors = ResiduesPanel(), TypesPanel(), AnchorsPanel()
+        self.views, self.tabs, self.peak_menu = QTabWidget(), QTabWidget(), QMenu(self)
+        # Each has `draw(session)`, which is called after every command.
+        self.parts: list[Any] = [self.hsqc, self.strips, self.sequence, self.traces]
+        self.parts += [self.bar, self.panel, self.residues]
+        self._check = QTimer(self, singleShot=True, interval=CHECK_AFTER)
+        self.browsers = [self.planes]
+        self.link(self.hsqc, self.strips, self.sequence, self.planes.canvas)
         self._lay_out()
         self._connect()
-        self.resize(*SIZE)
         self.hsqc.setFocus()
 
     @property
@@ -63,50 +72,61 @@ class Window(QMainWindow):
             raise PlaneopsError("The spectra are not prepared yet.")
         return self._session
 
+    @property
+    def data(self) -> Data | None:
+        return self._data
+
+    @property
+    def busy(self) -> bool:
+        return super().busy or self._check.isActive()
+
     def prepare(
         self, load: Callable[[Progress], Data], file: SessionFile, saving: bool = True
     ) -> None:
         """Do behind the window all that would make the first click slow."""
 
-        def work(progress: Progress) -> Prepared:
+        def work(progress: Progress) -> tuple[Data, Session | PlaneopsError]:
             data = load(progress)
-            first = data.roots[0]
-            progress("Matching spin systems", 0)
-            data.step(first, anywhere=True)
-            session = Session(data, file, saving)
-            data.hsqc  # noqa: B018
-            progress("Finding anchors", 0)
+            data.spectra, data.hsqc  # noqa: B018
             try:
-                anchors = data.anchors()
+                session = Session(data, file, saving)
+                progress("Matching spin systems", 0)
+                session.decided.study.linker.links, session.decided.shown  # noqa: B018
             except PlaneopsError as error:
-                return session, (), str(error)
-            with suppress(PlaneopsError):  # the first selection does the work of all
-                data.select(data.sequence.letters[-1], "both")
-            return session, anchors, ""
+                return data, error
+            return data, session
 
         self.jobs.start("Reading the spectra", work, self._begin)
 
-    def run(self, action: Callable[[], str | None]) -> None:
-        """Act, redraw, and tell the user what came of it."""
-        try:
-            self.say(action() or "")
-            if self._session and (lost := self._session.displaced):
-                self._session.displaced = []
-                self.complain(
-                    f"No longer sure: {named(self._session, lost)}. {self.message.text()}"
-                )
-        except PlaneopsError as error:
-            self.complain(str(error))
-        if self._session:
-            self._draw(self._session)
+    def show_spectra(self, chosen: Collection[str] | None) -> None:
+        """In the strips."""
+        for view in self.strips, self.sequence:
+            view.set_data(self.session.data, chosen)
 
-    def say(self, text: str, colour: str = look.INK) -> None:
-        self.message.setText(text)
-        self.message.setToolTip(text)
-        self.message.setStyleSheet(f"color: {colour}; padding-left: 6px")
+    def redraw(self) -> None:
+        if not (session := self._session):
+            return
+        if self._tabled is not session.decided:
+            self._tabled, self.validation = session.decided, None
+            self.residues.set_rows(rows_of(session.decided, None))
+            self._check.start()
+        for part in self.parts:
+            part.draw(session)
+        if session.here and session.here != self._followed:
+            self.planes.go_through(dict(zip("HN", session.here, strict=True)))
+        self._followed = session.here
+        self._draw_tally(session)
+        if lost := session.displaced:
+            self.complain(f"No longer sure: {named(session, lost)}. {self.message.text()}")
+        if session.file.notices:
+            self.notify(*session.file.notices)
+        session.displaced, session.file.notices = [], []
 
-    def complain(self, text: str) -> None:
-        self.say(text, "#B3261E")
+    def fail(self, error: Exception) -> None:
+        if not self._session:
+            self.panel.heading.setText("<h3>The spectra cannot be walked</h3>")
+            self.panel.details.setText("Their planes can still be browsed." * bool(self._data))
+        super().fail(error)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if self._session and self._session.unsaved:
@@ -118,77 +138,107 @@ class Window(QMainWindow):
             ):
                 event.ignore()
                 return
-        self.jobs.cancel()
+        self._check.stop()
+        super().closeEvent(event)
 
-    def _begin(self, prepared: Prepared) -> None:
-        self._session, anchors, absence = prepared
-        data = self._session.data
-        self._session.file.notices += data.warnings
-        for part in self.strips, self.traces, self.panel, self.types:
+    def _begin(self, prepared: tuple[Data, Session | PlaneopsError]) -> None:
+        data, session = self._data, _ = prepared
+        self.notify(*changes(study_of(data).dataset), *data.warnings)
+        cubes = {name: source for name, source in data.spectra.items() if len(source.axes) > 2}
+        for name, source in cubes.items():
+            self.styles.add(
+                name, source.experiment.title, source.spectrum.path, usual_style(source)
+            )
+        self.planes.set_shelf(Shelf({hsqc.NAME: data.hsqc, **cubes}), [*cubes, hsqc.NAME][0])
+        self.hsqc.set_plane(data.hsqc)
+        if isinstance(session, PlaneopsError):
+            self.views.setCurrentWidget(self.planes)
+            self.jobs.failed.emit(session)
+            return
+        self._session = session
+        self.show_spectra(None)
+        for part in self.traces, self.panel, self.types:
             part.set_data(data)
-        self.anchors.set_anchors(anchors, absence)
         for action in self.late:
             action.setEnabled(True)
-        self.hsqc.set_data(self._session)
-        self.run(lambda: None)
+        self.hsqc.set_data(session)
+        self.redraw()
         self.prepared.emit()
+        self.background.submit(partial(_anchors, data), lambda e: self.anchors.set_anchors(*e))
 
-    def _draw(self, session: Session) -> None:
-        for part in self.hsqc, self.strips, self.traces, self.bar, self.panel:
-            part.draw(session)
-        self.tally.setText(_tally(session))
-        self.tally.setToolTip(f"Decisions are saved in {session.file.path}")
-        if session.file.notices:
-            self._notify(*session.file.notices)
-            session.file.notices.clear()
+    def _validate(self) -> None:
+        decided, study = self.session.decided, study_of(self.session.data)
+        if self.background.pending:
+            self._check.start()
+        elif positions := decided.shown.ppm and decided.shown:
+            work = partial(validate_positions, positions, study)
+            self.background.submit(work, partial(self._validated, decided))
 
-    def _notify(self, *texts: str) -> None:
-        self.notice.setText("\n".join(dict.fromkeys(texts)) + "   (Esc closes this)")
-        self.notice.show()
+    def _validated(self, decided: Decided, validation: Validation) -> None:
+        if decided is self.session.decided:
+            self.validation = validation
+            self.residues.set_rows(rows_of(decided, validation))
+            self._draw_tally(self.session)
 
-    def _fail(self, error: Exception) -> None:
-        self._notify(str(error) or "Out of memory. Extract the amide region of the spectra.")
-        if not self._session:
-            self.panel.heading.setText("<h3>The spectra cannot be walked</h3>")
-        if not isinstance(error, PlaneopsError | OSError | MemoryError):
-            raise error
+    def _draw_tally(self, session: Session) -> None:
+        """The legend of the colours, with how many residues have each."""
+        assigned, doubtful = session.decided.assigned.keys(), set(session.decided.doubtful)
+        counts = {
+            "placed": (placed := len(session.ledger.numbers)),
+            "sure": len(assigned - doubtful) - placed,
+            "doubtful": len(doubtful & assigned),
+            "free": len(doubtful - assigned),
+        }
+        parts = [
+            f"<span style='color:{look.STATES[k]}'>■</span> {count} {k.replace('free', 'open')}"
+            for k, count in counts.items()
+        ]
+        flagged = self.validation.flagged if self.validation else []
+        if self.validation:
+            parts.append(f"<span style='color:{look.COMPLAINT}'>▲</span> {len(flagged)} flagged")
+        parts += ["<b>not saved</b>"] * session.unsaved
+        parts += ["<b>mended spectra</b>"] * bool(session.data.mended)
+        self.tally.setText(" &nbsp; ".join(parts) + " &nbsp;")
+        self.tally.setToolTip("\n".join([*session.data.mended, f"Saved in {session.file.path}"]))
+        self.bar.set_flagged(flagged)
+        self.panel.set_findings(session, self.validation)
 
     def _lay_out(self) -> None:
-        keys = self.keys = QTextBrowser()
-        keys.setFrameShape(QTextBrowser.Shape.NoFrame)
-        for title, page in {"Keys": keys, "Types": self.types, "Anchors": self.anchors}.items():
-            self.tabs.addTab(page, title)
-        for control in keys, self.tabs:
-            control.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        side = _column({self.panel: 9, self.tabs: 11}, 8)
+        pages: dict[QTabWidget, dict[str, Any]] = {
+            self.views: {
+                "Candidates": self.strips,
+                "Sequence": self.sequence,
+                "Planes": self.planes,
+            },
+            self.tabs: {"Residues": self.residues, "Types": self.types, "Anchors": self.anchors},
+        }
+        for tabs, titled in pages.items():
+            tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+            tabs.setDocumentMode(True)
+            for title, page in titled.items():
+                tabs.addTab(page, title)
+        side = column({self.panel: 8, self.tabs: 12}, 6)
         side.setObjectName("side")
-        side.setMinimumWidth(315)
-        middle = _split(Qt.Orientation.Vertical, {self.strips: 580, self.traces: 180})
-        plots = _split(Qt.Orientation.Horizontal, {self.hsqc: 630, middle: 490, side: 320})
+        side.setMinimumWidth(412)
+        middle = split(Qt.Orientation.Vertical, {self.views: 620, self.traces: 130})
+        plots = split(Qt.Orientation.Horizontal, {self.hsqc: 480, middle: 548, side: 412})
         plots.setStretchFactor(2, 0)
-        self.setCentralWidget(_column({self.notice: 0, self.bar: 0, plots: 1}, 0))
-        self.notice.setObjectName("notice")
-        self.notice.hide()
-        for label in self.notice, self.message:
-            label.setTextFormat(Qt.TextFormat.PlainText)
-        self.message.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.readout.setMinimumWidth(190)
-        self.statusBar().setSizeGripEnabled(False)
-        self.statusBar().setMinimumHeight(self.jobs.sizeHint().height() + 6)
-        self.statusBar().addWidget(self.message, 1)
-        for widget in self.jobs, self.readout, self.tally:
-            self.statusBar().addPermanentWidget(widget)
-        self.jobs.hide()
+        self.setCentralWidget(column({self.notice: 0, self.bar: 0, plots: 1}, 0))
 
     def _connect(self) -> None:
         calls: list[tuple[Any, Callable[..., None]]] = [
             (self.hsqc.clicked, Session.visit),
             (self.hsqc.linked, Session.accept),
-            (self.strips.dragged, Session.drag),
-            (self.strips.dropped, Session.adjust),
+            (self.hsqc.asked, Session.visit),
+            *((view.dragged, Session.drag) for view in (self.strips, self.sequence)),
+            *((view.dropped, _drop) for view in (self.strips, self.sequence)),
+            (self.strips.clicked, _choose),
+            (self.sequence.clicked, _go_to),
             (self.panel.switched, Session.switch),
             (self.panel.chosen, Session.choose),
             (self.panel.offered, Session.visit),
+            (self.residues.jumped, Session.jump),
+            (self.residues.entered, Session.enter),
             (self.anchors.offered, Session.visit),
             (self.anchors.started, lambda session, *anchor: session.decide(Place(*anchor))),
             (self.bar.placed, Session.place),
@@ -196,12 +246,18 @@ class Window(QMainWindow):
         ]
         for signal, method in calls:
             signal.connect(partial(self._call, method))
-        for part in self.hsqc, self.strips, self.bar:
-            part.hovered.connect(self.readout.setText)
+        for signal in self.strips.resized, self.sequence.resized, self.styles.changed:
+            signal.connect(self._redraw_strips, Qt.ConnectionType.QueuedConnection)
+        self.views.currentChanged.connect(self._change_view)
+        self.hsqc.asked.connect(lambda _: self.peak_menu.popup(QCursor.pos()))
+        self.bar.hovered.connect(self.readout.setText)
         self.types.selected.connect(partial(self._overlay, self.hsqc.set_selection))
+        self.planes.combined.connect(self._show_combined)
         self.anchors.shown.connect(partial(self._overlay, self.hsqc.set_anchors))
-        self.types.failed.connect(self._notify)
-        self.jobs.failed.connect(self._fail)
+        self.types.failed.connect(self.notify)
+        self.planes.failed.connect(self.complain)
+        self.residues.failed.connect(self.complain)
+        self._check.timeout.connect(self._validate)
 
     def _call(self, method: Callable[..., None], *arguments: Any) -> None:
         self.run(lambda: method(self.session, *arguments))
@@ -209,39 +265,41 @@ class Window(QMainWindow):
     def _overlay(self, show: Callable[[Any], None], overlay: Any) -> None:
         self.run(partial(show, overlay))
 
+    def _show_combined(self, plane: Plane | None) -> None:
+        on_amides = plane is not None and plane.names == self.hsqc.hsqc.names
+        self.hsqc.set_selection(plane if on_amides else None, "combination")
+        self.redraw()
 
-def _tally(session: Session) -> str:
-    """The legend of the colours, with how many residues have each."""
-    ledger = session.ledger
-    placed, doubtful = len(ledger.numbers), set(session.decided.doubtful)
-    counts = {
-        "placed": placed,
-        "sure": len(session.decided.assigned.keys() - doubtful) - placed,
-        "doubtful": len(doubtful & session.decided.assigned.keys()),
-        "free": len(doubtful - session.decided.assigned.keys()),
-    }
-    parts = [
-        f"<span style='color:{look.STATES[state]}'>■</span> {count} {state.replace('free', 'open')}"
-        for state, count in counts.items()
-    ]
-    parts += ["<b>not saved</b>"] * session.unsaved + ["simulated spectra"] * session.data.simulated
-    return " &nbsp; ".join(parts) + " &nbsp;"
+    def _change_view(self) -> None:
+        self.traces.setVisible(self.views.currentWidget() is self.strips)
+        self._redraw_strips()
+
+    def _redraw_strips(self, *_: object) -> None:
+        for view in (self.strips, self.sequence) if self._session else ():
+            view.draw(self.session)
 
 
-def _column(stretches: dict[QWidget, int], margin: int) -> QWidget:
-    column = QWidget()
-    layout = QVBoxLayout(column)
-    layout.setContentsMargins(margin, margin, margin, margin)
-    layout.setSpacing(margin)
-    for widget, stretch in stretches.items():
-        layout.addWidget(widget, stretch)
-    return column
+def _anchors(data: Data) -> tuple[tuple[Anchor, ...], str]:
+    """And why there are none. The first selection, which does the work of all, is made too."""
+    with suppress(PlaneopsError):
+        data.select(data.sequence.letters[-1], "both")
+    try:
+        return data.anchors(), ""
+    except PlaneopsError as error:
+        return (), str(error)
 
 
-def _split(orientation: Qt.Orientation, sizes: dict[QWidget, int]) -> QSplitter:
-    splitter = QSplitter(orientation, childrenCollapsible=False, handleWidth=1)
-    for k, (widget, size) in enumerate(sizes.items()):
-        splitter.addWidget(widget)
-        splitter.setStretchFactor(k, size // 100)
-    splitter.setSizes(list(sizes.values()))
-    return splitter
+def _drop(session: Session, atom: str, ppm: float, snapping: bool) -> None:
+    session.adjust(atom, session.snapped(atom, ppm) if snapping else ppm)
+
+
+def _choose(session: Session, slot: Slot) -> None:
+    if slot.amide in (amides := [amide_of(each) for each in session.candidates]):
+        session.choose(amides.index(slot.amide))
+
+
+def _go_to(session: Session, slot: Slot) -> None:
+    if slot.residue is not None:
+        session.jump(slot.residue)
+    elif slot.amide:
+        session.visit(slot.amide)

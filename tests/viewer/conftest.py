@@ -55,3 +55,36 @@ def reopen(data, tmp_path):
 @pytest.fixture
 def session(reopen):
     return reopen()
+
+
+@pytest.fixture
+def windows(monkeypatch):
+    """Those that a test opens. Qt only prints an error in a slot, so these are collected."""
+    app = pytest.importorskip("planeops.viewer.app")
+    opened, errors = [], []
+    monkeypatch.setattr("sys.excepthook", lambda *error: errors.append(error))
+    app.application(offscreen=True)
+    yield opened
+    for window in opened:
+        window.close()
+    assert not errors
+
+
+@pytest.fixture
+def open_window(windows, data, tmp_path, monkeypatch):
+    from driving import ready
+
+    from planeops.viewer import app
+
+    def open_window(data=data, **options):
+        monkeypatch.setattr(planeops, "load", lambda *_, **__: data)
+        windows.append(app.open_window(data.folder, session=tmp_path / "session.json", **options))
+        assert not windows[-1].hsqc.contours[0].path().isEmpty()
+        return ready(windows[-1])
+
+    return open_window
+
+
+@pytest.fixture
+def window(open_window):
+    return open_window()

@@ -6,64 +6,15 @@ import pytest
 
 pytest.importorskip("PySide6.QtWidgets")
 
+from driving import CONTROL, LEFT, SHIFT, click, covers, drag
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtTest import QTest
 
 import planeops
+from planeops.api.data import study_of
 from planeops.project.decisions import Guess, Propose
 from planeops.viewer import app, commands
 from planeops.viewer.marks import Mark
-
-LEFT, CONTROL = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.ControlModifier
-SHIFT = Qt.KeyboardModifier.ShiftModifier
-
-
-@pytest.fixture
-def open_window(data, folder, tmp_path, monkeypatch):
-    """Qt only prints an error in a slot, so those are collected."""
-    windows, errors = [], []
-    monkeypatch.setattr(planeops, "load", lambda *_, **__: data)
-    monkeypatch.setattr("sys.excepthook", lambda *error: errors.append(error))
-    app.application(offscreen=True)
-
-    def open_window():
-        windows.append(window := app.open_window(folder, session=tmp_path / "session.json"))
-        assert not window.hsqc.contours[0].path().isEmpty()
-        app.wait(window)
-        window.activateWindow()
-        assert QTest.qWaitForWindowActive(window)
-        return window
-
-    yield open_window
-    for window in windows:
-        window.close()
-    assert not errors
-
-
-@pytest.fixture
-def window(open_window):
-    return open_window()
-
-
-def click(window, amide, *modifier):
-    at = window.hsqc.pixel(amide).toPoint()
-    QTest.mouseClick(window.hsqc.viewport(), LEFT, *modifier, pos=at)
-
-
-def drag(canvas, start, end, *modifier):
-    """pyqtgraph drops moves that come too soon after the last."""
-    for point in start + QPointF(1, 0), start:
-        QTest.qWait(15)
-        QTest.mouseMove(canvas.viewport(), point.toPoint())
-    QTest.mousePress(canvas.viewport(), LEFT, *modifier, pos=start.toPoint())
-    for point in (start + end) / 2, end:
-        QTest.qWait(15)
-        QTest.mouseMove(canvas.viewport(), point.toPoint())
-    return lambda: QTest.mouseRelease(canvas.viewport(), LEFT, *modifier, pos=end.toPoint())
-
-
-def covers(contours, amide):
-    return contours.path().boundingRect().contains(QPointF(*amide))
 
 
 def test_a_walk_placed_finished_and_reopened_is_what_was_planted(open_window, amide, planted):
@@ -91,21 +42,34 @@ def test_a_walk_placed_finished_and_reopened_is_what_was_planted(open_window, am
     assert window.session.here == amide[20]
 
 
+def line_to(window, atom, ppm, *modifier):
+    """Drag a line on the candidates' strips."""
+    row = next(each for each in window.strips.rows if atom in each.lines)
+    ends = (QPointF(2.5, y) for y in (row.lines[atom].value(), ppm))
+    return drag(window.strips, *map(row.view.mapViewToScene, ends), *modifier)
+
+
 def test_the_product_follows_a_dragged_line_which_is_saved_on_release(window, amide, planted):
     click(window, amide[6])
     QTest.keyClicks(window, "23")
-    strip, glycine = window.strips.strips["cbcaconh"], planted.ppm[9, "CA"]
-    ends = (QPointF(amide[6][0], ppm) for ppm in (strip.lines["CA"].value(), glycine))
-    release = drag(window.strips, *map(strip.view.mapViewToScene, ends))
+    release = line_to(window, "CA", glycine := planted.ppm[9, "CA"])
     assert window.session.step.shifts == {"CA": pytest.approx(glycine, abs=0.2)}
     assert covers(window.hsqc.product, amide[9]) and len(window.session.history.done) == 2
     release()
     assert window.session.file.work.history.done[-1].ppm == pytest.approx(glycine, abs=0.2)
 
 
+@pytest.mark.parametrize(("modifier", "gap"), [((), 0), ((SHIFT,), 0.6)])
+def test_a_dropped_line_snaps_to_a_peak_unless_a_key_is_held(window, amide, planted, modifier, gap):
+    click(window, amide[5])
+    line_to(window, "CA", planted.ppm[5, "CA"] + 0.6, *modifier)()
+    found = window.session.step.shifts["CA"] - planted.ppm[5, "CA"]
+    assert found == pytest.approx(gap, abs=0.25 if gap else 0.05)
+
+
 def test_a_click_shows_strips_traces_planes_and_hnn_lines(window, amide):
     click(window, amide[6])
-    assert all(not strip.contours[0].path().isEmpty() for strip in window.strips.strips.values())
+    assert all(not row.contours[0].path().isEmpty() for row in window.strips.rows)
     for curve in window.traces.curves["CA"]:
         near = abs(curve.xData - window.session.step.shifts["CA"]) < 0.6
         assert curve.yData[near].max() == pytest.approx(1)
@@ -230,10 +194,10 @@ def test_a_side_chain_and_an_empty_place_are_not_called_roots(window, data, monk
     h, n = window.hsqc.view.viewRect().adjusted(0.05, 0.5, 0, 0).topLeft().toTuple()
     click(window, (h, n))
     assert "Position" in window.panel.heading.text()
-    assert window.panel.details.text() == "No backbone root lies here."
-    monkeypatch.setattr(data, "roots", (*data.roots, planeops.Root(h, n + 1, "Trp NH")))
-    QTest.keyClick(window, "r")
-    click(window, (h, n + 1))
+    assert window.panel.details.text() == "No backbone root lies here. <b>I</b> adds one."
+    side_chains = (planeops.Root(h, n + 1, "Trp NH"),)
+    monkeypatch.setattr(type(study_of(data).systems()), "side_chains", side_chains)
+    window.run(lambda: window.session.visit((h, n + 1)))
     assert "Trp NH" in window.panel.heading.text()
 
 

@@ -1,0 +1,234 @@
+"""The table of residues: it sorts, filters and jumps, and a shift can be typed into it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QItemSelectionModel,
+    QModelIndex,
+    QPersistentModelIndex,
+    QSortFilterProxyModel,
+    Qt,
+    Signal,
+)
+from PySide6.QtGui import QColor, QFont
+from PySide6.QtWidgets import QComboBox, QGridLayout, QLineEdit, QTableView, QWidget
+
+from planeops import Validation
+from planeops.assignment.decided import BY_HAND, Decided
+from planeops.figures.look import DOUBT, PALE_DOUBT
+from planeops.mapping.model.evidence import CONFIDENT
+from planeops.protein.shifts import BACKBONE
+from planeops.tables.table import number
+from planeops.validation.findings import FLAGGED
+from planeops.viewer import look
+from planeops.viewer.session import Session
+
+Index = QModelIndex | QPersistentModelIndex
+Role = Qt.ItemDataRole
+
+WIDTHS = {"Residue": 50, "H": 42, "N": 48, "CA": 42, "CB": 42, "C'": 48, "Prob.": 38, "Status": 0}
+ROW_PIXELS = 18
+# From the gravest.
+STATUSES = "misassigned", "suspicious", "doubtful", "open", "uncertain", "…", "consistent", ""
+FILTERS = {
+    "All residues": lambda row: True,
+    "To look at": lambda row: row.status in STATUSES[:4],
+    "Flagged by the checks": lambda row: row.status in FLAGGED,
+    "Set by hand": lambda row: row.placed or bool(row.typed),
+}
+
+
+@dataclass(frozen=True)
+class Row:
+    number: int
+    label: str
+    shifts: dict[str, float]
+    typed: set[str]  # the atoms that were set by hand
+    probability: float | None
+    placed: bool
+    status: str
+    reason: str
+
+    @property
+    def texts(self) -> list[str]:
+        ppm = (f"{self.shifts[a]:.{2 + (a == 'H')}f}" if a in self.shifts else "" for a in BACKBONE)
+        chance = "" if self.probability is None else f"{self.probability:.2f}"
+        return [self.label, *ppm, chance, self.status]
+
+
+def rows_of(decided: Decided, validation: Validation | None) -> list[Row]:
+    """Without a validation, which takes a moment, the checks' part is left open."""
+    sequence, rows, by_hand = decided.ledger.sequence, [], decided.set_by_hand()
+    for n, shifts in decided.study.dataset.chemical_shifts(decided.shown).by_residue().items():
+        held, remark = decided.assigned.get(n), decided.remark(n)
+        status: str = (validation.status(n) if validation else "…") if shifts else ""
+        if n in decided.doubtful and status not in FLAGGED:
+            status = "doubtful" if held else "open"
+        found = validation.reason(n) if validation and shifts else ""
+        reason = "; ".join(filter(None, (remark, found)))
+        typed = {atom for atom in BACKBONE if (n, atom) in by_hand}
+        chance = held.probability if held else None
+        rows.append(
+            Row(n, sequence.label(n), shifts, typed, chance, remark == BY_HAND, status, reason)
+        )
+    return rows
+
+
+class _Model(QAbstractTableModel):
+    typed = Signal(int, str, str)  # residue, atom and text
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.rows: list[Row] = []
+
+    def set_rows(self, rows: list[Row]) -> None:
+        """In place, so that the scrolling and any open editor stay."""
+        if not self.rows:
+            self.beginResetModel()
+            self.rows = rows
+            self.endResetModel()
+        changed = [k for k, row in enumerate(rows) if row != self.rows[k]]
+        self.rows = rows
+        for k in changed:
+            self.dataChanged.emit(self.index(k, 0), self.index(k, len(WIDTHS) - 1))
+
+    def rowCount(self, *_: Any) -> int:
+        return len(self.rows)
+
+    def columnCount(self, *_: Any) -> int:
+        return len(WIDTHS)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
+        shown = role == Role.DisplayRole and orientation == Qt.Orientation.Horizontal
+        return list(WIDTHS)[section] if shown else None
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        usual = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+        return usual | Qt.ItemFlag.ItemIsEditable if _atom(index) else usual
+
+    def data(self, index: Index, role: int = 0) -> Any:
+        row, column = self.rows[index.row()], index.column()
+        if role in (Role.DisplayRole, Role.EditRole):
+            return row.texts[column]
+        if role == Role.UserRole:
+            chance = -1 if row.probability is None else row.probability
+            ppm = (row.shifts.get(atom, 1e6) for atom in BACKBONE)
+            return float([row.number, *ppm, chance, STATUSES.index(row.status)][column])
+        if role == Role.ToolTipRole:
+            return row.reason
+        if role == Role.TextAlignmentRole and 0 < column < len(WIDTHS) - 1:
+            return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+        if role == Role.FontRole and (_atom(index) in row.typed or (row.placed and not column)):
+            (font := QFont()).setBold(True)
+            return font
+        if role == Role.BackgroundRole and (row.probability or 0) < CONFIDENT:
+            return None if row.probability is None else QColor(PALE_DOUBT)
+        if role == Role.ForegroundRole and column == len(WIDTHS) - 1:
+            worst = look.COMPLAINT if row.status in FLAGGED else DOUBT
+            return QColor(worst if row.status in STATUSES[:4] else look.MUTED)
+        return None
+
+    def setData(self, index: Index, value: Any, role: int = 0) -> bool:
+        row = self.rows[index.row()]
+        if value.strip() != row.texts[index.column()]:
+            self.typed.emit(row.number, _atom(index), value.strip())
+        return True
+
+
+class _Filter(QSortFilterProxyModel):
+    def __init__(self, model: _Model, kind: QComboBox, search: QLineEdit) -> None:
+        super().__init__()
+        self._model, self._kind, self._search = model, kind, search
+        self.setSourceModel(model)
+        self.setSortRole(Role.UserRole)
+        kind.currentIndexChanged.connect(self.invalidate)
+        search.textChanged.connect(self.invalidate)
+
+    def filterAcceptsRow(self, k: int, _: Index) -> bool:
+        row, words = self._model.rows[k], self._search.text().lower().replace(",", " ").split()
+        names = row.label.lower(), row.label[0].lower(), str(row.number)
+        found = (w in names or (len(w) > 2 and w in f"{row.status} {row.reason}") for w in words)
+        return FILTERS[self._kind.currentText()](row) and (not words or any(found))
+
+
+class ResiduesPanel(QWidget):
+    jumped = Signal(int)
+    entered = Signal(int, str, object)  # residue, atom, and ppm or None
+    failed = Signal(str)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.model, self.table = _Model(), QTableView()
+        self.kind, self.search = QComboBox(), QLineEdit(clearButtonEnabled=True)
+        self.kind.addItems(list(FILTERS))
+        self.search.setPlaceholderText("K12, G, or a word")
+        self.search.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.shown = _Filter(self.model, self.kind, self.search)
+        self._residue: int | None = None
+        table = self.table
+        table.setModel(self.shown)
+        table.setShowGrid(False)
+        table.setWordWrap(False)
+        table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        table.setSelectionMode(QTableView.SelectionMode.SingleSelection)
+        table.setEditTriggers(QTableView.EditTrigger.DoubleClicked)
+        table.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        table.verticalHeader().hide()
+        table.verticalHeader().setMinimumSectionSize(ROW_PIXELS)
+        table.verticalHeader().setDefaultSectionSize(ROW_PIXELS)
+        table.horizontalHeader().setStretchLastSection(True)
+        table.horizontalHeader().setHighlightSections(False)
+        table.setSortingEnabled(True)
+        table.sortByColumn(0, Qt.SortOrder.AscendingOrder)
+        table.horizontalHeader().setSortIndicatorShown(False)
+        table.horizontalHeader().setSectionsClickable(True)
+        layout = QGridLayout(self)
+        layout.setContentsMargins(0, 4, 0, 0)
+        layout.addWidget(self.kind, 0, 0)
+        layout.addWidget(self.search, 0, 1)
+        layout.addWidget(table, 1, 0, 1, 2)
+        for control in table, self.kind:
+            control.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        table.clicked.connect(self._jump)
+        self.search.returnPressed.connect(lambda: self._jump(self.shown.index(0, 0)))
+        self.model.typed.connect(self._enter)
+
+    def set_rows(self, rows: list[Row]) -> None:
+        first = not self.model.rows
+        self.model.set_rows(rows)
+        for column, width in enumerate(WIDTHS.values() if first else ()):
+            self.table.setColumnWidth(column, width)
+
+    def draw(self, session: Session) -> None:
+        """Select the residue in hand."""
+        residue = session.residue if session.reviewed is None else session.reviewed
+        if residue != self._residue:
+            self._residue = residue
+            self.table.clearSelection()
+            if (index := self.cell(residue)).isValid():
+                flags = QItemSelectionModel.SelectionFlag
+                self.table.selectionModel().select(index, flags.Select | flags.Rows)
+                if not self.table.viewport().rect().contains(self.table.visualRect(index)):
+                    self.table.scrollTo(index, QTableView.ScrollHint.PositionAtCenter)
+
+    def cell(self, residue: int | None, column: int = 0) -> QModelIndex:
+        """An invalid one, if the residue is filtered out."""
+        k = next((k for k, row in enumerate(self.model.rows) if row.number == residue), -1)
+        return self.shown.mapFromSource(self.model.index(k, column))
+
+    def _jump(self, index: QModelIndex) -> None:
+        self.search.clearFocus()
+        if index.isValid():
+            self.jumped.emit(self.model.rows[self.shown.mapToSource(index).row()].number)
+
+    def _enter(self, residue: int, atom: str, text: str) -> None:
+        if text and number(text) is None:
+            self.failed.emit(f"'{text}' is no shift. Type one in ppm, or nothing to leave it out.")
+        else:
+            self.entered.emit(residue, atom, number(text))
+
+
+def _atom(index: Index) -> str:
+    return ("", *BACKBONE, "", "")[index.column()]
