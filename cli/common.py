@@ -94,13 +94,12 @@ def reading() -> Iterator[None]:
 
 def writable(folder: Path, source: Path | None = None) -> None:
     """Fail before the long work, not after it. `source` is the input, if peak lists are written."""
-    from planeops.project.inventory import find
+    from planeops.project.inventory import find, own_list_in
 
     if folder.exists() and not folder.is_dir():
         raise PlaneopsError(f"{folder} is a file. Give a folder for the results.")
-    for path in (entry.path for entry in (find(source).entries if source else ())):
-        if path.resolve().parent == (folder / "sparky").resolve():
-            raise PlaneopsError(f"The results would replace {path}. Give another folder for them.")
+    if source and (path := own_list_in(folder / "sparky", find(source))):
+        raise PlaneopsError(f"The results would replace {path}. Give another folder for them.")
     folder.mkdir(parents=True, exist_ok=True)
     for name in TABLES:
         if (folder / name).is_file():

@@ -3,7 +3,7 @@
 A note tells of what does no harm, such as a column of line widths. A warning tells of what may
 change the result, such as a row that cannot be read, or a guess.
 
->>> with noting("hnco.csv") as said:
+>>> with noting("hnco.csv", aside=True) as said:
 ...     warn("line 7 is not used.")
 >>> said.warnings
 ['hnco.csv: line 7 is not used.']

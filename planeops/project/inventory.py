@@ -74,6 +74,12 @@ def is_input(path: Path) -> bool:
     return bool(list_files(path, ()))
 
 
+def own_list_in(folder: Path, inventory: Inventory) -> Path | None:
+    """One of the user's peak lists, used or not, that lies in `folder`."""
+    paths = [*(entry.path for entry in inventory.entries), *list_files(inventory.folder, ())]
+    return next((path for path in paths if path.resolve().parent == folder.resolve()), None)
+
+
 def _stock(folder: Path, settings_file: Path | None, sequence_needed: bool) -> Inventory:
     settings = read_settings(settings_file) if settings_file else Settings()
     given = settings.sequence.file
