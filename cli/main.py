@@ -8,7 +8,7 @@ import typer
 
 from planeops.errors import PlaneopsError
 
-from . import assign, compare, info, plane, select, simulate, validate, view, walk
+from . import assign, compare, info, peaks, plane, select, simulate, validate, view, walk
 
 INTERRUPTED = 130  # what shells expect after Ctrl-C
 
@@ -24,6 +24,7 @@ app = typer.Typer(
 app.command()(simulate.demo)
 app.command()(info.info)
 app.command()(plane.plane)
+app.command()(peaks.peaks)
 app.command()(assign.assign)
 app.command()(view.view)
 app.command()(walk.walk)

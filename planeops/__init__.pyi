@@ -1,6 +1,7 @@
 from .api.checking import validate
 from .api.data import Data, load
 from .api.figures import figure
+from .api.peak_files import write_peaks
 from .api.result import Result, assign
 from .assignment.leftovers import Leftover, MinorForm
 from .assignment.outcome import Residue
@@ -59,5 +60,6 @@ __all__ = [
     "read_shifts",
     "simulate",
     "validate",
+    "write_peaks",
     "write_shifts",
 ]

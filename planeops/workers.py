@@ -1,10 +1,10 @@
-"""Long work on two cores, with a report of its progress."""
+"""Long work on every core, with a report of its progress."""
 
-import ctypes
-import sys
+import os
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
-from os import cpu_count
+from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
+from contextvars import ContextVar
+from threading import Event
 from typing import TypeVar
 
 from threadpoolctl import threadpool_limits
@@ -13,31 +13,58 @@ Progress = Callable[[str, float], None]  # is told what is going on, and the sha
 Job = TypeVar("Job")
 Done = TypeVar("Done")
 
-MOST_THREADS = 2  # each holds a whole spectrum for a moment
+REPORT_SECONDS = 0.2  # often enough for a bar to look alive
+
+_listener: ContextVar[Callable[[float], None]] = ContextVar("listener", default=lambda share: None)
 
 
 def silent(step: str, done: float) -> None:
     """The default progress report."""
 
 
+def cores() -> int:
+    """Those that this process may use, which on a cluster are fewer than the machine has."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def advance(share: float) -> None:
+    """A job of `in_parallel` says how much of itself is done. It ends here if it is cancelled."""
+    _listener.get()(share)
+
+
 def in_parallel(
     work: Callable[[Job], Done], jobs: Iterable[Job], step: str, progress: Progress
 ) -> list[Done]:
-    """NumPy releases the interpreter, so threads serve; each gets one core for its algebra."""
-    pool = ThreadPoolExecutor(min(MOST_THREADS, cpu_count() or 1))
-    try:
-        with threadpool_limits(1):
-            futures = [pool.submit(work, job) for job in jobs]
-            for count, future in enumerate(futures):
-                progress(step, count / len(futures))
+    """NumPy releases the interpreter, so threads serve; each gets one core for its algebra.
+
+    `progress` is called in the caller's own thread, and cancels the jobs by raising.
+
+    >>> in_parallel(abs, [-1, -2], "Turning signs", silent)
+    [1, 2]
+    """
+    jobs, over = list(jobs), Event()
+    shares = [0.0] * len(jobs)
+
+    def run(k: int) -> Done:
+        def listen(share: float) -> None:
+            if over.is_set():
+                raise CancelledError
+            shares[k] = share
+
+        _listener.set(listen)
+        done = work(jobs[k])
+        shares[k] = 1.0
+        return done
+
+    with threadpool_limits(1), ThreadPoolExecutor(cores()) as pool:
+        try:
+            futures = [pool.submit(run, k) for k in range(len(jobs))]
+            for future in futures:
+                progress(step, sum(shares) / len(jobs))
+                while wait([future], REPORT_SECONDS).not_done:
+                    progress(step, sum(shares) / len(jobs))
                 future.result()
-    finally:
-        pool.shutdown(cancel_futures=True)
-    _release_memory()
+        finally:
+            over.set()
+            pool.shutdown(cancel_futures=True)
     return [future.result() for future in futures]
-
-
-def _release_memory() -> None:
-    """GNU's C library keeps what a thread has freed for that thread: here, hundreds of MB."""
-    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
-        trim(0)

@@ -7,14 +7,6 @@ from planted_spectra import written
 import planeops
 
 
-@pytest.fixture(scope="session", autouse=True)
-def cache(tmp_path_factory):
-    """Tests never touch the user's cache of fitted peaks."""
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("PLANEOPS_CACHE", str(folder := tmp_path_factory.mktemp("cache")))
-        yield folder
-
-
 @pytest.fixture(scope="session")
 def folder(tmp_path_factory):
     return written(tmp_path_factory.mktemp("protein"))

@@ -11,7 +11,7 @@ from planeops.arrays import Floats, Indices, ranges
 from planeops.calibration.mends import Mend
 from planeops.calibration.strips import Strips
 from planeops.errors import PlaneopsError
-from planeops.peaks.fitting import fit
+from planeops.peaks.fitting import fit_amides
 from planeops.peaks.residual import Residual
 from planeops.peaks.table import CLEAR, PeakTable
 from planeops.planes.opening import axis_order, measured_noise
@@ -152,8 +152,8 @@ def pick(entry: Entry, settings: SpectrumSettings) -> PickedSpectrum:
         picked = PickedSpectrum(entry, experiment, entry.content)
     else:
         source = open_source(entry.content, experiment, settings)
-        peaks, residual = fit(entry.content, source.order)
-        picked = PickedSpectrum(entry, experiment, peaks, source, residual)
+        fitted = fit_amides(entry.content, source.order)
+        picked = PickedSpectrum(entry, experiment, fitted.peaks, source, fitted.residual)
     if len(picked.clear) < FEWEST_PEAKS:
         raise PlaneopsError(
             f"{entry.path}: no peaks stand out from the noise. Check its processing, or take it "

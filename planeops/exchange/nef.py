@@ -23,6 +23,8 @@ CHAIN = "A"
 LIST = "nef_chemical_shift_list"
 LIST_NAME = f"{LIST}_default"
 _RESIDUE = ("chain_code", "sequence_code", "residue_name")
+_SEQUENCE_TAGS = "index chain_code sequence_code residue_name linking residue_variant cis_peptide"
+_SHIFT_TAGS = " ".join(_RESIDUE) + " atom_name value value_uncertainty element isotope_number"
 
 
 def parse(text: str) -> list[Listing]:
@@ -71,14 +73,25 @@ def render(shifts: ShiftList, peak_lists: Iterable[PeakList] = ()) -> str:
         (CHAIN, r.residue, r.name, _atom_name(r), f"{r.ppm:.4f}", None, *star.nucleus(r.atom))
         for r in records_of(shifts)
     ]
-    tags = " ".join(_RESIDUE) + " atom_name value value_uncertainty element isotope_number"
     frames = [
         _meta_data(),
         _molecule(sequence),
-        _frame(LIST, LIST_NAME, {}, star.loop("nef_chemical_shift", tags, rows)),
+        _frame(LIST, LIST_NAME, {}, star.loop("nef_chemical_shift", _SHIFT_TAGS, rows)),
         *(_spectrum(peak_list, sequence) for peak_list in peak_lists),
     ]
     return star.entry(f"nef_{star.code(sequence.name)}", frames)
+
+
+def render_peaks(peak_list: PeakList) -> str:
+    """Unassigned peaks alone. The molecule and the shift list that NEF asks for stay empty."""
+    molecule = star.loop("nef_sequence", _SEQUENCE_TAGS, [])
+    frames = [
+        _meta_data(),
+        _frame("nef_molecular_system", "nef_molecular_system", {}, molecule),
+        _frame(LIST, LIST_NAME, {}, star.loop("nef_chemical_shift", _SHIFT_TAGS, [])),
+        _spectrum(peak_list, Sequence("")),
+    ]
+    return star.entry(f"nef_{star.code(peak_list.experiment)}", frames)
 
 
 def _atom_name(record: Record) -> str:
@@ -126,8 +139,7 @@ def _molecule(sequence: Sequence) -> pynmrstar.Saveframe:
         )
         for index, number in enumerate(sequence.numbers, 1)
     ]
-    tags = "index chain_code sequence_code residue_name linking residue_variant cis_peptide"
-    loop = star.loop("nef_sequence", tags, rows)
+    loop = star.loop("nef_sequence", _SEQUENCE_TAGS, rows)
     return _frame("nef_molecular_system", "nef_molecular_system", {}, loop)
 
 
@@ -198,5 +210,7 @@ def _amide_bond(peak_list: PeakList) -> list[tuple[int, int, str]]:
         (min(a, b) + 1, max(a, b) + 1, "onebond")
         for a in reversed(range(len(nuclei)))
         for b in range(len(nuclei))
-        if (nuclei[a], nuclei[b]) == ("1H", "15N") and bonded(a, b)
+        if (nuclei[a], nuclei[b]) == ("1H", "15N")
+        and peak_list.third not in (a, b)
+        and bonded(a, b)
     ][:1]

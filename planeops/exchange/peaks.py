@@ -27,3 +27,4 @@ class PeakList:
     peaks: tuple[AssignedPeak, ...]
     axes: tuple[Axis, ...] = ()  # the spectrum's, if known; on the scale of `absolute`, if that is
     aliasing: tuple[int, ...] = ()  # the axes on which peaks from beyond the window come back in
+    third: int | None = None  # the axis that is neither detected nor bonded to that one, if known

@@ -3,6 +3,7 @@
 import re
 
 from planeops.exchange.peak_rows import Peak, peaks_of
+from planeops.exchange.peaks import PeakList
 from planeops.exchange.records import Listing, pseudo_name, records_of, residue_name
 from planeops.exchange.shift_rows import listings_of
 from planeops.protein.sequence import Sequence
@@ -53,6 +54,21 @@ def render(shifts: ShiftList) -> str:
         f"{index:5d} {r.ppm:9.4f} {0:7.3f} {pseudo_name(r.atom):<5} {r.residue:4d}\n"
         for index, r in enumerate(records_of(shifts), 1)
     )
+
+
+def render_peaks(peak_list: PeakList) -> str:
+    """Unassigned, with each height in the place of a volume."""
+    count, nuclei = len(peak_list.nuclei), peak_list.nuclei
+    lines = [f"# Number of dimensions {count}"]
+    for k, nucleus in enumerate(nuclei):
+        letter = nucleus.lstrip("0123456789")
+        second = k == peak_list.third and nuclei.count(nucleus) > 1
+        lines.append(f"#INAME {k + 1} {letter.lower() if second else letter}")
+    for number, peak in enumerate(peak_list.peaks, 1):
+        position = "".join(f" {ppm:8.4f}" for ppm in peak.ppm)
+        volume = f"{peak.height or 0:11.4e} {0:9.2e}"
+        lines.append(f"{number:5d}{position} 1 U {volume} e 0{'     0' * count}")
+    return "\n".join(lines) + "\n"
 
 
 def render_sequence(sequence: Sequence) -> str:

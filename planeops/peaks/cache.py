@@ -20,32 +20,39 @@ from planeops.files import replacing
 from planeops.peaks.cube import Cube
 from planeops.peaks.lines import Line
 from planeops.peaks.residual import Residual
+from planeops.peaks.result import Fitted
 from planeops.peaks.table import PeakTable
 from planeops.spectra import noise
 from planeops.spectra.axis import Axis
 from planeops.spectra.spectrum import Spectrum
 
-MOST_BYTES = 2 * 2**30  # about fifty folders of spectra
+MOST_BYTES = 2 * 2**30  # about twenty folders of spectra
 SUFFIX = ".fit.npz"
-
-Fit = tuple[PeakTable, Residual]
 
 
 def folder() -> Path:
-    return Path(os.environ.get("PLANEOPS_CACHE") or platformdirs.user_cache_dir("planeops"))
+    chosen = os.environ.get("PLANEOPS_CACHE")
+    return Path(chosen).expanduser() if chosen else platformdirs.user_cache_path("planeops")
 
 
 def entry(spectrum: Spectrum, *settings: object) -> Path | None:
     """Where this fit is kept; None for a spectrum that is in no file."""
-    files = getattr(spectrum.points, "files", ())
-    states = [
-        (file.resolve(), (s := file.stat()).st_size, s.st_mtime_ns, s.st_ctime_ns) for file in files
-    ]
-    key = repr((states, spectrum.axes, settings, _version())).encode()
-    return folder() / (hashlib.sha256(key).hexdigest()[:32] + SUFFIX) if files else None
+    if not (files := getattr(spectrum.points, "files", ())):
+        return None
+    try:
+        states = [
+            (f.resolve(), (s := f.stat()).st_size, s.st_mtime_ns, s.st_ctime_ns) for f in files
+        ]
+    except OSError:
+        return None
+    key = hashlib.sha256(repr((states, spectrum.axes, settings, _version())).encode())
+    # Parameter files beside it say how its bytes are read, and this shows what they said.
+    middle = spectrum.shape[0] // 2
+    key.update(spectrum.read(slice(middle, middle + 1)).tobytes())
+    return folder() / (key.hexdigest()[:32] + SUFFIX)
 
 
-def load(path: Path) -> Fit | None:
+def load(path: Path) -> Fitted | None:
     try:
         with path.open("rb") as file, np.load(file, allow_pickle=False) as stored:
             arrays = dict(stored)
@@ -57,10 +64,10 @@ def load(path: Path) -> Fit | None:
     return fit
 
 
-def store(path: Path, fit: Fit) -> None:
+def store(path: Path, fit: Fitted) -> None:
     with suppress(OSError):
         with replacing(path) as scratch:
-            np.savez(scratch, **_packed(*fit))
+            np.savez(scratch, **_packed(fit))
         _trim(path.parent)
 
 
@@ -78,23 +85,30 @@ def _version() -> str:
     """With the fitter's own source, which changes between releases too."""
     sources = [*sorted(Path(__file__).parent.glob("*.py")), Path(noise.__file__)]
     code = b"".join(file.read_bytes() for file in sources if file.is_file())
-    return version("planeops") + hashlib.sha256(code).hexdigest()
+    return version("planeops") + np.__version__ + hashlib.sha256(code).hexdigest()
 
 
-def _packed(peaks: PeakTable, residual: Residual) -> dict[str, Any]:
-    cube, arrays = residual.cube, {f.name: getattr(peaks, f.name) for f in fields(peaks)}
-    arrays |= {"values": cube.values, "undersampled": cube.undersampled}
+def _packed(fit: Fitted) -> dict[str, Any]:
+    cube, arrays = (
+        fit.residual.cube,
+        {f.name: getattr(fit.peaks, f.name) for f in fields(fit.peaks)},
+    )
+    arrays |= {"heights": fit.heights, "widths": fit.widths}
+    arrays |= {"values": cube.values, "undersampled": cube.undersampled, "unit": cube.unit}
     arrays["nuclei"] = [axis.nucleus for axis in cube.axes]
     arrays["axes"] = [astuple(axis)[1:] for axis in cube.axes]
-    for k, line in enumerate(residual.lines):
-        arrays |= {f"envelope{k}": line.envelope, f"power{k}": cube.noise_power[k]}
+    for k, line in enumerate(fit.residual.lines):
+        arrays |= {f"envelope{k}": line.envelope}
+        arrays |= {f"power{k}": cube.noise_power[k], f"gain{k}": cube.gains[k]}
     return arrays
 
 
-def _unpacked(arrays: dict[str, Any]) -> Fit:
+def _unpacked(arrays: dict[str, Any]) -> Fitted:
     rows = zip(arrays["nuclei"].tolist(), arrays["axes"].tolist(), strict=True)
     axes = tuple(Axis(nucleus, int(size), *rest) for nucleus, (size, *rest) in rows)
-    powers = tuple(arrays[f"power{k}"] for k in range(3))
-    cube = Cube(arrays["values"], axes, powers, tuple(arrays["undersampled"].tolist()))
+    powers, gains = (tuple(arrays[f"{name}{k}"] for k in range(3)) for name in ("power", "gain"))
+    undersampled = tuple(arrays["undersampled"].tolist())
+    cube = Cube(arrays["values"], axes, powers, undersampled, gains, arrays["unit"])
     lines = tuple(Line(axis.size, arrays[f"envelope{k}"]) for k, axis in enumerate(axes))
-    return PeakTable(*(arrays[f.name] for f in fields(PeakTable))), Residual(cube, lines)
+    peaks = PeakTable(*(arrays[f.name] for f in fields(PeakTable)))
+    return Fitted(peaks, Residual(cube, lines), arrays["heights"], arrays["widths"])

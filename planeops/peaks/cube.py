@@ -4,26 +4,44 @@ Processing leaves a spectrum with many more points than it has information, and 
 the window function has correlated. Least squares on such data weights the window in twice, which
 costs half the signal-to-noise of a 3D spectrum. The noise itself shows what the window was, so
 the indirect axes are filtered to undo most of it, and every axis is resampled to the points needed.
+The file is read a slab at a time, and is never in memory whole.
 """
 
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import fft, ndimage
 
-from planeops.arrays import Values
+from planeops.arrays import Floats, Indices, Values
 from planeops.errors import PlaneopsError
 from planeops.spectra.axis import PSEUDO, Axis
 from planeops.spectra.noise import noise_level, spread, water_profile
 from planeops.spectra.spectrum import Spectrum
+from planeops.workers import advance
 
-AMIDE_PPM = 4.0, 14.0
+NO_AXIS = Axis(PSEUDO, 1, 0.0, -1.0, 1.0)
+READING = 0.2  # of the time of a fit
+
+# Enough to measure to a few per cent:
+SAMPLED_SLICES = 12  # of the slowest axis, for the noise
+SAMPLED_LINES = 1500  # along an axis, for the noise's power
+SAMPLED_POINTS = 50_000  # for its spread
+SAMPLED_ROWS = 300  # for a slice's floor
+SAMPLED_PEAKS = 40  # for the line widths
+MEASURABLE = 8.0  # times a slice's spread: a peak whose width can be read
+SLAB_POINTS = 2**20  # read and filtered at a time: 4 MB, which stay in the processor's cache
+
+# Chosen on the benchmark:
 POINTS_PER_LINE = 2.6  # across the half height of a proton line
+FEWEST_POINTS = 16  # that an axis is resampled to
+TAPER = 0.25  # the last share of the times kept, over which smoothing fades out
+KERNEL = 24  # points to either side, beyond which its kernel is under a thousandth
 OVERSAMPLING = 1.1  # of the indirect axes, so that a peak between points still shows
 RESIDUAL_WINDOW = 0.06  # noise power below which the window is left in place: at most 4-fold gain
 SPIKY = 1.4  # noise tails this many times wider than a Gaussian's
-NO_AXIS = Axis(PSEUDO, 1, 0.0, -1.0, 1.0)
+LATE = 0.1  # the last share of the times, which zero-filling leaves empty
+RECORDED = 0.012, 1.3  # noise power that marks a recorded time: this, plus so many times the late
+NOT_ZERO_FILLED = 0.4  # late noise power
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,125 +50,191 @@ class Cube:
 
     values: Values
     axes: tuple[Axis, ...]
-    noise_power: tuple[NDArray[np.float64], ...]  # along each axis, by time point
+    noise_power: tuple[Floats, ...]  # along each axis, by time point
     undersampled: tuple[bool, ...]  # may hold more time points than half its size
+    gains: tuple[Floats, ...]  # by which each axis was whitened, by time point
+    unit: Floats  # at each proton position: what 1 is in the file's units, but for those gains
 
-    def ppm(self, points: NDArray[np.float64]) -> NDArray[np.float64]:
+    def ppm(self, points: Floats) -> Floats:
         return points * [a.step_ppm for a in self.axes] + [a.first_ppm for a in self.axes]
 
-    def points(self, ppm: NDArray[np.float64]) -> NDArray[np.float64]:
+    def points(self, ppm: Floats) -> Floats:
         return (ppm - [a.first_ppm for a in self.axes]) / [a.step_ppm for a in self.axes]
 
 
-def condense(spectrum: Spectrum, order: tuple[int, ...]) -> Cube:
-    """`order` gives the stored positions of the amide's H and N, and of any third axis."""
-    values, stored = _amide_region(spectrum, order[0])
-    axes = list(stored)
+@dataclass(frozen=True, eq=False)
+class _Filter:
+    """Multiplies an axis's time points by `gain`, and leaves it with `size` points."""
+
+    gain: Floats
+    before: int
+    size: int
+
+    def matrix(self) -> Values:
+        impulses = fft.rfft(np.eye(self.before, dtype=np.float32))[:, : len(self.gain)]
+        return fft.irfft(impulses * (self.gain * self.size / self.before).astype("f4"), self.size)
+
+
+def condense(spectrum: Spectrum, order: tuple[int, ...], protons: slice = slice(None)) -> Cube:
+    """`order` gives the stored positions of the amide's H and N, and of any third axis.
+
+    Only the points `protons` of the first are used.
+    """
+    direct, stored = order[0], list(spectrum.axes)
+    ppm = stored[direct].ppm[protons]
+    stored[direct] = replace(stored[direct], size=len(ppm), first_ppm=float(ppm[0]))
+    region = [protons if k == direct else slice(None) for k in range(len(order))]
+    values, whitening = _whitened(spectrum, region, direct)
+    if not values.any():
+        raise PlaneopsError(f"{spectrum.path}: the spectrum holds only zeros. Process it again.")
     widths = line_widths(values)
-    # Spiky noise comes of a nonlinear reconstruction, whose distortions must not be amplified.
-    sample = np.moveaxis(values, order[0], 0)[:, :: max(1, values.size // 2**20)]
-    left = 1.0 if noise_level(sample) > SPIKY * spread(sample.ravel()) else RESIDUAL_WINDOW
-    for k in sorted(range(values.ndim), key=lambda k: k == order[0]):
-        if values.ndim == 3 and k != order[0]:
-            gain, size = _whitening(_noise_power(values, k), axes[k].size, left)
-        else:
-            gain, size = _smoothing(widths[k], axes[k].size)
-        values = _resample(values, k, gain, size)
-        axes[k] = replace(axes[k], size=size, step_ppm=axes[k].step_ppm * axes[k].size / size)
+    for k in (k for k in order if k not in whitening):
+        values = _smoothed(values, k, widths[k])
     values = np.ascontiguousarray(np.atleast_3d(values.transpose(order)))
-    values /= water_profile(values)[:, None, None]
-    values /= noise_level(values)
-    ordered = (*(axes[k] for k in order), NO_AXIS)[:3]
-    powers = tuple(_noise_power(values, k) for k in range(3))
-    return Cube(values, ordered, powers, (*(axes[k] == stored[k] for k in order), True)[:3])
+    water = water_profile(values)
+    values /= water[:, None, None]
+    values /= (noise := noise_level(values))
+    sizes = list(zip(order, values.shape, strict=False))
+    axes = [
+        replace(stored[k], size=n, step_ppm=stored[k].step_ppm * stored[k].size / n)
+        for k, n in sizes
+    ]
+    gains = [
+        np.pad(whitening[k].gain if k in whitening else [1.0], (0, n), "edge") for k, n in sizes
+    ]
+    undersampled = (*(n == stored[k].size for k, n in sizes), True)
+    powers = noise_powers(values)
+    unit = noise * water.astype(float)
+    return Cube(
+        values, (*axes, NO_AXIS)[:3], powers, undersampled[:3], (*gains, np.ones(1))[:3], unit
+    )
 
 
-def line_widths(values: Values) -> NDArray[np.float64]:
+def noise_powers(values: Values) -> tuple[Floats, ...]:
+    return tuple(_noise_power(values, k) for k in range(values.ndim))
+
+
+def line_widths(values: Values) -> Floats:
     """The full width at half height, in points along each axis, of the strongest peaks."""
     tops = _tops(values)
     widths = np.ones((len(tops), values.ndim))
     for row, top in zip(widths, tops, strict=True):
         for k in range(values.ndim):
-            line = values[(*top[:k], slice(None), *top[k + 1 :])] / values[tuple(top)]
+            line = values[(*top[:k], slice(None), *top[k + 1 :])] / (values[tuple(top)] or 1)
             row[k] = _half_width(line[top[k] :]) + _half_width(line[top[k] :: -1])
     return np.maximum(np.median(widths, axis=0), 1.0)
 
 
-def _tops(values: Values, count: int = 40) -> NDArray[np.intp]:
+def _whitened(
+    spectrum: Spectrum, region: list[slice], direct: int
+) -> tuple[Values, dict[int, _Filter]]:
+    """With the indirect axes of a 3D spectrum filtered; and those filters, by stored position."""
+    if len(region) == 2:
+        return spectrum.read(*region), {}
+    planes = range(spectrum.shape[0])[region[0]]
+    chosen = np.linspace(planes[0], planes[-1], SAMPLED_SLICES + 2)[1:-1].astype(int).tolist()
+    sample = np.concatenate([spectrum.read(slice(k, k + 1), *region[1:]) for k in chosen])
+    # Spiky noise comes of a nonlinear reconstruction, whose distortions must not be amplified.
+    by_proton = np.ascontiguousarray(np.moveaxis(sample, direct, 0))
+    left = (
+        1.0
+        if noise_level(by_proton)
+        > SPIKY * spread(sample.ravel()[:: sample.size // SAMPLED_POINTS | 1])
+        else RESIDUAL_WINDOW
+    )
+    filters = {k: _whitening(sample, k, left) for k in (1, 2) if k != direct}
+    matrices = {k: each.matrix() for k, each in filters.items()}
+    shape = [filters[k].size if k in filters else sample.shape[k] for k in (1, 2)]
+    values = np.empty((len(planes), *shape), np.float32)
+    # A tiled file is read fastest in whole tiles.
+    tile = getattr(spectrum.points, "tile", (1,))[0]
+    depth = max(1, SLAB_POINTS // sample[0].size // tile) * tile
+    for first in range(0, len(planes), depth):
+        advance(READING * first / len(planes))
+        part = planes[first : first + depth]
+        slab = spectrum.read(slice(part.start, part.stop), *region[1:])
+        if 2 in matrices:
+            slab = _resample(slab, 2, matrices[2])
+        if 1 in matrices:
+            np.matmul(matrices[1].T, slab, out=values[first : first + depth])
+        else:
+            values[first : first + depth] = slab
+    if direct:
+        filters[0] = _whitening(values, 0, left)
+        values = _resample(values, 0, filters[0].matrix())
+    return values, filters
+
+
+def _tops(values: Values) -> Indices:
     """The highest points of the strongest slices across the last axis; noise ridges excepted."""
     rows = values.reshape(-1, values.shape[-1]) if values.shape[-1] > 1 else values[..., 0]
-    heights = np.maximum(rows.max(axis=0), -rows.min(axis=0))
-    floor = np.median(np.abs(rows[:: max(1, len(rows) // 300) | 1]), axis=0)
-    merit = heights / np.maximum(floor, np.median(floor) + 1e-30)
-    columns = np.flatnonzero(merit == ndimage.maximum_filter1d(merit, 3))
-    columns = columns[np.argsort(-merit[columns])][:count]
-    columns = columns[merit[columns] >= min(12, merit.max())]
+    heights = np.maximum(rows.max(axis=0), -rows.min(axis=0)).astype(float)
+    floor = spread(rows[:: len(rows) // SAMPLED_ROWS | 1].T.copy())
+    clarity = heights / np.maximum(floor, np.median(floor) or heights.max() or 1)
+    columns = np.flatnonzero(clarity == ndimage.maximum_filter1d(clarity, 3))
+    columns = columns[np.argsort(-clarity[columns])][:SAMPLED_PEAKS]
+    columns = columns[clarity[columns] >= min(MEASURABLE, clarity.max())]
     flat = np.abs(rows[:, columns]).argmax(axis=0) * rows.shape[1] + columns
     return np.column_stack(np.unravel_index(flat, values.shape))
 
 
 def _half_width(flank: Values) -> float:
-    below = np.flatnonzero(flank < 0.5)
-    if not len(below):
-        return 0.5
-    k = below[0]
-    return float(k - (0.5 - flank[k]) / (flank[k - 1] - flank[k]))
+    k = np.argmax(flank < 0.5)
+    return float(k - (0.5 - flank[k]) / (flank[k - 1] - flank[k])) if k else 0.5
 
 
-def _amide_region(spectrum: Spectrum, proton: int) -> tuple[Values, tuple[Axis, ...]]:
-    axis = spectrum.axes[proton]
-    inside = np.flatnonzero((axis.ppm > AMIDE_PPM[0]) & (axis.ppm < AMIDE_PPM[1]))
-    if len(inside) < 8:
-        raise PlaneopsError(
-            f"{spectrum.path}: the proton axis runs from {axis.first_ppm:.1f} to "
-            f"{axis.last_ppm:.1f} ppm and misses the amides. Correct its referencing."
-        )
-    values = spectrum.read(*[slice(None)] * proton, slice(int(inside[0]), int(inside[-1]) + 1))
-    largest = max(values.max(), -values.min())
-    if not largest:
-        raise PlaneopsError(f"{spectrum.path}: the spectrum holds only zeros. Process it again.")
-    values /= largest  # keeps squares within single precision
-    cut = replace(axis, size=len(inside), first_ppm=float(axis.ppm[inside[0]]))
-    return values, (*spectrum.axes[:proton], cut, *spectrum.axes[proton + 1 :])
-
-
-def _noise_power(values: Values, axis: int) -> NDArray[np.float64]:
+def _noise_power(values: Values, axis: int) -> Floats:
     """The typical line's power at each time point, the largest being 1."""
     lines = np.moveaxis(values, axis, -1)
-    stride = max(1, round((values.size / values.shape[axis] / 1500) ** (1 / (values.ndim - 1))))
-    lines = lines[(slice(None, None, stride),) * (values.ndim - 1)].reshape(-1, lines.shape[-1])
-    power = np.median(np.abs(fft.rfft(lines[lines.any(axis=1)].astype(float))) ** 2, axis=0)
+    count = values.size // values.shape[axis]
+    lines = lines[
+        np.unravel_index(np.arange(0, count, count // SAMPLED_LINES | 1), lines.shape[:-1])
+    ]
+    if not (lines := lines[lines.any(axis=1)]).size:
+        return np.ones(values.shape[axis] // 2 + 1)
+    power = spread(np.abs(fft.rfft(lines)).T.copy()).astype(float) ** 2
     if len(power) > 3:
         power[0], power[-1] = power[1], power[-2]  # these two are real, so distributed otherwise
     power = ndimage.uniform_filter1d(power, 3, mode="nearest")
     return power / power.max() if power.any() else np.ones_like(power)
 
 
-def _whitening(
-    power: NDArray[np.float64], size: int, left: float
-) -> tuple[NDArray[np.float64], int]:
+def _whitening(values: Values, axis: int, left: float) -> _Filter:
+    power, size = _noise_power(values, axis), values.shape[axis]
     gain = 1 / np.sqrt(np.maximum(power, 0) + left)
-    floor = np.median(power[-max(3, len(power) // 10) :])
-    recorded = np.flatnonzero(power > 0.012 + 1.3 * floor)
+    late = np.median(power[-max(3, int(LATE * len(power))) :])
+    recorded = np.flatnonzero(power > RECORDED[0] + RECORDED[1] * late)
     end = recorded[-1] + 2 if len(recorded) else size
-    if 2 * OVERSAMPLING * end >= size or floor > 0.4:
-        return gain, size
-    return gain[:end], round(2 * OVERSAMPLING * end)
+    if 2 * OVERSAMPLING * end >= size or late > NOT_ZERO_FILLED:
+        return _Filter(gain, size, size)
+    return _Filter(gain[:end], size, round(2 * OVERSAMPLING * end))
 
 
-def _smoothing(width: float, size: int) -> tuple[NDArray[np.float64], int]:
-    wanted = max(16, round(size * POINTS_PER_LINE / width))
-    if wanted >= size:
-        return np.ones(size // 2 + 1), size
-    time = np.linspace(0, 1, wanted // 2)
-    return np.sin(np.pi / 2 * np.minimum(1, (1 - time) / 0.25)), wanted
+def _smoothed(values: Values, axis: int, width: float) -> Values:
+    """With no more points along an axis than lines of this width need."""
+    before = values.shape[axis]
+    size = max(FEWEST_POINTS, round(before * POINTS_PER_LINE / width))
+    if size >= before:
+        return values
+    time = np.linspace(0, 1, size // 2)
+    matrix = _Filter(np.sin(np.pi / 2 * np.minimum(1, (1 - time) / TAPER)), before, size).matrix()
+    # A point depends only on those near it, so the product is taken in blocks along the diagonal.
+    gaps = np.abs(np.arange(before)[:, None] * size / before - np.arange(size))
+    matrix *= np.cos(np.pi / 2 * np.clip(2 * gaps / KERNEL - 1, 0, 1)) ** 2 * (gaps < KERNEL)
+    lines = np.moveaxis(values, axis, -1)
+    flat = lines.reshape(-1, before)
+    smooth = np.empty((len(flat), size), np.float32)
+    for first in range(0, size, 2 * KERNEL):
+        block = slice(first, first + 2 * KERNEL)
+        low, high = np.flatnonzero(matrix[:, block].any(axis=1))[[0, -1]]
+        np.matmul(flat[:, low : high + 1], matrix[low : high + 1, block], out=smooth[:, block])
+    return np.moveaxis(smooth.reshape(*lines.shape[:-1], size), -1, axis)
 
 
-def _resample(values: Values, axis: int, gain: NDArray[np.float64], size: int) -> Values:
+def _resample(values: Values, axis: int, matrix: Values) -> Values:
     """Filter along one axis. As a matrix product this needs no copy of the large input."""
-    impulses = fft.rfft(np.eye(values.shape[axis], dtype=np.float32))[:, : len(gain)]
-    matrix = fft.irfft(impulses * gain, size).astype(np.float32)
+    before, size = matrix.shape
     if axis == values.ndim - 1:
-        return (values.reshape(-1, len(matrix)) @ matrix).reshape(*values.shape[:-1], size)
-    stacked = values.reshape(int(np.prod(values.shape[:axis])), len(matrix), -1)
+        return (values.reshape(-1, before) @ matrix).reshape(*values.shape[:-1], size)
+    stacked = values.reshape(int(np.prod(values.shape[:axis])), before, -1)
     return (matrix.T @ stacked).reshape(*values.shape[:axis], size, *values.shape[axis + 1 :])

@@ -1,20 +1,49 @@
-"""From a spectrum to its peaks, fitted once and then taken from the cache."""
+"""From a spectrum to its peaks, fitted once and then taken from the cache.
 
+>>> from planeops import Axis
+>>> n, h = np.ogrid[:64, :128]
+>>> values = 40 * np.exp(-((n - 20) ** 2 + (h - 50.5) ** 2) / 4)
+>>> values += np.random.default_rng(0).normal(size=values.shape)
+>>> axes = Axis("15N", 64, 130.0, -0.5, 60.8), Axis("1H", 128, 9.0, -0.02, 600.1)
+>>> found = fit(Spectrum(values, axes), order=(1, 0))
+>>> found.peaks.ppm[:, :2].round(2).tolist()
+[[7.99, 120.0]]
+"""
+
+import numpy as np
+
+from planeops.errors import PlaneopsError
 from planeops.peaks import cache
 from planeops.peaks.cube import condense
-from planeops.peaks.residual import Residual
+from planeops.peaks.result import Fitted
 from planeops.peaks.search import find_peaks
-from planeops.peaks.table import PeakTable
 from planeops.spectra.spectrum import Spectrum
 
+AMIDE_PPM = 4.0, 14.0  # from beyond the water to beyond any amide
+FEWEST_POINTS = 8  # of an axis: a line and some noise beside it
 
-def fit(spectrum: Spectrum, order: tuple[int, ...]) -> tuple[PeakTable, Residual]:
-    """`order` gives the stored positions of the amide's H and N, and of any third axis."""
-    entry = cache.entry(spectrum, order)
+
+def fit(spectrum: Spectrum, order: tuple[int, ...], protons: slice = slice(None)) -> Fitted:
+    """`order` gives the stored positions of the amide's H and N, and of any third axis.
+
+    Only the points `protons` of the first are used.
+    """
+    entry = cache.entry(spectrum, order, protons.indices(spectrum.shape[order[0]]))
     if entry and (kept := cache.load(entry)):
         return kept
-    model = find_peaks(condense(spectrum, order))
-    fitted = PeakTable.fitted(model), Residual.of(model)
+    fitted = Fitted.of(find_peaks(condense(spectrum, order, protons)))
     if entry:
         cache.store(entry, fitted)
     return fitted
+
+
+def fit_amides(spectrum: Spectrum, order: tuple[int, ...]) -> Fitted:
+    """Only where amide protons can lie."""
+    axis = spectrum.axes[order[0]]
+    inside = np.flatnonzero((axis.ppm > AMIDE_PPM[0]) & (axis.ppm < AMIDE_PPM[1]))
+    if len(inside) < FEWEST_POINTS:
+        raise PlaneopsError(
+            f"{spectrum.path}: the proton axis runs from {axis.first_ppm:.1f} to "
+            f"{axis.last_ppm:.1f} ppm and misses the amides. Correct its referencing."
+        )
+    return fit(spectrum, order, slice(int(inside[0]), int(inside[-1]) + 1))

@@ -21,7 +21,7 @@ class Residual:
 
     def shapes(self, axis: int, points: Floats) -> Values:
         """(position, point): a typical line at each position."""
-        return self.lines[axis].shapes(points, 0 * points)[:, 0].copy()
+        return self.lines[axis].drawn(points, 0 * points)
 
     def traces(self, amides: Floats) -> Values:
         """(amide, point): along the third axis, at rows of H and N in points."""

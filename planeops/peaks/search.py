@@ -2,6 +2,12 @@
 
 Wiggles and overlapped peaks are told apart by subtraction. A maximum counts only if it stands out
 from all that could fake it there: the noise, the ridges through it, and the misfit of strong peaks.
+Its local noise, in units of the cube's, is
+
+    s^2 = max(1, ridge)^2 + e^2 sum_k (a_k reach_k)^2
+
+where `ridge` is the spread of the residual along the indirect axes, e the measured error of the
+line shapes, and `reach` a bound on peak k's line and wiggles there.
 """
 
 from dataclasses import replace
@@ -10,55 +16,85 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planeops.arrays import Floats, Indices, Values
-from planeops.peaks.cube import Cube, line_widths
+from planeops.peaks.cube import Cube, line_widths, noise_powers
 from planeops.peaks.lines import Line
-from planeops.peaks.model import Model, Peaks
+from planeops.peaks.model import BLOCK_POINTS, Model, Parameters
 from planeops.spectra.noise import spread
+from planeops.workers import advance
 
-SIGNIFICANT = 4.5  # standard deviations; a million points of noise give about seven such peaks
+# In standard deviations of the local noise:
+SIGNIFICANT = 4.5  # a million points of noise give about seven such peaks
 CANDIDATE = 3.6  # a significant peak that lies between points may show no more than this
-ROUNDS = 6
+WORTH_FITTING = 0.95 * SIGNIFICANT  # its top, read between points, is that close to the fit's
+VANISHED = 2.0  # a peak of less height stands in for no other
+STRANGER = 3.0  # of a section from the others, at one distance from their peaks
+
+# Measured on recorded spectra:
 RIDGE = 0.02  # the noise ridge through a peak is at most this share of its height
-MOST_CANDIDATES = 2500  # in a round
-SHAPE_PEAKS = 50  # the strongest peaks, from which line shapes are measured
 # Amide proton widths vary about twofold; on the indirect axes the window hides most variation.
 DECAY_SD = np.array([0.25, 0.08, 0.08])
 SHAPE_ERROR = 0.008, 0.04  # least and most, as a share of a peak's height
+BY_CHANCE = 0.87  # discounts the spread of one line of points, which is uncertain by a tenth
+
+PLACES = 128  # compared with all peaks at a time, so that memory does not grow as their square
+
+# Chosen on the benchmark:
+RESHAPINGS = 2, 1, 1, 0, 0, 0  # how often the lines are measured again, in each round
+FEW = 1 / 50  # of the peaks: a round that gains no more than this is the last
+MOST_CANDIDATES = 2500  # in a round
+SHAPE_PEAKS = 50  # the strongest peaks, from which line shapes are measured
+ERROR_PEAKS, ERROR_QUANTILE, ERROR_FACTOR = 30, 0.25, 2.0  # and their error: see `_shape_error`
+BEST_SECTION = 0.003  # the least error of a section, as a share of its peak's height
+WIGGLE_MARGIN = 1.2  # by which a new peak must pass what a stronger new one's wiggles could reach
+INTERCHANGEABLE = 0.9  # line widths within which either of two peaks could do for both
+FREE_HEIGHT, FREE_POSITION = 1e6, 2.0  # the priors' deviations, in noise and in line widths
 
 
 def find_peaks(cube: Cube) -> Model:
     widths = line_widths(cube.values)
     lines = tuple(map(Line.gaussian, cube.values.shape, widths, cube.undersampled))
-    model = Model(cube, lines, free_peaks(np.zeros((0, 4)), widths))
-    for round_ in range(ROUNDS):
-        found = _candidates(model, 2 * SHAPE_PEAKS if round_ == 0 else MOST_CANDIDATES)
-        if len(found) <= len(model.peaks) // 50 and (round_ > 2 or not len(model.peaks)):
+    model = Model(cube, lines, _free(np.zeros((0, 4)), widths))
+    for round_, reshapings in enumerate(RESHAPINGS):
+        advance((round_ + 2) / (len(RESHAPINGS) + 2))  # condensing took as long as two rounds
+        found = _candidates(model, MOST_CANDIDATES if round_ else 2 * SHAPE_PEAKS)
+        before = len(model.peaks)
+        if not before + len(found):
             break
-        model = model.with_peaks(model.peaks + found).improved()
-        for _ in range((2, 1, 1)[round_] if round_ < 3 else 0):
-            model = _reshaped(model).improved()
-        model = settled(model)
-    return settled(model)
+        model.exchange(np.zeros(before, bool), found)
+        model.improve()
+        if reshapings and cube.values.shape[2] == 1:
+            # Most lines of a 2D spectrum cross a peak, so only its residual shows its noise.
+            model.cube = replace(cube, noise_power=noise_powers(model.residual))
+        for _ in range(reshapings):
+            _reshape(model)
+            model.improve()
+        _settle(model)
+        # Later rounds would only find, and drop again, the same borderline maxima.
+        if len(model.peaks) <= (1 + FEW) * before:
+            break
+    _settle(model)
+    return model
 
 
-def settled(model: Model) -> Model:
+def _settle(model: Model) -> None:
     """Drop the peaks that the data do not need, and fit the rest."""
-    if not len(model.peaks):
-        return model
-    noise = local_noise(model, model.peaks.position, own=True)
-    significance = model.significance() * model.peaks.noise / noise
-    model = model.with_peaks(replace(model.peaks, noise=noise)[~_needless(model, significance)])
-    return model.improved() if len(model.peaks) else model
+    if len(model.peaks):
+        noise = _local_noise(model, model.peaks.position, own=True)
+        significance = model.significance() * model.peaks.noise / noise
+        needless = _needless(model, significance)
+        model.peaks = replace(model.peaks, noise=noise)
+        model.exchange(needless, model.peaks[np.zeros(0, int)])
+        model.improve()
 
 
-def free_peaks(start: Floats, widths: Floats) -> Peaks:
+def _free(start: Floats, widths: Floats) -> Parameters:
     """From rows of height and position."""
     value = np.hstack([start, np.zeros((len(start), 3))])
-    sd = np.tile(np.r_[1e6, 2 * widths, DECAY_SD], (len(value), 1))
-    return Peaks(value, value.copy(), sd, np.ones(len(value)))
+    sd = np.tile(np.r_[FREE_HEIGHT, FREE_POSITION * widths, DECAY_SD], (len(value), 1))
+    return Parameters(value, value.copy(), sd, np.ones(len(value)))
 
 
-def local_noise(model: Model, places: Floats, own: bool = False) -> Floats:
+def _local_noise(model: Model, places: Floats, own: bool = False) -> Floats:
     """What a peak at each place must stand out from. `own`: the places are the model's peaks."""
     h, n, x = _nearest(places, model.residual)
     ridges = spread(model.residual[h, :, x])
@@ -66,36 +102,39 @@ def local_noise(model: Model, places: Floats, own: bool = False) -> Floats:
         ridges = np.maximum(ridges, spread(model.residual[h, n]))
     else:  # peaks yet to be found may fill most of a crowded 2D spectrum's column
         ridges = np.minimum(ridges, RIDGE * np.abs(model.cube.values[h, :, 0]).max(axis=1))
-    reach = _reach(places, model.peaks.position, model.widths)
-    if own:
-        np.fill_diagonal(reach, 0)
-    misfit = _shape_error(model) * np.sqrt(reach**2 @ model.peaks.height**2)
-    # The spread of one line of points is itself uncertain by about a tenth.
-    return np.hypot(np.maximum(1, 0.87 * ridges), misfit)
+    squares, power = (model.peaks.height**2).astype(np.float32), np.zeros(len(places))
+    for first in range(0, len(places), PLACES):
+        reach = _reach(places[first : first + PLACES], model.peaks.position, model.widths)
+        if own:
+            np.fill_diagonal(reach[:, first:], 0)
+        power[first : first + PLACES] = np.square(reach, out=reach) @ squares
+    return np.hypot(np.maximum(1, BY_CHANCE * ridges), _shape_error(model) * np.sqrt(power))
 
 
-def _candidates(model: Model, most: int) -> Peaks:
-    residual = model.residual
-    where = _extremes(residual, most)
-    heights = residual[tuple(where.T)].astype(float)
-    noise = local_noise(model, where.astype(float))
-    keep = np.abs(heights) > CANDIDATE * noise
-    where, heights, noise = where[keep], heights[keep], noise[keep]
-    places = where.astype(float)
-    wiggles = (np.tril(_reach(places, places, model.widths), -1) * np.abs(heights)).max(
-        1, initial=0
-    )
-    offsets, gain = _between_points(residual, where)
-    places, heights = places + offsets, heights * gain
-    found = replace(free_peaks(np.column_stack([heights, places]), model.widths), noise=noise)
-    return found[np.abs(heights) > np.maximum(1.2 * wiggles, 0.95 * SIGNIFICANT * noise)]
+def _candidates(model: Model, most: int) -> Parameters:
+    where = _extremes(model.residual, most)
+    tops = model.residual[tuple(where.T)].astype(float)
+    offsets, gain = _between_points(model.residual, where)
+    high = np.abs(tops * gain) > WORTH_FITTING  # most are noise, and need no closer look
+    where, tops, offsets, heights = where[high], tops[high], offsets[high], (tops * gain)[high]
+    noise = _local_noise(model, where.astype(float))
+    found = _free(np.column_stack([heights, where + offsets]), model.widths)
+    keep = np.abs(tops) > CANDIDATE * noise
+    found, places = replace(found, noise=noise)[keep], where[keep].astype(float)
+    reach = np.tril(_reach(places, places, model.widths), -1)
+    wiggles = (reach * np.abs(tops[keep]).astype(np.float32)).max(axis=1, initial=0)
+    least = np.maximum(WIGGLE_MARGIN * wiggles, WORTH_FITTING * found.noise)
+    return found[np.abs(found.height) > least]
 
 
 def _extremes(values: Values, most: int) -> Indices:
     """The local maxima of the magnitude, strongest first."""
     flat = values.reshape(-1)
-    index = np.flatnonzero((flat > CANDIDATE) | (flat < -CANDIDATE))
-    where = np.column_stack(np.unravel_index(index, values.shape))
+    index = [
+        first + np.flatnonzero(np.abs(flat[first : first + BLOCK_POINTS]) > CANDIDATE)
+        for first in range(0, len(flat), BLOCK_POINTS)
+    ]
+    where = np.column_stack(np.unravel_index(np.concatenate(index), values.shape))
     for step in *np.eye(3, dtype=int), *-np.eye(3, dtype=int):
         here = values[tuple(where.T)]
         where = where[np.abs(here) >= np.sign(here) * values[_nearest(where + step, values)]]
@@ -108,7 +147,8 @@ def _between_points(values: Values, where: Indices) -> tuple[Floats, Floats]:
     offsets, gain = [], np.ones(len(where))
     for step in np.eye(3, dtype=int):
         low, high = (values[_nearest(where + s, values)] / top for s in (-step, step))
-        offsets.append(np.clip((high - low) / np.maximum(2 * (2 - low - high), 1e-6), -0.5, 0.5))
+        curvature = np.maximum(2 - low - high, np.finfo(np.float32).eps)
+        offsets.append(np.clip((high - low) / curvature / 2, -0.5, 0.5))
         gain *= 1 + (high - low) * offsets[-1] / 4
     return np.column_stack(offsets), gain
 
@@ -121,16 +161,15 @@ def _nearest(places: Floats | Indices, values: Values) -> tuple[Indices, ...]:
 def _reach(places: Floats, peaks: Floats, widths: Floats) -> Values:
     """(place, peak): a bound on the peak's line and wiggles there, as a share of its height."""
     reach = np.ones((len(places), len(peaks)), np.float32)
+    gaps = np.empty_like(reach)
     for here, there, width in zip(places.T, peaks.T, widths, strict=True):
-        gaps = np.subtract.outer(
-            *(np.float32(2 / width) * v.astype(np.float32) for v in (here, there))
-        )
+        np.subtract.outer(*((2 * v / width).astype(np.float32) for v in (here, there)), out=gaps)
         reach /= np.maximum(np.abs(gaps, out=gaps), 1, out=gaps)
     return reach
 
 
-def _strongest(model: Model) -> Indices:
-    return np.argsort(-np.abs(model.peaks.height))[:SHAPE_PEAKS]
+def _strongest(model: Model, count: int) -> Parameters:
+    return model.peaks[np.argsort(-np.abs(model.peaks.height))[:count]]
 
 
 def _shape_error(model: Model) -> float:
@@ -140,51 +179,52 @@ def _shape_error(model: Model) -> float:
     """
     if not len(model.peaks):
         return 0.0
-    peaks, residual = model.peaks[_strongest(model)[:30]], model.residual
+    peaks, residual = _strongest(model, ERROR_PEAKS), model.residual
     around = (np.indices((3, 3, 3)).reshape(3, -1).T - 1) * np.maximum(1, model.widths / 2)
-    power = np.mean([residual[_nearest(peaks.position + a, residual)] ** 2 for a in around], axis=0)
+    power = (residual[_nearest(peaks.position + around[:, None], residual)] ** 2).mean(axis=1)
     shares = np.sqrt(np.maximum(power - 1, 0)) / np.abs(peaks.height)
-    return float(np.clip(2 * np.quantile(shares, 0.25), *SHAPE_ERROR))
+    return float(np.clip(ERROR_FACTOR * np.quantile(shares, ERROR_QUANTILE), *SHAPE_ERROR))
 
 
-def _reshaped(model: Model) -> Model:
+def _reshape(model: Model) -> None:
     """Measure the lines again, on sections through strong peaks with all others subtracted."""
-    rows = _strongest(model)
-    peaks, nearest = model.peaks[rows], _nearest(model.peaks.position[rows], model.residual)
-    own = [shape[rows, 0] for shape in model.shapes]
+    peaks, old, before = _strongest(model, SHAPE_PEAKS), model.lines, model.misfit
+    nearest, own = _nearest(peaks.position, model.residual), model.drawn(peaks)
     at_point = np.array(
-        [line[np.arange(len(rows)), k] for line, k in zip(own, nearest, strict=True)]
+        [line[np.arange(len(peaks)), k] for line, k in zip(own, nearest, strict=True)]
     )
     lines = []
-    for axis, line in enumerate(model.lines):
+    for axis, line in enumerate(old):
         height = peaks.height * np.delete(at_point, axis, axis=0).prod(axis=0)
         others = nearest[:axis] + nearest[axis + 1 :]
         misfit = np.moveaxis(model.residual, axis, -1)[others] / height[:, None]
         gaps = np.arange(line.size) - nearest[axis][:, None]
         misfit = _without_strangers(misfit, gaps % line.size)
-        sd = np.hypot(np.sqrt((misfit**2).mean(axis=1)), 0.003)
+        sd = np.hypot(np.sqrt((misfit**2).mean(axis=1)), BEST_SECTION)
         lines.append(
             line.refitted(own[axis] + misfit, peaks.position[:, axis], peaks.decay[:, axis], sd)
         )
-    reshaped = replace(model, lines=tuple(lines))
-    return reshaped if reshaped.misfit < model.misfit else model
+    model.reshape(tuple(lines))
+    if not model.misfit < before:
+        model.reshape(old)
 
 
 def _without_strangers(misfit: Floats, gaps: Indices) -> Floats:
     """Clip what only a few sections show at a given distance from their peak: other peaks."""
-    aligned = np.take_along_axis(misfit, np.argsort(gaps, axis=1), axis=1)
+    aligned = np.empty_like(misfit)
+    np.put_along_axis(aligned, gaps, misfit, axis=1)
     middle = np.median(aligned, axis=0)
-    limit = 3 * spread((aligned - middle).T)
+    limit = STRANGER * spread((aligned - middle).T)
     # Nor is a level baseline part of a line: in a crowded column it is the tails of all the others.
     return np.clip(misfit, (middle - limit)[gaps], (middle + limit)[gaps]) - np.median(middle)
 
 
 def _needless(model: Model, significance: Floats) -> NDArray[np.bool_]:
     """Of peaks that could stand in for each other, only the least significant goes at a time."""
-    peaks = model.peaks
-    merit = significance + 1e-9 * np.arange(len(peaks))
-    gaps = (peaks.position[model.groups] - peaks.position[:, None]) / model.widths
-    close = np.linalg.norm(gaps, axis=2) < 0.9
-    least = merit <= np.where(close, merit[model.groups], np.inf).min(axis=1)
-    least |= np.abs(peaks.height) < 2 * peaks.noise
+    peaks, groups = model.peaks, model.groups()
+    rank = np.argsort(np.argsort(significance, kind="stable"))
+    gaps = (peaks.position[groups] - peaks.position[:, None]) / model.widths
+    close = np.linalg.norm(gaps, axis=2) < INTERCHANGEABLE
+    least = rank <= np.where(close, rank[groups], len(rank)).min(axis=1)
+    least |= np.abs(peaks.height) < VANISHED * peaks.noise
     return (significance < SIGNIFICANT) & least

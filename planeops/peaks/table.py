@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planeops.arrays import Floats, Indices
-from planeops.peaks.model import HEIGHT, POSITION, Model
 
 # A typical list's line widths in ppm, and its errors as a share of them: a list states neither.
 LISTED_WIDTH = {"H": 0.04, "N": 0.5, "carbonyl": 0.3, "13C": 0.9, "15N": 0.6, "1H": 0.08}
@@ -27,19 +26,6 @@ class PeakTable:
     significance: Floats
     decay: Floats  # of the proton line; see `Line`
     width: Floats  # (3,): of a typical line, at half height
-
-    @classmethod
-    def fitted(cls, model: Model) -> "PeakTable":
-        steps = np.abs([axis.step_ppm for axis in model.cube.axes])
-        peaks = model.peaks
-        errors = model.errors() if len(peaks) else np.zeros((0, 7))
-        significance = model.significance() if len(peaks) else np.zeros(0)
-        ppm, sd = model.cube.ppm(peaks.position), errors[:, POSITION] * steps
-        decay, width = peaks.decay[:, 0], model.widths * steps
-        found = cls(ppm, sd, peaks.height, errors[:, HEIGHT], significance, decay, width)
-        # At an end of the proton window, the flank of a peak beyond it looks like a peak.
-        inward = np.minimum(peaks.position[:, 0], model.lines[0].size - 1 - peaks.position[:, 0])
-        return found[inward > model.widths[0]]
 
     @classmethod
     def listed(cls, ppm: Floats, heights: Floats, nucleus: str | None) -> "PeakTable":

@@ -81,11 +81,11 @@ def lowest_level(plane: Grid) -> float:
     return float(max(DETECTABLE * plane.noise, WIGGLES * typical, 1e-30))
 
 
-def frame(ax: Axes, plane: Grid) -> None:
-    """Zoom to where the plane has peaks."""
-    level = plane.levelled().values * plane.sign > FRAMED * lowest_level(plane)
+def frame(ax: Axes, *planes: Grid) -> None:
+    """Zoom to where the planes have peaks."""
+    levels = [(p.axes, p.levelled().values * p.sign > FRAMED * lowest_level(p)) for p in planes]
     for k, limits in enumerate(("ylim", "xlim")):
-        ppm = plane.axes[k].ppm[level.any(axis=1 - k)]
+        ppm = np.concatenate([axes[k].ppm[level.any(axis=1 - k)] for axes, level in levels])
         if len(ppm) > 1:
             margin = MARGIN * np.ptp(ppm)
             ax.set(**{limits: (ppm.max() + margin, ppm.min() - margin)})
@@ -121,7 +121,7 @@ def plot(
             draw(ax, plane, shade, None, levels if len(below) > 1 else None, 0.5)
         lowest = _share_of_top(top, PRODUCT_FLOOR) if len(below) == 1 else None
         draw(ax, top, shades[0], None, lowest if levels is None else levels, 0.7)
-        frame(ax, below[-1])
+        frame(ax, *planes)
         names = legend or [plane.title or f"plane {k}" for k, plane in enumerate(planes, 1)]
         keys = [Line2D([], [], color=shade) for shade in shades]
         ax.legend(keys, map(_literal, names), fontsize=8, loc="upper left")

@@ -36,7 +36,7 @@ LONGEST = 100  # terms; Python's stack ends a little beyond
 NUMBER = r"(?:\d+(?:\.(?!\.)\d*)?|\.\d+)(?:[eE][+-]?\d+)?"
 NAME_CHARACTER = r"""[^\s&|~()*+,@='"]"""
 NAME = rf"""'[^']+'|"[^"]+"|{NAME_CHARACTER}+"""
-AXIS = r"[A-Za-z]\w*'?"
+AXIS = r"(?:[A-Z]\w*'?|index2?)"
 # From the loosest. Only these have a meaning with a number on either side.
 OPERATORS: tuple[dict[str, Callable[[Any, Any], Any]], ...] = (
     {"|": operator.or_},

@@ -6,6 +6,7 @@ from math import nan
 from typing import Any
 
 from planeops.errors import PlaneopsError
+from planeops.spectra.axis import Axis
 
 
 @dataclass(frozen=True, repr=False)
@@ -26,6 +27,7 @@ class Peak:
     widths: Mapping[str, float] = field(default_factory=dict, compare=False)  # at half height
     height_sd: float | None = None
     significance: float | None = None  # in standard deviations of the local noise
+    doubt: str = ""  # why it was set aside, if it was
 
     @classmethod
     def at(cls, ppm: Mapping[str, float], height: float, **more: Any) -> "Peak":
@@ -39,29 +41,40 @@ class Peak:
 
 
 class Peaks(list[Peak]):
-    """A list of peaks, the strongest first.
+    """A list of peaks, the strongest first. Those in doubt are not in it, but in `aside`.
 
-    >>> peaks = Peaks([Peak.at({"H": 8.3, "N": 121.4}, 5e4)], {"N": "15N", "H": "1H"}, "hsqc")
+    >>> axes = {"N": Axis("15N", 64, 130.0, -0.5, 60.8), "H": Axis("1H", 128, 9.0, -0.02, 600.1)}
+    >>> peaks = Peaks([Peak.at({"H": 8.3, "N": 121.4}, 5e4)], axes, "hsqc")
     >>> peaks
     <1 peak of hsqc, the strongest Peak(H=8.3, N=121.4, height=5e+04)>
     >>> list(peaks.columns())[:3]
     ['H', 'N', 'height']
     """
 
-    def __init__(self, peaks: Iterable[Peak], nuclei: Mapping[str, str], title: str) -> None:
-        """`nuclei` are by the axes' names, in the order that the file stores them."""
-        super().__init__(sorted(peaks, key=lambda peak: -abs(peak.height)))
-        self.nuclei, self.title = nuclei, title
+    def __init__(self, peaks: Iterable[Peak], axes: Mapping[str, Axis], title: str) -> None:
+        """`axes` are by their names, in the order that the file stores them."""
+        ranked = sorted(peaks, key=lambda peak: -abs(peak.height))
+        super().__init__(peak for peak in ranked if not peak.doubt)
+        self.aside = [peak for peak in ranked if peak.doubt]
+        self.axes, self.title = axes, title
 
-    def columns(self) -> dict[str, list[float]]:
+    def with_aside(self) -> "Peaks":
+        """With those in doubt too, after the others."""
+        every = Peaks((), self.axes, self.title)
+        every += [*self, *self.aside]
+        return every
+
+    def columns(self) -> dict[str, list[Any]]:
         """Shifts, heights, their errors and the widths. What is not known is NaN."""
-        names = sorted(self.nuclei, key=lambda name: (len(name), "HNC".find(name[0]) % 4))
+        names = sorted(self.axes, key=lambda name: (len(name), "HNC".find(name[0]) % 4))
         spectral = [name for name in names if not name.startswith("index")]
-        table = {name: [peak.ppm[name] for peak in self] for name in names}
+        table: dict[str, list[Any]] = {name: [peak.ppm[name] for peak in self] for name in names}
         for name in "height", "height_sd", "significance":
             table[name] = [nan if (x := getattr(peak, name)) is None else x for peak in self]
         table |= {f"sd_{name}": [peak.sd.get(name, nan) for peak in self] for name in spectral}
-        return table | {f"width_{n}": [peak.widths.get(n, nan) for peak in self] for n in spectral}
+        table |= {f"width_{n}": [peak.widths.get(n, nan) for peak in self] for n in spectral}
+        doubts = [peak.doubt for peak in self]
+        return table | ({"doubt": doubts} if any(doubts) else {})
 
     def to_pandas(self) -> Any:
         """The `columns` as a DataFrame."""
@@ -75,4 +88,5 @@ class Peaks(list[Peak]):
 
     def __repr__(self) -> str:
         count = f"{len(self)} peak{'s' * (len(self) != 1)}" + f" of {self.title}" * bool(self.title)
+        count += f" ({len(self.aside)} more set aside)" * bool(self.aside)
         return f"<{count}, the strongest {self[0]!r}>" if self else f"<{count}>"

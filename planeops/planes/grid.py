@@ -62,6 +62,7 @@ class Grid:
     title: str = ""
     _: KW_ONLY
     ridges: Ridges | None = None  # measured from the values, unless given
+    transposed: bool = False  # whether its file has the columns as its slower axis
 
     def __post_init__(self) -> None:
         if np.shape(self.values) != (sizes := tuple(axis.size for axis in self.axes)):
@@ -118,7 +119,7 @@ class Grid:
 
     def shifted(self, **ppm: float) -> Self:
         """The same points, each read so much higher."""
-        rows, columns = (offset or 0.0 for offset in self.by_axis(ppm))
+        rows, columns = self.numbers(ppm)
         ridges = replace(self.known_ridges, ppm=self.known_ridges.ppm + columns)
         axes = self.axes[0].shifted(rows), self.axes[1].shifted(columns)
         return replace(self, axes=axes, ridges=ridges)
@@ -148,6 +149,13 @@ class Grid:
                 f"This plane has no {min(unknown)} axis. Choose from {', '.join(self.names)}."
             )
         return [given.get(name) for name in self.names]
+
+    def numbers(self, given: Mapping[str, float]) -> list[float]:
+        """As `by_axis`, with zero where nothing is given."""
+        numbers = [0.0 if number is None else number for number in self.by_axis(given)]
+        if not all(np.isscalar(number) and np.isfinite(number) for number in numbers):
+            raise PlaneopsError("Give one number of ppm for an axis here, not a range.")
+        return numbers
 
     def __repr__(self) -> str:
         title = f" {self.title}" * bool(self.title)

@@ -1,17 +1,103 @@
-"""Finding the peaks of a plane or a spectrum."""
+"""Finding the peaks of a plane or a spectrum: by the fitter, or as maxima."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
+from planeops.arrays import Floats
+from planeops.errors import PlaneopsError
 from planeops.planes.found import Peak, Peaks
 from planeops.planes.grid import DETECTABLE, Grid
+from planeops.spectra.axis import Axis
+from planeops.spectra.spectrum import Spectrum
+
+FEWEST_POINTS = 16  # of an axis, to measure a line and the noise beside it
 
 
 def plane_peaks(plane: Grid, signs: tuple[int, ...], threshold: float | None, fit: bool) -> Peaks:
-    found = [peak for sign in signs for peak in _maxima(plane, sign, threshold)]
-    nuclei = {name: axis.nucleus for name, axis in zip(plane.names, plane.axes, strict=True)}
-    return Peaks(found, nuclei, plane.title)
+    if plane.axes[0].is_pseudo:
+        found = [peak for sign in signs for peak in _row_maxima(plane, sign)]
+    elif fit and plane.values.any():
+        spectrum = Spectrum(plane.values, plane.axes)
+        found = list(fitted(spectrum, (1, 0), plane.axes[::-1], plane.names[::-1]))
+        found = [peak for peak in found if np.sign(peak.height) in signs]
+    else:
+        found = [peak for sign in signs for peak in _maxima(plane, sign, threshold)]
+        threshold = None
+    step = -1 if plane.transposed else 1
+    return listed(found, plane.names[::step], plane.axes[::step], plane.title, threshold)
+
+
+def listed(
+    peaks: Iterable[Peak],
+    names: Sequence[str],
+    axes: Sequence[Axis],
+    title: str,
+    threshold: float | None,
+) -> Peaks:
+    """Those above a share of the highest. The axes are in the order that the file stores them."""
+    peaks = list(peaks)
+    least = (threshold or 0) * max((abs(peak.height) for peak in peaks), default=0)
+    kept = (peak for peak in peaks if abs(peak.height) >= least)
+    return Peaks(kept, dict(zip(names, axes, strict=True)), title)
+
+
+def fitted(
+    spectrum: Spectrum, order: tuple[int, ...], axes: Sequence[Axis], names: Sequence[str]
+) -> Iterator[Peak]:
+    """`axes` and `names` are in that `order`, and the axes may be shifted from the spectrum's."""
+    from planeops.peaks.doubts import doubts
+    from planeops.peaks.fitting import fit
+    from planeops.peaks.search import SIGNIFICANT
+
+    if min(spectrum.shape) < FEWEST_POINTS:
+        raise PlaneopsError(
+            f"Peaks cannot be fitted to {' x '.join(map(str, spectrum.shape))} points. Give "
+            f"{FEWEST_POINTS} or more on each axis, or take a plane's maxima with `fit=False`."
+        )
+    result = fit(spectrum, order)
+    table = result.peaks
+    offsets = [a.first_ppm - spectrum.axes[k].first_ppm for a, k in zip(axes, order, strict=True)]
+
+    def named(row: Floats) -> dict[str, float]:
+        return dict(zip(names, row.tolist(), strict=False))
+
+    # A plane has fewer points than a cube, for its noise to fake a peak in.
+    rows = np.flatnonzero(table.significance > (DETECTABLE if len(order) == 3 else SIGNIFICANT))
+    at_edge = np.zeros(len(rows), bool)
+    for ppm, axis in zip(
+        table.ppm[rows].T[1:], (spectrum.axes[k] for k in order[1:]), strict=False
+    ):
+        at_edge |= np.abs(ppm[:, None] - (axis.first_ppm, axis.last_ppm)).min(axis=1) < abs(
+            axis.step_ppm
+        )
+    places = table.ppm[rows] / table.width * (np.arange(3) < len(order))
+    remarks = doubts(places, result.heights[rows], table.significance[rows], at_edge)
+    for k, doubt in zip(rows, remarks, strict=True):
+        height = float(result.heights[k])
+        yield Peak.at(
+            named(table.ppm[k, : len(order)] + offsets),
+            height,
+            sd=named(table.sd[k]),
+            widths=named(result.widths[k]),
+            height_sd=float(abs(height * table.height_sd[k] / table.height[k])),
+            significance=float(table.significance[k]),
+            doubt=doubt,
+        )
+
+
+def _row_maxima(plane: Grid, sign: int) -> Iterator[Peak]:
+    """Of a series of 1D spectra. Noise on a broad line's flank has no prominence, so is no peak."""
+    from scipy.signal import find_peaks
+
+    (rows, columns), least = plane.axes, DETECTABLE * plane.noise
+    for index, line in zip(rows.ppm.tolist(), plane.values * sign, strict=True):
+        tops, found = find_peaks(line, height=least, prominence=2 * least, width=0)
+        for k, width in zip(tops, found["widths"] * abs(columns.step_ppm), strict=True):
+            ppm = dict(zip(plane.names, (index, float(columns.ppm[k])), strict=True))
+            known = {"widths": {plane.names[1]: float(width)}, "height_sd": plane.noise}
+            significance = float(line[k] / plane.noise) if plane.noise else None
+            yield Peak.at(ppm, float(sign * line[k]), significance=significance, **known)
 
 
 def _maxima(plane: Grid, sign: int, threshold: float | None) -> Iterator[Peak]:

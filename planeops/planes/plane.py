@@ -283,6 +283,7 @@ class Plane(Grid):
             noise,
             self.sign,
             ridges=Ridges(axes[1].ppm, local / noise) if noise else NO_RIDGES,
+            transposed=self.transposed,
             both_signs=self.both_signs or other.both_signs,
         )
 
@@ -312,12 +313,8 @@ class Plane(Grid):
         )
 
     def _points(self, ppm: Mapping[str, float]) -> Floats:
-        sizes, spans = [x or 0.0 for x in self.by_axis(ppm)], [a.width_ppm for a in self.axes]
-        if (
-            not ppm
-            or not all(np.isscalar(x) for x in sizes)
-            or (np.clip(sizes, 0, spans) != sizes).any()
-        ):
+        sizes, spans = self.numbers(ppm), [axis.width_ppm for axis in self.axes]
+        if not ppm or (np.clip(sizes, 0, spans) != sizes).any():
             raise PlaneopsError(
                 f"Give a width for {' or '.join(self.names)}, from 0 to the axis's own, in ppm."
             )

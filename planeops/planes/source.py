@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from planeops.arrays import Floats, Values
 from planeops.errors import PlaneopsError
+from planeops.planes.found import Peaks
 from planeops.planes.grid import Grid, Ridges, Window, axis_names, check_range, spans
 from planeops.planes.plane import Plane
 from planeops.spectra.axis import Axis
@@ -138,6 +139,26 @@ class Source:
         values = np.tensordot(block, weights[1], (1, 0)).T
         return Plane(values, (self.axes[2], columns), self.noise, self.calibration.sign)
 
+    def peaks(self, threshold: float | None = None) -> Peaks:
+        """Fitted, of both signs; the strongest first. `threshold` is a share of the highest.
+
+        Those of a series are each plane's own, with its `index`.
+        """
+        from planeops.planes import picking
+
+        if self.axes[-1].is_pseudo:
+            found = []
+            for index, plane in enumerate(self):
+                found += [
+                    replace(p, ppm={**p.ppm, self.names[2]: index})
+                    for p in plane.peaks().with_aside()
+                ]
+        else:
+            found = list(picking.fitted(self.spectrum, self.order, self.axes, self.names))
+        stored = np.argsort(self.order).tolist()
+        names, axes = [self.names[k] for k in stored], [self.axes[k] for k in stored]
+        return picking.listed(found, names, axes, self.experiment.title, threshold)
+
     def strips(
         self,
         positions: Iterable[Any],
@@ -155,10 +176,8 @@ class Source:
             raise PlaneopsError("Give some positions for strips, and a label for each or for none.")
         planes = []
         for (h, n), label in zip(pairs, labels or [""] * len(pairs), strict=True):
-            self.axes[0].index(h)
-            strip = self.plane(**{second: n}).region(**{first: (h - width / 2, h + width / 2)})
             title = f"{label}\n{second} {n:.2f}".strip()
-            planes.append(replace(strip, title=title, sign=self.calibration.sign))
+            planes.append(replace(self.strip(h, n, width), title=title))
         contours.strips(figure := contours.new_figure(shown=True), planes, levels)
         figure.suptitle(self.experiment.title, size=10)
         return figure
@@ -222,7 +241,8 @@ class Source:
         values = values.T
         if across not in (0, 1):
             values, rows = self._unfolded(values, rows)
-        return Plane(values, (rows, columns), noise, 1, title)
+        of_columns, of_rows = (stored for k, stored in enumerate(self.order) if k != across)
+        return Plane(values, (rows, columns), noise, 1, title, transposed=of_columns < of_rows)
 
     def _signed(self, plane: Plane, sign: int | None) -> Plane:
         """Of an unknown experiment, the strongest peak gives the sign, and all peaks count."""

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 MAD_TO_SD = 1.4826
 BLOCKS = 800
 BLOCK_POINTS = 100, 4000  # fewest, and most that are looked at
+BASELINE_POINTS = 400  # of a block, which give its median to a twentieth of the noise
 QUIET_SHARE = 0.3  # at least this share of a spectrum's blocks is taken to hold no peak
 GAIN_POINTS = 50_000  # enough to compare two floors to a per cent
 
@@ -27,7 +28,8 @@ def noise_level(values: NDArray[np.float32]) -> float:
     size = min(int(np.clip(values.size // BLOCKS, *BLOCK_POINTS)), values.size)
     blocks = values.reshape(-1)[: values.size // size * size].reshape(-1, size)
     blocks = blocks[:: max(1, len(blocks) // BLOCKS)]
-    extremes = np.abs(blocks - np.median(blocks, axis=1, keepdims=True)).max(axis=1)
+    baseline = np.median(blocks[:, :: size // BASELINE_POINTS | 1], axis=1)
+    extremes = np.maximum(blocks.max(axis=1) - baseline, baseline - blocks.min(axis=1))
     if not extremes.any():
         return 1.0
     gaussian_extreme = NormalDist().inv_cdf((1 + QUIET_SHARE ** (1 / size)) / 2)

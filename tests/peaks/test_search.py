@@ -3,9 +3,7 @@ import pytest
 from planted_shifts import changed
 from planted_spectra import POINTS, SHIFTS, amides
 
-from planeops.peaks.cube import condense
-from planeops.peaks.search import find_peaks
-from planeops.peaks.table import PeakTable
+from planeops.peaks.fitting import fit
 from planeops.simulation import simulate_spectra
 from planeops.spectra.spectrum import Spectrum
 
@@ -16,7 +14,7 @@ def hnco(shifts=SHIFTS, **recipe):
 
 
 def fitted(spectrum):
-    found = PeakTable.fitted(find_peaks(condense(spectrum, (2, 1, 0))))
+    found = fit(spectrum, (2, 1, 0)).peaks
     return found[found.significance > 7]
 
 
