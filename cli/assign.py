@@ -42,7 +42,7 @@ def assign(
         bool, typer.Option("--anew", help="As --decisions, but assign the rest again first.")
     ] = False,
 ) -> None:
-    """Assign the backbone, and write the shifts and a report.
+    """Assign the backbone and any side chains, and write the shifts and a report.
 
     \b
     Examples:
@@ -89,6 +89,7 @@ def summary(result: "Result", out: Path) -> str:
         ("assigned", f"{result!r}" + " (simulated spectra)" * result.data.simulated),
         ("doubtful", _some(doubtful)),
         ("unassigned", _some(unassigned)),
+        *_side_chains(result, out),
         ("suspicious", _some([sequence.label(n) for n in result.validation.flagged])),
         ("minor forms", _some([sequence.label(form.parent) for form in result.minor_forms])),
         ("unexplained", f"{len(result.unexplained)} peaks"),
@@ -96,6 +97,15 @@ def summary(result: "Result", out: Path) -> str:
         ("report", str(out / "report.html")),
     )
     return f"{table(result.data.settled)}\n\n{table(rows)}"
+
+
+def _side_chains(result: "Result", out: Path) -> list[tuple[str, str]]:
+    from planeops.mapping.model.evidence import CONFIDENT
+
+    found = [shift for shift in result.side_chains if shift.atom not in ("CA", "CB")]
+    sure = sum(shift.probability >= CONFIDENT for shift in found)
+    text = f"{sure} sure and {len(found) - sure} doubtful shifts, in {out / 'side_chains.csv'}"
+    return [("side chains", text)] * bool(found)
 
 
 def _number(residue: str) -> int:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import astuple, fields, replace
 from pathlib import Path
 
-from planeops.api.peak_lists import fitted_lists, predicted_list
+from planeops.api.peak_lists import fitted_lists, predicted_list, side_chain_lists
 from planeops.assignment.finished import Finished
 from planeops.assignment.outcome import Outcome
 from planeops.calibration.description import changes, describe
@@ -39,7 +39,7 @@ def write_result(
         data=result.study,
         sections=_sections(result),
         mended=changes(dataset),
-        warnings=result.warnings,
+        warnings=result.warnings + result.side_chains.warnings,
         simulated=is_simulated(dataset.folder),
         aligned=positions,
         figure_formats=FORMATS if figures else (),
@@ -60,7 +60,7 @@ def _write_tables(result: Outcome, shifts: ShiftList, folder: Path) -> None:
         ["residue", "aa", *BACKBONE, "probability", "runners_up", "remark", "H_peak", "N_peak"],
         rows(),
     )
-    if result.side_chains.relays:
+    if result.side_chains.namer:
         write_csv(
             folder / "side_chains.csv",
             ["residue", "aa", "atom", "ppm", "probability", "remark"],
@@ -89,6 +89,7 @@ def _peak_lists(result: Outcome, shifts: ShiftList) -> Iterator[PeakList]:
         peaks = [peak for peak in fitted.peaks if by_hand.isdisjoint(peak.atoms)]
         peaks += [peak for peak in predicted.peaks if not by_hand.isdisjoint(peak.atoms)]
         yield replace(fitted, peaks=tuple(peaks))
+    yield from side_chain_lists(result.side_chains, shifts)
 
 
 def _sections(result: Outcome) -> dict[str, list[tuple[object, ...]]]:

@@ -7,10 +7,13 @@ from typing import Any
 import numpy as np
 
 from planeops.assignment.leftovers import assigned_peaks
+from planeops.assignment.side_chains.labels import labelled_peaks
+from planeops.assignment.side_chains.stage import SideChains
 from planeops.calibration.picked import PickedSpectrum
 from planeops.exchange.peaks import AssignedPeak, PeakList
 from planeops.mapping.model.assignment import Assignment
-from planeops.protein.shifts import Atom
+from planeops.protein.atoms import resolve
+from planeops.protein.shifts import Atom, ShiftList
 from planeops.systems.spin_systems import SpinSystems
 
 
@@ -34,6 +37,8 @@ def fitted_lists(systems: SpinSystems, mapped: Assignment) -> Iterator[PeakList]
     shifts = mapped.shifts(0).ppm
     for name, ownership in systems.spectra.items():
         picked, peaks = ownership.picked, []
+        if picked.experiment.relayed:
+            continue  # among the `side_chain_lists`
         for residue, (_, k, peak) in (each for each in uses if each[1][0] == name):
             n, transfer = first + residue, picked.experiment.transfers[k]
             atoms = (n, "H"), (n, "N"), (n + transfer.offset, transfer.atom)
@@ -41,6 +46,22 @@ def fitted_lists(systems: SpinSystems, mapped: Assignment) -> Iterator[PeakList]
             known = height if np.isfinite(height) else None
             peaks.append(AssignedPeak(tuple(ownership.peaks.ppm[peak]), atoms, known))
         yield _as_recorded(picked, peaks, shifts)
+
+
+def side_chain_lists(side_chains: SideChains, positions: ShiftList) -> Iterator[PeakList]:
+    """A peak that several atoms share is listed for each."""
+    labelled = list(labelled_peaks(side_chains))
+    for relay in side_chains.namer.relays if side_chains.namer else ():
+        peaks = []
+        for each in (each for each in labelled if each.relay is relay):
+            n, aa = each.residue - relay.offset, positions.sequence.aa(each.residue)
+            height = float(relay.picked.recorded.height[each.peak])
+            ppm, known = tuple(relay.peaks.ppm[each.peak]), height if np.isfinite(height) else None
+            thirds: list[Atom | None] = [
+                (each.residue, resolve(aa, shift.atom)[0]) for shift in each.shifts
+            ]
+            peaks += [AssignedPeak(ppm, ((n, "H"), (n, "N"), x), known) for x in thirds or [None]]
+        yield _as_recorded(relay.picked, peaks, positions.ppm)
 
 
 def _as_recorded(

@@ -39,7 +39,7 @@ class Result:
     def __init__(self, data: Data, outcome: Outcome) -> None:
         self.data, self._outcome = data, outcome
         self.method: str = outcome.method
-        self.warnings: tuple[str, ...] = outcome.warnings
+        self.warnings: tuple[str, ...] = outcome.warnings + outcome.side_chains.warnings
         self.residues: Mapping[int, Residue] = outcome.residues  # by number
         self.side_chains: tuple[SideChainShift, ...] = outcome.side_chains.shifts
 

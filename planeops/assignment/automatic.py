@@ -7,7 +7,6 @@ from planeops.assignment.outcome import Outcome
 from planeops.assignment.remarks import remarks
 from planeops.assignment.revisit import revisit
 from planeops.assignment.side_chains.residue_types import typed
-from planeops.assignment.side_chains.stage import assign_side_chains
 from planeops.assignment.study import Study
 from planeops.assignment.unfolding import unfolded
 from planeops.mapping.knowledge.knowledge import informed
@@ -34,6 +33,5 @@ def assign(study: Study, method: str = DEFAULT_METHOD, progress: Progress = sile
         mapped = map_once(evidence, method if visit == VISITS else DEFAULT_METHOD)
     mapped, aliased = unfolded(mapped, systems.nitrogen_window)
     mapped, warnings = diagnosed(mapped, study, progress)
-    side_chains = assign_side_chains(systems, mapped, progress)
-    warnings = study.dataset.warnings + warnings + side_chains.warnings
-    return Outcome(study, method, systems, mapped, remarks(mapped) | aliased, warnings, side_chains)
+    warnings = study.dataset.warnings + warnings
+    return Outcome(study, method, systems, mapped, remarks(mapped) | aliased, warnings)

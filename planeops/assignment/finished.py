@@ -11,7 +11,7 @@ from planeops.assignment import automatic
 from planeops.assignment.decided import Decided
 from planeops.assignment.leftovers import Leftover, MinorForm, leftovers
 from planeops.assignment.outcome import Outcome, Residue
-from planeops.assignment.side_chains.stage import assign_side_chains
+from planeops.assignment.side_chains.stage import SideChains, assign_side_chains
 from planeops.errors import PlaneopsError
 from planeops.mapping.mapper import DEFAULT_METHOD
 from planeops.mapping.model.assignment import SAME_POSITION
@@ -33,7 +33,7 @@ def assign_rest(
 
 def proposal(outcome: Outcome) -> Propose:
     """To the digits that are stored, so that it reads back the same."""
-    shifts = outcome.positions().by_residue()
+    shifts = outcome.mapped.shifts().by_residue()
     guesses = (
         Guess(
             n,
@@ -84,11 +84,6 @@ def finish(
         each.name: getattr(outcome, each.name) for each in fields(outcome) if each.init
     }
     given["mapped"] = mapped
-    if (
-        outcome.side_chains.relays
-        and mapped.probability.sum() < outcome.mapped.probability.sum() - 0.01
-    ):
-        given["side_chains"] = assign_side_chains(outcome.systems, mapped, progress)
     return Finished(**given, decided=decided)
 
 
@@ -130,10 +125,16 @@ class Finished(Outcome):
         unmapped = (n for n in self.decided.assigned if self.mapped.systems[n - first] == BLANK)
         return {*self.decided.set_by_hand(), *((n, "H") for n in unmapped)}
 
+    @cached_property
+    def side_chains(self) -> SideChains:
+        found = assign_side_chains(self.systems, self.mapped, self.study.progress)
+        return found.corrected(self.decided.set_by_hand())
+
     def positions(self, least: float = 0) -> ShiftList:
         """Side chains are named anew from the amides, and change nothing that the window shows."""
         shown = self.decided.positions(least)
-        whole, by_hand = self.side_chains.added_to(shown, least), self.decided.set_by_hand(least)
+        whole = self.side_chains.added_to(shown, least)
+        by_hand = {key for key in self.decided.set_by_hand(least) if key[1] == "HA"}
         ppm = {k: x for k, x in whole.ppm.items() if k[1] not in BACKBONE and k not in by_hand}
         ppm |= {k: x for k, x in shown.ppm.items() if k[1] in BACKBONE or k in by_hand}
         return replace(whole, ppm=ppm)

@@ -71,6 +71,8 @@ def leftovers(systems: SpinSystems, mapped: Assignment) -> tuple[Leftover, ...]:
     }
     found = []
     for name, ownership in association.spectra.items():
+        if ownership.picked.experiment.relayed:
+            continue  # the side chains account for their own spectra
         peaks = ownership.peaks
         left = peaks.significance > NOTABLE
         left &= ownership.table(ownership.nearness)[others].sum(axis=0) < FAR

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from planeops.assignment import leftovers
-from planeops.assignment.side_chains.stage import SideChains
+from planeops.assignment.side_chains.stage import SideChains, assign_side_chains
 from planeops.assignment.study import Study
 from planeops.errors import PlaneopsError
 from planeops.mapping.model.assignment import Assignment
@@ -33,7 +33,6 @@ class Outcome:
     mapped: Assignment
     remarks: Mapping[int, str]  # by residue number
     warnings: tuple[str, ...]
-    side_chains: SideChains
 
     @cached_property
     def residues(self) -> Mapping[int, Residue]:
@@ -58,6 +57,11 @@ class Outcome:
     @cached_property
     def unexplained(self) -> tuple[leftovers.Leftover, ...]:
         return leftovers.leftovers(self.systems, self.mapped)
+
+    @cached_property
+    def side_chains(self) -> SideChains:
+        """Named when they are first needed."""
+        return assign_side_chains(self.systems, self.mapped, self.study.progress)
 
     def positions(self, least: float = 0) -> ShiftList:
         """Where the peaks lie, of the amides that have at least this probability."""

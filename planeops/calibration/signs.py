@@ -7,6 +7,7 @@ from planeops.arrays import Floats
 from planeops.calibration.picked import PickedSpectrum
 
 ONLY_CA, ONLY_CB = (51.0, 60.0), (16.0, 40.0)  # ppm, where the other atom is next to never
+ONLY_HA = 4.2  # ppm, above which few protons are of a CH2
 LOUDEST_VOTE = 30.0  # significance beyond which a peak counts no more
 CLEAR_VOTE = 40.0  # summed significance, from which peaks' signs overrule an experiment's name
 
@@ -28,6 +29,10 @@ def usual_sign(picked: PickedSpectrum) -> Floats:
     if picked.experiment.signed:
         ca, cb = _ca_and_cb(picked)
         return 1.0 * ca * picked.experiment.shows("CA") - cb
+    if picked.experiment.shows("HA") and picked.experiment.relayed:
+        return np.where(
+            picked.peaks.ppm[:, 2] > ONLY_HA, 1.0, 0.0
+        )  # some sequences invert every CH2
     return np.full(len(picked.peaks), float(picked.experiment.nucleus != "15N"))
 
 

@@ -8,7 +8,8 @@ from planeops.exchange import nef, sparky, star
 from planeops.exchange.peaks import AssignedPeak, PeakList
 from planeops.exchange.shift_lists import write_shifts
 from planeops.files import write_text
-from planeops.protein.shifts import ShiftList
+from planeops.protein.atoms import methyl
+from planeops.protein.shifts import Atom, ShiftList
 
 SHIFT_FILES = ("shifts.str", "sparky/resonances.list", "xeasy/shifts.prot", "talos.tab")
 
@@ -20,9 +21,14 @@ def write_exports(shifts: ShiftList, peak_lists: Iterable[PeakList], folder: Pat
     has no shift there.
     """
 
+    def named(atom: Atom | None) -> Atom | None:
+        if atom is None or shifts.get(*atom) is None:
+            return None
+        stem = methyl(shifts.sequence.aa(atom[0]), atom[1])
+        return (atom[0], f"{stem}%") if stem else atom
+
     def confirmed(peak: AssignedPeak) -> AssignedPeak:
-        atoms = (a if a and shifts.get(*a) is not None else None for a in peak.assignments)
-        return replace(peak, atoms=tuple(atoms))
+        return replace(peak, atoms=tuple(map(named, peak.assignments)))
 
     lists = [replace(each, peaks=tuple(map(confirmed, each.peaks))) for each in peak_lists]
     paths = [folder / "shifts.nef"]

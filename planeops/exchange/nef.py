@@ -73,11 +73,12 @@ def render(shifts: ShiftList, peak_lists: Iterable[PeakList] = ()) -> str:
         (CHAIN, r.residue, r.name, _atom_name(r), f"{r.ppm:.4f}", None, *star.nucleus(r.atom))
         for r in records_of(shifts)
     ]
+    names = {(r.residue, r.atom): _atom_name(r) for r in records_of(shifts)}
     frames = [
         _meta_data(),
         _molecule(sequence),
         _frame(LIST, LIST_NAME, {}, star.loop("nef_chemical_shift", _SHIFT_TAGS, rows)),
-        *(_spectrum(peak_list, sequence) for peak_list in peak_lists),
+        *(_spectrum(peak_list, sequence, names) for peak_list in peak_lists),
     ]
     return star.entry(f"nef_{star.code(sequence.name)}", frames)
 
@@ -143,11 +144,13 @@ def _molecule(sequence: Sequence) -> pynmrstar.Saveframe:
     return _frame("nef_molecular_system", "nef_molecular_system", {}, loop)
 
 
-def _spectrum(peak_list: PeakList, sequence: Sequence) -> pynmrstar.Saveframe:
+def _spectrum(
+    peak_list: PeakList, sequence: Sequence, names: dict[Atom, str]
+) -> pynmrstar.Saveframe:
     def assignment(atom: Atom | None) -> tuple[object, ...]:
         if atom is None:
             return (None,) * 4
-        name = group_name(sequence.aa(atom[0]), atom[1])
+        name = names.get(atom) or group_name(sequence.aa(atom[0]), atom[1])
         return CHAIN, atom[0], residue_name(sequence, atom[0]), name
 
     axes = range(1, len(peak_list.nuclei) + 1)

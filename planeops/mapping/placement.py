@@ -51,7 +51,7 @@ def _matched(scores: Scores) -> Floats:
     pairs = states.by_system(odds)
     matching = Matching.of(pairs)
     held = np.array([matching.probabilities(residue) for residue in range(len(pairs))])
-    return odds * (held / (pairs + 1e-300))[:, states.system]
+    return odds * (held / (pairs.astype(float) + 1e-300))[:, states.system]
 
 
 def type_probabilities(scores: Scores, wanted: np.ndarray, before: bool) -> Floats:

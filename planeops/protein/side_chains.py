@@ -11,7 +11,7 @@ are sorted, the lower shift first, and a methyl's protons are one atom.
 
 >>> [group.atoms for group in groups("V")]
 [('CA',), ('CB',), ('CG1', 'CG2'), ('HA',), ('HB',), ('HG1', 'HG2')]
->>> helix, strand = (statistics("A").given({"CA": ca}, 0.1) for ca in (55.0, 51.0))
+>>> helix, strand = (statistics("A").given({"CA": ca}) for ca in (55.0, 51.0))
 >>> bool(helix.mean("HA") < 4.2 < 4.5 < strand.mean("HA"))
 True
 """
@@ -32,6 +32,7 @@ from planeops.protein.shifts import Atom, ShiftList
 from planeops.protein.tables import table
 
 TAILS = 8  # degrees of freedom
+KNOWN_SD = {"C": 0.15, "H": 0.02}  # ppm: how far a shift differs from one spectrum to another
 NH2_PROTONS = {"N": ("HD21", "HD22"), "Q": ("HE21", "HE22")}
 
 
@@ -123,14 +124,15 @@ class Mixture:
     def shifted(self, ppm: Mapping[str, float]) -> "Mixture":
         return replace(self, centre=self.centre + [ppm.get(atom, 0.0) for atom in self.atoms])
 
-    def given(self, ppm: Mapping[str, float], sd: float) -> "Mixture":
-        """Once some shifts are measured, with this error. The tails stay as heavy."""
+    def given(self, ppm: Mapping[str, float]) -> "Mixture":
+        """Once some shifts are known. The tails stay as heavy."""
         known = [k for k, atom in enumerate(self.atoms) if atom in ppm]
         if not known:
             return self
         gaps = np.array([ppm[self.atoms[k]] for k in known]) - self.centre[:, known]
         across = self.scale[:, :, known]
-        inverse = np.linalg.inv(across[:, known] + sd**2 * np.eye(len(known)))
+        errors = np.diag([KNOWN_SD[self.atoms[k][0]] ** 2 for k in known])
+        inverse = np.linalg.inv(across[:, known] + errors)
         distance, tails = np.einsum("ca,cab,cb->c", gaps, inverse, gaps), TAILS + len(known)
         fit = np.linalg.slogdet(inverse)[1] / 2 - tails / 2 * np.log1p(distance / TAILS)
         gain, widening = across @ inverse, (TAILS + distance) / tails
@@ -139,6 +141,19 @@ class Mixture:
             softmax(np.log(self.share + 1e-300) + fit),
             self.centre + np.einsum("cak,ck->ca", gain, gaps),
             (self.scale - gain @ across.mT) * widening[:, None, None],
+        )
+
+    def given_either(self, pair: tuple[str, ...], ppm: float) -> "Mixture":
+        """Once one of a pair is measured, which may be its lower or its higher."""
+        odds = self.only(pair).densities(np.array([ppm]))[:, 0]
+        both = [self.given({atom: ppm}) for atom in pair]
+        return Mixture(
+            self.atoms,
+            np.concatenate(
+                [each.share * x for each, x in zip(both, odds / odds.sum(), strict=True)]
+            ),
+            np.concatenate([each.centre for each in both]),
+            np.concatenate([each.scale for each in both]),
         )
 
     def likeliest(self, left_out: float) -> "Mixture":

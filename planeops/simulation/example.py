@@ -33,7 +33,7 @@ def with_side_chains(shifts: ShiftList, seed: int = 0) -> ShiftList:
     drawn: dict[Atom, float] = {}
     for residue in sequence.numbers:
         if "CA" in (known := of_groups(shifts, residue)):
-            own = statistics(sequence.aa(residue)).given(known, sd=0.01).draw(rng)
+            own = statistics(sequence.aa(residue)).given(known).draw(rng)
             drawn |= {(residue, atom): ppm for atom, ppm in own.items()}
     # Glycine's HA stood for the mean of the two that it now has.
     kept = {key: x for key, x in shifts.ppm.items() if (key[1], sequence.aa(key[0])) != ("HA", "G")}

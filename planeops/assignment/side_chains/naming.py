@@ -54,6 +54,11 @@ class Namings:
         """(peak, atom): the probability that the atom lies under the peak."""
         return np.tensordot(self.weight.sum(axis=1), self.under, 1)
 
+    @cached_property
+    def owners(self) -> Floats:
+        """(peak, group): the probability that an atom of the group does."""
+        return np.tensordot(self.weight.sum(axis=1), self.under @ self.strip.members, 1)
+
     @property
     def claims(self) -> Floats:
         """(peak,): the probability that any does."""

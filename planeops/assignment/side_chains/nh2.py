@@ -30,7 +30,6 @@ CARBONS = {"N": ("CB", "CA"), "Q": ("CG", "CB")}
 FORMS = np.array([[0.0, 0.0], [0.0, -0.6]])  # ppm of H and N
 # The rest are round figures from the benchmark's real peak lists.
 NEAR = np.array([0.012, 0.15])  # ppm of H and N between a proton and its peaks
-CARBON_SD = 0.12  # ppm between two measurements of a carbon
 MISSED = 0.3
 CHANCE = 0.1  # per ppm: the density of a peak that is some other group's
 PAIR_N_SD, ANY_N = 0.04, 0.2  # ppm between a pair's nitrogens; and the density of that by chance
@@ -67,9 +66,9 @@ def name_nh2(
 def _carbons(shifts: ShiftList, residue: int) -> Mapping[str, tuple[float, float]]:
     """Mean and deviation, by the atom that a pulse sequence takes each for."""
     aa, known = shifts.sequence.aa(residue), of_groups(shifts, residue)
-    prior = statistics(aa).given(known, CARBON_SD / 2)
+    prior = statistics(aa).given(known)
     return {
-        acts_as: (prior.mean(atom), float(np.hypot(prior.sd(atom), CARBON_SD)))
+        acts_as: (prior.mean(atom), prior.sd(atom))
         for acts_as, atom in zip(("CA", "CB"), CARBONS[aa], strict=True)
     }
 

@@ -34,12 +34,12 @@ LEAST_SCATTER = 0.002, 0.02
 POSITION_TAILS = 4  # degrees of freedom
 REACH = 1.0  # line widths from an amide, beyond which a peak is not its own
 OVERLAP = 0.4  # line widths within which one amide's peak can cover another's
-STRAYS = 0.15  # peaks on an amide's strip that are none of its atoms
+STRAYS = 0.15  # peaks on a strip that are none of its atoms, until they are counted
+PRIOR_STRIPS = 10  # what that figure counts for, against the strips at hand
 ARTEFACTS = 0.02  # peaks off all strips, in each area of one line's widths in H and N
-PEAKS_AN_AMIDE = 3.0
+PEAKS_AN_AMIDE = 3.0  # that one is taken to have, before its residue is known
 HEIGHT_SD = 1.0  # of the log height of a peak of which nothing is known
-PRIOR_STRIPS = 10
-NH2_STRENGTH = -1.0
+NH2_STRENGTH = -1.0  # log: delays that suit an NH mostly suppress it
 SUREST_CLAIM = 0.999
 FEWEST_CLAIMS = 20  # from which the scatter is measured
 
@@ -89,15 +89,15 @@ class Relay:
         typical = typical_height(picked.peaks)
         if faint:
             picked = replace(picked, recorded=picked.recorded + faint_peaks(picked, amides.ppm))
-        peaks, (gaps, signs) = picked.peaks, picked.gaps(amides.ppm)
-        low, high = ALIPHATIC[str(picked.experiment.nucleus)[-1]]
-        near = (np.abs(gaps) < REACH * peaks.width[:2]).all(axis=2)
-        amide, peak = np.nonzero(near & (peaks.ppm[:, 2] > low) & (peaks.ppm[:, 2] < high))
-        height = peaks.height[peak] * signs[amide, peak] / typical
+        peaks, (low, high) = picked.peaks, ALIPHATIC[str(picked.experiment.nucleus)[-1]]
+        pairs = picked.pairs(amides.ppm, REACH * peaks.width[:2])
+        third = peaks.ppm[pairs.peak, 2]
+        amide, peak, gaps, signs = (column[(third > low) & (third < high)] for column in pairs)
+        height = peaks.height[peak] * signs / typical
         sized = np.nan_to_num(np.log(np.abs(height)) - amides.strength[amide], nan=HEIGHT_SD)
         wanted = PEAKS_AN_AMIDE / (high - low) * 2 * student_t(sized, HEIGHT_SD, 4)
         wanted *= amides.presence[amide]
-        gaps, scatter = gaps[amide, peak].astype(float), np.array(SCATTER)
+        scatter = np.array(SCATTER)
         return cls(
             picked, amides, peaks, amide, peak, gaps, height, scatter, wanted, Response.usual()
         )
@@ -135,6 +135,14 @@ class Relay:
         cover = np.exp(-(np.linalg.norm(self.gaps / (OVERLAP * width[:2]), axis=1) ** 3))
         return (self.density + cover * width[2] * rivals) / (self._clutter + rivals)
 
+    @cached_property
+    def share(self) -> Floats:
+        """The probability that the peak is this amide's, if it is any's."""
+        demand = self.density * (
+            self.wanted + self._like_a_stray * self.amides.presence[self.amide]
+        )
+        return demand / (self._summed(demand) + ARTEFACTS * self._like_a_stray)
+
     def claimed(self, pairs: Indices, claims: Floats) -> "Relay":
         """After naming has used these pairs' peaks, each with some probability."""
         claims, wanted = np.minimum(claims, SUREST_CLAIM), self.wanted.copy()
@@ -144,32 +152,26 @@ class Relay:
             errors = self.peaks.sd[self.peak[sure]]
             columns = zip(self.gaps[sure].T, errors.T, LEAST_SCATTER, strict=False)
             scatter = np.array([excess(*column) for column in columns])
-        # Of the clear peaks on these strips, those that noise and other amides cannot explain.
-        left = ((1 - claims) * self._stray_share[pairs])[
-            self.peaks.significance[self.peak[pairs]] > CLEAR
-        ]
-        strays = (left.sum() + PRIOR_STRIPS * STRAYS) / (len(set(self.amide[pairs])) + PRIOR_STRIPS)
+        # The clear peaks that no atom takes, as far as noise and other amides do not explain them.
+        left = (1 - claims) * (self.strays * self._like_a_stray * self.gain)[pairs]
+        left = left[self.peaks.significance[self.peak[pairs]] > CLEAR].sum()
+        strays = (left + PRIOR_STRIPS * STRAYS) / (len(set(self.amide[pairs])) + PRIOR_STRIPS)
         # Damped, or two overlapping amides would take turns at wanting a peak.
         return replace(self, wanted=np.sqrt(wanted * self.wanted), scatter=scatter, strays=strays)
 
-    @property
-    def _stray_share(self) -> Floats:
-        return (
-            self.strays
-            * self.gain
-            / np.ptp(ALIPHATIC[self.element])
-            / (1 + 2 * np.nan_to_num(abs(self.height), nan=1))
-        )
+    @cached_property
+    def _like_a_stray(self) -> Floats:
+        """The density of a stray's shift and log height: anywhere, and mostly weak."""
+        size = np.nan_to_num(np.abs(self.height), nan=1)
+        return 1 / (np.ptp(ALIPHATIC[self.element]) * (1 + 2 * size))
 
     @property
     def _clutter(self) -> Floats:
         """The density of peaks like this one that are no atom's."""
         width, z = self.peaks.width, np.minimum(self.peaks.significance[self.peak], 30)
-        noise = 0.4 * z**2 * np.exp(-((z / 1.1) ** 2) / 2) / width.prod()
+        noise = 0.4 * z**2 * np.exp(-((z / 1.1) ** 2) / 2) / width.prod()  # maxima of that height
         on_strips = self._summed(self.density * self.amides.presence[self.amide])
-        strays = self.strays * on_strips + ARTEFACTS / width[:2].prod()
-        strays /= np.ptp(ALIPHATIC[self.element]) * (1 + 2 * np.nan_to_num(abs(self.height), nan=1))
-        return noise + strays
+        return noise + (self.strays * on_strips + ARTEFACTS / width[:2].prod()) * self._like_a_stray
 
     def _summed(self, values: Floats) -> Floats:
         """Over all pairs that have the same peak."""

@@ -1,22 +1,24 @@
 """From a strip's namings to its shifts, each with the probability that it is right.
 
 A shift is right if an atom of its group lies within TOLERANCE of it, and both of a pair are right
-only if each has an atom of its own. Only a peak's position is ever given.
+only if each has an atom of its own. No shift is given without a peak.
 """
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from planeops.arrays import Floats
 from planeops.assignment.side_chains.naming import Namings
+from planeops.mapping.model.evidence import CONFIDENT
 from planeops.protein.side_chains import Group
 
 TOLERANCE = {"C": 0.5, "H": 0.05}  # ppm
 DRAWS = 500
 WORTH_NAMING = 0.2  # least probability of a best guess
 RIVAL = 0.1  # probability from which another atom is named as a peak's owner
+BY_HAND, UNSURE = "set by hand", "it may lie beside this peak, or have none"
 
 
 @dataclass(frozen=True)
@@ -31,38 +33,56 @@ class SideChainShift:
 
 
 def shifts_of(residue: int, namings: Namings) -> Iterator[SideChainShift]:
-    strip, share = namings.strip, namings.share
-    draws, group_of = namings.draws(DRAWS), [g for g in strip.groups for _ in g.atoms]
-    members = np.array([[each is group for group in strip.groups] for each in group_of])
-    owners = np.tensordot(namings.weight.sum(axis=1), namings.under @ members, 1)  # (peak, group)
+    strip, draws, owners = namings.strip, namings.draws(DRAWS), namings.owners
+    names = np.array([group.name for group in strip.groups])
     for k, group in enumerate(strip.groups):
-        peaks = np.flatnonzero(share[:, members[:, k]].sum(axis=1) > RIVAL)
-        found = sorted(_likeliest(group, draws[:, members[:, k]], strip.ppm[peaks]))
-        for atom, (ppm, probability, place) in zip(group.atoms, found, strict=False):
-            own = owners[peaks[place]]
-            rivals = [
-                g.name
-                for g, x in zip(strip.groups, own, strict=True)
-                if g is not group and x > RIVAL
-            ]
-            remark = f"its peak may be {' or '.join(rivals)}" if rivals else ""
-            yield SideChainShift(residue, atom, ppm, probability, remark)
+        peaks = np.flatnonzero(owners[:, k] > RIVAL)
+        found = _likeliest(
+            draws[:, strip.members[:, k]], strip.ppm[peaks], TOLERANCE[strip.element]
+        )
+        for atom, (ppm, probability, best) in zip(group.atoms, sorted(found), strict=False):
+            rivals = names[(owners[peaks[best]] > RIVAL) & (names != group.name)]
+            remark = f"its peak may be {' or '.join(rivals)}" if len(rivals) else UNSURE
+            yield SideChainShift(
+                residue, atom, ppm, probability, remark * (probability < CONFIDENT)
+            )
 
 
-def _likeliest(group: Group, draws: Floats, peaks: Floats) -> Iterator[tuple[float, float, int]]:
-    """For each atom in turn: a shift, its probability, and which of the peaks gives it."""
-    tolerance, draws = TOLERANCE[group.name[0]], draws.copy()
-    for _ in group.atoms if len(peaks) else ():
+def overruled(
+    residue: int,
+    groups: Iterable[Group],
+    found: list[SideChainShift],
+    by_hand: Mapping[str, float | None],
+) -> Iterator[SideChainShift]:
+    """A shift that the user sets takes the place of the nearest that was found for its group."""
+    for group in groups:
+        given = {atom: by_hand[atom] for atom in group.atoms if atom in by_hand}
+        own = [shift for shift in found if shift.atom in group.atoms]
+        for atom, ppm in given.items():
+            if ppm is None:
+                own = [shift for shift in own if shift.atom != atom]
+                continue
+            yield SideChainShift(residue, atom, ppm, 1.0, BY_HAND)
+            if own:
+                own.pop(int(np.argmin([abs(shift.ppm - ppm) for shift in own])))
+        free = (atom for atom in group.atoms if atom not in given)
+        yield from (replace(shift, atom=atom) for atom, shift in zip(free, own, strict=False))
+
+
+def _likeliest(
+    draws: Floats, peaks: Floats, tolerance: float
+) -> Iterator[tuple[float, float, int]]:
+    """For each of a group's atoms in turn: a shift, its probability, and the peak that gives it."""
+    draws = draws.copy()
+    for _ in draws.T if len(peaks) else ():
         gaps = draws - peaks[:, None, None]  # (peak, draw, atom)
         near = np.abs(gaps) < tolerance
         # Other spectra, and the atoms that share the peak, move the shift off its top.
-        ppm = peaks + np.where(near, gaps, 0).sum(axis=(1, 2)) / np.maximum(
-            near.sum(axis=(1, 2)), 1
-        )
-        gaps = np.abs(draws - ppm[:, None, None])
+        moves = np.where(near, gaps, 0).sum(axis=(1, 2)) / np.maximum(near.sum(axis=(1, 2)), 1)
+        gaps = np.abs(gaps - moves[:, None, None])
         hits = gaps.min(axis=2) < tolerance
         best = int(hits.sum(axis=1).argmax())
         if hits[best].mean() < WORTH_NAMING:
             return
-        yield float(ppm[best]), float(hits[best].mean()), best
+        yield float(peaks[best] + moves[best]), float(hits[best].mean()), best
         draws[hits[best], gaps[best, hits[best]].argmin(axis=1)] = np.inf

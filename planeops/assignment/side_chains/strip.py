@@ -105,3 +105,12 @@ class Strip:
             "strip_sd": np.array([response.strip_sd for _, response in responses]),
         }
         return cls(groups(aa, sources[0][0].element), prior, views, view, **columns)
+
+    @property
+    def element(self) -> str:
+        return self.views[0].relay.element
+
+    @property
+    def members(self) -> NDArray[np.bool_]:
+        """(atom, group)"""
+        return np.array([[atom in g.atoms for g in self.groups] for atom in self.prior.atoms])
