@@ -88,7 +88,7 @@ def nh2_protons(reference: PickedSpectrum, backbone: Floats) -> Floats:
 
     The weaker peak of a half-deuterated form, just upfield in N, is left out.
     """
-    peaks = reference.peaks[reference.peaks.significance > CLEAR]
+    peaks = reference.peaks[reference.peaks.significance > CLEAR * bool(reference.residual)]
     amides = reference.strips.amides if reference.experiment.nucleus else peaks.ppm[:, :2]
     size = reference.strips.height[:, 0] if reference.experiment.nucleus else peaks.height
     (h, n), size = amides.T, np.abs(size)

@@ -18,7 +18,6 @@ from planeops.assignment.side_chains.shifts import WORTH_NAMING, SideChainShift
 from planeops.calibration.dataset import Dataset
 from planeops.calibration.picked import PickedSpectrum
 from planeops.densities import student_t
-from planeops.peaks.table import CLEAR
 from planeops.protein.shifts import ShiftList
 from planeops.protein.side_chains import NH2_PROTONS, of_groups, statistics
 from planeops.systems.side_chain_amides import nh2_protons
@@ -77,13 +76,13 @@ def _fit(
     picked: PickedSpectrum, protons: Floats, carbons: list[Mapping[str, tuple[float, float]]]
 ) -> Floats:
     """(residue, proton): one spectrum's factor of L."""
-    experiment, clear = picked.experiment, picked.peaks.significance > CLEAR
+    experiment = picked.experiment
     shown = {t.atom for t in experiment.transfers + experiment.relayed if t.offset < 0}
     fit = np.ones((len(carbons), len(protons)))
     for atom in shown & {"CA", "CB"}:
-        gaps = (picked.gaps(protons + form)[0][:, clear] / NEAR for form in FORMS)
+        gaps = (picked.gaps(protons + form)[0] / NEAR for form in FORMS)
         near = np.max([np.exp(-(each**2).sum(axis=2) / 2) for each in gaps], axis=0)
         mean, sd = np.array([each[atom] for each in carbons]).T[..., None]
-        density = student_t(picked.peaks.ppm[clear, 2] - mean, sd, 4)
+        density = student_t(picked.peaks.ppm[:, 2] - mean, sd, 4)
         fit *= MISSED + (1 - MISSED) * density @ near.T / CHANCE
     return fit / MISSED ** len(shown & {"CA", "CB"})
