@@ -7,6 +7,7 @@ the mouse or key event until everything is painted, and includes saving where th
 """
 
 import argparse
+import os
 import subprocess
 import sys
 import tempfile
@@ -23,29 +24,41 @@ import planeops
 from planeops.protein.expected import draw_shifts
 from planeops.protein.sequence import AMINO_ACIDS
 from planeops.viewer import app
+from planeops.viewer.window import Window
 
 RESIDUES, EVENTS, STARTS = 180, 40, 3
+UP = Qt.Key.Key_PageUp
 POINTS = {"H": 512, "N": 256, "C": 256}
-# The real command, which ends in a new process as soon as the window has been painted.
+# The real command, which ends in a new process as soon as the window has been painted so far.
 START = """
 import os
 from planeops.cli.main import main
-from planeops.viewer.window import Window
-Window.prepare = lambda *_: os._exit(0)
+from planeops.viewer import app, jobs, window
+{} = lambda *_: (app.application().processEvents(), os._exit(0))
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 main()
 """
+ON_SCREEN, PREPARED = "window.Window.prepare", "jobs.Background.submit"
+
+
+def clocks() -> np.ndarray:
+    """Wall and CPU, in ms."""
+    children = os.times().children_user + os.times().children_system
+    return 1000 * np.array([time.perf_counter(), time.process_time() + children])
 
 
 def report(what: str, actions: Iterable[Callable[[], object]]) -> None:
     times = []
     for action in actions:
-        start = time.perf_counter()
+        start = clocks()
         action()
         for _ in range(2):  # the scene asks for its repaint in the first round
             app.application().processEvents()
-        times.append(1000 * (time.perf_counter() - start))
-    print(f"{what:<34} median {np.median(times):6.0f} ms   worst {max(times):6.0f} ms")
+        times.append(clocks() - start)
+    (wall, cpu), (worst, worst_cpu) = np.median(times, axis=0), np.max(times, axis=0)
+    print(
+        f"{what:<38} median {wall:5.0f} ms ({cpu:5.0f} CPU)  worst {worst:5.0f} ({worst_cpu:5.0f})"
+    )
 
 
 def main() -> None:
@@ -57,27 +70,55 @@ def main() -> None:
         sequence = planeops.Sequence("".join(rng.choice(list(AMINO_ACIDS), RESIDUES)))
         planeops.simulate(draw_shifts(sequence, rng, False), folder, points=POINTS, noise=0.02)
     app.application(offscreen=True)
-    start = partial(subprocess.run, [sys.executable, "-c", START, "view", folder], check=True)
-    report("start to HSQC on screen", [start] * STARTS)
+
+    def start(until: str) -> None:
+        subprocess.run([sys.executable, "-c", START.format(until), "view", folder], check=True)
 
     with tempfile.TemporaryDirectory() as scratch:
-        window = app.open_window(folder, session=Path(scratch) / "session.json")
-        report("HSQC to first click possible", [partial(app.wait, window)])
-        roots, view = window.session.data.roots[:EVENTS], window.hsqc
+        os.environ["PLANEOPS_CACHE"] = scratch
+        report("start to HSQC on screen", [partial(start, ON_SCREEN)] * STARTS)
+        report("first start to first click", [partial(start, PREPARED)])
+        report("second start to first click", [partial(start, PREPARED)] * STARTS)
+        interact(app.open_window(folder, session=Path(scratch) / "session.json"))
+        plain = app.open_any([folder / "hncacb.ft3"])
+        plain.activateWindow()
+        QTest.qWaitForWindowActive(plain)
+        report("step through planes, from the file", [partial(QTest.keyClick, plain, UP)] * EVENTS)
 
-        def click(root: planeops.Root) -> None:
-            at = view.pixel((root.H, root.N)).toPoint()
-            QTest.mouseClick(view.viewport(), Qt.MouseButton.LeftButton, pos=at)
-            assert window.session.step
 
-        report("click to redraw", [partial(click, root) for root in roots])
-        QTest.keyClick(window, "a")
-        report("assign the rest", [partial(app.wait, window)])
-        report("click to redraw, all labelled", [partial(click, root) for root in roots])
-        drags = np.linspace(50, 60, EVENTS).tolist()
-        report("drag of a line", [partial(window.strips.dragged.emit, "CA", x) for x in drags])
-        click(roots[0])
-        report("accept, save and step on", [partial(QTest.keyClick, window, " ")] * 10)
+def interact(window: Window) -> None:
+    app.wait(window)
+    window.activateWindow()
+    QTest.qWaitForWindowActive(window)
+    roots, key = window.session.roots, partial(QTest.keyClick, window)
+
+    def click(amide: tuple[float, float]) -> None:
+        at = window.hsqc.pixel(amide).toPoint()
+        QTest.mouseClick(window.hsqc.viewport(), Qt.MouseButton.LeftButton, pos=at)
+        assert window.session.step
+
+    def clicks(part: int) -> list[Callable[[], object]]:
+        """On roots whose strips have not been drawn for a click before."""
+        return [partial(click, root) for root in roots[part::3][:EVENTS]]
+
+    report("click, with candidates", clicks(0))
+    key("a")
+    report("assign the rest, and check it", [partial(app.wait, window)])
+    report("click, with candidates, all labelled", clicks(1))
+    drags = np.linspace(50, 60, EVENTS).tolist()
+    report("drag of a line", [partial(window.strips.dragged.emit, "CA", x) for x in drags])
+    click(roots[0])
+    report("accept, save and step on", [partial(key, " ")] * 10)
+    app.wait(window)
+    key(Qt.Key.Key_F3)
+    report("click, with the sequence", clicks(2))
+    key(Qt.Key.Key_F4)
+    window.planes.spectrum.setCurrentText("HNCACB")
+    for axis, ppm in ("C", 52), ("N", 118):
+        window.planes.axis.setCurrentText(f"{axis} planes")
+        window.planes.shift.setValue(ppm)
+        report(f"step through {axis} planes", [partial(key, UP)] * EVENTS)
+    window.close()
 
 
 if __name__ == "__main__":
