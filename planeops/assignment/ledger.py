@@ -22,9 +22,11 @@ from planeops.project.decisions import (
     Propose,
     Reject,
 )
+from planeops.project.session_format import DIGITS
 from planeops.protein.sequence import Sequence
 
 Pair = tuple[Amide, Amide]  # in the sequence's order
+APART = 0.005, 0.05  # ppm of H and N: more than fitting anew moves a root, a tenth of a line
 
 
 def pair(amide: Amide, neighbour: Amide, toward: str) -> Pair:
@@ -43,6 +45,7 @@ class Ledger:
     forbidden: frozenset[tuple[Amide, int]] = frozenset()
     shifts: tuple[Adjust | Enter, ...] = ()  # the latest last
     labels: Mapping[Amide, Label] = field(default_factory=dict)
+    added: frozenset[Amide] = frozenset()  # roots that stand on their own, even beside another
     proposal: Propose = Propose(())  # noqa: RUF009
     bound: frozenset[tuple[Amide, int]] = frozenset()  # the places that the proposal was given
 
@@ -61,8 +64,13 @@ class Ledger:
         return frozenset((*self.pins, *self.links, *self._backward))
 
     def snap(self, amide: Amide) -> Amide:
-        """Without a root there, the position itself, to the digits that are stored."""
-        return self.find(amide) or (round(amide[0], 4), round(amide[1], 4))
+        """To an added root, or to one that was found, or else to the digits that are stored."""
+        stored = _stored(amide)
+        return stored if stored in self.added else self.find(amide) or stored
+
+    def is_added(self, amide: Amide) -> bool:
+        """Whether it is no root of those that the spectra alone give."""
+        return amide in self.added or not self.find(amide)
 
     def replay(self, decisions: Iterable[Decision]) -> tuple[list["Ledger"], list[str]]:
         """This ledger and that after each decision; and why any no longer holds."""
@@ -150,10 +158,12 @@ class Ledger:
 
     def _with(self, decision: Decision) -> "Ledger":
         if isinstance(decision, Propose):
-            guesses = tuple(map(self._on_its_root, decision.guesses))
-            labels = tuple(replace(each, amide=self.snap(each.amide)) for each in decision.labels)
-            bound = frozenset(self.numbers.items())
-            return replace(self, proposal=Propose(guesses, labels), bound=bound)
+            return self._proposed(decision)
+        if isinstance(decision, Label) and decision.kind == BACKBONE:
+            apart = not _coincide(decision.amide, self.find(decision.amide))
+            self = replace(
+                self, added=self.added | {_stored(decision.amide)} if apart else self.added
+            )
         if isinstance(decision, Enter):
             return replace(self, shifts=(*self.shifts, decision))
         if isinstance(decision, Accept):
@@ -189,13 +199,24 @@ class Ledger:
                     labels={other: each for other, each in self.labels.items() if other != amide},
                 )
 
+    def _proposed(self, proposal: Propose) -> "Ledger":
+        """Of two amides on one root, the farther has a root of its own, if it lies apart."""
+        amides = [guess.amide for guess in proposal.guesses if guess.amide]
+        taken = {root for a in amides if (root := self.find(a)) and _coincide(a, root)}
+        apart = (a for a in amides if (root := self.find(a)) in taken and not _coincide(a, root))
+        new = replace(self, added=self.added | set(map(_stored, apart)))
+        guesses = tuple(map(new._on_its_root, proposal.guesses))
+        labels = tuple(replace(each, amide=new.snap(each.amide)) for each in proposal.labels)
+        bound = frozenset(self.numbers.items())
+        return replace(new, proposal=Propose(guesses, labels), bound=bound)
+
     def _on_its_root(self, guess: Guess) -> Guess:
         """Its own H and N stay as they were given."""
         if not guess.amide:
             return guess
         shifts = {**dict(zip("HN", guess.amide, strict=True)), **guess.shifts}
         # An added root keeps its H even if the assignment has unfolded its N.
-        added = (a for a in self.named if a[0] == guess.amide[0] and not self.find(a))
+        added = (a for a in self.named if a[0] == guess.amide[0] and self.is_added(a))
         return replace(guess, amide=next(added, self.snap(guess.amide)), shifts=shifts)
 
     def _linked(self, first: Amide, second: Amide) -> "Ledger":
@@ -209,3 +230,13 @@ class Ledger:
     def _pins_beside(self, amide: Amide) -> Mapping[Amide, int]:
         stretch = set(self.stretch(amide))
         return {other: n for other, n in self.pins.items() if other not in stretch}
+
+
+def _stored(amide: Amide) -> Amide:
+    return round(amide[0], DIGITS), round(amide[1], DIGITS)
+
+
+def _coincide(amide: Amide, root: Amide | None) -> bool:
+    return bool(
+        root and all(abs(a - b) < gap for a, b, gap in zip(amide, root, APART, strict=True))
+    )

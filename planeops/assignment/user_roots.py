@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from planeops.arrays import Floats
-from planeops.assignment.ledger import Ledger
+from planeops.assignment.ledger import APART, Ledger
 from planeops.assignment.read_shifts import read_shift
 from planeops.assignment.study import Study
 from planeops.mapping.knowledge.knowledge import Knowledge
@@ -39,12 +39,15 @@ class UserRoots:
     def for_walking(self, ledger: Ledger) -> Study:
         """So are the weak amides that the automatic assignment found in its gaps."""
         own = self._own(ledger)
-        guessed = {g.amide for g in ledger.proposal.guesses if g.amide and not self.find(g.amide)}
+        guessed = {g.amide for g in ledger.proposal.guesses if g.amide and ledger.is_added(g.amide)}
         found = guessed - {(root.H, root.N) for root in own}
         return self._relabelled(own | {Root(*amide) for amide in found})
 
     def fitted(self, amide: Amide) -> Amide:
-        """The middle of the peaks around a position, but for those that lie nearer to a root."""
+        """The middle of the peaks around a position, but for those that lie nearer to a root.
+
+        One that is wholly under another root is set just beside it, to be told from it.
+        """
         gaps, weights = [np.zeros((1, 2))], [np.full(1, 1e-9)]
         for picked in self.study.dataset.picked_spectra.values():
             offsets = picked.gaps(np.vstack([amide, self.amides]))[0]
@@ -53,6 +56,8 @@ class UserRoots:
             gaps.append(offsets[0, own])
             weights.append(picked.peaks.significance[own] ** 2)
         h, n = amide + np.average(np.vstack(gaps), axis=0, weights=np.concatenate(weights))
+        if len(near := self.amides[(np.abs(self.amides - (h, n)) < APART).all(axis=1)]):
+            h = near[0, 0] + np.copysign(1.1 * APART[0], h - near[0, 0])
         return round(float(h), 4), round(float(n), 4)
 
     def _find(self, amide: Amide) -> Amide | None:
@@ -63,7 +68,7 @@ class UserRoots:
         return (h, n) if distances.min() < 1 else None
 
     def _own(self, ledger: Ledger) -> frozenset[Root]:
-        kinds = {amide: BACKBONE for amide in ledger.named if not self.find(amide)}
+        kinds = {amide: BACKBONE for amide in ledger.named if ledger.is_added(amide)}
         kinds |= {amide: label.kind for amide, label in ledger.labels.items()}
         return frozenset(Root(*a, MAIN_CHAIN if k == BACKBONE else k) for a, k in kinds.items())
 

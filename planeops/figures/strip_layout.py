@@ -21,7 +21,7 @@ from planeops.protein.shifts import ShiftList
 WIDTH_PPM = 0.12  # of a strip
 NOISES, SHARE = 3.3, 0.07  # the lowest contour: times the noise, or of the amide's highest peak
 GUTTER = 0.04  # of a slot, at each side
-TALL = 3.0  # the row of CA and CB, against any other
+TALL = 2.6  # the row of CA and CB, against any other
 
 
 @dataclass(frozen=True)

@@ -116,6 +116,11 @@ def _label_with_residue(kind: str, window: Window) -> None:
         window.session.label(kind, residue)
 
 
+def _add_root(window: Window) -> str:
+    window.session.add_root()
+    return "Added as a root. It is a candidate now, and A takes it into account."
+
+
 def _show_view(index: int, window: Window) -> None:
     window.views.setCurrentIndex(index)
 
@@ -256,7 +261,7 @@ MENUS: menus.Menus = {
         Command("Previous residue", "Left", partial(_move, -1)),
     ),
     "Peak": (
-        Command("Add a backbone root here", "I", _on_session(Session.add_root)),
+        Command("Add a backbone root here", "I", _add_root),
         Command("Label as a minor form…", "M", partial(_label_with_residue, MINOR_FORM)),
         Command("Label as a side chain…", "", partial(_label_with_residue, "side chain")),
         Command("Label as an artefact", "", _on_session(Session.label, "artefact")),

@@ -64,7 +64,7 @@ class Canvas(pg.GraphicsLayoutWidget):
         self.setBackground(PAPER)
         self.setAntialiasing(True)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
-        self.ci.setContentsMargins(6, 26, 0, 2)
+        self.ci.setContentsMargins(6, 26, 5, 2)
         self.ci.setSpacing(4)
         self.scene().sigMouseMoved.connect(lambda at: self.pointed.emit(self.position(at)))
 

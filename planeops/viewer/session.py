@@ -59,6 +59,7 @@ class Session:
         self.decided = Decided(self._ledgers[-1], self._roots)
         self.displaced: list[Guess] = []  # by the latest decision, until the user is told
         self.here: Amide | None = None
+        self._clicked: Amide = 0.0, 0.0  # the position that led here
         self.toward = "n"
         self.reviewed: int | None = None  # the residue that the user came here for
         self._offered: int | None = None  # the residue that the current root was offered as
@@ -157,6 +158,7 @@ class Session:
     def visit(self, amide: Amide, offered: int | None = None) -> None:
         """Go to a root or to any position, perhaps as a candidate for a residue."""
         self.reviewed = self._offered = offered
+        self._clicked = amide
         self._look(self._snap(amide), self.toward)
 
     def reverse(self) -> None:
@@ -276,12 +278,15 @@ class Session:
         self.decide(Clear(self._here()))
 
     def add_root(self) -> None:
-        """At the middle of the peaks where the user stands."""
+        """At the middle of the peaks where the user clicked; on a root, a second amide under it."""
         here, offered = self._here(), self._offered
-        if here in self.roots and here not in self.decided.labels:
-            raise PlaneopsError(f"{at(here)} is a root already.")
-        known = self.is_root(here) or here in self.ledger.labels
-        self.decide(Label(here if known else self._roots.fitted(here), BACKBONE))
+        if here in self.decided.labels or (self.is_root(here) and here not in self.roots):
+            self.decide(Label(here, BACKBONE))  # known, but taken for something else
+        elif here in self.roots and self.ledger.is_added(here):
+            raise PlaneopsError(f"{at(here)} is an added root already.")
+        else:
+            clicked = self._clicked if self._snap(self._clicked) == here else here
+            self.decide(Label(self._roots.fitted(clicked), BACKBONE))
         self._offered = offered
 
     def label(self, kind: str, residue: int | None = None) -> None:

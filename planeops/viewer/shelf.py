@@ -13,7 +13,8 @@ from planeops.planes.expression import NAME_CHARACTER, NUMBER
 from planeops.planes.grid import DETECTABLE
 
 SAMPLED = 12  # planes, on which the height of a spectrum's strong peaks is judged
-BELOW_STRONG = 0.5  # of the lowest contour that the strongest of those would have alone; by eye
+# The lowest contour is this share of that quantile of their tops; by eye, on recorded spectra.
+SHARE, TYPICAL = 0.06, 0.75
 
 
 @dataclass(frozen=True)
@@ -79,5 +80,5 @@ class Shelf:
         slowest = spectrum.order.index(0)
         shifts = spectrum.axes[slowest].ppm
         some = shifts[np.linspace(0, len(shifts) - 1, SAMPLED).astype(int)].tolist()
-        top = max(lowest_level(spectrum.plane(**{spectrum.names[slowest]: x})) for x in some)
-        return max(DETECTABLE * spectrum.noise, BELOW_STRONG * top)
+        tops = [np.abs(spectrum.plane(**{spectrum.names[slowest]: x}).values).max() for x in some]
+        return max(DETECTABLE * spectrum.noise, SHARE * float(np.quantile(tops, TYPICAL)))

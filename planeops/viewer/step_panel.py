@@ -195,6 +195,8 @@ def _place(session: Session) -> list[str]:
     if (target := session.target) is not None and target != numbers.get(session.here):
         deed = "confirms this root as" if target == session.residue else "makes this root"
         lines.append(f"<b>P</b> {deed} {label(target)}.")
+    if not session.candidates and session.is_root(session.here):
+        lines.append("No root matches these shifts. Switch one off, or add a root with <b>I</b>.")
     beyond = session.beyond
     if beyond is not None and beyond != session.reviewed and sequence.aa(beyond) == "P":
         lines.append(f"Next is {label(beyond)}, which has no amide.")

@@ -226,6 +226,25 @@ def test_an_added_amide_is_fitted_offered_and_mapped(amide, data, tmp_path):
     assert session.decided.assigned[16].amide == added and not session.decided.doubtful
 
 
+def test_a_second_amide_can_be_added_under_a_root_and_each_placed(session, reopen, amide):
+    session.decide(Place(amide[4], 4))
+    session.add_root()
+    session.place(14)
+    numbers = reopen().ledger.numbers
+    assert sorted(numbers.values()) == [4, 14] and numbers[amide[4]] == 4
+    session.decide(proposal(assign_rest(session.decided)))
+    assert {g.amide: n for n, g in session.ledger.guesses.items() if n in (4, 14)} == numbers
+
+
+def test_two_guesses_that_lie_close_can_each_be_confirmed(session, amide):
+    beside = round(amide[4][0] + 0.01, 4), round(amide[4][1], 4)
+    session.decide(Propose((Guess(4, amide[4], 0.8), Guess(14, beside, 0.8))))
+    for residue in 4, 14:
+        session.jump(residue)
+        session.place()
+    assert session.ledger.numbers == {amide[4]: 4, beside: 14}
+
+
 def test_a_peak_that_is_labelled_otherwise_is_no_residues_amide(assigned, amide):
     assigned.visit(amide[16])
     assigned.label("side chain")
