@@ -76,6 +76,7 @@ def main() -> None:
 
     with tempfile.TemporaryDirectory() as scratch:
         os.environ["PLANEOPS_CACHE"] = scratch
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
         report("start to HSQC on screen", [partial(start, ON_SCREEN)] * STARTS)
         report("first start to first click", [partial(start, PREPARED)])
         report("second start to first click", [partial(start, PREPARED)] * STARTS)

@@ -39,7 +39,7 @@ def select(
       planeops select tau/ --type all -o types.pdf
     """
     from planeops.api.figures import figure
-    from planeops.figures.contours import save_figure
+    from planeops.planes.contours import save_figure
     from planeops.planes.plane import PICTURES
     from planeops.project.inventory import find
     from planeops.walk.selection import residue_types
@@ -88,8 +88,8 @@ def anchors(
     """
     from planeops.api.figures import figure
     from planeops.api.walk_files import write_anchors
-    from planeops.figures.contours import save_figure
     from planeops.mapping.model.evidence import CONFIDENT
+    from planeops.planes.contours import save_figure
 
     data = opened(source, deuterated)
     writable(out)

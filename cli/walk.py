@@ -32,7 +32,7 @@ def walk(
     """
     from planeops.api.figures import figure
     from planeops.api.walk_files import write_walk
-    from planeops.figures.contours import save_figure
+    from planeops.planes.contours import save_figure
 
     try:
         h, n = sorted(map(float, start.replace("/", ",").split(",")))

@@ -5,20 +5,10 @@ from dataclasses import dataclass
 
 from matplotlib.figure import Figure
 
-from planeops.figures.contours import BLUE, GREEN, GREY, VERMILION
-from planeops.figures.look import (
-    DOUBT,
-    INK,
-    ORANGE,
-    PALE_DOUBT,
-    PURPLE,
-    SKY,
-    STATUS_COLOURS,
-    WIDTH_INCHES,
-    Box,
-    boxes,
-)
+from planeops.figures.look import STATUS_COLOURS, WIDTH_INCHES, Box, boxes
+from planeops.figures.palette import DOUBT, INK, ORANGE, PALE_DOUBT, PURPLE, SKY
 from planeops.mapping.model.evidence import CONFIDENT
+from planeops.planes.levels import BLUE, GREEN, GREY, VERMILION
 from planeops.validation import Validation
 from planeops.validation.secondary import secondary_structure
 from planeops.validation.segments import LINKING

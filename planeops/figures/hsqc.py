@@ -10,9 +10,11 @@ from matplotlib.patches import Rectangle
 from numpy.typing import NDArray
 
 from planeops.arrays import Floats
-from planeops.figures.contours import GREY, draw, lowest_level
 from planeops.figures.labels import place_labels
-from planeops.figures.look import DOUBT, INK, STATUS_COLOURS, STATUS_MARKERS, WIDTH_INCHES
+from planeops.figures.look import STATUS_COLOURS, STATUS_MARKERS, WIDTH_INCHES
+from planeops.figures.palette import DOUBT, INK
+from planeops.planes.contours import draw
+from planeops.planes.levels import GREY, lowest_level
 from planeops.planes.plane import DETECTABLE, Plane
 from planeops.protein.shifts import ShiftList
 from planeops.validation import Validation

@@ -1,4 +1,4 @@
-"""The colours of the report's figures, and how a figure is saved."""
+"""What the figures share, and how one is saved."""
 
 import io
 from collections.abc import Iterable, Mapping, Sequence
@@ -11,12 +11,12 @@ from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path as Outline
 
-from planeops.figures.contours import BLUE, GREY, SAVING, VERMILION, save_figure
+from planeops.arrays import Floats
 from planeops.figures.outlines import Lines
+from planeops.figures.palette import ORANGE, SIMULATED
+from planeops.planes.contours import SAVING, save_figure
+from planeops.planes.levels import BLUE, GREY, VERMILION
 
-# The rest of the palette of Okabe and Ito.
-SKY, ORANGE, PURPLE, INK = "#56B4E9", "#E69F00", "#CC79A7", "#222222"
-DOUBT, PALE_DOUBT = "#B35C00", "#FDF1DC"  # of whatever rests on an amide that is not sure
 STATUS_COLOURS = {
     "consistent": BLUE,
     "uncertain": GREY,
@@ -26,7 +26,7 @@ STATUS_COLOURS = {
 STATUS_MARKERS = {"consistent": "o", "uncertain": "s", "suspicious": "^", "misassigned": "X"}
 FORMATS = ("pdf", "svg", "png")
 WIDTH_INCHES = 10.0
-SIMULATED = "simulated spectra"
+MARGIN, LEAST_MARGIN_PPM = 0.06, (0.03, 0.3)  # around amides; by eye
 
 Box = tuple[float, float, float, float]  # left, right, bottom, top
 
@@ -37,6 +37,13 @@ def boxes(ax: Axes, corners: Sequence[Box], colours: list[str]) -> None:
     for colour in dict.fromkeys(colours):
         path = Outline.make_compound_path_from_polys(outlines[np.array(colours) == colour])
         ax.add_artist(PathPatch(path, facecolor=colour, linewidth=0, snap=False))
+
+
+def frame_on(ax: Axes, amides: Floats) -> None:
+    """Zoom to rows of H and N, which leaves the side chains of a disordered protein out."""
+    margin = MARGIN * np.ptp(amides, axis=0) + LEAST_MARGIN_PPM
+    high, low = amides.max(axis=0) + margin, amides.min(axis=0) - margin
+    ax.set(xlim=(high[0], low[0]), ylim=(high[1], low[1]))
 
 
 def outline(ax: Axes, lines: Lines, colour: str) -> None:

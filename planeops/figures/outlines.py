@@ -8,8 +8,8 @@ from contourpy import LineType, contour_generator
 from numpy.typing import NDArray
 
 from planeops.arrays import Floats
-from planeops.planes.contours import BLUE, LEVEL_RATIO, LEVELS, VERMILION
 from planeops.planes.grid import Grid
+from planeops.planes.levels import BLUE, LEVEL_RATIO, LEVELS, VERMILION
 from planeops.spectra.axis import Axis
 
 FLOOR = 2.5  # times the noise; below that, contours are so many that drawing stalls
@@ -32,6 +32,13 @@ class Style:
     @property
     def colours(self) -> tuple[str, str]:
         return self.positive, self.negative
+
+
+@dataclass(frozen=True)
+class Layer:
+    lines: Lines
+    colour: str
+    title: str = ""
 
 
 def contour_lines(plane: Grid, lowest: float, sign: int = 1, count: int = LEVELS) -> Lines:

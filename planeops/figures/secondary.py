@@ -6,8 +6,9 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from planeops.figures.contours import GREEN, GREY
-from planeops.figures.look import PALE_DOUBT, PURPLE, WIDTH_INCHES, boxes
+from planeops.figures.look import WIDTH_INCHES, boxes
+from planeops.figures.palette import PALE_DOUBT, PURPLE
+from planeops.planes.levels import GREEN, GREY
 from planeops.protein.shifts import ShiftList
 from planeops.validation.secondary import HELICAL_PPM, secondary_shifts, shift_index
 

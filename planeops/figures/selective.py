@@ -7,10 +7,12 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from planeops.arrays import Floats
-from planeops.figures.contours import BLUE, VERMILION, draw_over, frame_on
 from planeops.figures.labels import place_labels
-from planeops.figures.look import INK
+from planeops.figures.look import frame_on
+from planeops.figures.palette import INK
 from planeops.mapping.model.evidence import CONFIDENT
+from planeops.planes.contours import draw_over
+from planeops.planes.levels import BLUE, VERMILION
 from planeops.planes.plane import Plane
 from planeops.walk.anchors import Anchor
 

@@ -11,10 +11,12 @@ from scipy.interpolate import CubicSpline
 
 from planeops.arrays import Floats
 from planeops.errors import PlaneopsError
-from planeops.figures.contours import BLUE, GREEN, GREY, VERMILION, draw_over, frame_on
-from planeops.figures.look import INK, ORANGE, PURPLE
+from planeops.figures.look import frame_on
+from planeops.figures.palette import INK, ORANGE, PURPLE
 from planeops.figures.strip_layout import Slot, rows_of
 from planeops.figures.strips import NO_STRIPS, strips_figure
+from planeops.planes.contours import draw_over
+from planeops.planes.levels import BLUE, GREEN, GREY, VERMILION
 from planeops.planes.plane import Plane
 from planeops.planes.source import Source
 from planeops.systems.roots import Root

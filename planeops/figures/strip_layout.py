@@ -10,10 +10,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from planeops.figures.contours import BLUE, GREEN
 from planeops.figures.outlines import NO_LINES, Lines, Style, contour_lines, joined
 from planeops.mapping.knowledge.statements import Amide
 from planeops.mapping.model.evidence import CONFIDENT, LADDERS
+from planeops.planes.levels import BLUE, GREEN
 from planeops.planes.source import Source
 from planeops.protein.shifts import ShiftList
 

@@ -11,11 +11,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from planeops.errors import PlaneopsError
-from planeops.figures.contours import SAVING
-from planeops.figures.look import DOUBT, INK, PALE_DOUBT, WIDTH_INCHES, boxes, outline, stamped
+from planeops.figures.look import WIDTH_INCHES, boxes, outline, stamped
 from planeops.figures.outlines import axis_title
+from planeops.figures.palette import DOUBT, INK, PALE_DOUBT
 from planeops.figures.strip_layout import Row, Slot
 from planeops.files import replacing
+from planeops.planes.contours import SAVING
 
 PER_PAGE = 16  # slots; the last of a page is the first of the next
 LEFT, RIGHT, TOP, FOOT, BETWEEN = 0.6, 0.05, 0.42, 0.5, 0.08  # inches

@@ -1,7 +1,6 @@
 """A view of the window's planes, drawn again as a figure for print."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -9,18 +8,12 @@ from matplotlib.lines import Line2D
 
 from planeops.arrays import Floats
 from planeops.figures.hsqc import draw_labels
-from planeops.figures.look import INK, outline
-from planeops.figures.outlines import Lines
+from planeops.figures.look import outline
+from planeops.figures.outlines import Layer
+from planeops.figures.palette import INK
 
 INCHES = np.array([7.0, 6.5])  # two columns of a journal wide
 AXES = (0.1, 0.085, 0.88, 0.85)
-
-
-@dataclass(frozen=True)
-class Layer:
-    lines: Lines
-    colour: str
-    title: str = ""
 
 
 def view_figure(

@@ -16,20 +16,23 @@ from matplotlib.lines import Line2D
 from planeops.errors import PlaneopsError
 from planeops.files import replacing
 from planeops.planes.grid import DETECTABLE, PICTURES, Grid, check_range
+from planeops.planes.levels import (
+    BLUE,
+    GREEN,
+    GREY,
+    LEVEL_RATIO,
+    LEVELS,
+    OVERLAID,
+    PRODUCT_FLOOR,
+    VERMILION,
+    lowest_level,
+)
 from planeops.spectra.axis import Axis
 
 Levels = float | Sequence[float] | None
 
 INCHES = 7, 6
 STRIP_INCHES = 0.9, 5.0
-# From the palette of Okabe and Ito, which colour-blind readers can tell apart.
-BLUE, VERMILION, GREEN, GREY = "#0072B2", "#D55E00", "#009E73", "#A8A8A8"
-OVERLAID = BLUE, VERMILION, GREEN, "#CC79A7", "#E69F00", "#56B4E9", "#222222"
-# The rest are chosen by eye, on recorded spectra.
-LEVELS, LEVEL_RATIO = 9, 1.6
-PRODUCT_FLOOR = 0.06  # of its top: the lowest contour of a plane that lies over another
-WIGGLES = 0.1  # of a strong peak's height
-STRONG = 0.97  # the quantile, among points above the noise, that stands for a strong peak
 FRAMED = 1.5  # times the lowest contour: what a zoom must include
 MARGIN = 0.05  # of a zoom
 # Text stays text: it can be searched and edited, and is far quicker to write.
@@ -71,14 +74,6 @@ def draw_over(
     if plane is not None:
         draw(ax, plane, GREEN, None, _share_of_top(plane, floor), linewidth=0.9)
     frame(ax, hsqc)
-
-
-def lowest_level(plane: Grid) -> float:
-    """Clear of the noise, and of the wiggles of a typical peak."""
-    heights = np.abs(plane.levelled().values)
-    signal = heights[heights > DETECTABLE * plane.noise]
-    typical = np.quantile(signal, STRONG) if signal.size else 0
-    return float(max(DETECTABLE * plane.noise, WIGGLES * typical, 1e-30))
 
 
 def frame(ax: Axes, *planes: Grid) -> None:

@@ -14,7 +14,6 @@ from planeops import PlaneopsError
 from planeops.api.manual import export
 from planeops.assignment.finished import assign_rest, proposal
 from planeops.figures.strip_layout import Slot
-from planeops.figures.strips import save_pages, strip_pages
 from planeops.project.decisions import MINOR_FORM, UNEXPLAINED, Propose, described
 from planeops.viewer import menus, slots
 from planeops.viewer.menus import LEVEL_STEP, Command
@@ -217,6 +216,8 @@ def _save_strips(choose: Callable[[Session], list[Slot]], window: Window) -> Non
         raise PlaneopsError(f"{path}: pages of strips are a PDF. End the name in .pdf.")
 
     def work(_: Progress) -> None:
+        from planeops.figures.strips import save_pages, strip_pages
+
         save_pages(list(strip_pages(chosen, rows).values()), path, window.simulated)
 
     window.jobs.start("Drawing the strips", work, lambda _: window.say(f"Saved {path}"))

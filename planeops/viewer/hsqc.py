@@ -2,24 +2,25 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pyqtgraph as pg
-from matplotlib.figure import Figure
 from PySide6.QtCore import QPointF, Qt, Signal
 from PySide6.QtWidgets import QGraphicsItem
 
 from planeops import Anchor, Plane
-from planeops.figures.contours import lowest_level
 from planeops.figures.outlines import Style
-from planeops.figures.view import view_figure
+from planeops.planes.levels import lowest_level
 from planeops.project.decisions import Amide
 from planeops.viewer import look
 from planeops.viewer.marks import Mark, Marks
 from planeops.viewer.plots import Canvas, Contours, Crosshair, legend
 from planeops.viewer.session import Session, amide_of
 from planeops.viewer.styles import Styles
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 REACH = 9  # pixels within which a click means a root
 RINGED = 5  # candidates, beside the chosen one
@@ -95,7 +96,9 @@ class HsqcView(Canvas):
     def set_anchors(self, anchors: Sequence[Anchor]) -> None:
         self.anchors = anchors
 
-    def figure(self) -> Figure:
+    def figure(self) -> "Figure":
+        from planeops.figures.view import view_figure
+
         drawn = *self.contours, self.selection, *self.planes.values(), self.product
         labels = {mark.amide: mark.label for mark in self.marks.marks if mark.label}
         return view_figure([each.layer for each in drawn], TITLES, self.view.corners, labels)

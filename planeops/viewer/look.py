@@ -4,9 +4,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPen
 
 from planeops.assignment.decided import Decided
-from planeops.figures.contours import BLUE, GREEN, GREY, VERMILION
-from planeops.figures.look import INK, ORANGE, SKY
+from planeops.figures.palette import INK, ORANGE, SKY
 from planeops.mapping.model.evidence import CONFIDENT
+from planeops.planes.levels import BLUE, GREEN, GREY, VERMILION
 
 MUTED, PAPER, PANEL, RULE = "#66707A", "#FFFFFF", "#F3F5F7", "#D5DAE0"
 HSQC, POSITIVE, NEGATIVE, PRODUCT, SELECTED = "#8E9BA8", "#3C4B5A", "#E08A63", GREEN, "#7B2FBE"

@@ -9,7 +9,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter
 
-from planeops.figures.look import DOUBT
+from planeops.figures.palette import DOUBT
 from planeops.project.decisions import Amide
 from planeops.viewer.look import INK, PAPER, pen, tinted
 

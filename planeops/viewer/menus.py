@@ -11,8 +11,6 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QDialog, QFileDialog, QMenu, QTextBrowser, QToolBar, QVBoxLayout
 
 from planeops import PlaneopsError
-from planeops.figures.look import stamped
-from planeops.planes.contours import save_figure
 from planeops.viewer.frame import Frame
 from planeops.viewer.styles import StylesDialog
 
@@ -103,6 +101,9 @@ def _zoom_out(window: Frame) -> None:
 
 
 def _save_view(window: Frame) -> str | None:
+    from planeops.figures.look import stamped
+    from planeops.planes.contours import save_figure
+
     figure = stamped(window.canvas.figure(), window.simulated)
     if not (path := ask_path(window, "Save the view", "view.pdf", "Figures (*.pdf *.svg *.png)")):
         return None

@@ -10,7 +10,7 @@ from PySide6.QtCore import Qt
 import planeops
 from planeops import Plane, PlaneopsError, Source
 from planeops.figures.outlines import Style
-from planeops.planes.contours import OVERLAID, VERMILION
+from planeops.planes.levels import OVERLAID, VERMILION
 from planeops.simulation.folder import is_simulated
 from planeops.spectra.formats import spectra_in
 from planeops.viewer.frame import Frame, column, split

@@ -2,10 +2,9 @@
 
 from collections.abc import Mapping
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from matplotlib.figure import Figure
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction, QWheelEvent
 from PySide6.QtWidgets import (
@@ -21,14 +20,16 @@ from PySide6.QtWidgets import (
 
 from planeops import Axis, Plane, PlaneopsError, Source
 from planeops.figures.outlines import axis_title
-from planeops.figures.view import view_figure
-from planeops.planes.contours import PRODUCT_FLOOR, lowest_level
 from planeops.planes.expression import ExpressionError, parse
+from planeops.planes.levels import PRODUCT_FLOOR, lowest_level
 from planeops.viewer import look
 from planeops.viewer.overlays import PpmBox
 from planeops.viewer.plots import Canvas, Contours, Crosshair, legend
 from planeops.viewer.shelf import Cut, Shelf
 from planeops.viewer.styles import Styles
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 NOTCH = 120  # of a mouse's wheel, in Qt's units
 OPERATORS = {"AND": "& ", "OR": "| ", "NOT": "& ~"}
@@ -69,7 +70,9 @@ class PlaneCanvas(Canvas):
         if self._axes:
             self.view.setRange(xRange=self._axes[1].limits, yRange=self._axes[0].limits)
 
-    def figure(self) -> Figure:
+    def figure(self) -> "Figure":
+        from planeops.figures.view import view_figure
+
         assert self._axes
         drawn = [
             *(each for name in reversed(self.planes) for each in self.contours[name]),

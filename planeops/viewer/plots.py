@@ -2,21 +2,22 @@
 
 from collections.abc import Iterable, Mapping
 from html import escape
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pyqtgraph as pg
-from matplotlib.figure import Figure
 from PySide6.QtCore import QEvent, QPointF, Qt, Signal
 from PySide6.QtGui import QPainterPath
 from PySide6.QtWidgets import QGraphicsPathItem, QGraphicsTextItem, QLabel
 
 from planeops import Plane, PlaneopsError
-from planeops.figures.look import SIMULATED
-from planeops.figures.outlines import MOVE, NO_LINES, Lines, contour_lines
-from planeops.figures.view import Layer
-from planeops.planes.contours import LEVELS
+from planeops.figures.outlines import MOVE, NO_LINES, Layer, Lines, contour_lines
+from planeops.figures.palette import SIMULATED
+from planeops.planes.levels import LEVELS
 from planeops.viewer.look import CROSSHAIR, INK, MUTED, PAPER, pen
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 AXIS_PIXELS = 52  # across a vertical axis: enough for 121.25
 
@@ -110,8 +111,8 @@ class Canvas(pg.GraphicsLayoutWidget):
     def show_all(self) -> None:
         """Zoom out."""
 
-    def figure(self) -> Figure:
-        """What it shows, for print."""
+    def figure(self) -> "Figure":
+        """What it shows, for print. Only this imports matplotlib, which would slow the start."""
         raise PlaneopsError("Click into the spectrum or the strips that are to be saved.")
 
     def leaveEvent(self, event: QEvent) -> None:

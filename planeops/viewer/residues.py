@@ -17,7 +17,7 @@ from PySide6.QtWidgets import QComboBox, QGridLayout, QLineEdit, QTableView, QWi
 
 from planeops import Validation
 from planeops.assignment.decided import BY_HAND, Decided
-from planeops.figures.look import DOUBT, PALE_DOUBT
+from planeops.figures.palette import DOUBT, PALE_DOUBT
 from planeops.mapping.model.evidence import CONFIDENT
 from planeops.protein.shifts import BACKBONE
 from planeops.tables.table import number

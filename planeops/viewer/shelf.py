@@ -8,9 +8,9 @@ from functools import cache
 import numpy as np
 
 from planeops import Plane, PlaneopsError, Source
-from planeops.planes.contours import lowest_level
 from planeops.planes.expression import NAME_CHARACTER, NUMBER
 from planeops.planes.grid import DETECTABLE
+from planeops.planes.levels import lowest_level
 
 SAMPLED = 12  # planes, on which the height of a spectrum's strong peaks is judged
 # The lowest contour is this share of that quantile of their tops; by eye, on recorded spectra.

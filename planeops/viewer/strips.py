@@ -3,22 +3,23 @@
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from functools import lru_cache, partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pyqtgraph as pg
-from matplotlib.figure import Figure
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QFont, QPainter
 from PySide6.QtWidgets import QApplication
 
 from planeops import Data, PlaneopsError
-from planeops.figures.look import DOUBT, PALE_DOUBT
+from planeops.figures.palette import DOUBT, PALE_DOUBT
 from planeops.figures.strip_layout import WIDTH_PPM, Row, Slot, Tie, rows_of, strip_lines
-from planeops.figures.strips import strips_figure
 from planeops.viewer import look
 from planeops.viewer.plots import AXIS_PIXELS, Canvas, Contours, Crosshair, PpmView, legend
 from planeops.viewer.session import Session, amide_of
 from planeops.viewer.styles import Styles
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 STRIP_PIXELS = 40  # at the least
 CAPTION_PIXELS = 40
@@ -192,7 +193,9 @@ class StripsView(Canvas):
             each.backdrop.update()
             each.draw_lines(session, self._span(session))
 
-    def figure(self) -> Figure:
+    def figure(self) -> "Figure":
+        from planeops.figures.strips import strips_figure
+
         if not (slots := [slot for slot in self.slots if slot.title]):
             raise PlaneopsError("There are no strips to save. Click a peak of the HSQC first.")
         pairs = zip(self.styled_rows(), self.rows, strict=True)

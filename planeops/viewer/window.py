@@ -1,6 +1,7 @@
 """The window: it lays out the parts, turns their signals into the session's calls, and redraws."""
 
 from collections.abc import Callable, Collection
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -87,14 +88,11 @@ class Window(Frame):
 
         def work(progress: Progress) -> tuple[Data, Session | PlaneopsError]:
             data = load(progress)
-            data.spectra, data.hsqc  # noqa: B018
-            try:
-                session = Session(data, file, saving)
-                progress("Matching spin systems", 0)
-                session.decided.study.linker.links, session.decided.shown  # noqa: B018
-            except PlaneopsError as error:
-                return data, error
-            return data, session
+            with ThreadPoolExecutor(1) as reader:
+                read = reader.submit(lambda: (data.spectra, data.hsqc))
+                found = _session(data, file, saving, progress)
+            read.result()
+            return data, found
 
         self.jobs.start("Reading the spectra", work, self._begin)
 
@@ -277,6 +275,19 @@ class Window(Frame):
     def _redraw_strips(self, *_: object) -> None:
         for view in (self.strips, self.sequence) if self._session else ():
             view.draw(self.session)
+
+
+def _session(
+    data: Data, file: SessionFile, saving: bool, progress: Progress
+) -> Session | PlaneopsError:
+    """Or why the spectra cannot be walked."""
+    try:
+        session = Session(data, file, saving)
+        progress("Matching spin systems", 0)
+        session.decided.study.linker.links, session.decided.shown  # noqa: B018
+    except PlaneopsError as error:
+        return error
+    return session
 
 
 def _anchors(data: Data) -> tuple[tuple[Anchor, ...], str]:

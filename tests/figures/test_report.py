@@ -9,8 +9,8 @@ import pytest
 from planted_shifts import LETTERS, moved, simulated, sources
 
 from planeops.figures.hsqc import hsqc_figures
-from planeops.figures.look import PALE_DOUBT
 from planeops.figures.outlines import Style
+from planeops.figures.palette import PALE_DOUBT
 from planeops.figures.report import write_report
 from planeops.figures.strip_layout import rows_of, slots_of, strip_lines
 from planeops.protein.sequence import Sequence

@@ -15,6 +15,12 @@ def test_the_state_needs_no_qt():
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
 
 
+def test_the_window_starts_without_matplotlib():
+    pytest.importorskip("pyqtgraph")
+    script = "import sys, planeops.viewer.app; sys.exit('matplotlib' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
+
+
 def test_walking_on_stops_at_a_proline_and_is_one_decision(session, amide):
     session.visit(amide[18])
     assert session.walk_on() == "proline"
