@@ -90,7 +90,7 @@ def render_peaks(peak_list: PeakList) -> str:
         _meta_data(),
         _frame("nef_molecular_system", "nef_molecular_system", {}, molecule),
         _frame(LIST, LIST_NAME, {}, star.loop("nef_chemical_shift", _SHIFT_TAGS, [])),
-        _spectrum(peak_list, Sequence("")),
+        _spectrum(peak_list, Sequence(""), {}),
     ]
     return star.entry(f"nef_{star.code(peak_list.experiment)}", frames)
 
