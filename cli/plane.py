@@ -109,7 +109,7 @@ class _Spectra:
     def marked(self, plane: "Plane") -> "Plane":
         from dataclasses import replace
 
-        from planeops.simulation.folder import is_simulated
+        from planeops.project.simulated import is_simulated
 
         simulated = any(map(is_simulated, self.folders))
         return replace(plane, title=plane.title + " (simulated)" * simulated)

@@ -18,8 +18,8 @@ from planeops.mapping.placement import map_unlinked
 from planeops.planes.plane import Plane
 from planeops.planes.source import Source
 from planeops.project.inventory import find
+from planeops.project.simulated import is_simulated
 from planeops.protein.sequence import Sequence
-from planeops.simulation.folder import is_simulated
 from planeops.spectra.experiments import CATALOGUE
 from planeops.systems.roots import Root
 from planeops.walk import selection

@@ -14,8 +14,8 @@ from planeops.figures.look import FORMATS
 from planeops.figures.report import write_report
 from planeops.files import write_csv
 from planeops.mapping.knowledge.statements import at
+from planeops.project.simulated import is_simulated
 from planeops.protein.shifts import BACKBONE, ShiftList
-from planeops.simulation.folder import is_simulated
 from planeops.spectra.experiments import CATALOGUE
 from planeops.validation import Validation
 

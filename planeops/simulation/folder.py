@@ -7,17 +7,16 @@ from pathlib import Path
 from typing import Any
 
 from planeops.errors import PlaneopsError
-from planeops.files import read_text, write_text
+from planeops.files import write_text
 from planeops.project.sequence_files import sequence_files
 from planeops.project.settings_file import FILE_NAME, VERSION
+from planeops.project.simulated import NOTICE, is_simulated
 from planeops.protein.sequence import Sequence
 from planeops.protein.shifts import ShiftList
 from planeops.simulation.recipe import DEFAULT_EXPERIMENTS, Recipe
 from planeops.simulation.spectra import record
 from planeops.spectra.experiments import CATALOGUE
 from planeops.spectra.formats import spectra_in, write_spectrum
-
-NOTICE = "# These spectra were simulated by planeops."
 
 
 def simulate(
@@ -48,11 +47,6 @@ def simulate(
     for name, spectrum in spectra:
         write_spectrum(spectrum, folder / files[name])
     return folder
-
-
-def is_simulated(folder: Path) -> bool:
-    settings = folder / FILE_NAME
-    return settings.is_file() and read_text(settings).startswith(NOTICE)
 
 
 def _check_vacant(folder: Path) -> None:

@@ -11,7 +11,7 @@ import planeops
 from planeops import Plane, PlaneopsError, Source
 from planeops.figures.outlines import Style
 from planeops.planes.levels import OVERLAID, VERMILION
-from planeops.simulation.folder import is_simulated
+from planeops.project.simulated import is_simulated
 from planeops.spectra.formats import spectra_in
 from planeops.viewer.frame import Frame, column, split
 from planeops.viewer.planes import PlanesView

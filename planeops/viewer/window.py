@@ -19,7 +19,7 @@ from planeops.calibration.description import changes
 from planeops.figures.strip_layout import Slot, usual_style
 from planeops.project.decisions import Amide, Place
 from planeops.project.session_file import SessionFile
-from planeops.simulation.folder import is_simulated
+from planeops.project.simulated import is_simulated
 from planeops.viewer import hsqc, look, slots
 from planeops.viewer.frame import Frame, column, split
 from planeops.viewer.jobs import Progress

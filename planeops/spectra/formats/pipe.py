@@ -8,7 +8,9 @@ from typing import BinaryIO
 
 import numpy as np
 
+from planeops.arrays import Values
 from planeops.errors import PlaneopsError
+from planeops.spectra.axis import Axis
 from planeops.spectra.formats import header
 from planeops.spectra.formats.tiles import Tiles
 from planeops.spectra.spectrum import Spectrum
@@ -26,6 +28,12 @@ FIELDS = {
     3: (20, 10, 11, 12, 13, 51),
     4: (22, 28, 29, 30, 31, 54),
 }
+# Only written: each dimension's CAR, CENTER and FTSIZE, and what is the same in every file.
+CENTRES = {1: (67, 80, 98), 2: (66, 79, 96), 3: (68, 81, 200)}
+FLTFORMAT, F4SIZE, F4QUADFLAG, REALSIZE, PHASE2D, VIRGIN2D, FILECOUNT = 1, 32, 54, 97, 256, 399, 442
+USUAL = {FLTFORMAT: 0xEEEEEEEE, FLTORDER: BYTE_ORDER_MARK, PHASE2D: 2} | dict.fromkeys(
+    (QUADFLAG, F3SIZE, FIELDS[3][-1], F4SIZE, F4QUADFLAG, VIRGIN2D, FILECOUNT), 1
+)
 
 
 @dataclass(frozen=True)
@@ -152,25 +160,23 @@ def _dimension(
 
 def write(spectrum: Spectrum, file: BinaryIO) -> None:
     """Write a single file. The axes must run downwards."""
-    import nmrglue  # slow to import, and only needed here
-
-    universal = nmrglue.fileiobase.create_blank_udic(len(spectrum.axes))
-    for index, axis in enumerate(spectrum.axes):
-        pseudo = axis.is_pseudo
-        universal[index].update(
-            label="ID" if pseudo else axis.nucleus,
-            size=axis.size,
-            obs=axis.mhz,
-            sw=axis.width_ppm * axis.mhz,
-            car=axis.ppm[axis.size // 2] * axis.mhz,
-            complex=False,
-            time=pseudo,
-            freq=not pseudo,
-        )
-    fields = nmrglue.pipe.create_dic(universal)
-    fields.update(FDPIPEFLAG=float(len(spectrum.axes) == 3), FDFILECOUNT=1.0)
-    # Without a date, the same spectrum always gives the same bytes.
-    fields.update({f"FD{x}": 0.0 for x in ("YEAR", "MONTH", "DAY", "HOURS", "MINS", "SECS")})
-    file.write(nmrglue.pipe.dic2fdata(fields).tobytes())
+    file.write(_header(spectrum.axes).tobytes())
     for _, slab in spectrum.slabs():
         file.write(slab.tobytes())
+
+
+def _header(axes: tuple[Axis, ...]) -> Values:
+    """Made here, since importing nmrglue for it would take longer than all else in a command."""
+    words = np.zeros(HEADER_BYTES // 4, np.float32)
+    words[list(USUAL)] = list(USUAL.values())
+    words[[DIMCOUNT, PIPEFLAG, REALSIZE]] = len(axes), len(axes) == 3, axes[-1].size
+    words[DIMORDER : DIMORDER + 4] = order = 2, 1, 3, 4
+    for number, size, axis in zip(order, (SIZE, SPECNUM, F3SIZE), axes[::-1], strict=False):
+        (label, *fields), (carrier, centre, points) = FIELDS[number], CENTRES[number]
+        name = "ID" if axis.is_pseudo else axis.nucleus
+        words[label : label + 2] = np.frombuffer(name.encode().ljust(8, b"\0")[:8], np.float32)
+        last = 0 if axis.is_pseudo else axis.last_ppm * axis.mhz
+        words[fields] = axis.mhz, axis.width_ppm * axis.mhz, last, not axis.is_pseudo, 1
+        words[[carrier, centre]] = axis.ppm[axis.size // 2], axis.size // 2 + 1
+        words[[size, points]] = axis.size
+    return words
