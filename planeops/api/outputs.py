@@ -81,7 +81,7 @@ def _write_tables(result: Outcome, shifts: ShiftList, folder: Path) -> None:
 def _peak_lists(result: Outcome, shifts: ShiftList) -> Iterator[PeakList]:
     if hsqc := result.study.dataset.picked_spectra.get("hsqc"):
         yield predicted_list(hsqc, shifts.ppm)
-    by_hand = result.by_hand if isinstance(result, Finished) else set()
+    by_hand = result.moved if isinstance(result, Finished) else set()
     for fitted in fitted_lists(result.systems, result.mapped):
         predicted = predicted_list(
             result.study.dataset.picked_spectra[fitted.experiment], shifts.ppm
@@ -96,6 +96,7 @@ def _sections(result: Outcome) -> dict[str, list[tuple[object, ...]]]:
     dataset, sequence = result.study.dataset, result.study.dataset.sequence
     settings = ((f.name, getattr(dataset.settings, f.name)) for f in fields(dataset.settings))
     return {
+        "Decided by hand": list(result.decided.by_hand()) if isinstance(result, Finished) else [],
         "Minor forms": [
             (sequence.label(m.parent), at((m.root.H, m.root.N)), f"{m.share:.0%} of its height")
             for m in result.minor_forms

@@ -19,7 +19,7 @@ from planeops.assignment.read_shifts import shows
 from planeops.assignment.study import Study
 from planeops.assignment.user_roots import UserRoots
 from planeops.mapping.knowledge.knowledge import Knowledge
-from planeops.mapping.knowledge.statements import Link, Placement, SeenShift
+from planeops.mapping.knowledge.statements import Link, Placement, SeenShift, at
 from planeops.mapping.model.evidence import CONFIDENT, LADDERS
 from planeops.project.decisions import BACKBONE, Adjust, Amide, Enter, Guess, Label
 from planeops.protein.shifts import Atom, ShiftList
@@ -123,6 +123,17 @@ class Decided:
         possible = (k for k in ppm if k[0] in sequence.numbers)
         possible = (k for k in possible if (sequence.aa(k[0]), k[1]) != ("G", "CB"))
         return ShiftList(sequence, {k: x for k in possible if (x := ppm[k]) is not None})
+
+    def by_hand(self) -> Iterator[tuple[str, str]]:
+        """What rests on the user's word, as rows of a subject and a text."""
+        label, placed = self.ledger.sequence.label, sorted(self.ledger.numbers.values())
+        if placed:
+            yield "placed, and so given probability 1", ", ".join(map(label, placed))
+        for (n, atom), ppm in self.set_by_hand().items():
+            yield f"{label(n)} {atom}", "left out" if ppm is None else "set"
+        for amide, each in self.ledger.labels.items():
+            whose = "" if each.residue is None else f" of {label(each.residue)}"
+            yield at(amide), "added as a root" if each.kind == BACKBONE else each.kind + whose
 
     def knowledge(self) -> Knowledge:
         """What binds the automatic assignment, on `roots.for_mapping`."""

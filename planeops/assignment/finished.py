@@ -119,7 +119,7 @@ class Finished(Outcome):
         return tuple(peak for peak in peaks if not _among(_amide(peak), named))
 
     @cached_property
-    def by_hand(self) -> set[Atom]:
+    def moved(self) -> set[Atom]:
         """The atoms whose peaks are not where `mapped` has them."""
         first = self.study.dataset.sequence.first
         unmapped = (n for n in self.decided.assigned if self.mapped.systems[n - first] == BLANK)

@@ -108,5 +108,6 @@ def _offset(seen: Floats, tree: KDTree) -> Floats | None:
     rival = misfits[np.linalg.norm(trials - trials[best], axis=1) > 2].min(initial=1)
     if len(seen) > 1 and misfits[best] < CLEAR_LEAD * rival:
         return trials[best]
-    on_roots = (tree.query(seen)[0] < 2).mean()
-    return np.zeros(2) if on_roots >= LEAST_SHARE and len(seen) > 2 else None
+    # Roots that were fitted by another release scatter more; a few could meet others by chance.
+    on_roots = tree.query(seen)[0] < (2 if len(seen) > 2 else 1)
+    return np.zeros(2) if on_roots.mean() > LEAST_SHARE else None

@@ -241,6 +241,9 @@ MENUS: menus.Menus = {
     ),
     "Walk": (
         Command("Accept the link, and step on", "Space", _on_session(Session.accept), "Accept"),
+        Command(
+            "Accept a second amide under it", "Shift+Space", _on_session(Session.accept_hidden)
+        ),
         Command("Reject the link", "X", _on_session(Session.reject), "Reject"),
         Command("Reverse the direction", "R", _on_session(Session.reverse), "Reverse"),
         Command("Walk on until there is doubt", "W", _walk_on, "Walk on"),

@@ -108,6 +108,11 @@ class Session:
         return None if self.residue is None else self.residue + (1 if self.toward == "c" else -1)
 
     @property
+    def faces_gap(self) -> bool:
+        """Whether the user came for the residue beyond, which can have an amide."""
+        return self.beyond is not None and self.reviewed == self.beyond in self.decided.doubtful
+
+    @property
     def target(self) -> int | None:
         """The residue that `place` would give the current root."""
         fitting = (self._within(fit) for fit in self.fits)
@@ -209,6 +214,15 @@ class Session:
         # The user's link says more than what the automatic assignment made of that amide.
         if beyond is not None and self.ledger.allows(there, beyond):
             self._offered = beyond
+
+    def accept_hidden(self) -> None:
+        """Link to a second amide under the chosen candidate, which keeps its own residue."""
+        here, offered, there = self._here(), self._offered, self._there()
+        if self.ledger.is_added(there):
+            raise PlaneopsError(f"{at(there)} is an added root. Add another beside it by hand.")
+        self.decide(Label(hidden := self._roots.fitted(there), BACKBONE))
+        self.visit(here, offered)
+        self.accept(hidden)
 
     def reject(self) -> None:
         self.decide(Reject(self._here(), self._there(), self.toward))

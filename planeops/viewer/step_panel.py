@@ -182,7 +182,7 @@ def _place(session: Session) -> list[str]:
     if session.here in (numbers := ledger.numbers):
         ends = numbers[session.stretch[0]], numbers[session.stretch[-1]]
         lines.append(f"{what} is placed at <b>{span(*ends)}</b>.")
-    elif session.fits:
+    elif session.fits and not session.faces_gap:
         fits = (f"<b>{span(f.first, f.last)}</b> ({f.probability:.2f})" for f in session.fits[:2])
         lines.append(f"{what} fits {' or '.join(fits)}.")
     elif session.residue is None:
@@ -192,7 +192,11 @@ def _place(session: Session) -> list[str]:
             if rootless
             else f"{what} fits no place well."
         )
-    if (target := session.target) is not None and target != numbers.get(session.here):
+    if session.reviewed is not None and session.faces_gap:
+        lines += [
+            f"<b>Space</b>, then <b>P</b>, makes the candidate {label(session.reviewed)}."
+        ] * bool(session.candidates)
+    elif (target := session.target) is not None and target != numbers.get(session.here):
         deed = "confirms this root as" if target == session.residue else "makes this root"
         lines.append(f"<b>P</b> {deed} {label(target)}.")
     if not session.candidates and session.is_root(session.here):
@@ -210,6 +214,8 @@ def _warnings(session: Session) -> list[str]:
         lost = session.would_displace(Accept((here, amide_of(candidate)), session.toward))
         link = f"<b>Space</b> (a link of {candidate.probability:.2f})"
         lines += [f"{link} would unsettle {named(session, lost)}."] * bool(lost)
+        if lost and session.faces_gap and amide_of(candidate) in session.decided.holders:
+            lines[-1] += " If two amides overlap there, <b>Shift+Space</b> keeps both."
     if here and target is not None:
         lost = session.would_displace(Place(here, target))
         lines += [f"<b>P</b> would displace {named(session, lost)}, now sure."] * bool(lost)

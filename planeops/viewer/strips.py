@@ -11,6 +11,7 @@ from PySide6.QtGui import QColor, QFont, QPainter
 from PySide6.QtWidgets import QApplication
 
 from planeops import Data, PlaneopsError
+from planeops.api.data import study_of
 from planeops.figures.palette import DOUBT, PALE_DOUBT
 from planeops.figures.strip_layout import WIDTH_PPM, Row, Slot, Tie, rows_of, strip_lines
 from planeops.viewer import look
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 
 STRIP_PIXELS = 40  # at the least
 CAPTION_PIXELS = 40
+CARBONYL_PADDING = 0.1
 CHOSEN = "#FDEDE3"
 
 
@@ -145,6 +147,9 @@ class StripsView(Canvas):
         self.rows, self.crosshairs, self._drawn, self._captions = [], [], None, Captions()
         for k, row in enumerate(rows_of(data.spectra, chosen)):
             self.rows.append(each := RowView(self.add_plot("", ("right",)), row))
+            if row.atoms == ["C"]:  # its window is often twice as wide as its peaks lie
+                ppm = study_of(data).dataset.picked_spectra[row.sources[0].experiment.name].clear
+                each.view.setYRange(ppm[:, 2].min(), ppm[:, 2].max(), CARBONYL_PADDING)
             self.crosshairs.append(Crosshair(each.view, ("", row.sources[0].names[2])))
             self.ci.getItem(k, 0).hideAxis("bottom")
             self.ci.layout.setRowStretchFactor(k, round(10 * row.height))

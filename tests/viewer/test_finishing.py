@@ -8,7 +8,7 @@ import pytest
 
 pytest.importorskip("PySide6.QtWidgets")
 
-from driving import CONTROL, LEFT, Key, choose, click, covers, hover
+from driving import CONTROL, LEFT, SHIFT, Key, choose, click, covers, hover
 from PySide6.QtCore import QPointF
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtTest import QTest
@@ -97,6 +97,18 @@ def test_the_window_says_before_and_after_what_a_decision_displaces(window, amid
     assert re.match("No longer sure:.*T3", window.message.text())
     QTest.keyClick(window, "p")
     assert shown(window)["T3"][-1] in ("open", "suspicious") and shown(window)["T16"][5] == "1.00"
+
+
+def test_a_gap_is_filled_from_under_another_residues_amide_without_taking_it(window, amide):
+    guesses = (Guess(n, amide[16] if n == 3 else at, 1.0) for n, at in amide.items() if n != 16)
+    window.run(lambda: commands.propose(window, Propose(tuple(guesses))))
+    QTest.keyClick(window, "n")
+    assert "Shift+Space" in window.panel.details.text()
+    QTest.keyClick(window, " ", SHIFT)
+    QTest.keyClick(window, "p")
+    assigned = window.session.decided.assigned
+    assert not window.session.decided.doubtful and assigned[3].amide == amide[16]
+    assert assigned[16].amide == pytest.approx(amide[16], abs=0.03)
 
 
 def test_a_rejected_link_leaves_both_its_residues_in_doubt(assigned, amide):

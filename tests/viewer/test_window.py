@@ -165,7 +165,8 @@ def test_the_review_speaks_first_of_the_residue_in_doubt(window, amide):
     propose(window, amide, without=16)
     QTest.keyClick(window, "n")
     assert (
-        window.panel.details.text() == "<b>T16</b> is open.<br><b>P</b> confirms this root as S17."
+        window.panel.details.text()
+        == "<b>T16</b> is open.<br><b>Space</b>, then <b>P</b>, makes the candidate T16."
     )
     QTest.mouseClick(window.bar, LEFT, pos=window.bar.cell(12).center().toPoint())
     assert window.panel.details.text().count("no amide") == 1
