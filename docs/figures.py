@@ -1,11 +1,15 @@
 """Redraw the manual's pictures from its simulated example: `python docs/figures.py`."""
 
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
+from contextlib import chdir
 from pathlib import Path
+from unittest.mock import patch
 
+from matplotlib.figure import Figure
 from PySide6.QtTest import QTest
 
 import planeops
@@ -35,6 +39,22 @@ def figures(data: planeops.Data) -> None:
         planeops.figure(data, found).savefig(IMAGES / f"{name}.png", dpi=90)
 
 
+def gallery(folder: Path) -> None:
+    """Its own code is run, and each picture that it saves is marked as simulated."""
+
+    save = Figure.savefig
+
+    def marked(figure: Figure, path: Path, **_: object) -> None:
+        figure.text(0.004, 0.004, "simulated spectra", size=7, color="grey")
+        save(figure, path, dpi=90)
+
+    page = (DOCS / "gallery.md").read_text()
+    with chdir(folder), patch.object(Figure, "savefig", marked):
+        exec("".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), {})
+    for name in re.findall(r"images/(.*?)\)", page):
+        shutil.copy(folder / name, IMAGES)
+
+
 def screenshot(folder: Path) -> None:
     """After a short walk has been placed, the rest assigned, and another root chosen."""
     app.application(offscreen=True)
@@ -58,4 +78,5 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         tau = example(Path(scratch))
         figures(planeops.load(tau))
+        gallery(tau.parent)
         screenshot(tau)

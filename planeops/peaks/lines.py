@@ -87,8 +87,10 @@ class Line:
         gaps = np.linspace(0, min(self.size / 2, WIDEST), FLANK_SAMPLES)
         flanks = envelopes @ np.cos(np.outer(self._angles, gaps))
         below = flanks < flanks[:, :1] / 2
-        crossing = np.where(below.any(axis=1), below.argmax(axis=1), -1)
-        return flanks[:, 0], 2 * gaps[crossing] - gaps[1]
+        k = np.where(below.any(axis=1), below.argmax(axis=1), len(gaps) - 1)
+        inner, outer = (flanks[np.arange(len(k)), k - j] for j in (1, 0))
+        between = np.clip((flanks[:, 0] / 2 - outer) / (inner - outer), 0, 1)
+        return flanks[:, 0], 2 * (gaps[k] - between * gaps[1])
 
     def refitted(self, sections: Floats, position: Floats, decay: Floats, sd: Floats) -> "Line":
         """The line that best fits `sections` of height 1, whose points have errors `sd`."""

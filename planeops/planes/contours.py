@@ -125,18 +125,19 @@ def plot(
             ax.set(**{limit: check_range(axis, ends)[::-1]})
     for text, (x, y) in labels.items():
         ax.plot(x, y, "+", color="black", ms=4, mew=0.6, scalex=False, scaley=False)
-        ax.annotate(_literal(text), (x, y), (3, 3), textcoords="offset points", size=7)
+        ax.annotate(_literal(text), (x, y), (6, 4), textcoords="offset points", size=7)
     ax.set_title(_literal(top.title) if len(below) < 2 else "", fontsize=10, wrap=True)
 
 
-def strips(figure: Figure, planes: Sequence[Grid], levels: Levels) -> None:
-    """Side by side, each under its title."""
+def strips(
+    figure: Figure, planes: Sequence[Grid], middles: Sequence[float], levels: Levels
+) -> None:
+    """Side by side, each under its title, with a tick at its middle."""
     figure.set_size_inches(STRIP_INCHES[0] * (len(planes) + 1), STRIP_INCHES[1])
     axes = figure.subplots(1, len(planes), sharey=True, squeeze=False)[0]
-    for ax, plane in zip(axes, planes, strict=True):
+    for ax, plane, middle in zip(axes, planes, middles, strict=True):
         _check([plane], levels, (), ())
         draw(ax, plane, lowest=levels)
-        middle = float(np.mean(plane.axes[1].limits))
         ax.set(xlabel="", xticks=[middle], xticklabels=[f"{middle:.2f}"])
         ax.set_title(_literal(plane.title), size=8)
         ax.label_outer(remove_inner_ticks=True)

@@ -178,7 +178,9 @@ class Source:
         for (h, n), label in zip(pairs, labels or [""] * len(pairs), strict=True):
             title = f"{label}\n{second} {n:.2f}".strip()
             planes.append(replace(self.strip(h, n, width), title=title))
-        contours.strips(figure := contours.new_figure(shown=True), planes, levels)
+        contours.strips(
+            figure := contours.new_figure(shown=True), planes, [h for h, _ in pairs], levels
+        )
         figure.suptitle(self.experiment.title, size=10)
         return figure
 
