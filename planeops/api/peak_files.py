@@ -18,7 +18,9 @@ def write_peaks(peaks: Peaks, path: str | PathLike[str]) -> None:
     """
     path = Path(path)
     if not isinstance(peaks, Peaks):
-        raise PlaneopsError("Give the peaks as `peaks()` returned them; that list may be edited.")
+        raise PlaneopsError(
+            "Give the list that `peaks()` returned, or a slice. To filter it, assign to `peaks[:]`."
+        )
     check_writable(path, series=any(axis.is_pseudo for axis in peaks.axes.values()))
     if path.suffix.lower() == ".csv":
         columns = peaks.columns()

@@ -10,7 +10,8 @@ from planeops.notes import noting
 from planeops.protein.sequence import Sequence
 from planeops.protein.sequence_file import chosen, read_sequence
 
-MOLECULE = r"(?im)^[ \t]*_(nef_sequence|Entity_comp_index)\."
+# The last tag of a sequence's loop, and a row after it: a file of peaks alone has none.
+MOLECULE = r"(?im)^[ \t]*_(nef_sequence|Entity_comp_index)\.\S+\s+(?!_|stop_)\S"
 
 
 def sequence_in(path: Path, record: str | int | None = None, first: int | None = None) -> Sequence:

@@ -38,6 +38,7 @@ TAPER = 0.25  # the last share of the times kept, over which smoothing fades out
 KERNEL = 24  # points to either side, beyond which its kernel is under a thousandth
 OVERSAMPLING = 1.1  # of the indirect axes, so that a peak between points still shows
 RESIDUAL_WINDOW = 0.06  # noise power below which the window is left in place: at most 4-fold gain
+RAISED = 1.0  # a median this far from zero, in deviations, is a baseline and not peaks' tails
 SPIKY = 1.4  # noise tails this many times wider than a Gaussian's
 LATE = 0.1  # the last share of the times, which zero-filling leaves empty
 RECORDED = 0.012, 1.3  # noise power that marks a recorded time: this, plus so many times the late
@@ -91,6 +92,9 @@ def condense(spectrum: Spectrum, order: tuple[int, ...], protons: slice = slice(
     for k in (k for k in order if k not in whitening):
         values = _smoothed(values, k, widths[k])
     values = np.ascontiguousarray(np.atleast_3d(values.transpose(order)))
+    sample = values.ravel()[:: values.size // SAMPLED_POINTS | 1]
+    if abs(baseline := np.median(sample)) > RAISED * spread(sample - baseline):
+        values -= baseline
     water = water_profile(values)
     values /= water[:, None, None]
     values /= (noise := noise_level(values))

@@ -68,8 +68,8 @@ def doubts(
 def _faint(places: Floats, sizes: Floats, significance: Floats) -> list[int]:
     """Side chains, minor forms and a reconstruction's spikes, where they are a class apart.
 
-    A clear peak in the strip of a strong one is none of those, but sequential or an NOE. Nor is any
-    peak of an HSQC set aside for its height, since a weak amide may show nowhere else.
+    A weak peak in the strip of a strong one is none of those, but sequential or an NOE. Where most
+    are such, all stay. So do all of an HSQC, since a weak amide may show nowhere else.
     """
     logs = np.log(np.sort(sizes[sizes > 0]))
     if not len(logs):
@@ -80,10 +80,8 @@ def _faint(places: Floats, sizes: Floats, significance: Floats) -> list[int]:
     centre = np.median(main)
     least = np.exp(centre + min(-OUTLYING * spread(main - centre), np.log(FAINT_HEIGHT)))
     strips = places[sizes >= least, :2]
-    faint = [
-        k
-        for k in np.flatnonzero((sizes > 0) & (sizes < least)).tolist()
-        if significance[k] < BEYOND_WIGGLE
-        or np.abs(strips - places[k, :2]).max(axis=1).min() > SAME_STRIP
-    ]
-    return faint if len(faint) > FAINT_CLASS * len(strips) else []
+    weak = np.flatnonzero((sizes > 0) & (sizes < least))
+    apart = np.array([np.abs(strips - places[k, :2]).max(axis=1).min() for k in weak]) > SAME_STRIP
+    if apart.sum() <= max(FAINT_CLASS * len(strips), (~apart).sum()):
+        return []
+    return weak[apart | (significance[weak] < BEYOND_WIGGLE)].tolist()

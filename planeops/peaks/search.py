@@ -26,6 +26,7 @@ from planeops.workers import advance
 SIGNIFICANT = 4.5  # a million points of noise give about seven such peaks
 CANDIDATE = 3.6  # a significant peak that lies between points may show no more than this
 WORTH_FITTING = 0.95 * SIGNIFICANT  # its top, read between points, is that close to the fit's
+LEAD = 0.5  # over the highest point that noise is expected to have: one spectrum in 100 gets there
 VANISHED = 2.0  # a peak of less height stands in for no other
 STRANGER = 3.0  # of a section from the others, at one distance from their peaks
 
@@ -54,6 +55,9 @@ def find_peaks(cube: Cube) -> Model:
     widths = line_widths(cube.values)
     lines = tuple(map(Line.gaussian, cube.values.shape, widths, cube.undersampled))
     model = Model(cube, lines, _free(np.zeros((0, 4)), widths))
+    # Lines that were measured on noise alone would make peaks of it.
+    if max(cube.values.max(), -cube.values.min()) < np.sqrt(2 * np.log(cube.values.size)) + LEAD:
+        return model
     for round_, reshapings in enumerate(RESHAPINGS):
         advance((round_ + 2) / (len(RESHAPINGS) + 2))  # condensing took as long as two rounds
         found = _candidates(model, MOST_CANDIDATES if round_ else 2 * SHAPE_PEAKS)
@@ -112,7 +116,7 @@ def _local_noise(model: Model, places: Floats, own: bool = False) -> Floats:
 
 
 def _candidates(model: Model, most: int) -> Parameters:
-    where = _extremes(model.residual, most)
+    where = extremes(model.residual, most, CANDIDATE)
     tops = model.residual[tuple(where.T)].astype(float)
     offsets, gain = _between_points(model.residual, where)
     high = np.abs(tops * gain) > WORTH_FITTING  # most are noise, and need no closer look
@@ -127,11 +131,11 @@ def _candidates(model: Model, most: int) -> Parameters:
     return found[np.abs(found.height) > least]
 
 
-def _extremes(values: Values, most: int) -> Indices:
-    """The local maxima of the magnitude, strongest first."""
+def extremes(values: Values, most: int, least: float) -> Indices:
+    """The local maxima of the magnitude above `least`, strongest first."""
     flat = values.reshape(-1)
     index = [
-        first + np.flatnonzero(np.abs(flat[first : first + BLOCK_POINTS]) > CANDIDATE)
+        first + np.flatnonzero(np.abs(flat[first : first + BLOCK_POINTS]) > least)
         for first in range(0, len(flat), BLOCK_POINTS)
     ]
     where = np.column_stack(np.unravel_index(np.concatenate(index), values.shape))

@@ -58,11 +58,14 @@ class Peaks(list[Peak]):
         self.aside = [peak for peak in ranked if peak.doubt]
         self.axes, self.title = axes, title
 
+    def __getitem__(self, key: Any) -> Any:
+        """A slice is still such a list."""
+        item = super().__getitem__(key)
+        return self._of(item) if isinstance(key, slice) else item
+
     def with_aside(self) -> "Peaks":
         """With those in doubt too, after the others."""
-        every = Peaks((), self.axes, self.title)
-        every += [*self, *self.aside]
-        return every
+        return self._of([*self, *self.aside])
 
     def columns(self) -> dict[str, list[Any]]:
         """Shifts, heights, their errors and the widths. What is not known is NaN."""
@@ -85,6 +88,11 @@ class Peaks(list[Peak]):
                 "A DataFrame needs pandas. Install it: pip install pandas"
             ) from None
         return pandas.DataFrame(self.columns())
+
+    def _of(self, peaks: list[Peak]) -> "Peaks":
+        made = Peaks((), self.axes, self.title)
+        made += peaks
+        return made
 
     def __repr__(self) -> str:
         count = f"{len(self)} peak{'s' * (len(self) != 1)}" + f" of {self.title}" * bool(self.title)

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from planeops.errors import PlaneopsError
+from planeops.planes.grid import DETECTABLE
 from planeops.planes.plane import Plane
 from planeops.planes.source import Source
 from planeops.spectra.axis import PSEUDO
@@ -19,7 +20,8 @@ AMIDE_CORE = 7.8, 8.5  # ppm that every amide proton axis covers
 METHYLS = 1.0  # ppm that an axis of all protons covers
 NOISE_SLICES = 8  # along the slowest axis, to measure a 3D spectrum's noise on
 NOISE_POINTS = 2**20  # of those; as good as all of them, to a per cent
-SIGNAL = 4.0  # standard deviations of the noise, which few of its points pass
+MOST_MAXIMA = 2000  # a few for each amide
+SAME_SPOT = 0.5  # line widths
 
 
 def open(path: str | os.PathLike[str]) -> Plane | Source:
@@ -79,19 +81,21 @@ def _bonded_axis(spectrum: Spectrum, alike: list[int]) -> int:
         for chosen in covering, [k for k in covering if METHYLS not in spectrum.axes[k]]:
             if len(chosen) == 1:
                 return chosen[0]
+    from scipy.spatial import KDTree
+
     from planeops.peaks.cube import line_widths
+    from planeops.peaks.search import extremes
 
     values = spectrum.read()
-    widths = line_widths(values)
-    least = SIGNAL * noise_level(values)
-    np.abs(values, out=values)
-    values -= least
-    np.maximum(values, 0, out=values)
-    concentration = []
-    for own, other in alike, alike[::-1]:
-        seen = values.sum(axis=other, dtype=float)
-        concentration.append((seen**2).sum() * widths[own])
-    return alike[int(np.argmax(concentration))]
+    values /= noise_level(values)
+    places = extremes(values, MOST_MAXIMA, DETECTABLE) / line_widths(values)
+    trees = (KDTree(np.delete(places, other, axis=1)) for other in alike[::-1])
+    # Of two that do equally well, the faster is the one that is usually detected.
+    on_one_spot = [
+        (tree.query_ball_point(tree.data, SAME_SPOT, return_length=True) > 1).sum()
+        for tree in trees
+    ]
+    return alike[int(on_one_spot[1] >= on_one_spot[0])]
 
 
 def _title(path: Path) -> str:

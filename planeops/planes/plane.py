@@ -135,7 +135,9 @@ class Plane(Grid):
         else:
             heights = self.levelled().values * self.sign
             holes = heights > threshold * max(heights.max(), 0)
-        return Plane((~holes).astype(np.float32), self.axes, 0.0, 1, f"~({self.title})")
+        return Plane(
+            (~holes).astype(np.float32), self.axes, 0.0, 1, self.title and f"~({self.title})"
+        )
 
     def widened(self, **ppm: float) -> "Plane":
         """A mask whose holes reach so much further, as in `(~plane).widened(H=0.02, N=0.2)`.
@@ -253,7 +255,11 @@ class Plane(Grid):
         return picture.getvalue()
 
     def _changed(self, how: str, values: NDArray[np.floating], **changes: Any) -> "Plane":
-        changes = {"ridges": self.known_ridges, "title": f"{how}({self.title})", **changes}
+        changes = {
+            "ridges": self.known_ridges,
+            "title": self.title and f"{how}({self.title})",
+            **changes,
+        }
         return replace(self, values=values, **changes)
 
     def _scaled(self, factor: float) -> "Plane":
@@ -334,7 +340,8 @@ def _finite(number: Any) -> float:
 
 def _joined(first: Any, operator: str, second: Any) -> str:
     rank = next(k for k, operators in enumerate(BINDING) if operator in operators)
-    return f"{_bracketed(first, rank)} {operator} {_bracketed(second, rank + (operator == '-'))}"
+    terms = _bracketed(first, rank), _bracketed(second, rank + (operator == "-"))
+    return f" {operator} ".join(terms) if all(terms) else ""
 
 
 def _bracketed(term: Any, rank: int) -> str:

@@ -104,6 +104,10 @@ class Source:
             )
         return self.plane(**{self.names[2]: index % count})
 
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+        """All points, as a stack of planes: the third axis, N and H."""
+        return np.asarray(self.spectrum.read().transpose(self.order[::-1]), dtype)
+
     def __iter__(self) -> Iterator[Plane]:
         return map(self.__getitem__, range(self._series_size()))
 

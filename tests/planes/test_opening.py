@@ -6,10 +6,11 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from planted_planes import C, H, N, points, saved
-from planted_spectra import RECORDED, needs_recorded
+from planted_spectra import RECORDED, SHIFTS, needs_recorded
 
 import planeops
 from planeops import Axis, Plane, PlaneopsError
+from planeops.simulation import simulate_spectra
 from planeops.spectra.formats import write_spectrum
 from planeops.spectra.formats.tiles import Tiles
 from planeops.spectra.spectrum import Spectrum
@@ -59,6 +60,19 @@ def test_any_nuclei_open(tmp_path):
         plane = planeops.open(saved(tmp_path / "any.ft2", axes, [(*place, 50)]))
         assert isinstance(plane, Plane) and plane.names == names
         assert sorted(plane.peaks()[0].ppm.values()) == pytest.approx(sorted(place), abs=0.05)
+
+
+@pytest.mark.parametrize("turned", [False, True])
+def test_a_noesy_of_one_window_twice_has_its_amide_axis_found_and_keeps_its_cross_peaks(
+    tmp_path, turned
+):
+    (noesy,) = simulate_spectra(SHIFTS, experiments=["noesy"], noise=0.005).values()
+    if turned:
+        noesy = Spectrum(noesy.read().T, noesy.axes[::-1])
+    write_spectrum(noesy, tmp_path / "test.ft3")
+    source = planeops.open(tmp_path / "test.ft3")
+    assert source.order == ((0, 1, 2) if turned else (2, 1, 0))
+    assert sum(abs(peak.H - peak.H2) > 0.1 for peak in source.peaks()) > 35
 
 
 def test_a_series_gives_its_planes_by_index(tmp_path):

@@ -52,6 +52,15 @@ def test_a_plane_of_few_peaks_or_none_gives_those(count):
     assert len(plane(amides(count, height=25)).peaks()) == count
 
 
+def test_a_cube_of_noise_has_no_peaks(tmp_path):
+    assert not planeops.open(saved(tmp_path / "a.ft3", (C, N, H), [])).peaks().with_aside()
+
+
+def test_a_raised_baseline_adds_no_peaks_and_no_height():
+    found = (plane(amides(10)) + 20).peaks()
+    assert [peak.height for peak in found] == pytest.approx([60] * 10, rel=0.05)
+
+
 def test_a_small_region_gives_the_peaks_in_it():
     planted = amides(96)
     inside = (np.abs(planted[:, :2] - (117.5, 7.99)) < (6, 0.58)).all(axis=1)
@@ -75,6 +84,7 @@ def test_faint_peaks_of_a_cube_are_set_aside_but_not_sequential_ones(tmp_path):
     planted += [(25 + k, n, h, 25) for k, (n, h, _) in enumerate(faint)]
     found = planeops.open(saved(tmp_path / "a.ft3", (C, N, H), planted)).peaks()
     assert (len(found), len(found.aside), len(found.with_aside())) == (33, 8, 41)
+    assert len(found[:3].to_pandas()) == 3
     assert "8 more set aside" in repr(found) and "weaker" in found.aside[0].doubt
 
 
