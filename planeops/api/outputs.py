@@ -42,6 +42,7 @@ def write_result(
         warnings=result.warnings + result.side_chains.warnings,
         simulated=is_simulated(dataset.folder),
         aligned=positions,
+        side_chains=result.side_chains,
         figure_formats=FORMATS if figures else (),
     )
 

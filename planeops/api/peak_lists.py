@@ -50,7 +50,7 @@ def fitted_lists(systems: SpinSystems, mapped: Assignment) -> Iterator[PeakList]
 
 def side_chain_lists(side_chains: SideChains, positions: ShiftList) -> Iterator[PeakList]:
     """A peak that several atoms share is listed for each."""
-    labelled = list(labelled_peaks(side_chains))
+    labelled = list(labelled_peaks(side_chains, positions.sequence.numbers))
     for relay in side_chains.namer.relays if side_chains.namer else ():
         peaks = []
         for each in (each for each in labelled if each.relay is relay):

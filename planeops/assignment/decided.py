@@ -119,7 +119,8 @@ class Decided:
                 ppm |= {(n, a): given.get(a, x) for a, x in zip("HN", kept[n], strict=True)}
             for atom in self._given or LADDERS:
                 ppm[n, atom] = self._ladder_shift(n, atom, kept.get(n), kept.get(n + 1))
-        ppm |= {k: x for k, x in self.set_by_hand(least).items() if k[0] in kept or k[1] in LADDERS}
+        by_hand = self.set_by_hand(least).items()  # those of side chains are not shown here
+        ppm |= {k: x for k, x in by_hand if k in ppm or k[1] in LADDERS}
         possible = (k for k in ppm if k[0] in sequence.numbers)
         possible = (k for k in possible if (sequence.aa(k[0]), k[1]) != ("G", "CB"))
         return ShiftList(sequence, {k: x for k in possible if (x := ppm[k]) is not None})

@@ -13,10 +13,12 @@ from typing import Protocol
 import jinja2
 from matplotlib.figure import Figure
 
+from planeops.assignment.side_chains.stage import SideChains
 from planeops.figures.connectivity import connectivity_map
 from planeops.figures.hsqc import hsqc_figures
 from planeops.figures.look import STATUS_COLOURS, save_figures, stamped, svg
 from planeops.figures.secondary import secondary_figure
+from planeops.figures.side_chains import completeness_map, side_chain_tables
 from planeops.figures.strip_layout import rows_of, slots_of
 from planeops.figures.strips import save_pages, strip_pages, strips_figure
 from planeops.files import write_text
@@ -50,6 +52,7 @@ def write_report(
     warnings: Iterable[str] = (),
     simulated: bool = False,
     aligned: ShiftList | None = None,
+    side_chains: SideChains | None = None,
     figure_formats: Iterable[str] = (),
 ) -> None:
     """Write the page, and in `figures/` beside it each figure in any of "pdf", "svg" and "png".
@@ -72,6 +75,10 @@ def write_report(
         "secondary-shifts": secondary_figure(validation.corrected, doubtful),
         **_strips(positions, probability, spectra, doubts[:MOST_STRIPS]),
     }
+    by_atom = {}
+    if side_chains and side_chains.namer:
+        figures["side-chains"] = completeness_map(side_chains, shifts.sequence)
+        by_atom = side_chain_tables(side_chains, shifts.sequence)
     tables = {
         title: [[row] if isinstance(row, str) else list(row) for row in rows]
         for title, rows in (sections or {}).items()
@@ -98,6 +105,7 @@ def write_report(
         atoms=[a for a in (*BACKBONE, "HA") if any(shifts.get(n, a) for n, _ in shifts.ppm)],
         figures={name: svg(stamped(figure, simulated)) for name, figure in figures.items()},
         pages={span: svg(stamped(figure, simulated)) for span, figure in pages.items()},
+        side_chains=by_atom,
         mended=list(mended),
         colours=STATUS_COLOURS,
         sections={title: rows for title, rows in tables.items() if rows},

@@ -11,7 +11,8 @@ from typing import Any, get_args
 
 from planeops.errors import PlaneopsError
 from planeops.project.decisions import PEAK_KINDS, Accept, Amide, Decision, Guess, Label, Propose
-from planeops.protein.sequence import Sequence
+from planeops.protein.sequence import AMINO_ACIDS, Sequence
+from planeops.protein.side_chains import atoms_of, groups
 
 FORMAT, VERSION = "planeops session", 2
 KINDS = {kind.__name__.lower(): kind for kind in get_args(Decision)}
@@ -158,7 +159,7 @@ def _amides(value: Any) -> tuple[Amide, ...]:
     return first, second, *rest
 
 
-_atom = _one_of("H", "N", "CA", "CB", "C", "HA")
+_atom = _one_of("H", "N", "C", *(atom for aa in AMINO_ACIDS for atom in atoms_of(groups(aa))))
 _READERS: dict[str, Callable[[Any], Any]] = {
     "amide": _amide,
     "amides": _amides,

@@ -124,6 +124,12 @@ def _show_view(index: int, window: Window) -> None:
     window.views.setCurrentIndex(index)
 
 
+def _show_side_chains(window: Window) -> None:
+    if window.views.indexOf(window.side_chains) < 0:
+        raise PlaneopsError("No spectrum shows side chains. Add a C(CO)NH or an H(CCO)NH.")
+    window.views.setCurrentWidget(window.side_chains)
+
+
 def _toggle_hsqc(window: Window) -> None:
     window.hsqc.setVisible(not window.hsqc.isVisible())
 
@@ -277,6 +283,7 @@ MENUS: menus.Menus = {
         Command("Candidates", "F2", partial(_show_view, 0), early=True),
         Command("Sequence", "F3", partial(_show_view, 1), early=True),
         Command("Planes", "F4", partial(_show_view, 2), early=True),
+        Command("Side chains", "F5", _show_side_chains),
         Command("Hide or show the HSQC", "H", _toggle_hsqc),
         None,
         *menus.VIEW,

@@ -29,6 +29,7 @@ from planeops.viewer.residues import ResiduesPanel, rows_of
 from planeops.viewer.sequence_bar import SequenceBar
 from planeops.viewer.session import Session, amide_of
 from planeops.viewer.shelf import Shelf
+from planeops.viewer.side_chains import SideChainsView
 from planeops.viewer.step_panel import StepPanel, named
 from planeops.viewer.strips import StripsView
 from planeops.viewer.traces import TracesView
@@ -53,16 +54,16 @@ class Window(Frame):
         self.hsqc, self.traces = hsqc.HsqcView(plane, self.styles), TracesView()
         self.strips = StripsView(slots.candidates, self.styles, whole=True)
         self.sequence = StripsView(slots.neighbours, self.styles, whole=False)
-        self.planes = PlanesView(self.styles)
+        self.planes, self.side_chains = PlanesView(self.styles), SideChainsView(self.background)
         self.bar, self.panel = SequenceBar(inventory.sequence), StepPanel()
         self.residues, self.types, self.anchors = ResiduesPanel(), TypesPanel(), AnchorsPanel()
         self.views, self.tabs, self.peak_menu = QTabWidget(), QTabWidget(), QMenu(self)
         # Each has `draw(session)`, which is called after every command.
         self.parts: list[Any] = [self.hsqc, self.strips, self.sequence, self.traces]
-        self.parts += [self.bar, self.panel, self.residues]
+        self.parts += [self.bar, self.panel, self.residues, self.side_chains]
         self._check = QTimer(self, singleShot=True, interval=CHECK_AFTER)
         self.browsers = [self.planes]
-        self.link(self.hsqc, self.strips, self.sequence, self.planes.canvas)
+        self.link(self.hsqc, self.strips, self.sequence, self.planes.canvas, self.side_chains)
         self._lay_out()
         self._connect()
         self.hsqc.setFocus()
@@ -154,6 +155,8 @@ class Window(Frame):
             self.jobs.failed.emit(session)
             return
         self._session = session
+        if any(experiment.relayed for experiment in study_of(data).experiments):
+            self.views.addTab(self.side_chains, "Side chains")
         self.show_spectra(None)
         for part in self.traces, self.panel, self.types:
             part.set_data(data)
@@ -237,6 +240,7 @@ class Window(Frame):
             (self.panel.offered, Session.visit),
             (self.residues.jumped, Session.jump),
             (self.residues.entered, Session.enter),
+            (self.side_chains.decided, Session.decide),
             (self.anchors.offered, Session.visit),
             (self.anchors.started, lambda session, *anchor: session.decide(Place(*anchor))),
             (self.bar.placed, Session.place),
@@ -244,7 +248,12 @@ class Window(Frame):
         ]
         for signal, method in calls:
             signal.connect(partial(self._call, method))
-        for signal in self.strips.resized, self.sequence.resized, self.styles.changed:
+        for signal in (
+            self.strips.resized,
+            self.sequence.resized,
+            self.side_chains.resized,
+            self.styles.changed,
+        ):
             signal.connect(self._redraw_strips, Qt.ConnectionType.QueuedConnection)
         self.views.currentChanged.connect(self._change_view)
         self.hsqc.asked.connect(lambda _: self.peak_menu.popup(QCursor.pos()))
@@ -273,7 +282,7 @@ class Window(Frame):
         self._redraw_strips()
 
     def _redraw_strips(self, *_: object) -> None:
-        for view in (self.strips, self.sequence) if self._session else ():
+        for view in (self.strips, self.sequence, self.side_chains) if self._session else ():
             view.draw(self.session)
 
 

@@ -1,6 +1,6 @@
 """The peaks of each named strip, with the shifts that rest on them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from planeops.assignment.side_chains.relay import Relay
@@ -23,10 +23,10 @@ class LabelledPeak:
         return float(self.relay.peaks.ppm[self.peak, 2])
 
 
-def labelled_peaks(side_chains: SideChains) -> Iterator[LabelledPeak]:
-    for residue, both in side_chains.named.items():
+def labelled_peaks(side_chains: SideChains, residues: Iterable[int]) -> Iterator[LabelledPeak]:
+    for residue in residues:
         own = [shift for shift in side_chains.shifts if shift.residue == residue]
-        for strip in (namings.strip for namings in both):
+        for strip in (namings.strip for namings in side_chains.named.get(residue, ())):
             shifts = [shift for shift in own if shift.atom in strip.prior.atoms]
             for view in strip.views:
                 relay = view.relay

@@ -35,6 +35,7 @@ PAIR_PEAKS = 1.5  # that a prochiral pair gives on average, as its two often coi
 METHYL_BONDS = 1.5  # a methyl shows as well as an atom this many bonds nearer to CA
 BLUR = {"C": 0.4, "H": 0.05}  # ppm: referencing is not settled yet
 TRUST = 0.7  # the power of the likelihood: peaks are not as independent as the model has them
+MISREAD = 0.05  # chance that the spin system's likeliest CA and CB are not its own
 MISLEADING = 0.005  # chance that a strip says nothing true, as under another amide's
 
 
@@ -52,7 +53,7 @@ def typed(evidence: Evidence, systems: SpinSystems) -> Evidence:
         known = [s.readings[0].before if offset else s.readings[0].own for s in evidence.systems]
         shifts = [[each[a].ppm if a in each else np.nan for a in ATOMS] for each in known]
         prior = evidence.expected.density(np.array(shifts)) + 1e-300
-        prior /= prior.sum(axis=0)
+        prior = (1 - MISREAD) * prior / prior.sum(axis=0) + MISREAD / len(letters)
         these = (relay for relay in relays if relay.offset == offset)
         fits = np.sum([_by_residue(relay, known, letters, prior) for relay in these], axis=0)
         odds = np.exp(TRUST * fits - logsumexp(TRUST * fits, axis=0, b=prior))

@@ -1,0 +1,105 @@
+"""Side chains' labelled strips, as the window and the figures both lay them out.
+
+Each residue has a slot, one unit wide, in a row for carbons and a row for protons. Its strips, one
+for each spectrum, fill the slot's left, and its labels the right.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import isotonic_regression
+
+from planeops.arrays import Floats
+from planeops.assignment.side_chains.labels import labelled_peaks
+from planeops.assignment.side_chains.relay import Relay
+from planeops.assignment.side_chains.stage import SideChains
+from planeops.figures.outlines import Lines, Style, joined
+from planeops.figures.palette import PURPLE
+from planeops.figures.strip_layout import strip_lines
+from planeops.mapping.model.evidence import CONFIDENT
+from planeops.planes.levels import BLUE, GREEN
+from planeops.planes.source import Source
+
+# All by eye.
+LIMITS = {"C": (8.0, 76.0), "H": (-0.4, 6.0)}  # ppm, unless a peak lies beyond
+STRIPS, LABELS = 0.56, 0.64  # of a slot: where its strips end, and its labels begin
+LINE = 0.038  # of a row's height: that of a label
+COLOURS = BLUE, GREEN, PURPLE
+
+
+@dataclass(frozen=True)
+class Tag:
+    slot: int
+    ppm: float
+    at: float  # where its text is, clear of the others
+    text: str
+    sure: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    element: str
+    limits: tuple[float, float]
+    keys: list[tuple[str, str]]  # each spectrum's title and colour
+    layers: list[tuple[Lines, str]]  # contours, and their colour
+    peaks: Floats  # (peak, 2): x and ppm
+    tags: list[Tag]
+
+
+def panels(
+    side_chains: SideChains, residues: Sequence[int], spectra: Mapping[str, Source]
+) -> list[Panel]:
+    """A peak list has no contours, so only its peaks show."""
+    relays = side_chains.namer.relays if side_chains.namer else ()
+    rows = ([relay for relay in relays if relay.element == element] for element in "CH")
+    return [_panel(side_chains, row, list(residues), spectra) for row in rows if row]
+
+
+def _panel(
+    side_chains: SideChains, relays: list[Relay], residues: list[int], spectra: Mapping[str, Source]
+) -> Panel:
+    element, width = relays[0].element, STRIPS / len(relays)
+    middle = {relay: (k + 0.5) * width for k, relay in enumerate(relays)}
+    strips = [
+        (k, each.strip) for k, n in enumerate(residues) for each in side_chains.named.get(n, ())
+    ]
+    keys, layers = [], []
+    for relay, colour in zip(relays, COLOURS, strict=False):
+        keys.append((relay.picked.experiment.title, colour))
+        if source := spectra.get(relay.picked.experiment.name):
+            style = Style(colour)
+            drawn = [
+                (k + middle[relay], strip_lines(source, tuple(relay.amides.ppm[view.amide]), style))
+                for k, strip in strips
+                for view in strip.views
+                if view.relay is relay
+            ]
+            for sign, shade in enumerate(style.colours):
+                parts = ((x, *both[sign]) for x, both in drawn)
+                layers.append(
+                    (joined([(xy * (width, 1) + (x, 0), c) for x, xy, c in parts]), shade)
+                )
+    peaks = [
+        (residues.index(each.residue) + middle[each.relay], each.ppm)
+        for each in labelled_peaks(side_chains, residues)
+        if each.relay in middle
+    ]
+    atoms = {(residues[k], a) for k, s in strips if s.element == element for a in s.prior.atoms}
+    shifts = [shift for shift in side_chains.shifts if (shift.residue, shift.atom) in atoms]
+    margin = np.ptp(LIMITS[element]) * LINE
+    ends = [*LIMITS[element], *(ppm + x for _, ppm in peaks for x in (-margin, margin))]
+    ends += [shift.ppm + x for shift in shifts for x in (-margin, margin)]
+    tags = []
+    for k, residue in enumerate(residues):
+        own = sorted((s for s in shifts if s.residue == residue), key=lambda s: s.ppm)
+        for shift, at in zip(own, _spread([s.ppm for s in own], margin), strict=True):
+            sure = shift.probability >= CONFIDENT
+            tags.append(Tag(k, shift.ppm, at, shift.atom + "?" * (not sure), sure))
+    return Panel(element, (min(ends), max(ends)), keys, layers, np.reshape(peaks, (-1, 2)), tags)
+
+
+def _spread(ascending: list[float], gap: float) -> list[float]:
+    """The nearest positions that are `gap` apart."""
+    steps = gap * np.arange(len(ascending))
+    return (isotonic_regression(ascending - steps).x + steps).tolist() if ascending else []
