@@ -10,6 +10,7 @@ from pathlib import Path
 from unittest.mock import patch
 
 from matplotlib.figure import Figure
+from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 import planeops
@@ -68,6 +69,7 @@ def screenshot(folder: Path) -> None:
     QTest.keyClick(window, "a")
     app.wait(window)
     window.run(lambda: session.visit((shown.H, shown.N)))
+    QTest.keyClick(window, Qt.Key.Key_F3)
     for _ in range(3):
         app.application().processEvents()
     window.grab().save(str(IMAGES / "viewer.png"))

@@ -174,13 +174,11 @@ class Contours(QGraphicsPathItem):
 
     def set_lines(self, lines: Lines, colour: str = "", title: str = "") -> None:
         self.layer, (points, codes) = Layer(lines, colour or self.layer.colour, title), lines
-        # Qt slides a cached picture when its bounds change, instead of painting it again.
-        cache = self.cacheMode()
-        self.setCacheMode(self.CacheMode.NoCache)
         self.setPen(pen(self.layer.colour, 0))  # a hairline, whose bounds are the path's alone
         joins = np.roll(codes != MOVE, -1)
         self.setPath(pg.arrayToQPath(points[:, 0], points[:, 1], joins, finiteCheck=False))
-        self.setCacheMode(cache)
+        # This drops a cached picture, which Qt would otherwise slide as the path's bounds change.
+        self.setCacheMode(self.cacheMode())
 
 
 def legend(entries: Iterable[tuple[str, str]]) -> str:

@@ -14,7 +14,7 @@ from planeops.planes.levels import lowest_level
 
 SAMPLED = 12  # planes, on which the height of a spectrum's strong peaks is judged
 # The lowest contour is this share of that quantile of their tops; by eye, on recorded spectra.
-SHARE, TYPICAL = 0.06, 0.75
+SHARE, TYPICAL = 0.04, 0.75
 
 
 @dataclass(frozen=True)

@@ -158,6 +158,7 @@ class Window(Frame):
         if any(experiment.relayed for experiment in study_of(data).experiments):
             self.views.addTab(self.side_chains, "Side chains")
         self.show_spectra(None)
+        self.views.parentWidget().setVisible(bool(cubes))  # peak lists have no strips
         for part in self.traces, self.panel, self.types:
             part.set_data(data)
         for action in self.late:

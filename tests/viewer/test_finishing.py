@@ -12,7 +12,7 @@ from driving import CONTROL, LEFT, SHIFT, Key, choose, click, covers, hover
 from PySide6.QtCore import QPointF
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QFileDialog, QInputDialog
+from PySide6.QtWidgets import QFileDialog, QGraphicsItem, QInputDialog
 
 import planeops
 from planeops.project.decisions import Guess, Propose
@@ -182,10 +182,12 @@ def test_contours_are_remembered_and_do_not_slide_when_zoomed_in(open_window, am
     window.hsqc.zoom_to([amide[5]])
     hover(window.hsqc, QPointF(5, 5))
     before, points = window.hsqc.grab().toImage(), window.hsqc.contours[0].path().elementCount()
-    QTest.keyClicks(window, "++++")
+    for _ in range(4):
+        QTest.keyClick(window, "+")
+        QTest.qWait(5)
     assert window.hsqc.contours[0].path().elementCount() < points
     cached = window.hsqc.grab().toImage()
-    window.hsqc.contours[0].update()
+    window.hsqc.contours[0].setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
     assert before != cached == window.hsqc.grab().toImage()
     StylesDialog(window.styles, window).rows["hnco"][1].setValue(2)
     styles = open_window().styles
