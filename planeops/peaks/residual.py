@@ -9,6 +9,10 @@ from planeops.peaks.cube import Cube
 from planeops.peaks.lines import Line
 from planeops.peaks.model import Model
 
+# What is left out of a weighted sum holds about a hundredth of its weight.
+REACH = 2.0  # line widths
+LEAST_WEIGHT = 0.1  # of a line's top
+
 
 @dataclass(frozen=True, eq=False)
 class Residual:
@@ -27,7 +31,7 @@ class Residual:
         """(amide, point): along the third axis, at rows of H and N in points."""
         h, n = (self.shapes(k, amides[:, k]) for k in range(2))
         traces = np.zeros((len(amides), self.lines[2].size), np.float32)
-        reach = 2 * self.lines[0].width
+        reach = REACH * self.lines[0].width
         for k, centre in enumerate(amides[:, 0]):
             span = slice(max(0, round(centre - reach)), max(0, round(centre + reach) + 1))
             traces[k] = h[k, span] @ (n[k] @ self.cube.values[span])
@@ -36,5 +40,5 @@ class Residual:
     def plane(self, point: float) -> Values:
         """(H, N): the planes around a point of the third axis, weighted as a line there is."""
         line = self.shapes(2, np.array([point]))[0]
-        near = np.flatnonzero(np.abs(line) > 0.1)
+        near = np.flatnonzero(np.abs(line) > LEAST_WEIGHT)
         return self.cube.values[:, :, near] @ line[near]

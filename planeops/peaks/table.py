@@ -13,6 +13,11 @@ LISTED_ERROR = np.array([0.03, 0.03, 0.06])
 LISTED_WEAKEST = 6.0  # the significance given to a list's weakest peaks
 UNSIZED = 20.0  # and to those of a list without heights
 CLEAR = 7.0  # significance from which a peak is beyond doubt
+CARBONYL_PPM = 150.0  # no aliphatic carbon, nitrogen or proton is above it
+# Chosen on the benchmark:
+WEAKEST_SHARE = 0.03  # of a list's peaks, which count as its weakest
+SURELY_TRUE = 25  # the peak of this rank is no artefact, in a spectrum of any protein
+TRUE_RANGE = 5.0  # true peaks are at most so many times lower than their median
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +38,7 @@ class PeakTable:
         ppm = np.hstack([ppm, np.zeros((len(ppm), 3 - ppm.shape[1]))])
         known, height_sd = np.isfinite(heights) & (heights != 0), 1.0
         if len(np.unique(np.abs(heights[known]))) > len(heights) / 2:
-            heights = heights * LISTED_WEAKEST / np.quantile(np.abs(heights[known]), 0.03)
+            heights = heights * LISTED_WEAKEST / np.quantile(np.abs(heights[known]), WEAKEST_SHARE)
         elif (heights < 0).any() and (heights > 0).any():  # signs alone
             heights, height_sd = np.sign(heights) * UNSIZED, UNSIZED
         else:
@@ -47,7 +52,7 @@ class PeakTable:
 
     def listed_at(self, ppm: Floats, nucleus: str | None) -> "PeakTable":
         """At these positions, with the widths and errors that lists typically have there."""
-        third = "carbonyl" if np.median(ppm[:, 2]) > 150 else nucleus or "13C"
+        third = "carbonyl" if np.median(ppm[:, 2]) > CARBONYL_PPM else nucleus or "13C"
         width = np.array([LISTED_WIDTH[name] for name in ("H", "N", third)])
         return replace(self, ppm=ppm, sd=np.tile(LISTED_ERROR * width, (len(ppm), 1)), width=width)
 
@@ -66,10 +71,10 @@ _COLUMNS = [field.name for field in fields(PeakTable) if field.name != "width"]
 
 
 def typical_height(peaks: PeakTable) -> float:
-    """The median of the true peaks: of those within a factor of five of it, or stronger."""
+    """The median of the true peaks: of those within TRUE_RANGE of it, or stronger."""
     heights = np.abs(np.nan_to_num(peaks.height, nan=1))
     ranked = np.sort(heights)[::-1]
-    typical = ranked[min(len(ranked) // 2, 25)]
-    for _ in range(10):
-        typical = np.median(heights[heights > typical / 5])
+    typical = ranked[min(len(ranked) // 2, SURELY_TRUE)]
+    for _ in range(10):  # it settles in a few
+        typical = np.median(heights[heights > typical / TRUE_RANGE])
     return float(typical)

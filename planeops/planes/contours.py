@@ -31,8 +31,8 @@ from planeops.spectra.axis import Axis
 
 Levels = float | Sequence[float] | None
 
-INCHES = 7, 6
-STRIP_INCHES = 0.9, 5.0
+INCHES = 7, 6  # width and height, by eye
+STRIP_INCHES = 0.9, 5.0  # of each
 FRAMED = 1.5  # times the lowest contour: what a zoom must include
 MARGIN = 0.05  # of a zoom
 # Text stays text: it can be searched and edited, and is far quicker to write.
