@@ -80,7 +80,8 @@ class Frame(QMainWindow):
     def say(self, text: str, colour: str = look.INK) -> None:
         self.message.setText(text)
         self.message.setToolTip(text)
-        self.message.setStyleSheet(f"color: {colour}; padding-left: 6px")
+        if self.message.styleSheet() != (style := f"color: {colour}; padding-left: 6px"):
+            self.message.setStyleSheet(style)
 
     def complain(self, text: str) -> None:
         self.say(text, look.COMPLAINT)

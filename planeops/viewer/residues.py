@@ -1,6 +1,8 @@
 """The table of residues: it sorts, filters and jumps, and a shift can be typed into it."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from math import inf
 from typing import Any
 
 from PySide6.QtCore import (
@@ -51,11 +53,37 @@ class Row:
     status: str
     reason: str
 
-    @property
+    @cached_property
     def texts(self) -> list[str]:
         ppm = (f"{self.shifts[a]:.{2 + (a == 'H')}f}" if a in self.shifts else "" for a in BACKBONE)
         chance = "" if self.probability is None else f"{self.probability:.2f}"
         return [self.label, *ppm, chance, self.status]
+
+    @cached_property
+    def cells(self) -> list[dict[int, Any]]:
+        """What Qt asks of each column, by role. The user's role is the key to sort by."""
+        chance = -1 if self.probability is None else self.probability
+        ppm = (self.shifts.get(atom, inf) for atom in BACKBONE)
+        keys = [self.number, *ppm, chance, STATUSES.index(self.status)]
+        common: dict[int, Any] = {Role.ToolTipRole: self.reason}
+        if 0 <= chance < CONFIDENT:
+            common[Role.BackgroundRole] = QColor(PALE_DOUBT)
+        cells = [
+            common | {Role.DisplayRole: text, Role.EditRole: text, Role.UserRole: float(key)}
+            for text, key in zip(self.texts, keys, strict=True)
+        ]
+        for cell in cells[1:-1]:
+            cell[Role.TextAlignmentRole] = (
+                Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+            )
+        for column in [0] * self.placed + [1 + BACKBONE.index(atom) for atom in self.typed]:
+            cells[column][Role.FontRole] = font = QFont()
+            font.setBold(True)
+        worst = look.COMPLAINT if self.status in FLAGGED else DOUBT
+        cells[-1][Role.ForegroundRole] = QColor(
+            worst if self.status in STATUSES[:4] else look.MUTED
+        )
+        return cells
 
 
 def rows_of(decided: Decided, validation: Validation | None) -> list[Row]:
@@ -90,8 +118,8 @@ class _Model(QAbstractTableModel):
             self.rows = rows
             self.endResetModel()
         changed = [k for k, row in enumerate(rows) if row != self.rows[k]]
-        self.rows = rows
         for k in changed:
+            self.rows[k] = rows[k]
             self.dataChanged.emit(self.index(k, 0), self.index(k, len(WIDTHS) - 1))
 
     def rowCount(self, *_: Any) -> int:
@@ -109,26 +137,7 @@ class _Model(QAbstractTableModel):
         return usual | Qt.ItemFlag.ItemIsEditable if _atom(index) else usual
 
     def data(self, index: Index, role: int = 0) -> Any:
-        row, column = self.rows[index.row()], index.column()
-        if role in (Role.DisplayRole, Role.EditRole):
-            return row.texts[column]
-        if role == Role.UserRole:
-            chance = -1 if row.probability is None else row.probability
-            ppm = (row.shifts.get(atom, 1e6) for atom in BACKBONE)
-            return float([row.number, *ppm, chance, STATUSES.index(row.status)][column])
-        if role == Role.ToolTipRole:
-            return row.reason
-        if role == Role.TextAlignmentRole and 0 < column < len(WIDTHS) - 1:
-            return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-        if role == Role.FontRole and (_atom(index) in row.typed or (row.placed and not column)):
-            (font := QFont()).setBold(True)
-            return font
-        if role == Role.BackgroundRole and (row.probability or 0) < CONFIDENT:
-            return None if row.probability is None else QColor(PALE_DOUBT)
-        if role == Role.ForegroundRole and column == len(WIDTHS) - 1:
-            worst = look.COMPLAINT if row.status in FLAGGED else DOUBT
-            return QColor(worst if row.status in STATUSES[:4] else look.MUTED)
-        return None
+        return self.rows[index.row()].cells[index.column()].get(role)
 
     def setData(self, index: Index, value: Any, role: int = 0) -> bool:
         row = self.rows[index.row()]

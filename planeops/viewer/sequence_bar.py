@@ -4,7 +4,7 @@ from collections.abc import Collection
 from math import ceil
 
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QFont, QMouseEvent, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtGui import QColor, QFont, QMouseEvent, QPainter, QPaintEvent, QPixmap, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
 from planeops import Fit, Sequence
@@ -25,6 +25,7 @@ class SequenceBar(QWidget):
         super().__init__()
         self.sequence = sequence
         self._session: Session | None = None
+        self._painted: tuple[object, QPixmap] = None, QPixmap()
         self._flagged: Collection[int] = ()
         self._columns, self._cell = len(sequence), float(WIDEST)
         self.setMouseTracking(True)
@@ -55,24 +56,7 @@ class SequenceBar(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
-            painter.fillRect(self.rect(), QColor(look.PAPER))
-            painter.fillRect(0, self.height() - 1, self.width(), 1, QColor(look.RULE))
-            font = QFont(self.font())
-            font.setPixelSize(9)
-            painter.setFont(font)
-            painter.setPen(QColor(look.MUTED))
-            for n in self.sequence.numbers[-self.sequence.first % 10 :: 10]:
-                box = self.cell(n).adjusted(-20, -NUMBERS, 20, -LETTERS)
-                painter.drawText(box, Qt.AlignmentFlag.AlignCenter, str(n))
-            font.setPixelSize(12 if self._cell > 11 else 10)
-            painter.setFont(font)
-            for n in self.sequence.numbers:
-                fill, ink = self._colours(n)
-                painter.fillRect(self.cell(n).adjusted(0, 0, -1, 0), fill)
-                painter.setPen(QColor(ink))
-                painter.drawText(self.cell(n), Qt.AlignmentFlag.AlignCenter, self.sequence.aa(n))
-                if n in self._flagged:
-                    painter.fillRect(self.cell(n).adjusted(0, LETTERS - 2, -1, 1), look.COMPLAINT)
+            painter.drawPixmap(0, 0, self._letters())
             for fit in self._fits():
                 shade = look.tinted(look.PRODUCT, 0.25 + 0.75 * fit.probability)
                 for n in range(fit.first, fit.last + 1):
@@ -106,6 +90,36 @@ class SequenceBar(QWidget):
         elif residue is not None:
             held = self._session.decided.assigned.get(residue) if self._session else None
             self.hovered.emit(label(residue) + (f" ({held.probability:.2f})" if held else ""))
+
+    def _letters(self) -> QPixmap:
+        """All that a mere step leaves as it is."""
+        ratio = self.devicePixelRatio()
+        state = self._session and self._session.decided, self._flagged, self.size(), ratio
+        if self._painted[0] == state:
+            return self._painted[1]
+        pixmap = QPixmap(self.size() * ratio)
+        pixmap.setDevicePixelRatio(ratio)
+        with QPainter(pixmap) as painter:
+            painter.fillRect(self.rect(), QColor(look.PAPER))
+            painter.fillRect(0, self.height() - 1, self.width(), 1, QColor(look.RULE))
+            font = QFont(self.font())
+            font.setPixelSize(9)
+            painter.setFont(font)
+            painter.setPen(QColor(look.MUTED))
+            for n in self.sequence.numbers[-self.sequence.first % 10 :: 10]:
+                box = self.cell(n).adjusted(-20, -NUMBERS, 20, -LETTERS)
+                painter.drawText(box, Qt.AlignmentFlag.AlignCenter, str(n))
+            font.setPixelSize(12 if self._cell > 11 else 10)
+            painter.setFont(font)
+            for n in self.sequence.numbers:
+                fill, ink = self._colours(n)
+                painter.fillRect(self.cell(n).adjusted(0, 0, -1, 0), fill)
+                painter.setPen(QColor(ink))
+                painter.drawText(self.cell(n), Qt.AlignmentFlag.AlignCenter, self.sequence.aa(n))
+                if n in self._flagged:
+                    painter.fillRect(self.cell(n).adjusted(0, LETTERS - 2, -1, 1), look.COMPLAINT)
+        self._painted = state, pixmap
+        return pixmap
 
     def _under(self, point: QPointF) -> tuple[int | None, Fit | None]:
         """The residue there; and the fit, on a band, or above one if the root has no residue."""

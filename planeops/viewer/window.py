@@ -158,7 +158,7 @@ class Window(Frame):
         if any(experiment.relayed for experiment in study_of(data).experiments):
             self.views.addTab(self.side_chains, "Side chains")
         self.show_spectra(None)
-        self.views.parentWidget().setVisible(bool(cubes))  # peak lists have no strips
+        self._middle.setVisible(bool(cubes))  # peak lists have no strips
         for part in self.traces, self.panel, self.types:
             part.set_data(data)
         for action in self.late:
@@ -222,7 +222,7 @@ class Window(Frame):
         side = column({self.panel: 8, self.tabs: 12}, 6)
         side.setObjectName("side")
         side.setMinimumWidth(412)
-        middle = split(Qt.Orientation.Vertical, {self.views: 620, self.traces: 130})
+        middle = self._middle = split(Qt.Orientation.Vertical, {self.views: 620, self.traces: 130})
         plots = split(Qt.Orientation.Horizontal, {self.hsqc: 480, middle: 548, side: 412})
         plots.setStretchFactor(2, 0)
         self.setCentralWidget(column({self.notice: 0, self.bar: 0, plots: 1}, 0))
