@@ -16,7 +16,11 @@ from planeops.protein.side_chains import Group
 
 TOLERANCE = {"C": 0.5, "H": 0.05}  # ppm
 DRAWS = 500
+SUREST = 1 - 1 / DRAWS  # no more can be told from so many
 WORTH_NAMING = 0.2  # least probability of a best guess
+# The power to which a shift's odds are raised. Real data hold faults that the model lacks: without
+# this, claims between 0.9 and 0.99 were 5 points too sure on spectra drawn from real lists.
+TRUST = 0.9
 RIVAL = 0.1  # probability from which another atom is named as a peak's owner
 BY_HAND, UNSURE = "set by hand", "it may lie beside this peak, or have none"
 
@@ -82,7 +86,8 @@ def _likeliest(
         gaps = np.abs(gaps - moves[:, None, None])
         hits = gaps.min(axis=2) < tolerance
         best = int(hits.sum(axis=1).argmax())
-        if hits[best].mean() < WORTH_NAMING:
+        if (share := float(hits[best].mean())) < WORTH_NAMING:
             return
-        yield float(peaks[best] + moves[best]), float(hits[best].mean()), best
+        trusted = share**TRUST / (share**TRUST + (1 - share) ** TRUST)
+        yield float(peaks[best] + moves[best]), min(trusted, SUREST), best
         draws[hits[best], gaps[best, hits[best]].argmin(axis=1)] = np.inf
