@@ -97,7 +97,9 @@ def secondary_shifts(source: Path) -> pd.DataFrame:
         state = state.where(rows.index < entry.length)
         second = rows.aa.map(SECOND_FORM_CB) < rows.CB
         following = pd.Series([*entry.sequence[1:], "-"], rows.index)
-        parts.append(part.assign(aa=rows.aa, state=state, second=second, following=following))
+        preceding = pd.Series(["-", *entry.sequence[:-1]], rows.index)
+        part = part.assign(aa=rows.aa, state=state, second=second)
+        parts.append(part.assign(preceding=preceding, following=following))
     return pd.concat(parts, ignore_index=True)
 
 
@@ -145,6 +147,29 @@ def mixtures(deviations: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["aa", "state", "form", "share", *ATOMS, *pairs])
 
 
+def neighbour_effects(deviations: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """What each neighbour's type adds in a folded state; and the deviations without that.
+
+    The residue's own type and its two neighbours' are fitted in turn, as additive terms.
+    """
+    atoms, rest = list(ATOMS), deviations.copy()
+    known = deviations[deviations.state.isin(STATES[1:]) & ~deviations.second]
+    residual = known[atoms].copy()
+    terms: dict[str, pd.DataFrame] = {}
+    for column in ["aa", "preceding", "following"] * 4:
+        keys = [known.state, known[column].rename("neighbour")]
+        groups = residual.clip(-2.5 * TYPICAL_SD, 2.5 * TYPICAL_SD).groupby(keys)
+        step = groups.sum() / (groups.count() + POOLED)
+        residual -= step.reindex(pd.MultiIndex.from_arrays(keys)).to_numpy()
+        terms[column] = terms.get(column, 0) + step
+    table = pd.concat({-1: terms["preceding"], 1: terms["following"]}, names=["offset"])
+    table = table[table.index.isin(list(AMINO_ACIDS), level="neighbour")]
+    for offset, column in (-1, "preceding"), (1, "following"):
+        keys = pd.MultiIndex.from_arrays([rest.state, rest[column]])
+        rest[atoms] -= table.loc[offset].reindex(keys).fillna(0).to_numpy()
+    return table, rest
+
+
 def propensities(deviations: pd.DataFrame) -> pd.DataFrame:
     """How much likelier each folded state is for a type, and before a proline, than on average."""
     folded = deviations[deviations.state.isin(STATES[1:]) & deviations.aa.isin(list(AMINO_ACIDS))]
@@ -161,7 +186,9 @@ def carboxylate(deviations: pd.DataFrame) -> pd.DataFrame:
 def main(source: Path) -> None:
     coil_terms(source / "shifts/tables").round(5).to_csv(HERE / "random_coil.csv")
     deviations = secondary_shifts(source)
-    mixtures(deviations).round(5).to_csv(HERE / "secondary_shifts.csv", index=False)
+    effects, without = neighbour_effects(deviations)
+    effects.round(3).to_csv(HERE / "neighbour_shifts.csv")
+    mixtures(without).round(5).to_csv(HERE / "secondary_shifts.csv", index=False)
     propensities(deviations).round(3).to_csv(HERE / "propensities.csv")
     carboxylate(deviations).round(2).to_csv(HERE / "c_terminus.csv", index=False)
     print(deviations.state.value_counts().to_string())

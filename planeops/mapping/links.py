@@ -10,8 +10,9 @@ import numpy as np
 
 from planeops.arrays import Floats, Indices
 from planeops.mapping.model.evidence import Evidence, Shift
+from planeops.mapping.model.fits import ANYWHERE, fit
 from planeops.mapping.model.matching import Matching
-from planeops.mapping.model.scores import ANYWHERE, WRONG_SHIFT, Scores, agreement, fit
+from planeops.mapping.model.scores import WRONG_SHIFT, Scores, agreement
 from planeops.protein.coil import ATOMS
 
 CHAIN_ENDS = 0.1  # share of amides with no seen amide before them: prolines, gaps and the terminus

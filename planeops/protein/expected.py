@@ -2,7 +2,8 @@
 
 A residue is in one of four `STATES`. In each, its shifts scatter around random coil plus that
 state's secondary shift, following a multivariate Student distribution that `data/derive.py` fits
-to deposited shifts. Cysteine may also be oxidised, proline cis, and the last residue a carboxylate.
+to deposited shifts, as it does the effects of its neighbours' types in that state.
+Cysteine may also be oxidised, proline cis, and the last residue a carboxylate.
 
 >>> expected = expect(Sequence("GAST"))
 >>> carbons = np.array([[np.nan, np.nan, 62.0, 69.8, np.nan, np.nan]])
@@ -57,10 +58,14 @@ class Expected:
         self.fill_density(shifts, density)
         return density
 
-    def fill_density(self, shifts: Floats, density: Floats | Values) -> None:
-        mixture = sparse.csr_array(
-            (self.weight.astype(np.float32), (self.residue, np.arange(len(self.residue))))
-        )
+    def fill_density(
+        self, shifts: Floats, density: Floats | Values, by_state: bool = False
+    ) -> None:
+        """With `by_state`, `density` has a row for each residue in each of its states."""
+        weight, row = self.weight, self.residue
+        if by_state:
+            weight, row = self.share, len(STATES) * self.residue + self.state
+        mixture = sparse.csr_array((weight.astype(np.float32), (row, np.arange(len(row)))))
         for rows, each in self._densities(shifts):
             density[:, rows] = mixture @ each
 
@@ -80,6 +85,13 @@ class Expected:
             student = _student(self.centre[:, atoms], self.scale[:, atoms][:, :, atoms])
             for batch in np.array_split(rows, 1 + len(rows) * len(self.residue) // BATCH):
                 yield batch, student(shifts[batch][:, atoms])
+
+    @staticmethod
+    def following(priors: Floats | Values) -> Floats:
+        """(residue, state before, state): its probability, for residues with these `priors`."""
+        usual = np.array([[float(row[s]) for s in STATES] for row in table("state_transitions")])
+        odds = usual / np.linalg.matrix_power(usual, 1000)[0] * priors[:, None]
+        return odds / (odds.sum(axis=2, keepdims=True) + 1e-300)
 
     def lacking(self, atom: str) -> NDArray[np.bool_]:
         """(residue,): whether it has no such atom."""
@@ -118,7 +130,7 @@ def expect(
 ) -> Expected:
     """`predicted` shifts, by residue number and atom, replace the centres of the folded states."""
     coil = random_coil(sequence, conditions)
-    parts = []
+    beside, parts = _neighbour_effects(sequence), []
     for index, aa in enumerate(sequence.letters):
         if aa == UNKNOWN:
             parts += [(index, *part) for part in _any_type(conditions)]
@@ -128,7 +140,7 @@ def expect(
             [(predicted or {}).get((sequence.first + index, a), np.nan) for a in ATOMS]
         )
         for state, share, secondary, scale in _components(aa):
-            centre = coil[index] + secondary
+            centre = coil[index] + secondary + beside[state][index]
             if state == 0:
                 scale = scale * np.outer(widen, widen)
             else:
@@ -176,6 +188,16 @@ def draw_shifts(sequence: Sequence, rng: np.random.Generator, disordered: bool) 
 
 
 _coil = cache(random_coil)
+
+
+def _neighbour_effects(sequence: Sequence) -> Floats:
+    """(state, residue, atom): what the neighbours' types add to their effect on random coil."""
+    effects, padded = np.zeros((len(STATES), len(sequence), len(ATOMS))), f"-{sequence.letters}-"
+    letters = np.array(list(padded))
+    for row in table("neighbour_shifts"):
+        applies = letters[1 + int(row["offset"]) :][: len(sequence)] == row["neighbour"]
+        effects[STATES.index(row["state"]), applies] += [float(row[atom]) for atom in ATOMS]
+    return effects
 
 
 @cache

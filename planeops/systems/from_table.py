@@ -6,16 +6,16 @@ from math import log
 
 import numpy as np
 
+from planeops.arrays import Floats
 from planeops.mapping.model.evidence import LADDERS, Reading, Shift, SpinSystem
-from planeops.mapping.model.scores import ANYWHERE
+from planeops.mapping.model.fits import ANYWHERE
+from planeops.mapping.model.precision import grid_error
 from planeops.protein.coil import ATOMS
 
 STRAY = 0.04  # chance that a tabulated shift is another amide's, or noise
 EXCHANGED = 0.02  # chance that two shifts are in each other's columns
 MISSED = 0.15  # chance that a shift is missing for another reason
 HIDDEN_SD = {"CA": 0.32, "CB": 0.32, "C": 0.1, "HA": 0.03}  # ppm: a third of a line width
-GRID_ERROR = 0.3  # of a grid's spacing: the standard deviation of rounding to it
-ROUNDING = 0.006  # ppm between two copies of one point, in columns with different decimals
 EXTRA = 0.08  # share of a table's rows that are side chains, minor forms or artefacts
 
 
@@ -24,7 +24,7 @@ def with_doubts(table: tuple[SpinSystem, ...], glycines: float) -> tuple[SpinSys
     hid under its neighbour's. `glycines` is their share of the sequence.
     """
     given = [system.readings[0] for system in table]
-    least = {atom: GRID_ERROR * _grid(given, atom) for atom in LADDERS}
+    least = {atom: grid_error(_ppm(given, atom)) for atom in LADDERS}
 
     lacking = np.mean([("CB" not in each.own, "CB" not in each.before) for each in given], axis=0)
     own_missed, before_missed = np.clip(
@@ -46,14 +46,9 @@ def with_doubts(table: tuple[SpinSystem, ...], glycines: float) -> tuple[SpinSys
     return tuple(map(doubted, table, given))
 
 
-def _grid(readings: list[Reading], atom: str) -> float:
-    """The spacing of a spectrum's points, if the shifts were picked without interpolation."""
-    shifts = [
-        side[atom].ppm for each in readings for side in (each.own, each.before) if atom in side
-    ]
-    steps = np.diff(np.sort(shifts))
-    steps = steps[steps > ROUNDING]
-    return float(np.median(steps)) if 0 < len(steps) < len(shifts) / 2.5 else 0.0
+def _ppm(readings: list[Reading], atom: str) -> Floats:
+    sides = (side for each in readings for side in (each.own, each.before))
+    return np.array([side[atom].ppm for side in sides if atom in side])
 
 
 def _strays(given: Reading) -> Iterator[Reading]:

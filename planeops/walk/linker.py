@@ -12,9 +12,10 @@ from planeops.calibration.picked import PickedSpectrum
 from planeops.errors import PlaneopsError
 from planeops.mapping.knowledge.by_hand import SET_BY_HAND
 from planeops.mapping.links import Links, match_links, shift_ratios
-from planeops.mapping.model.adaptation import referenced, with_ladders
+from planeops.mapping.model.adaptation import referenced
 from planeops.mapping.model.assignment import SAME_POSITION, Assignment
 from planeops.mapping.model.evidence import LADDERS, Evidence, Reading, Shift
+from planeops.mapping.model.precision import by_links
 from planeops.mapping.model.scores import Scores, score
 from planeops.mapping.placement import map_unlinked
 from planeops.planes.plane import Plane
@@ -46,7 +47,7 @@ class Linker:
         odds = np.split(first.reading_odds, first.states.starts[1:])
         best: Indices = first.states.starts + np.array([each.argmax() for each in odds], int)
         before, after = match_links(first).clear(4)
-        return score(with_ladders(evidence, best[before], best[after]))
+        return score(by_links(evidence, best[before], best[after]))
 
     @cached_property
     def links(self) -> Links:

@@ -13,7 +13,8 @@ from planeops.arrays import Floats
 from planeops.errors import PlaneopsError
 from planeops.mapping.knowledge.equation import AMIDES, Equation
 from planeops.mapping.model.evidence import LADDERS, Evidence, Shift, SpinSystem
-from planeops.mapping.model.scores import ANYWHERE, WRONG_SHIFT, States, agreement
+from planeops.mapping.model.fits import ANYWHERE
+from planeops.mapping.model.scores import WRONG_SHIFT, States, agreement
 from planeops.protein.coil import ATOMS
 
 # A tolerance spans this many errors of one shift, so that 95% of true links fall within it.

@@ -86,8 +86,7 @@ class _Spare:
 
     def __init__(self, scores: Scores, beta: float) -> None:
         self.allowed = scores.spare
-        starting = scores.states.by_system(scores.own[-1] * scores.before[-1])
-        odds = OFF_SEQUENCE_ODDS * scores.free_links * starting
+        odds = OFF_SEQUENCE_ODDS * scores.free_links * scores.stray
         self.first, self.second = np.nonzero(odds > FAINTEST_LINK ** (1 / beta))
         self.odds = odds[self.first, self.second] ** beta
         self.onward, self.back = np.zeros((2, len(self.odds)))

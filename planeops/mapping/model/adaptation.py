@@ -1,21 +1,18 @@
-"""Fit the evidence to the protein at hand: its referencing, its folding and its links' errors."""
+"""Fit the evidence to the protein at hand: its referencing, its folding and its strays.
+
+Only what holds for the whole protein is learnt. What was learnt of a single stretch would confirm
+whatever had been put there.
+"""
 
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 
 from planeops.arrays import Floats, Indices
 from planeops.mapping.model.assignment import Assignment
-from planeops.mapping.model.evidence import Evidence
-from planeops.mapping.model.scores import (
-    ANYWHERE,
-    BLANK,
-    LEAST_VARIANCE,
-    WRONG_SHIFT,
-    States,
-    agreement,
-)
+from planeops.mapping.model.evidence import STRENGTHS, Evidence
+from planeops.mapping.model.precision import by_coincidence, by_links
+from planeops.mapping.model.scores import BLANK, States
 from planeops.protein.coil import ATOMS
 from planeops.protein.expected import TAILS, Expected
 
@@ -27,23 +24,26 @@ REFERENCES = (
     (("H",), np.linspace(-0.3, 0.3, 13)),
     (("HA",), np.linspace(-0.3, 0.3, 7)),
 )
-# Chance that the next residue is in the same one of STATES for no other reason than this one's.
-PERSISTENCE = np.array([0.95, 0.6, 0.85, 0.7])
+# All the rest were chosen on the benchmark.
+SOUND = 0.2  # a spin system less likely than this to be a stray tells the referencing
+ENOUGH = 150  # of those; more only cost time
+ODD_SHIFTS = 1e-6  # density of shifts that fit no residue
+SURE = 0.8  # probability from which a residue teaches
+ROUNDS = 6  # of each refit
+# What each prior counts for.
+OFFSET_PRIOR = 10.0  # times the precision of the errors tried
+STATE_PRIOR = 30.0  # residues
+SEEN_PRIOR = 5.0, 0.5  # residues seen, and unseen
+STRAY_PRIOR = 1.0  # strays
 SEEN_ODDS_RANGE = 1.0, 40.0
-FEWEST_LINKS = 12
-TIED = 0.3  # with more exact ties than this, shifts were copied or lie on a grid, and tell nothing
-CAUTION = 1.2
-KEPT_PRIOR = 0.1  # share of the first prior that stays, in case the neighbours are misassigned
+STRAY_BAND = 0.4  # log height within which amides are of about one strength
 
 
 def referenced(evidence: Evidence) -> Evidence:
-    """Before any mapping: the offsets at which the sequence best explains the spin systems."""
-    states = States.of(evidence.systems)
-    sound = np.array([system.extra < 0.2 for system in evidence.systems])
-    shifts, offsets = (
-        states.own[states.starts[sound]][:: 1 + sound.sum() // 150],
-        np.zeros(len(ATOMS)),
-    )
+    """Before any mapping: the offsets that best suit the sequence, and the links' precision."""
+    states, offsets = States.of(evidence.systems), np.zeros(len(ATOMS))
+    sound = states.starts[[system.extra < SOUND for system in evidence.systems]]
+    shifts = states.own[sound[:: 1 + len(sound) // ENOUGH]]
     for atoms, trials in REFERENCES:
         direction = np.isin(ATOMS, atoms)
         if np.isfinite(shifts[:, direction]).any():
@@ -53,74 +53,70 @@ def referenced(evidence: Evidence) -> Evidence:
             )
             moved = (judged - trials[:, None, None] * direction).reshape(-1, len(ATOMS))
             density = evidence.expected.density(moved).mean(axis=0).reshape(len(trials), -1)
-            offsets += direction * trials[np.log(density + 1e-6).sum(axis=1).argmax()]
-    return replace(evidence, expected=evidence.expected.shifted(offsets))
+            offsets += direction * trials[np.log(density + ODD_SHIFTS).sum(axis=1).argmax()]
+    return by_coincidence(replace(evidence, expected=evidence.expected.shifted(offsets)))
 
 
 def adapted(assignment: Assignment, first: Expected) -> Evidence:
-    """After a mapping: offsets and states refitted to the residues that it is sure of.
+    """After a mapping: refitted to the residues that it is sure of. `first` has the priors."""
+    chain, states = assignment.chain, assignment.scores.states
+    sure = (assignment.probability > SURE) & (chain != BLANK)
+    shifts = np.where(sure[:, None], states.own[chain], np.nan)
+    expected = _refitted(replace(assignment.evidence.expected, states=first.states), shifts)
+    seen = assignment.held.sum(axis=1)[assignment.scores.own[:-1].any(axis=1)]
+    odds = (seen.sum() + SEEN_PRIOR[0]) / ((1 - seen).sum() + SEEN_PRIOR[1])
+    evidence = replace(
+        assignment.evidence,
+        expected=expected,
+        seen_odds=float(np.clip(odds, *SEEN_ODDS_RANGE)),
+        strays=_strays(assignment),
+    )
+    linked = sure[:-1] & sure[1:]
+    return by_links(evidence, chain[:-1][linked], chain[1:][linked])
 
-    Each residue's state is inferred from its neighbours alone, so its own shifts count once.
-    """
-    expected = assignment.evidence.expected
-    sure = (assignment.probability > 0.8) & (assignment.chain != BLANK)
-    shifts = np.where(sure[:, None], assignment.scores.states.own[assignment.chain], np.nan)
-    density = expected.component_density(shifts)[np.arange(len(expected.residue)), expected.residue]
+
+def _refitted(expected: Expected, shifts: Floats) -> Expected:
+    """With the shares of the states, and the offsets, that these (residue, atom) shifts show."""
+    residue, state = expected.residue, expected.state
+    density = expected.share * expected.component_density(shifts)[np.arange(len(residue)), residue]
     fit = np.full_like(expected.states, 1e-300)
-    np.add.at(fit, (expected.residue, expected.state), expected.share * density)
-    states = (1 - KEPT_PRIOR) * _from_neighbours(fit, first.states) + KEPT_PRIOR * first.states
+    np.add.at(fit, (residue, state), density)
+    states = _states(expected.states, fit, np.flatnonzero(np.isfinite(shifts).any(axis=1)))
 
-    belief = expected.share * density * states[expected.residue, expected.state]
-    belief /= np.bincount(expected.residue, belief)[expected.residue] + 1e-300
-    gaps = shifts[expected.residue] - expected.centre
-    variance = np.einsum("kaa->ka", expected.scale)
+    belief = density * states[residue, state]
+    belief /= np.bincount(residue, belief)[residue] + 1e-300
+    gaps, variance = shifts[residue] - expected.centre, np.einsum("kaa->ka", expected.scale)
     weights = np.nan_to_num(belief[:, None] / (variance + gaps**2 / TAILS))
     offsets = np.zeros(len(ATOMS))
     for atoms, trials in REFERENCES:
         these = np.isin(ATOMS, atoms)
-        offsets[these] = np.nansum((weights * gaps)[:, these]) / (
-            weights[:, these].sum() + 10 / trials.var()
-        )
-    expected = replace(expected.shifted(offsets), states=states)
-    possible = assignment.scores.own[:-1].any(axis=1)
-    seen = assignment.held.sum(axis=1)[possible]
-    odds = float(np.clip((seen.sum() + 5) / ((1 - seen).sum() + 0.5), *SEEN_ODDS_RANGE))
-    chain, linked = assignment.chain, sure[:-1] & sure[1:]
-    return with_ladders(
-        replace(assignment.evidence, expected=expected, seen_odds=odds),
-        chain[:-1][linked],
-        chain[1:][linked],
-    )
+        precision = weights[:, these].sum() + OFFSET_PRIOR / trials.var()
+        offsets[these] = np.nansum((weights * gaps)[:, these]) / precision
+    return replace(expected.shifted(offsets), states=states)
 
 
-def with_ladders(evidence: Evidence, first: Indices, second: Indices) -> Evidence:
-    """With the skew and scatter that these pairs of linked states show."""
-    states, skew, scatter = States.of(evidence.systems), *np.zeros((2, len(ATOMS)))
-    gaps = states.before[second] - states.own[first]
-    variances = np.array([states.own_sd[first], states.before_sd[second]]) ** 2
-    for k in np.flatnonzero(np.isfinite(gaps).sum(axis=0) >= FEWEST_LINKS):
-        rows = np.isfinite(gaps[:, k])
-        skew[k], stated = np.median(gaps[rows, k]), variances[:, rows, k]
-        trials = np.median(stated) * (np.geomspace(0.25, 60, 40) - 1)
-        sd = np.sqrt(
-            np.maximum(stated + trials[:, None, None], LEAST_VARIANCE * stated).sum(axis=1)
-        )
-        if (gaps[rows, k] == 0).mean() > TIED:
-            continue
-        # Links were chosen for agreeing well, so they are judged as a little worse than they are.
-        fit = agreement(CAUTION * (gaps[rows, k] - skew[k]), sd) + WRONG_SHIFT * ANYWHERE[k]
-        scatter[k] = trials[np.log(fit).sum(axis=1).argmax()]
-    return replace(evidence, skew=skew, scatter=scatter)
+def _states(prior: Floats, fit: Floats, known: Indices) -> Floats:
+    """(residue, state): the priors, each state's scaled to suit the residues that have shifts."""
+    states = prior
+    for _ in range(ROUNDS):
+        belief = (states * fit)[known] / (states * fit)[known].sum(axis=1, keepdims=True)
+        wanted = belief.sum(axis=0) + STATE_PRIOR * prior.mean(axis=0)
+        states = states * wanted / (states[known].sum(axis=0) + STATE_PRIOR * states.mean(axis=0))
+        states /= states.sum(axis=1, keepdims=True)
+    return states
 
 
-def _from_neighbours(fit: Floats, prior: Floats) -> Floats:
-    """(residue, state): a hidden Markov chain's forward and backward sums, less each own term."""
-    sides = []
-    for rows in np.arange(len(fit)), np.arange(len(fit))[::-1]:
-        side = prior.copy()
-        for last, here in pairwise(rows):
-            belief = side[last] * fit[last] / (side[last] @ fit[last])
-            side[here] = PERSISTENCE * belief + (1 - PERSISTENCE) @ belief * prior[here]
-        sides.append(side)
-    states = sides[0] * sides[1] / (prior + 1e-12)
-    return states / states.sum(axis=1, keepdims=True)
+def _strays(assignment: Assignment) -> Floats:
+    """At STRENGTHS: the strays among amides of about that strength, over the number expected."""
+    evidence, strays = assignment.evidence, assignment.evidence.strays
+    used, stated = evidence.stray_odds(), replace(evidence, strays=strays**0).stray_odds()
+    placed = np.minimum(assignment.held.sum(axis=0), 1)
+    astray = (1 - placed) * np.minimum(assignment.scores.stray * len(evidence.sequence) * used, 1)
+    strength = np.array([system.strength or 0 for system in evidence.systems])
+    near = np.exp(-(((STRENGTHS[:, None] - strength) / STRAY_BAND) ** 2) / 2) * (stated < 1)
+    for _ in range(ROUNDS):
+        found = astray * stated * np.interp(strength, STRENGTHS, strays) / used
+        total = 1 - astray + found + 1e-12
+        strays = near @ (found / total) + STRAY_PRIOR
+        strays /= near @ (stated * placed / total) + STRAY_PRIOR
+    return strays

@@ -17,6 +17,7 @@ CONFIDENT = 0.9  # probability from which an assignment counts as a claim
 LADDERS = ("CA", "CB", "C", "HA")  # the atoms that two successive amides can both see
 
 SEEN_ODDS = 10.0  # that a residue with an amide has a spin system, until the mapping tells
+STRENGTHS = np.linspace(-3, 2, 21)  # at which the share of strays is learnt
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,17 @@ class Evidence:
     joined: tuple[tuple[int, int], ...] = ()  # (system, the system after it), for certain
     seen_odds: float = SEEN_ODDS
     # By ATOMS: what the links have shown of the two measurements of one shift. The second reads
-    # `skew` ppm too high, and each has `scatter` ppm squared more variance than is stated.
+    # `skew` ppm too high, and their typical variance is `spread` times that stated.
     skew: Floats = field(default_factory=lambda: np.zeros(len(ATOMS)))
-    scatter: Floats = field(default_factory=lambda: np.zeros(len(ATOMS)))
+    spread: Floats = field(default_factory=lambda: np.ones(len(ATOMS)))
+    # At STRENGTHS: how many times more strays the mapping has shown than the systems' priors say.
+    strays: Floats = field(default_factory=lambda: np.ones(len(STRENGTHS)))
+
+    def stray_odds(self) -> Floats:
+        """(system,): how many strays of its strength there are for each residue."""
+        extra = np.clip([system.extra for system in self.systems], 1e-4, 1 - 1e-9)
+        learnt = np.interp(
+            [system.strength or 0 for system in self.systems], STRENGTHS, self.strays
+        )
+        # What is known to be a side chain's says nothing of other amides, nor they of it.
+        return extra / (1 - extra) * np.where(extra < 1 / 2, learnt, 1)

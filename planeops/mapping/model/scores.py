@@ -17,21 +17,19 @@ from scipy import sparse
 from planeops.arrays import Floats, Indices, Values
 from planeops.densities import student_t
 from planeops.mapping.model.evidence import LADDERS, Evidence, SpinSystem
+from planeops.mapping.model.fits import ANYWHERE, Fits, fit_after
 from planeops.mapping.model.minor import minor_density
 from planeops.protein.coil import ATOMS
-from planeops.protein.expected import Expected
 
 BLANK = -1
+# All were chosen on the benchmark.
 RUN_ENDS = 0.3  # the odds against each separate gap: unseen amides come in runs, as in tags
 BROKEN_LINK = 1e-4  # chance that true neighbours' shifts have nothing to do with each other
 WRONG_SHIFT = 2e-3  # chance that one shift of a true link does not match at all
 WEAKEST_LINK = 2e-3  # a link's likelihood ratio, times its readings' priors, that is worth keeping
-LEAST_VARIANCE = 0.2  # share of a shift's stated variance that is kept, however well links agree
+LEAST_VARIANCE = 0.2  # share of a precise shift's variance that is kept, if the typical one's is
 LINK_TAILS = 4  # degrees of freedom of the difference between two measurements of a shift
-# The density, by ATOMS, of a shift that fits no residue, and the chance of such a spin system.
-ANYWHERE = np.array([0.25, 0.04, 0.04, 0.02, 0.1, 0.4])
-MISFIT = 1e-4
-FOREIGN = 0.1  # share of the residues off the sequence whose shifts are like none on it
+MOST_VOID = 200.0  # log odds of there being no amide, against overflow
 BLOCK = 2**20  # pairs of states that are compared at a time
 CB = ATOMS.index("CB")
 LADDER_COLUMNS = tuple(map(ATOMS.index, LADDERS))
@@ -64,10 +62,9 @@ class States:
         own, own_sd, before, before_sd = table
         return cls(np.array([k for k, _ in rows]), own, own_sd, before, before_sd, weight, missed)
 
-    def corrected(self, skew: Floats, scatter: Floats) -> "States":
+    def corrected(self, skew: Floats, spread: Floats) -> "States":
         own_sd, before_sd = (
-            np.sqrt(np.maximum(sd**2 + scatter, LEAST_VARIANCE * sd**2))
-            for sd in (self.own_sd, self.before_sd)
+            np.sqrt(respread(sd**2, self.typical, spread)) for sd in (self.own_sd, self.before_sd)
         )
         return replace(
             self,
@@ -76,6 +73,12 @@ class States:
             own_sd=own_sd,
             before_sd=before_sd,
         )
+
+    @cached_property
+    def typical(self) -> Floats:
+        """(atom,): the median variance in the likeliest readings."""
+        sd = np.vstack([self.own_sd[self.starts], self.before_sd[self.starts]])
+        return np.ma.median(np.ma.masked_invalid(sd**2), axis=0).filled(0)
 
     @cached_property
     def starts(self) -> Indices:
@@ -87,35 +90,6 @@ class States:
 
 
 @dataclass(frozen=True, eq=False)
-class Fits:
-    """How well sets of shifts fit each residue. Most sets recur, so each is held only once."""
-
-    density: Values  # (row, distinct set): for each residue, and then for any
-    column: Indices  # (kind, state): which set that is
-
-    @classmethod
-    def of(cls, expected: Expected, shifts: Floats, cb_missed: Floats) -> "Fits":
-        """`shifts` is (kind, state, atom). `cb_missed` is (state,), and 1 where a CB was seen."""
-        missed = np.broadcast_to(cb_missed[:, None], (*shifts.shape[:2], 1))
-        rows = np.nan_to_num(np.dstack([shifts, missed]), nan=-1).reshape(-1, len(ATOMS) + 1)
-        keys = rows.view(f"V{rows.strides[0]}").ravel()  # sorted far faster than rows are
-        _, examples, column = np.unique(keys, return_index=True, return_inverse=True)
-        distinct = np.where(rows[examples] == -1, np.nan, rows[examples])
-        density = fit(expected, distinct[:, :-1])
-        glycine = expected.lacking("CB")
-        density[:-1][~glycine] *= distinct[:, -1].astype(np.float32)
-        density[-1] *= glycine.mean() + (1 - glycine.mean()) * distinct[:, -1]
-        return cls(density, column.reshape(shifts.shape[:2]))
-
-    def at(self, row: Indices | int, kind: Indices | int, state: Indices) -> Floats:
-        return self.density[row, self.column[kind, state]].astype(float)
-
-    def whole(self) -> Values:
-        """(row, state): of the first kind."""
-        return self.density.take(self.column[0], axis=1)
-
-
-@dataclass(frozen=True, eq=False)
 class Scores:
     """Rows run over the residues, and then one more: a residue of any type, off the sequence."""
 
@@ -123,7 +97,7 @@ class Scores:
     own: Values  # (row, state)
     gaps: Indices  # (state,): its kind of gaps; kind 0 lacks everything, as a blank does
     before: Values  # (row, state): fit of all that it saw of the residue before, to that row's
-    filling: "Fits"  # (gaps, state): the same for the part of it that fills those gaps
+    filling: Fits  # (gaps, state): the same for the part of it that fills those gaps
     match: sparse.csr_array  # (state, next state): fit of the shifts that both saw
     blank: Floats  # (row,): 1 where a residue may be blank
     ends: Floats  # (state,): the factor with which a blank may follow it
@@ -132,6 +106,7 @@ class Scores:
     breaks: Floats  # (state,): the factor with which any state may follow it
     opens: Floats  # (state,): 1 if it saw nothing of the residue before, so may follow any state
     spare: Floats  # (system,): 1 if it may be left over
+    stray: Floats  # (system,): the density of such a stray, over that of all ways to be left over
     standing: Floats  # (system,): prior probability of being a backbone amide
     parents: Indices  # (system,): whose minor form it is if left over, or BLANK
 
@@ -191,35 +166,41 @@ class Scores:
 def score(evidence: Evidence, linked: bool = True) -> Scores:
     """Comparing all pairs of states is most of the work; it is left out unless `linked`."""
     states, expected = (
-        States.of(evidence.systems).corrected(evidence.skew, evidence.scatter),
+        States.of(evidence.systems).corrected(evidence.skew, evidence.spread),
         evidence.expected,
     )
     letters = np.array(list(evidence.sequence.letters))
     missed = np.where(np.isnan([states.own[:, CB], states.before[:, CB]]), states.cb_missed.T, 1)
     lacking = np.isnan(states.own)
-    kinds, gaps = np.unique(np.vstack([np.arange(6) >= 2, lacking]), axis=0, return_inverse=True)
+    kinds, gaps = np.unique(
+        np.vstack([np.isin(ATOMS, LADDERS), lacking]), axis=0, return_inverse=True
+    )
     kinds, gaps = kinds[::-1], (len(kinds) - 1 - gaps.ravel())[1:]
     filling = Fits.of(expected, np.where(kinds[:, None], states.before, np.nan), missed[1])
-    before, own = filling.whole(), Fits.of(expected, states.own[None], missed[0]).whole()
+    before = filling.whole()
+    own, as_stray = fit_after(expected, states.own, states.before, missed[0])
     own *= states.weight
 
-    extra = np.clip([system.extra for system in evidence.systems], 1e-4, 1 - 1e-9)
-    amide = states.by_system(own[-1].astype(float) * before[-1]) * len(letters)
+    anyone = own[-1].astype(float) * before[-1]
+    amide, stray = states.by_system(anyone) * len(letters), states.by_system(anyone * as_stray)
     first = states.starts
     shifts = np.stack([states.own[first], states.before[first]], axis=1)
     copies = minor_density(evidence.systems, shifts, ANYWHERE) * states.weight[first, None]
     glycines = (letters == "G").mean()
     copies *= (glycines + (1 - glycines) * missed[:, first, None]).prod(axis=0)
     void = np.exp(
-        [min(s.log_void - max(r.log_weight for r in s.readings), 200) for s in evidence.systems]
+        [
+            min(s.log_void - max(r.log_weight for r in s.readings), MOST_VOID)
+            for s in evidence.systems
+        ]
     )
-    left_over = amide * extra / (1 - extra) + copies.sum(axis=1) + void
+    left_over = stray * len(letters) * evidence.stray_odds() + copies.sum(axis=1) + void
     own /= left_over[states.system]
     own[:-1] *= (
         evidence.seen_odds * np.where(letters == "P", 0, np.arange(len(letters)) > 0)[:, None]
     )
     # A system with a forbidden link has all its links spelt out in `match`.
-    parted = np.zeros(len(extra), bool)
+    parted = np.zeros(len(stray), bool)
     if evidence.links is not None:
         parted |= np.isneginf(evidence.links).any(axis=1)
     scores = Scores(
@@ -234,23 +215,14 @@ def score(evidence: Evidence, linked: bool = True) -> Scores:
         begins=np.ones(len(gaps)),
         breaks=np.where(parted[states.system], 0, np.where(gaps == 0, 1, BROKEN_LINK)),
         opens=np.isnan(states.before).all(axis=1).astype(float),
-        spare=np.ones(len(extra)),
+        spare=np.ones(len(stray)),
+        stray=stray / left_over,
         standing=amide / (amide + left_over),
         parents=np.where(copies.sum(axis=1) > left_over / 2, copies.argmax(axis=1), BLANK),
     )
     if linked:
         scores = replace(scores, match=_match(scores, evidence.links))
     return _constrained(scores, evidence)
-
-
-def fit(expected: Expected, shifts: Floats) -> Values:
-    """(row, set of shifts): their density for each residue, then for any."""
-    anywhere = np.where(np.isnan(shifts), 1, ANYWHERE).prod(axis=1)
-    density = np.empty((len(expected.states) + 1, len(shifts)), np.float32)
-    expected.fill_density(shifts, density[:-1])
-    density[-1] = (1 - FOREIGN) * density[:-1].mean(axis=0) + FOREIGN * anywhere
-    density[:-1] += (MISFIT * anywhere).astype(np.float32)
-    return density
 
 
 def _match(scores: Scores, links: Floats | None) -> sparse.csr_array:
@@ -284,6 +256,12 @@ def _match(scores: Scores, links: Floats | None) -> sparse.csr_array:
 def _distinct(ppm: Floats, sd: Floats) -> tuple[NDArray[np.complex128], Indices]:
     """Readings share most of their shifts, so each pair of values is compared only once."""
     return np.unique(np.nan_to_num(ppm) + 1j * np.nan_to_num(sd), return_inverse=True)
+
+
+def respread(variance: Floats, typical: Floats, spread: Floats) -> Floats:
+    """What is added to the typical variance is added to all, as scatter between spectra is."""
+    least = np.minimum(spread, LEAST_VARIANCE) * variance
+    return np.maximum(variance + (spread - 1) * typical, least)
 
 
 def agreement(gap: Floats | Values, sd: Floats | Values | float) -> Floats:
