@@ -18,7 +18,7 @@ from planeops.mapping.model.evidence import CONFIDENT
 from planeops.mapping.model.scores import BLANK, agreement
 from planeops.protein.coil import ATOMS
 from planeops.systems.association import Association
-from planeops.systems.from_peaks import PeakSystems, with_faint_peaks
+from planeops.systems.from_peaks import PeakSystems, with_roots
 from planeops.systems.ownership import RARE_SHIFT
 from planeops.systems.readings import Chosen, Option, combinations
 from planeops.systems.roots import MAIN_CHAIN
@@ -54,7 +54,7 @@ def revisit(systems: SpinSystems, assignment: Assignment) -> SpinSystems:
         for amide in search.amides(predicted[residue, :, 0]):
             if not (np.abs(np.vstack([free, own, found]) - amide) < NEW_ROOT_GAP).all(axis=1).any():
                 found = np.vstack([found, amide])
-    association = with_faint_peaks(association.with_roots(found), found)
+    association = with_roots(association, found)
     kinds = tuple(systems.kinds[k] for k in kept) + (MAIN_CHAIN,) * len(found)
     return PeakSystems(
         systems.data, association, kinds, _suggestions(association, assignment, predicted, wanted)

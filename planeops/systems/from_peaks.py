@@ -24,9 +24,14 @@ from planeops.systems.side_chain_amides import kinds, like_nh2, lone_side_chains
 from planeops.systems.spin_systems import SpinSystems, same_root
 from planeops.workers import Progress, silent
 
+# All were chosen on the benchmark.
 ROUNDS = 4
-MOST_READINGS = 8
+SAME_TRACE = np.array([0.006, 0.06])  # ppm of H and N
+MOST_READINGS = 12
 UNPAIRED_NH2 = 0.9  # chance that a root which looks like an NH2, but has no partner, is one
+EXTRA = 0.02, 0.25  # share of strong roots that are strays, and how much more that of weak ones is
+WEAK_ROOT = -1.3, 0.3  # the strength that parts those, and how sharply
+PULL_FADES = 1.5  # for each squared line width between a peak and one that hides under it
 HIDING_AREA = np.pi * 0.01 * 0.15  # within which an amide may lie wholly under another
 POSITION_AREA = 2 * np.pi * 0.002 * 0.02  # ppm of H and N, to which a root's peaks place it
 
@@ -95,7 +100,7 @@ class PeakSystems(SpinSystems):
                 labels[k] = root.kind
             new += [(root.H, root.N)] * (root.kind == MAIN_CHAIN and not len(known))
         if new:
-            association = with_faint_peaks(association.with_roots(np.array(new)), np.array(new))
+            association = with_roots(association, np.array(new))
         return replace(self, association=association, kinds=(*labels, *[MAIN_CHAIN] * len(new)))
 
     def _distinct(self, root: int) -> list[tuple[float, Chosen]]:
@@ -135,7 +140,7 @@ class PeakSystems(SpinSystems):
             ):
                 gap, hidden = own.ppm - before, (name, transfers.index((atom, -1))) not in used
                 pulls.append(
-                    hidden * WEAK * gap * exp(-1.5 * (gap / ownership.peaks.width[2]) ** 2)
+                    hidden * WEAK * gap * exp(-PULL_FADES * (gap / ownership.peaks.width[2]) ** 2)
                 )
         pull = sum(pulls) / max(1, len(pulls))
         return Shift(own.ppm + pull, hypot(own.sd, pull / 2))
@@ -161,7 +166,7 @@ class PeakSystems(SpinSystems):
 
         h, n = association.amides[root].tolist()
         strength = float(association.strength[root])
-        extra = float(0.02 + 0.25 * expit(-(strength + 1.3) / 0.3))
+        extra = float(EXTRA[0] + EXTRA[1] * expit((WEAK_ROOT[0] - strength) / WEAK_ROOT[1]))
         return SpinSystem(
             h,
             n,
@@ -188,11 +193,18 @@ def from_peaks(data: Dataset, progress: Progress = silent) -> PeakSystems:
         ]
         needed = np.flatnonzero(~association.redundant())
         association = association.next_round().only(needed).with_roots(more)
-    association = with_faint_peaks(association, association.amides).next_round()
+    association = _with_faint_peaks(association, association.amides).next_round()
     return PeakSystems(data, association, kinds(association))
 
 
-def with_faint_peaks(association: Association, amides: Floats) -> Association:
+def with_roots(association: Association, more: Floats) -> Association:
+    """And with their faint peaks, where no root's trace has been searched yet."""
+    known = association.amides
+    searched = (np.abs(more[:, None] - known) < SAME_TRACE).all(axis=2).any(axis=1)
+    return _with_faint_peaks(association.with_roots(more), more[~searched])
+
+
+def _with_faint_peaks(association: Association, amides: Floats) -> Association:
     spectra = association.spectra.items()
     return replace(
         association,

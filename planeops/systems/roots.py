@@ -15,9 +15,19 @@ from planeops.calibration.strips import SAME_AMIDE
 from planeops.peaks.table import CLEAR, typical_height
 
 MAIN_CHAIN, NH2, TRYPTOPHAN, ARGININE = "backbone", "Asn/Gln NH2", "Trp NH", "Arg NH"
+# All were chosen on the benchmark.
 # Share of the typical height. Weaker peaks, of which real spectra have hundreds, need a witness.
 TRUSTED = 0.16
 SCATTER = np.array([0.004, 0.04])  # of H and N between spectra, until it has been measured
+STRONG = 0.5  # share of the typical height, from which a peak is no other's shoulder
+SHOULDER = 0.2  # of a strong peak's significance, which a weaker one must reach
+SEEN, AMPLE = 5.5, 12.0  # significance from which a peak is seen, and beyond which it says no more
+UNCLAIMED = 0.6  # probability that a peak is no root's, from which it may found one
+AGREEING = 3.0  # errors within which two positions are one amide's
+OTHER_SIGN = 1.5  # errors that an unexpected sign counts for
+# Founders rank by their peaks for each amide. The HSQC counts for this many, as its peaks overlap,
+# and a spectrum whose signs or residues are mixed counts for so many more.
+HSQC_RANK, MIXED = 1.5, 0.6
 
 
 @dataclass(frozen=True)
@@ -35,15 +45,15 @@ def first_roots(picked_spectra: Mapping[str, PickedSpectrum]) -> Floats:
         p for p in picked_spectra.values() if p.experiment.transfers or not p.experiment.nucleus
     ]
     founder = min(backbone, key=_peaks_an_amide)
-    if _peaks_an_amide(founder) > 1.5:
+    if _peaks_an_amide(founder) > HSQC_RANK:
         return _gathered(founder)
     peaks = founder.peaks
     amides, signs = _unfolded(founder, picked_spectra.get("hsqc"))
     heights = np.where(np.isfinite(peaks.height), peaks.height * signs, 1.0)
     share = heights / typical_height(peaks)
     # A small peak that barely stands out from a strong one's misfit is likely its shoulder.
-    clear = np.clip(np.median(peaks.significance[share > 0.5]) / 5, 5.5, 12)
-    return amides[(share > TRUSTED) & (peaks.significance > np.where(share > 0.5, 5.5, clear))]
+    clear = np.clip(np.median(peaks.significance[share > STRONG]) * SHOULDER, SEEN, AMPLE)
+    return amides[(share > TRUSTED) & (peaks.significance > np.where(share > STRONG, SEEN, clear))]
 
 
 def _peaks_an_amide(picked: PickedSpectrum) -> float:
@@ -54,7 +64,7 @@ def _peaks_an_amide(picked: PickedSpectrum) -> float:
         and experiment.glycine_sign > 0
         and experiment.transfers[0].offset
     )
-    return len(experiment.transfers) + 0.6 * (not plain) if experiment.nucleus else 1.5
+    return len(experiment.transfers) + MIXED * (not plain) if experiment.nucleus else HSQC_RANK
 
 
 def _gathered(picked: PickedSpectrum) -> Floats:
@@ -69,23 +79,28 @@ def _gathered(picked: PickedSpectrum) -> Floats:
 def further_roots(
     picked_spectra: Mapping[str, PickedSpectrum], unclaimed: Mapping[str, Floats]
 ) -> Floats:
-    """Where peaks that no root claims, with the given probabilities, agree on an amide."""
+    """Where peaks that no root claims, with the given probabilities, agree on an amide.
+
+    They must be of two spectra, unless only one could show them.
+    """
     rows = []
     for k, (name, picked) in enumerate(picked_spectra.items()):
         peaks = picked.peaks
         amides = _unfolded(picked, picked_spectra.get("hsqc"))[0]
         sd = np.hypot(peaks.sd[:, :2], SCATTER)
-        significance = np.minimum(peaks.significance, 12)
+        significance = np.minimum(peaks.significance, AMPLE)
         rows.append(
-            np.column_stack([amides, sd, significance, np.full(len(sd), k)])[unclaimed[name] > 0.6]
+            np.column_stack([amides, sd, significance, np.full(len(sd), k)])[unclaimed[name] > UNCLAIMED]
         )
     table = np.vstack(rows)
     table = table[np.argsort(table[:, 2] - table[:, 4], kind="stable")]
     amides, sd, significance, spectrum = table[:, :2], table[:, 2:4], table[:, 4], table[:, 5]
     free, found = np.ones(len(table), bool), []
+    alone = sum(bool(picked.experiment.transfers) for picked in picked_spectra.values()) == 1
     for k in range(len(table)):
-        near = free & ((((amides - amides[k]) / np.hypot(sd, sd[k])) ** 2).sum(axis=1) < 9)
-        if free[k] and len(set(spectrum[near])) > 1 and significance[near].sum() > 2 * 5.5:
+        near = free & ((((amides - amides[k]) / np.hypot(sd, sd[k])) ** 2).sum(axis=1) < AGREEING**2)
+        witnessed = len(set(spectrum[near])) > 1 or alone
+        if free[k] and witnessed and significance[near].sum() > 2 * SEEN:
             found.append(np.average(amides[near], axis=0, weights=sd[near] ** -2))
             free &= ~near
     return np.reshape(found, (-1, 2))
@@ -100,8 +115,8 @@ def _unfolded(picked: PickedSpectrum, hsqc: PickedSpectrum | None) -> tuple[Floa
     gaps, signs = picked.gaps(known)
     distance = np.linalg.norm(gaps / SAME_AMIDE, axis=2)
     if not picked.experiment.signed:
-        distance += 1.5 * (signs * picked.peaks.height < 0)
+        distance += OTHER_SIGN * (signs * picked.peaks.height < 0)
     nearest, peaks = distance.argmin(axis=0), np.arange(len(amides))
-    matched = distance[nearest, peaks] < 3
+    matched = distance[nearest, peaks] < AGREEING
     amides[matched] = (known[nearest] + gaps[nearest, peaks])[matched]
     return amides, np.where(matched, signs[nearest, peaks], 1)

@@ -182,7 +182,8 @@ def score(evidence: Evidence, linked: bool = True) -> Scores:
     own *= states.weight
 
     anyone = own[-1].astype(float) * before[-1]
-    amide, stray = states.by_system(anyone) * len(letters), states.by_system(anyone * as_stray)
+    stray = states.by_system(anyone * as_stray)
+    amide = np.maximum(states.by_system(anyone), stray) * len(letters)
     first = states.starts
     shifts = np.stack([states.own[first], states.before[first]], axis=1)
     copies = minor_density(evidence.systems, shifts, ANYWHERE) * states.weight[first, None]
