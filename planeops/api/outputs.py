@@ -43,6 +43,7 @@ def write_result(
         simulated=is_simulated(dataset.folder),
         aligned=positions,
         side_chains=result.side_chains,
+        in_hsqc=result.in_hsqc(),
         figure_formats=FORMATS if figures else (),
     )
 
@@ -81,7 +82,7 @@ def _write_tables(result: Outcome, shifts: ShiftList, folder: Path) -> None:
 
 def _peak_lists(result: Outcome, shifts: ShiftList) -> Iterator[PeakList]:
     if hsqc := result.study.dataset.picked_spectra.get("hsqc"):
-        yield predicted_list(hsqc, shifts.ppm)
+        yield predicted_list(hsqc, result.in_hsqc().ppm)
     by_hand = result.moved if isinstance(result, Finished) else set()
     for fitted in fitted_lists(result.systems, result.mapped):
         predicted = predicted_list(

@@ -2,16 +2,20 @@
 
 from dataclasses import replace
 
+from planeops.assignment.advice import advice
 from planeops.assignment.diagnosis import diagnosed
+from planeops.assignment.on_hsqc import on_hsqc
 from planeops.assignment.outcome import Outcome
 from planeops.assignment.remarks import remarks
 from planeops.assignment.revisit import revisit
 from planeops.assignment.side_chains.residue_types import typed
+from planeops.assignment.strays import strays
 from planeops.assignment.study import Study
 from planeops.assignment.unfolding import unfolded
 from planeops.mapping.knowledge.knowledge import informed
 from planeops.mapping.mapper import DEFAULT_METHOD, check_method, map_once
 from planeops.mapping.model.adaptation import adapted, referenced
+from planeops.mapping.model.evidence import CONFIDENT
 from planeops.workers import Progress, silent
 
 VISITS = 2  # a third changes next to nothing
@@ -33,5 +37,12 @@ def assign(study: Study, method: str = DEFAULT_METHOD, progress: Progress = sile
         mapped = map_once(evidence, method if visit == VISITS else DEFAULT_METHOD)
     mapped, aliased = unfolded(mapped, systems.nitrogen_window)
     mapped, warnings = diagnosed(mapped, study, progress)
-    warnings = study.dataset.warnings + warnings
-    return Outcome(study, method, systems, mapped, remarks(mapped) | aliased, warnings)
+    if mapped.probability.max() >= CONFIDENT:
+        warnings += tuple(strays(mapped, study.dataset.conditions))
+        progress("Weighing further experiments", 0)
+        warnings += advice(mapped, study.experiments, study.dataset.settings.deuterated)
+    said = remarks(mapped)
+    mapped, hsqc = on_hsqc(mapped, systems)
+    warnings = study.dataset.warnings + warnings + hsqc.warnings
+    said = {**hsqc.remarks, **said, **aliased}
+    return Outcome(study, method, systems, mapped, said, warnings, hsqc.moved)

@@ -1,7 +1,7 @@
 """What the automatic assignment found."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from planeops.assignment import leftovers
@@ -13,6 +13,8 @@ from planeops.mapping.model.scores import BLANK
 from planeops.protein.shifts import ShiftList
 from planeops.systems.roots import Root
 from planeops.systems.spin_systems import SpinSystems
+
+STORED = 1e-3  # ppm by which rounding may have changed a root's position
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,7 @@ class Outcome:
     mapped: Assignment
     remarks: Mapping[int, str]  # by residue number
     warnings: tuple[str, ...]
+    hsqc_places: Mapping[Root, tuple[float, float]]  # H and N, where they are not the root's
 
     @cached_property
     def residues(self) -> Mapping[int, Residue]:
@@ -69,5 +72,15 @@ class Outcome:
             raise PlaneopsError(f"The least probability is {least:g}. Give one from 0 to 1.")
         return self.side_chains.added_to(self.mapped.shifts(least), least)
 
+    def in_hsqc(self, least: float = 0) -> ShiftList:
+        """As `positions`, but each amide is where the HSQC has it."""
+        positions = self.positions(least)
+        ppm = dict(positions.ppm)
+        for root, (h, n) in self.hsqc_places.items():
+            for k in positions.sequence.numbers:
+                if abs(ppm.get((k, "H"), 0) - root.H) + abs(ppm.get((k, "N"), 0) - root.N) < STORED:
+                    ppm[k, "H"], ppm[k, "N"] = h, n
+        return replace(positions, ppm=ppm)
+
     def shifts(self, least: float = 0) -> ShiftList:
-        return self.study.dataset.chemical_shifts(self.positions(least))
+        return self.study.dataset.chemical_shifts(self.in_hsqc(least))

@@ -53,13 +53,15 @@ def write_report(
     simulated: bool = False,
     aligned: ShiftList | None = None,
     side_chains: SideChains | None = None,
+    in_hsqc: ShiftList | None = None,
     figure_formats: Iterable[str] = (),
 ) -> None:
     """Write the page, and in `figures/` beside it each figure in any of "pdf", "svg" and "png".
 
     `probability` and `remarks` are by residue. `sections` are further tables by title, each row a
     text or several cells. `aligned` is `shifts` on the scale of `data`, where that is another.
-    `mended` is what calibration changed.
+    `in_hsqc` is the same for the HSQC, where amides have moved in that. `mended` is what
+    calibration changed.
     """
     path, probability, remarks = Path(path), probability or {}, remarks or {}
     positions, spectra = aligned or shifts, data.spectra if data else {}
@@ -70,7 +72,7 @@ def write_report(
     hsqc = spectra["hsqc"].plane() if "hsqc" in spectra else None
     pages = strip_pages(slots_of(positions, probability, shifts.sequence.numbers), rows_of(spectra))
     figures = {
-        **hsqc_figures(positions, validation, hsqc, doubtful),
+        **hsqc_figures(in_hsqc or positions, validation, hsqc, doubtful),
         "connectivity": connectivity_map(validation, probability),
         "secondary-shifts": secondary_figure(validation.corrected, doubtful),
         **_strips(positions, probability, spectra, doubts[:MOST_STRIPS]),

@@ -200,8 +200,8 @@ def from_peaks(data: Dataset, progress: Progress = silent) -> PeakSystems:
 def with_roots(association: Association, more: Floats) -> Association:
     """And with their faint peaks, where no root's trace has been searched yet."""
     known = association.amides
-    searched = (np.abs(more[:, None] - known) < SAME_TRACE).all(axis=2).any(axis=1)
-    return _with_faint_peaks(association.with_roots(more), more[~searched])
+    new = (np.abs(more[:, None] - known) / SAME_TRACE).max(axis=2).min(axis=1, initial=1) >= 1
+    return _with_faint_peaks(association.with_roots(more), more[new])
 
 
 def _with_faint_peaks(association: Association, amides: Floats) -> Association:

@@ -90,7 +90,9 @@ def further_roots(
         sd = np.hypot(peaks.sd[:, :2], SCATTER)
         significance = np.minimum(peaks.significance, AMPLE)
         rows.append(
-            np.column_stack([amides, sd, significance, np.full(len(sd), k)])[unclaimed[name] > UNCLAIMED]
+            np.column_stack([amides, sd, significance, np.full(len(sd), k)])[
+                unclaimed[name] > UNCLAIMED
+            ]
         )
     table = np.vstack(rows)
     table = table[np.argsort(table[:, 2] - table[:, 4], kind="stable")]
@@ -98,7 +100,9 @@ def further_roots(
     free, found = np.ones(len(table), bool), []
     alone = sum(bool(picked.experiment.transfers) for picked in picked_spectra.values()) == 1
     for k in range(len(table)):
-        near = free & ((((amides - amides[k]) / np.hypot(sd, sd[k])) ** 2).sum(axis=1) < AGREEING**2)
+        near = free & (
+            (((amides - amides[k]) / np.hypot(sd, sd[k])) ** 2).sum(axis=1) < AGREEING**2
+        )
         witnessed = len(set(spectrum[near])) > 1 or alone
         if free[k] and witnessed and significance[near].sum() > 2 * SEEN:
             found.append(np.average(amides[near], axis=0, weights=sd[near] ** -2))

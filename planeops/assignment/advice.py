@@ -1,0 +1,93 @@
+"""Which experiment would settle the most open residues.
+
+Each is tried: the best guesses are taken for the truth, the shifts that the experiment would show
+are added to their spin systems, and the mapper, which is told nothing else, maps them again.
+A shift that nothing has shown yet is drawn from its residue's distribution.
+"""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+import numpy as np
+
+from planeops.arrays import Floats
+from planeops.mapping.mapper import map_once
+from planeops.mapping.model.assignment import Assignment
+from planeops.mapping.model.evidence import CONFIDENT, LADDERS, Evidence, Shift
+from planeops.mapping.model.scores import BLANK, agreement
+from planeops.protein.coil import ATOMS
+from planeops.spectra.experiments import CATALOGUE, Experiment
+from planeops.systems.amide_links import SEEN_AS, SHIFT_SD, SMOOTHING
+
+# What a laboratory would record next; the first of a pair is of no use without the second.
+CHOICES = (("cbcaconh",), ("hncacb",), ("hncaco", "hnco"), ("hnn",))
+DEUTERATED = {"cbcaconh": "hncocacb"}  # which begins on a proton that deuteration removes
+THIN = 0.08  # share of the amides that are open, from which a set is too thin
+FEWEST = 3  # residues, that an experiment must settle to be worth naming
+ERROR = 0.06  # ppm, of the carbons of an experiment yet to be recorded
+
+
+def advice(
+    mapped: Assignment, recorded: Collection[Experiment], deuterated: bool
+) -> tuple[str, ...]:
+    """A sentence, if the set is thin and an experiment would help."""
+    guessed = mapped.chain != BLANK
+    open_ = guessed & (mapped.probability < CONFIDENT) & (mapped.held.sum(axis=1) > 1 / 2)
+    if open_.sum() < max(FEWEST, THIN * guessed.sum()):
+        return ()
+    shown = {slot for experiment in recorded for slot in _slots(experiment)}
+    truth, gains = _truth(mapped), {}
+    for names in CHOICES:
+        wanted = (CATALOGUE[DEUTERATED.get(name, name) if deuterated else name] for name in names)
+        if new := [experiment for experiment in wanted if _slots(experiment) - shown]:
+            again = map_once(_with(mapped, truth, set().union(*map(_slots, new))))
+            settled = open_ & (again.systems == mapped.systems) & (again.probability >= CONFIDENT)
+            gains[" and ".join(experiment.title for experiment in new)] = int(settled.sum())
+    ranked = sorted((x for x in gains.items() if x[1] >= FEWEST), key=lambda x: -x[1])
+    tried = "; ".join(f"{title}, {gain}" for title, gain in ranked)
+    return (
+        f"{open_.sum()} residues have an amide but are not sure. A further experiment would settle "
+        f"up to this many, by a simulation: {tried}.",
+    ) * bool(ranked)
+
+
+def _slots(experiment: Experiment) -> set[tuple[str, int]]:
+    """The atoms, with their residue offsets, that it shows strongly."""
+    return {(t.atom, t.offset) for t in experiment.transfers if experiment.shows(t.atom, t.offset)}
+
+
+def _truth(mapped: Assignment) -> Floats:
+    """(residue, atom)."""
+    states, guessed = mapped.scores.states, (mapped.chain != BLANK)[:, None]
+    own, after = (np.where(guessed, x[mapped.chain], np.nan) for x in (states.own, states.before))
+    mean, sd = mapped.evidence.expected.moments()
+    seen = np.where(np.isnan(own), np.roll(after, -1, axis=0), own)
+    drawn = np.random.default_rng(0).normal(np.nan_to_num(mean), np.nan_to_num(sd)) + 0 * mean
+    return np.where(np.isnan(seen), drawn, seen)
+
+
+def _with(mapped: Assignment, truth: Floats, slots: set[tuple[str, int]]) -> Evidence:
+    evidence, systems = mapped.evidence, list(mapped.evidence.systems)
+    residues = np.flatnonzero(mapped.systems != BLANK)
+    for residue, k in zip(residues.tolist(), mapped.systems[residues].tolist(), strict=True):
+        own, before = (
+            {
+                atom: Shift(ppm, ERROR)
+                for atom in LADDERS
+                if (atom, offset) in slots
+                and np.isfinite(ppm := truth[residue + offset, ATOMS.index(atom)])
+            }
+            for offset in (0, -1)
+        )
+        readings = systems[k].readings
+        more = (replace(r, own={**r.own, **own}, before={**r.before, **before}) for r in readings)
+        systems[k] = replace(systems[k], readings=tuple(more))
+    links = evidence.links
+    if ("N", 1) in slots:
+        nitrogen, missed = np.array([system.N for system in systems]), SEEN_AS["N"][1]
+        usual = agreement(nitrogen - nitrogen[:, None], SMOOTHING[1]).mean(axis=0)
+        linked = np.flatnonzero((mapped.systems[:-1] != BLANK) & (mapped.systems[1:] != BLANK))
+        fit = agreement(nitrogen - nitrogen[mapped.systems[linked + 1], None], 2 * SHIFT_SD[1])
+        links = np.zeros((len(systems),) * 2) if links is None else links.copy()
+        links[mapped.systems[linked]] += np.log(missed + (1 - missed) * fit / usual)
+    return replace(evidence, systems=tuple(systems), links=links)

@@ -1,0 +1,115 @@
+"""Each amide's place in the HSQC, which was often recorded at another pH or temperature.
+
+Roots and HSQC peaks are matched one to one. The odds of a pair, against both being single, are
+
+    (1 - q) Student(gap; STILL) + q Student(gap; MOVED)
+    ---------------------------------------------------
+    P(the root has no peak of its own) * density of peaks that have no root
+
+where q, the share of amides that have moved, is fitted.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from planeops.arrays import Floats
+from planeops.calibration.picked import PickedSpectrum
+from planeops.densities import student_bell
+from planeops.mapping.knowledge.statements import at
+from planeops.mapping.model.assignment import SAME_POSITION, Assignment
+from planeops.mapping.model.evidence import CONFIDENT
+from planeops.mapping.model.matching import Matching
+from planeops.peaks.table import CLEAR, typical_height
+from planeops.systems.roots import TRUSTED, Root
+from planeops.systems.spin_systems import SpinSystems
+
+# All were chosen on the benchmark.
+STILL, MOVED = np.array([0.005, 0.05]), np.array([0.03, 0.3])  # ppm of H and N: the gaps' scales
+STILL_TAILS, MOVED_TAILS = 6, 3  # degrees of freedom
+REACH = 8 * MOVED
+MOVING = (
+    0.01,
+    10.0,
+)  # prior share of the amides that have moved, and how many amides that counts for
+ABSENT = 0.03  # chance that a root has no peak in the HSQC
+MERGED = 0.5  # chance of that, if another's peak lies on it
+ROOTLESS, WEAK_ROOTLESS = 0.1, 3.0  # peaks that have no root, for each strong peak
+SMOOTHING = np.array([0.3, 3.0])  # ppm of H and N, for the density of peaks
+ROUNDS = 4
+NOTABLE = 0.05  # share of moved amides from which the user is told
+
+
+@dataclass(frozen=True)
+class OnHsqc:
+    moved: Mapping[Root, tuple[float, float]]  # the HSQC's H and N, where they are not the root's
+    remarks: Mapping[int, str]  # by residue number
+    warnings: tuple[str, ...] = ()
+
+
+def on_hsqc(mapped: Assignment, systems: SpinSystems) -> tuple[Assignment, OnHsqc]:
+    """The probabilities then allow for doubt about which peak of the HSQC is a residue's."""
+    hsqc = systems.data.picked_spectra.get("hsqc")
+    if hsqc is None or not systems.spectra:
+        return mapped, OnHsqc({}, {})
+    amides = np.array([(system.H, system.N) for system in mapped.evidence.systems])
+    real = np.maximum(mapped.held.sum(axis=0), mapped.scores.standing).clip(max=1)
+    others = np.reshape([(root.H, root.N) for root in systems.side_chains], (-1, 2))
+    hsqc = replace(hsqc, recorded=hsqc.recorded[hsqc.recorded.significance > CLEAR])
+    matches = _matches(hsqc, np.vstack([amides, others]), np.r_[real, np.ones(len(others))])
+
+    moved, remarks, occupancy = {}, {}, mapped.occupancy.copy()
+    for residue in np.flatnonzero(mapped.probability > 0).tolist():
+        k, number = mapped.systems[residue], mapped.evidence.sequence.first + residue
+        gaps, chances = matches[k]
+        support = (np.abs(gaps[:, None] - gaps) < SAME_POSITION).all(axis=2) @ chances
+        gap = gaps[np.argmax(support + chances / 2)]
+        if (np.abs(gap) > SAME_POSITION / 2).any():
+            h, n = (amides[k] + gap).tolist()
+            moved[Root(*amides[k].tolist())] = h, n
+            remarks[number] = f"it lies at {at(amides[k])} in the 3D spectra"
+        if support.max() < CONFIDENT and residue not in mapped.evidence.fixed:
+            occupancy[residue] *= support.max()
+            remarks[number] = (
+                f"it lies at {at(amides[k])} in the 3D spectra, but where in the HSQC is unsure"
+            )
+    warning = (
+        f"{len(moved)} amides lie elsewhere in the HSQC than in the 3D spectra, as after a change "
+        "of pH or temperature. The shifts given for them are the HSQC's."
+    )
+    notable = len(moved) > NOTABLE * np.count_nonzero(mapped.probability)
+    return replace(mapped, occupancy=occupancy), OnHsqc(moved, remarks, (warning,) * bool(notable))
+
+
+def _matches(hsqc: PickedSpectrum, amides: Floats, real: Floats) -> list[tuple[Floats, Floats]]:
+    """For each root: the gaps to its possible peaks, and their probabilities. The last is none."""
+    peaks, (root, peak, gaps, _) = hsqc.peaks, hsqc.pairs(amides, REACH)
+    strong = ~(np.abs(peaks.height) < TRUSTED * typical_height(peaks))
+    spread = (peaks.ppm[:, None, :2] - peaks.ppm[strong, :2]) / SMOOTHING
+    rootless = np.where(strong, ROOTLESS, WEAK_ROOTLESS) * _density(spread, SMOOTHING, 4).sum(
+        axis=1
+    )
+    covered = np.zeros(len(amides))
+    np.maximum.at(covered, root, np.exp(-2 * ((gaps / peaks.width[:2]) ** 2).sum(axis=1)))
+    single = 1 - real + real * (ABSENT + MERGED * covered)
+    still = _density(gaps / STILL, STILL, STILL_TAILS)
+    moved = _density(gaps / MOVED, MOVED, MOVED_TAILS)
+    odds, share = np.zeros((len(amides), len(peaks))), MOVING[0]
+    for _ in range(ROUNDS):
+        density = (1 - share) * still + share * moved
+        odds[root, peak] = real[root] * density / single[root] / rootless[peak]
+        matching = Matching.of(odds)
+        paired = matching.paired_odds[root, peak] / (1 + matching.paired_odds[root, peak])
+        share = (paired @ (share * moved / density) + np.prod(MOVING)) / (paired.sum() + MOVING[1])
+    found = []
+    for k, rows in enumerate(
+        np.split(np.arange(len(root)), np.searchsorted(root, range(1, len(amides))))
+    ):
+        chances = matching.probabilities(k)[peak[rows]]
+        found.append((np.vstack([gaps[rows], (0, 0)]), np.r_[chances, 1 - chances.sum()]))
+    return found
+
+
+def _density(scaled_gaps: Floats, scale: Floats, tails: int) -> Floats:
+    return student_bell(scaled_gaps, tails) / (2 * np.pi * scale.prod())

@@ -1,0 +1,79 @@
+"""Linked amides that belong nowhere in the sequence: a tag, a shed peptide or a second state."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from planeops.mapping.knowledge.statements import at
+from planeops.mapping.links import CHAIN_ENDS
+from planeops.mapping.model.assignment import Assignment
+from planeops.mapping.model.evidence import LADDERS, Evidence
+from planeops.mapping.model.matching import Matching
+from planeops.mapping.model.scores import BLANK, score
+from planeops.mapping.placement import stretch_probabilities
+from planeops.protein.coil import ATOMS, Conditions
+from planeops.protein.expected import DISORDERED_SHARES, expect
+from planeops.protein.sequence import AMINO_ACIDS, UNKNOWN, Sequence
+
+# All were chosen on the benchmark.
+SHORTEST = 3  # amides; two match by chance too often
+LINKED = 0.7  # probability of a link within a stretch
+LIKELY = 0.5  # probability from which a place, or a type, is named
+
+
+def strays(mapped: Assignment, conditions: Conditions) -> Iterator[str]:
+    """A sentence for each stretch, with its likely sequence."""
+    evidence, sequence = mapped.evidence, mapped.evidence.sequence
+    unfolded = np.tile(DISORDERED_SHARES, (len(sequence), 1))
+    for stretch in _stretches(mapped):
+        systems = tuple(evidence.systems[k] for k in stretch)
+        scores = score(Evidence(sequence, replace(evidence.expected, states=unfolded), systems))
+        places = stretch_probabilities(scores, range(len(systems)))
+        start = int(places.argmax())
+        if places[start] > LIKELY:
+            first, last = (
+                sequence.label(sequence.first + start + k) for k in (0, len(systems) - 1)
+            )
+            letters = sequence.letters[start : start + len(systems)]
+            like = f"an unfolded copy of {first} to {last} ({letters}), as a shed peptide would"
+        else:
+            like = f"{_spelt(mapped, stretch, conditions)}, perhaps of a tag"
+        where = ", ".join(at((system.H, system.N)) for system in systems)
+        yield (
+            f"{len(systems)} linked amides have no place in the sequence ({where}). "
+            f"They look like {like}."
+        )
+
+
+def _stretches(mapped: Assignment) -> Iterator[list[int]]:
+    """Spin systems, from the N end."""
+    scores, evidence = mapped.scores, mapped.evidence
+    astray = scores.stray * len(evidence.sequence) * evidence.stray_odds()
+    astray *= 1 - mapped.held.sum(axis=0)
+    free = np.flatnonzero((astray > LIKELY) & (scores.parents == BLANK))
+    if len(free) < SHORTEST:
+        return
+    odds = scores.free_links[np.ix_(free, free)] * (1 - CHAIN_ENDS) / len(free)
+    matching = Matching.of(odds)
+    chances = np.array([matching.probabilities(k) for k in range(len(free))])
+    after = dict(free[np.argwhere(chances > LINKED)].tolist())
+    for first in sorted(after.keys() - set(after.values())):
+        stretch = [first]
+        while stretch[-1] in after and after[stretch[-1]] not in stretch:
+            stretch.append(after[stretch[-1]])
+        if len(stretch) >= SHORTEST:
+            yield stretch
+
+
+def _spelt(mapped: Assignment, stretch: list[int], conditions: Conditions) -> str:
+    """By each residue's own carbons, as if unfolded. X stands for a type that is unsure."""
+    states, odds = mapped.scores.states, mapped.scores.reading_odds
+    best = [np.argmax(odds * (states.system == k)) for k in stretch]
+    carbons = np.where(np.isin(ATOMS, LADDERS), states.own[best], np.nan)
+    # Glutamine is the neighbour that changes nothing.
+    between = Sequence("QQ" + "".join(f"{aa}QQ" for aa in AMINO_ACIDS))
+    density = expect(between, conditions, disordered=True).density(carbons)[2::3] + 1e-300
+    density[AMINO_ACIDS.index("P")] = 0
+    chances = density / density.sum(axis=0)
+    return "".join(AMINO_ACIDS[p.argmax()] if p.max() > LIKELY else UNKNOWN for p in chances.T)
