@@ -15,10 +15,14 @@ from planeops.protein.coil import ATOMS
 from planeops.systems.from_peaks import from_peaks
 from planeops.workers import Progress
 
+# All were chosen on the benchmark.
 FITTING = 0.55  # share of the clear links that a right sequence keeps, at the very least
 FEW = 0.25  # share of the amides that could be assigned
 MOST_BELIEF = 0.8  # in any residue, when the whole fits badly
 OUT_OF_REGISTER = 3.0  # log odds for the neighbours; carbonyls in register give -0.5 a residue
+CLEAR_LINK = 20.0  # odds
+LINKS_PRIOR = 3  # clear links that count as kept, so that a handful cannot condemn a sequence
+MOST_SAID = 3.0  # log odds that one carbonyl may add
 
 
 def diagnosed(
@@ -86,9 +90,9 @@ def _sure_share(mapped: Assignment) -> float:
 
 def _sequence_fit(mapped: Assignment) -> float:
     """Of the links that are clear without the sequence, the share that the assignment has too."""
-    (first, second), held = match_links(mapped.scores).clear(20), mapped.held
+    (first, second), held = match_links(mapped.scores).clear(CLEAR_LINK), mapped.held
     kept = (held[:-1, first] * held[1:, second]).sum()
-    return float((kept + 3) / (len(first) + 3))
+    return float((kept + LINKS_PRIOR) / (len(first) + LINKS_PRIOR))
 
 
 def _carbonyls_out_of_register(mapped: Assignment) -> bool:
@@ -102,7 +106,11 @@ def _carbonyls_out_of_register(mapped: Assignment) -> bool:
         return np.log(np.diag(mapped.evidence.expected.density(shifts)) + 1e-300)
 
     def gain(named: np.ndarray, other: np.ndarray) -> float:
-        return float(np.clip(fit(other) - fit(named), -3, 3)[np.isfinite(named + other)].sum())
+        return float(
+            np.clip(fit(other) - fit(named), -MOST_SAID, MOST_SAID)[
+                np.isfinite(named + other)
+            ].sum()
+        )
 
     as_own, as_before = own[:, column], before[:, column]
     gains = gain(as_own, np.roll(as_own, -1)), gain(np.roll(as_before, -1), as_before)

@@ -15,13 +15,16 @@ from planeops.calibration.picked import PickedSpectrum
 from planeops.peaks.residual import Residual
 from planeops.spectra.noise import spread
 from planeops.systems.association import Association
+from planeops.systems.faint import OWN_NOISE
 
+# All were chosen on the benchmark.
 PLANE_HEIGHT = 1.8  # in noise units: where a plane begins to speak for an amide, not against
 PLANE_CEILING = 5.0  # beyond this it says no more, so that strong amides do not dominate
 PRODUCT_HEIGHT = 3.5  # the log product at which a new root is tried
 HINTS = 8  # maxima of each plane at which the product is taken
 FINER = 2  # points of a filtered plane to one of the fit's
 APART = np.array([0.025, 0.25])  # ppm of H and N between two maxima of a product
+PREDICTION_ERROR = 0.2  # line widths
 
 
 class GapSearch:
@@ -58,7 +61,7 @@ class _Plane:
     def hints(self) -> Floats:
         """Where it has a peak or a hint of one: the product is high nowhere else."""
         picked, peaks = self.picked, self.picked.peaks
-        fitted = peaks.ppm[np.abs(peaks.ppm[:, 2] - self.shift) < 0.5 * peaks.width[2], :2]
+        fitted = peaks.ppm[np.abs(peaks.ppm[:, 2] - self.shift) < peaks.width[2] / 2, :2]
         if self.values is None or picked.residual is None:
             return fitted
         tops = np.argwhere(self.values == ndimage.maximum_filter(self.values, 3))
@@ -69,7 +72,7 @@ class _Plane:
     def heights(self, places: Floats) -> Floats:
         """A fitted peak counts as far as it matches, so not if it lies beside the plane."""
         picked, peaks = self.picked, self.picked.peaks
-        sd = np.hypot(peaks.sd, 0.2 * peaks.width)
+        sd = np.hypot(peaks.sd, PREDICTION_ERROR * peaks.width)
         misfit = ((picked.gaps(places)[0] / sd[:, :2]) ** 2).sum(axis=2)
         misfit += ((peaks.ppm[:, 2] - self.shift) / sd[:, 2]) ** 2
         heights = np.exp(-misfit / 2) * np.minimum(peaks.significance, PLANE_CEILING)
@@ -99,7 +102,7 @@ class _Finder:
         plane = self._lines[0] @ residual.plane(point) @ self._lines[1].T
         # A row through a strong amide's ridge, or near water, is noisier than the rest.
         rows = spread(plane)
-        return plane / (np.maximum(np.median(rows), 0.87 * rows)[:, None] + 1e-30)
+        return plane / (np.maximum(np.median(rows), OWN_NOISE * rows)[:, None] + 1e-30)
 
     @cached_property
     def _lines(self) -> list[Values]:

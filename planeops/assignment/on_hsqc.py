@@ -39,6 +39,7 @@ ROOTLESS, WEAK_ROOTLESS = 0.1, 3.0  # peaks that have no root, for each strong p
 SMOOTHING = np.array([0.3, 3.0])  # ppm of H and N, for the density of peaks
 ROUNDS = 4
 NOTABLE = 0.05  # share of moved amides from which the user is told
+SMOOTHING_TAILS = 4
 
 
 @dataclass(frozen=True)
@@ -87,9 +88,9 @@ def _matches(hsqc: PickedSpectrum, amides: Floats, real: Floats) -> list[tuple[F
     peaks, (root, peak, gaps, _) = hsqc.peaks, hsqc.pairs(amides, REACH)
     strong = ~(np.abs(peaks.height) < TRUSTED * typical_height(peaks))
     spread = (peaks.ppm[:, None, :2] - peaks.ppm[strong, :2]) / SMOOTHING
-    rootless = np.where(strong, ROOTLESS, WEAK_ROOTLESS) * _density(spread, SMOOTHING, 4).sum(
-        axis=1
-    )
+    rootless = np.where(strong, ROOTLESS, WEAK_ROOTLESS) * _density(
+        spread, SMOOTHING, SMOOTHING_TAILS
+    ).sum(axis=1)
     covered = np.zeros(len(amides))
     np.maximum.at(covered, root, np.exp(-2 * ((gaps / peaks.width[:2]) ** 2).sum(axis=1)))
     single = 1 - real + real * (ABSENT + MERGED * covered)

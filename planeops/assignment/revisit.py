@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from planeops.arrays import Floats
+from planeops.arrays import Floats, Values
 from planeops.assignment.gap_search import GapSearch
 from planeops.mapping.model.assignment import SAME_SHIFT, Assignment
 from planeops.mapping.model.evidence import CONFIDENT
@@ -24,11 +24,17 @@ from planeops.systems.readings import Chosen, Option, combinations
 from planeops.systems.roots import MAIN_CHAIN
 from planeops.systems.spin_systems import SpinSystems
 
+# All were chosen on the benchmark.
 TRUSTED_NEIGHBOUR = 0.5  # probability above which a neighbour's shifts are used as predictions
 SETTLED_DEMAND = 300.0  # how much a root whose links confirm a peak outbids any other for it
 VOID = 0.002  # a root this unlikely to be an amide, or to be placed, is dropped
 SUGGESTED_ROOTS = 3  # for each residue
 NEW_ROOT_GAP = np.array([0.008, 0.08])  # ppm of H and N from any root that is still free
+SUGGESTING_BEAM = 4  # readings kept while a suggestion is put together
+TYPE_MARGIN = 0.3  # ppm, added to the spread of a type's shifts
+MISLED = 0.05  # chance that a neighbour's prediction is wrong
+NEVER = -1e3  # log odds of a shift for an atom that the residue lacks
+BATCH = 32  # residues that are compared with all roots at a time
 
 
 def revisit(systems: SpinSystems, assignment: Assignment) -> SpinSystems:
@@ -113,30 +119,35 @@ def _suggestions(
 ) -> dict[int, list[Chosen]]:
     """For each residue, the readings of the few roots that best match its neighbours and type."""
     mean, sd = assignment.evidence.expected.moments()
-    fits, best = [], np.zeros((len(residues), len(association.amides)))
+    slots = []
     for k, (atom, offset) in enumerate(association.slots):
-        options = [option for root in association.options for option in root[k]]
-        ppm, variance, score = np.array([(o.ppm or np.nan, o.variance, o.score) for o in options]).T
+        options = [
+            (o.ppm or np.nan, o.variance, o.score) for r in association.options for o in r[k]
+        ]
         rows, column = np.add(residues, offset), ATOMS.index(atom)
-        typical = agreement(ppm - mean[rows, column, None], np.hypot(sd[rows, column, None], 0.3))
-        shift, error = predicted[residues, k].T[:, :, None]
-        linked = agreement(ppm - shift, np.sqrt(variance + error**2))
-        density = np.where(np.isnan(shift), typical, 0.95 * linked + 0.05 * typical)
-        absent = np.isnan(mean[rows, column, None])
-        fit = np.where(
-            np.isnan(ppm), score * ~absent, score + np.log(np.nan_to_num(density) + RARE_SHIFT)
-        )
-        fit[absent & np.isfinite(ppm)] = -1e3
+        wanted = np.column_stack([mean[rows, column], sd[rows, column], predicted[residues, k]])
         starts = np.cumsum([0] + [len(root[k]) for root in association.options])
-        best += np.maximum.reduceat(fit, starts[:-1], axis=1)
-        fits.append((fit.astype(np.float32), starts))
+        slots.append((np.array(options, np.float32).T, wanted.astype(np.float32), starts))
     suggested = defaultdict(list)
-    for row, roots in enumerate(np.argsort(-best, axis=1)[:, :SUGGESTED_ROOTS].tolist()):
-        for root in roots:
-            ranks = (fit[row, starts[root] : starts[root + 1]].tolist() for fit, starts in fits)
-            ranked = [
-                [Option(rank, *option[1:]) for option, rank in zip(options, each, strict=True)]
-                for options, each in zip(association.options[root], ranks, strict=True)
-            ]
-            suggested[root].append(combinations(ranked, beam=4)[0][1])
+    for batch in np.array_split(np.arange(len(residues)), 1 + len(residues) // BATCH):
+        fits = [(_fit(options, wanted[batch]), starts) for options, wanted, starts in slots]
+        best = sum(np.maximum.reduceat(fit, starts[:-1], axis=1) for fit, starts in fits)
+        for row, roots in enumerate(np.argsort(-best, axis=1)[:, :SUGGESTED_ROOTS].tolist()):
+            for root in roots:
+                ranks = (fit[row, starts[root] : starts[root + 1]].tolist() for fit, starts in fits)
+                ranked = [
+                    [Option(rank, *option[1:]) for option, rank in zip(options, each, strict=True)]
+                    for options, each in zip(association.options[root], ranks, strict=True)
+                ]
+                suggested[root].append(combinations(ranked, SUGGESTING_BEAM)[0][1])
     return suggested
+
+
+def _fit(options: Values, wanted: Values) -> Values:
+    """(residue, option): its log odds, given the residue's type and what its neighbour saw."""
+    (ppm, variance, score), (mean, sd, shift, error) = options, wanted.T[:, :, None]
+    typical = agreement(ppm - mean, np.hypot(sd, TYPE_MARGIN))
+    linked = agreement(ppm - shift, np.sqrt(variance + error**2))
+    density = np.where(np.isnan(shift), typical, linked + MISLED * (typical - linked))
+    filled = np.where(np.isnan(mean), NEVER, score + np.log(density + RARE_SHIFT))
+    return np.where(np.isnan(ppm), score * np.isfinite(mean), filled)

@@ -6,7 +6,7 @@ import numpy as np
 
 from planeops.calibration.picked import PickedSpectrum
 from planeops.calibration.signs import usual_sign
-from planeops.calibration.strips import SAME_AMIDE
+from planeops.calibration.strips import ONE_STRIP, SAME_AMIDE
 from planeops.peaks.table import CLEAR
 
 INVERTED = 0.4  # share of the typical height, from which a negative peak is no wiggle
@@ -65,7 +65,7 @@ def _with_window(listed: PickedSpectrum, hsqc: PickedSpectrum) -> PickedSpectrum
     lone = ~(np.abs(gaps) < 3 * SAME_AMIDE).all(axis=2).any(axis=1)
     beyond = (theirs[:, 1] < n.min() - SAME_AMIDE[1]) | (theirs[:, 1] > n.max() + SAME_AMIDE[1])
     gaps = np.abs(gaps[lone][:, beyond]).reshape(-1, 2)
-    widths = gaps[gaps[:, 0] < 1.5 * SAME_AMIDE[0], 1]
+    widths = gaps[gaps[:, 0] < ONE_STRIP[0], 1]
     least, most = max(LIST_WIDTHS[0], np.ptp(n)), LIST_WIDTHS[1] * np.ptp(n)
     widths = widths[(widths > least - SAME_AMIDE[1]) & (widths < most)]
     if not len(widths):

@@ -5,6 +5,7 @@ from functools import cache
 from math import hypot
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from planeops.arrays import Floats
 from planeops.calibration.picked import PickedSpectrum
@@ -24,6 +25,10 @@ CARBONYL_DISSENT = 1.8  # ppm: helices alone move the mean carbonyl by up to thi
 CARBONS = {"CA and CB": {"CA", "CB"}, "C'": {"C"}}  # that share a reference
 
 Spectra = Mapping[str, PickedSpectrum]
+CLUTTER = 5e-3  # density of a peak that is no backbone carbon's
+OPPOSED = 0.1  # weight of a peak whose sign is not its atom's
+AS_STRONG = 0.65  # share of a peak's height, from which another is as strong
+NH2_CORNER = 7.7, 116.0  # ppm of H and N
 
 
 def referenced(
@@ -78,10 +83,10 @@ def _likelihood(picked_spectra: Iterable[PickedSpectrum], expected: Expected) ->
     for picked in picked_spectra:
         peaks = picked.peaks[picked.peaks.significance > CLEAR]
         shifts = peaks.ppm[:, 2, None] - REFERENCE_ERRORS
-        density = np.full(shifts.shape, 5e-3)
+        density = np.full(shifts.shape, CLUTTER)
         for atom in sorted({t.atom for t in picked.experiment.transfers if not t.glycine_only}):
             opposed = picked.experiment.signed & ((peaks.height < 0) != (atom == "CB"))
-            weight = np.where(opposed & np.isfinite(peaks.height), 0.1, 1.0)
+            weight = np.where(opposed & np.isfinite(peaks.height), OPPOSED, 1.0)
             density += weight[:, None] * pooled(atom)(shifts)
         likelihood += np.log(density).sum(axis=0)
     return likelihood
@@ -91,8 +96,10 @@ def glycine_sign(picked: PickedSpectrum) -> int:
     """By the amides whose only strong peak lies where glycine's CA does."""
     peaks = picked.peaks[picked.peaks.significance > CLEAR]
     size, shift = np.abs(peaks.height), peaks.ppm[:, 2]
-    same = (np.abs(peaks.ppm[:, None, :2] - peaks.ppm[:, :2]) < 2 * SAME_AMIDE).all(axis=2)
-    alone = (same & (size > 0.65 * size[:, None])).sum(axis=1) == 1
+    tree = KDTree(peaks.ppm[:, :2] / (2 * SAME_AMIDE))
+    a, b = tree.query_pairs(1, np.inf, output_type="ndarray").T
+    alone = np.isfinite(size)
+    alone[a[size[b] > AS_STRONG * size[a]]] = alone[b[size[a] > AS_STRONG * size[b]]] = False
     glycines = alone & (shift > GLYCINE_CORE[0]) & (shift < GLYCINE_CORE[1])
     vote = np.nansum(np.sign(peaks.height[glycines]))
     return int(np.sign(vote)) or picked.experiment.glycine_sign
@@ -101,4 +108,4 @@ def glycine_sign(picked: PickedSpectrum) -> int:
 def backbone_protons(picked: PickedSpectrum) -> Floats:
     """The proton shifts of clear peaks, less the corner where the NH2 groups lie."""
     h, n = picked.clear[:, :2].T
-    return h[(h > 7.7) | (n > 116)] if (h > 7.7).any() else h
+    return h[(h > NH2_CORNER[0]) | (n > NH2_CORNER[1])] if (h > NH2_CORNER[0]).any() else h

@@ -6,7 +6,7 @@ from scipy import ndimage
 from planeops.arrays import Floats
 from planeops.calibration.aliasing import unfolded_by_sign, with_aliasing
 from planeops.calibration.picked import PickedSpectrum
-from planeops.calibration.strips import SAME_AMIDE
+from planeops.calibration.strips import ONE_STRIP, SAME_AMIDE
 from planeops.peaks.table import CLEAR
 from planeops.project.settings import Settings, SpectrumSettings
 
@@ -19,6 +19,14 @@ SAME_SAMPLE = 0.35  # least share of a spectrum's amides that the reference also
 SHARED_PEAKS = 0.25  # of a side-chain spectrum's; with CA and CB, over half are another's too
 
 Spectra = dict[str, PickedSpectrum]
+# The search for an offset; all were chosen on the benchmark.
+ENOUGH = 500  # peaks of the spectrum that is moved; more only cost time
+BINS = 3  # to a tolerance
+LADDER_BLUR, AMIDE_BLUR = (2.5, 25.0), (2.0, 8.0)  # bins: of a cluster, and of its background
+UNMATCHED, RARE = 0.2, 1e-4  # share of peaks with no partner; and the least density of a gap
+OWN_SHARES = 0.0, 0.3, 0.6  # tried, of peaks whose partner is the same amide's
+OWN_WEIGHT = 10.0  # of such a pair, in centring the offset
+CLIMB = 20, 4.0  # steps, and tolerances within which gaps pull
 
 
 def registered(spectra: Spectra, settings: Settings) -> tuple[Spectra, tuple[str, ...]]:
@@ -84,7 +92,7 @@ def _only_further_atoms(picked: PickedSpectrum, relative: PickedSpectrum) -> boo
 
 def amide_offset(picked: PickedSpectrum, reference: PickedSpectrum) -> Floats:
     """What to add to H and N: the commonest gap between the two spectra's peaks."""
-    gaps = reference.clear[:, None, :2] - picked.clear[:, :2]
+    gaps = reference.clear[:, None, :2] - _some(picked)[:, :2]
     return commonest(gaps.reshape(-1, 2), SAME_AMIDE, LARGEST_OFFSET)
 
 
@@ -107,23 +115,28 @@ def ladder_offset(picked: PickedSpectrum, reference: PickedSpectrum) -> float:
     """
     nucleus = str(picked.experiment.nucleus)
     scale, limit = SAME_SHIFT[nucleus], LARGEST_LADDER_OFFSET[nucleus]
-    gaps = reference.clear - picked.clear[:, None]
-    same, gaps = (np.abs(gaps[..., :2]) < 1.5 * SAME_AMIDE).all(axis=2), gaps[..., 2]
-    edges = np.arange(-limit, limit, scale / 3)
-    trials = edges[1:] - scale / 6
+    gaps = reference.clear - _some(picked)[:, None]
+    same, gaps = (np.abs(gaps[..., :2]) < ONE_STRIP).all(axis=2), gaps[..., 2]
+    edges = np.arange(-limit, limit, scale / BINS)
+    trials = edges[1:] - scale / BINS / 2
 
     def density(weights: Floats) -> Floats:
         """(peak, trial): of the gap to a partner that is drawn with these weights."""
         shares = weights / np.maximum(weights.sum(axis=1, keepdims=True), 1)
         counts = [np.histogram(g, edges, weights=w)[0] for g, w in zip(gaps, shares, strict=True)]
-        return ndimage.gaussian_filter1d(counts, 2.5)
+        return ndimage.gaussian_filter1d(counts, LADDER_BLUR[0])
 
     own, anyone = density(1.0 * same), density(np.ones(gaps.shape))
-    usual = ndimage.gaussian_filter1d(anyone, 25) + 1e-4
-    fits = [np.log(0.2 + (s * own + (0.8 - s) * anyone) / usual).sum(axis=0) for s in (0, 0.3, 0.6)]
+    usual = ndimage.gaussian_filter1d(anyone, LADDER_BLUR[1]) + RARE
+    matched = (share * own + (1 - UNMATCHED - share) * anyone for share in OWN_SHARES)
+    fits = [np.log(UNMATCHED + each / usual).sum(axis=0) for each in matched]
     best = trials[(np.max(fits, axis=0) - np.log1p((trials / (3 * scale)) ** 2)).argmax()]
-    weights = np.where(same, 10.0, 1.0).ravel()
+    weights = np.where(same, OWN_WEIGHT, 1.0).ravel()
     return float(_centred(np.array([best]), gaps.reshape(-1, 1), np.array([scale]), weights)[0])
+
+
+def _some(picked: PickedSpectrum) -> Floats:
+    return picked.clear[:: 1 + len(picked.clear) // ENOUGH]
 
 
 def commonest(gaps: Floats, scale: Floats, limit: Floats) -> Floats:
@@ -131,19 +144,19 @@ def commonest(gaps: Floats, scale: Floats, limit: Floats) -> Floats:
     gaps = gaps[(np.abs(gaps) < limit).all(axis=1)]
     if not len(gaps):
         return np.zeros(len(scale))
-    steps = zip(limit, scale / 3, strict=True)
+    steps = zip(limit, scale / BINS, strict=True)
     counts, edges = np.histogramdd(gaps, [np.arange(-end, end + step, step) for end, step in steps])
-    sharp = ndimage.gaussian_filter(counts, 2) - ndimage.gaussian_filter(counts, 8)
+    sharp = np.subtract(*(ndimage.gaussian_filter(counts, blur) for blur in AMIDE_BLUR))
     top = np.unravel_index(sharp.argmax(), sharp.shape)
-    centre = np.array([edge[k] for edge, k in zip(edges, top, strict=True)]) + scale / 6
+    centre = np.array([edge[k] for edge, k in zip(edges, top, strict=True)]) + scale / BINS / 2
     return _centred(centre, gaps, scale, np.ones(len(gaps)))
 
 
 def _centred(centre: Floats, gaps: Floats, scale: Floats, weights: Floats) -> Floats:
     """Climb to the middle of the cluster that lies within about `scale` of a first guess."""
-    near = (np.abs(gaps - centre) < 4 * scale).all(axis=1)
+    near = (np.abs(gaps - centre) < CLIMB[1] * scale).all(axis=1)
     gaps, weights = gaps[near], weights[near]
-    for _ in range(20 if near.any() else 0):
+    for _ in range(CLIMB[0] if near.any() else 0):
         pull = weights * np.exp(-2 * (((gaps - centre) / scale) ** 2).sum(axis=1)) + 1e-300
         centre = pull @ gaps / pull.sum()
     return centre

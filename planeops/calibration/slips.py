@@ -26,9 +26,12 @@ from scipy import ndimage
 
 from planeops.arrays import Floats, Values
 from planeops.calibration.mends import Mend
-from planeops.calibration.strips import SAME_AMIDE
+from planeops.calibration.strips import ONE_STRIP, SAME_AMIDE
 from planeops.calibration.typical import Densities
 from planeops.project.settings import MendSettings
+
+SMOOTH_STEPS, SAME_STEPS = 5, 1.5  # offsets tried within each of the two tolerances
+PROTON_BLUR = 2.0, 10.0, 9  # bins: of a cluster of gaps, of its background, and between clusters
 
 
 @dataclass(frozen=True)
@@ -148,7 +151,7 @@ def judge(axes: Sequence[AxisPeaks]) -> list[Verdict]:
 def likeliest(axes: Sequence[AxisPeaks]) -> Verdict:
     """The one mend, for all these axes, that makes them most like a protein's."""
     axis, tolerances = axes[0], TOLERANCES[axes[0].nucleus]
-    step, largest = tolerances.smooth / 5, LEADERS_OFFSET * tolerances.largest_offset
+    step, largest = tolerances.smooth / SMOOTH_STEPS, LEADERS_OFFSET * tolerances.largest_offset
     # CA and CB together have landmarks all along their axis; one hump tells its width poorly.
     humps = np.ptp(axis.expected[0].quantiles(OUTER)) > ONE_HUMP * tolerances.smooth
     trials = [*_trials(axis), *_trials(axis, ROUGH_WIDTHS, ROUGH_LEAST[bool(humps)])]
@@ -178,7 +181,7 @@ def follow(axis: AxisPeaks, other: AxisPeaks, its: Verdict) -> Verdict | None:
         trials = list(trials)
         for likelihood in _by_partners(axis, other.amides, theirs):
             found = _best(
-                axis, trials, likelihood, tolerances.same / 1.5, tolerances.largest_offset
+                axis, trials, likelihood, tolerances.same / SAME_STEPS, tolerances.largest_offset
             )
             best = max(best, found, key=lambda verdict: verdict.log_odds)
             if best.log_odds > max(COINCIDENT, WELL_MATCHED * len(axis.ppm)):
@@ -317,15 +320,15 @@ def _partners(ours: Floats, theirs: Floats) -> Iterator[tuple[Floats, Floats]]:
     gaps = (theirs - ours[:, None]).astype(np.float32)
     if gaps.shape[2] == 2:
         # On the third axis a partner is the same amide's peak, or a neighbour's, which may be any.
-        same = (np.abs(gaps) < 1.5 * SAME_AMIDE).all(axis=2).astype(np.float32)
+        same = (np.abs(gaps) < ONE_STRIP).all(axis=2).astype(np.float32)
         anyone = np.full(same.shape, 1 / len(theirs), np.float32)
         yield (same / np.maximum(same.sum(axis=1, keepdims=True), 1) + anyone) / 2, anyone
         return
     sd, smooth = SAME_AMIDE[0] / 2, TOLERANCES["1H"].smooth
     edges = np.arange(-LARGEST_PROTON_OFFSET, LARGEST_PROTON_OFFSET, sd / 3)
     counts = np.histogram(gaps, edges)[0].astype(float)
-    excess = ndimage.gaussian_filter1d(counts, 2) - ndimage.gaussian_filter1d(counts, 10)
-    tops = np.flatnonzero(excess == ndimage.maximum_filter1d(excess, 9))
+    excess = np.subtract(*(ndimage.gaussian_filter1d(counts, blur) for blur in PROTON_BLUR[:2]))
+    tops = np.flatnonzero(excess == ndimage.maximum_filter1d(excess, PROTON_BLUR[2]))
     for offset in (edges[tops[np.argsort(-excess[tops])[:PROTON_OFFSETS]]] + sd / 6).tolist():
         apart = gaps[..., 0] - offset
         yield _bell(apart / float(sd)) / float(sd), _bell(apart / smooth) / smooth

@@ -18,6 +18,7 @@ LEAST_SHARE = 0.1  # of the amide's top; below it lie wiggles
 LEAST_AMIDE = 0.2  # of the typical height; below it lie minor forms and artefacts
 STRONG_SHARE = 0.5  # of the amide's top; an HNCACB's peaks of the residue before are mostly weaker
 SAME_AMIDE = np.array([0.012, 0.12])  # ppm of H and N between two spectra
+ONE_STRIP = 1.5 * SAME_AMIDE  # the same, between two spectra
 
 
 @dataclass(frozen=True, eq=False)

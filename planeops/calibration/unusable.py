@@ -19,6 +19,8 @@ ON_AMIDES = 0.2  # share of the peaks whose third shift is an amide's
 NEIGHBOURS = 1.3  # cross peaks an amide, from which both neighbours show
 FEW_CROSS_PEAKS = 0.3  # an amide
 TOCSY_PEAKS = 1.5  # aliphatic ones an amide; an HNHA has one
+SAME_CARBON = 0.1  # ppm
+SAME_SPLITTING = 0.15  # log ratio of two doublets' splittings
 
 
 def splitting(picked: PickedSpectrum) -> str | None:
@@ -26,13 +28,13 @@ def splitting(picked: PickedSpectrum) -> str | None:
     peaks = picked.peaks[picked.peaks.significance > CLEAR]
     peaks = peaks[~(np.abs(peaks.height) < typical_height(peaks) / 2)]
     size, carbonyl = np.nan_to_num(np.abs(peaks.height), nan=1), np.median(peaks.ppm[:, 2]) > 150
-    same = np.r_[SAME_AMIDE, 0.1] / 2
+    same = np.r_[SAME_AMIDE, SAME_CARBON] / 2
     for k, (least, most) in enumerate(SPLITTINGS[: 2 + carbonyl]):
         reach = np.where(np.arange(3) == k, most, same)
         a, b = KDTree(peaks.ppm / reach).query_pairs(1, np.inf, output_type="ndarray").T
         gaps = np.abs(peaks.ppm[a, k] - peaks.ppm[b, k])
         gaps = gaps[(gaps > least) & (np.abs(np.log(size[a] / size[b])) < np.log(2))]
-        alike = (np.abs(np.log(gaps[:, None] / gaps)) < 0.15).sum(axis=1).max(initial=0)
+        alike = (np.abs(np.log(gaps[:, None] / gaps)) < SAME_SPLITTING).sum(axis=1).max(initial=0)
         if 2 * alike > DOUBLETS * len(peaks):
             return f"its peaks are doublets in {'HNC'[k]}, as in a measurement of couplings."
     return None

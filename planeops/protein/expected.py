@@ -35,6 +35,7 @@ BATCH = 2**18  # densities that are held at a time
 MEASUREMENT_SD = np.array([0.01, 0.1, 0.08, 0.08, 0.05, 0.02])  # of ATOMS, added to every scale
 # Errors of structure-based predictions, about as SPARTA+ reports them (Shen and Bax 2010).
 PREDICTION_SD = np.array([0.45, 2.4, 0.9, 1.1, 1.05, 0.25])
+PREDICTION_SCALE = 0.8  # a Student distribution's scale over its deviation, with these TAILS
 
 
 @dataclass(frozen=True, eq=False)
@@ -215,7 +216,12 @@ def _components(aa: str) -> list[tuple[int, float, Floats, Floats]]:
 def _any_type(conditions: Conditions) -> list[tuple[int, float, Floats, Floats]]:
     """An unknown residue is any of the twenty, between neighbours that change nothing."""
     return [
-        (state, share / 20, _coil(Sequence(f"QQ{aa}QQ"), conditions)[2] + secondary, scale)
+        (
+            state,
+            share / len(AMINO_ACIDS),
+            _coil(Sequence(f"QQ{aa}QQ"), conditions)[2] + secondary,
+            scale,
+        )
         for aa in AMINO_ACIDS
         for state, share, secondary, scale in _components(aa)
     ]
@@ -223,7 +229,9 @@ def _any_type(conditions: Conditions) -> list[tuple[int, float, Floats, Floats]]
 
 def _guided(centre: Floats, scale: Floats, predicted: Floats) -> tuple[Floats, Floats]:
     known = np.isfinite(predicted) & np.isfinite(centre)
-    scale = np.where(known | known[:, None], np.diag((0.8 * PREDICTION_SD) ** 2), scale)
+    scale = np.where(
+        known | known[:, None], np.diag((PREDICTION_SCALE * PREDICTION_SD) ** 2), scale
+    )
     return np.where(known, predicted, centre), scale
 
 

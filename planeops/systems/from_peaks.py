@@ -34,6 +34,7 @@ WEAK_ROOT = -1.3, 0.3  # the strength that parts those, and how sharply
 PULL_FADES = 1.5  # for each squared line width between a peak and one that hides under it
 HIDING_AREA = np.pi * 0.01 * 0.15  # within which an amide may lie wholly under another
 POSITION_AREA = 2 * np.pi * 0.002 * 0.02  # ppm of H and N, to which a root's peaks place it
+ALIKE_ERRORS = 2.0  # factor within which two readings' errors are the same
 
 
 @dataclass(frozen=True, eq=False)
@@ -228,4 +229,4 @@ def _alike(first: Option, second: Option) -> bool:
     if first.ppm is None or second.ppm is None:
         return first.ppm is second.ppm
     close = (first.ppm - second.ppm) ** 2 < 2 * min(first.variance, second.variance)
-    return close and 0.25 < first.variance / second.variance < 4
+    return close and abs(log(first.variance / second.variance)) < 2 * log(ALIKE_ERRORS)

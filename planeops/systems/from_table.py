@@ -12,11 +12,14 @@ from planeops.mapping.model.fits import ANYWHERE
 from planeops.mapping.model.precision import grid_error
 from planeops.protein.coil import ATOMS
 
+# All were chosen on the benchmark.
 STRAY = 0.04  # chance that a tabulated shift is another amide's, or noise
 EXCHANGED = 0.02  # chance that two shifts are in each other's columns
 MISSED = 0.15  # chance that a shift is missing for another reason
 HIDDEN_SD = {"CA": 0.32, "CB": 0.32, "C": 0.1, "HA": 0.03}  # ppm: a third of a line width
 EXTRA = 0.08  # share of a table's rows that are side chains, minor forms or artefacts
+LEAST_MISSED = 0.03  # chance that a CB is missing, however full the table
+CB_LIKE_CA = 42.0  # ppm, from which a CB may have been taken for a CA
 
 
 def with_doubts(table: tuple[SpinSystem, ...], glycines: float) -> tuple[SpinSystem, ...]:
@@ -28,7 +31,7 @@ def with_doubts(table: tuple[SpinSystem, ...], glycines: float) -> tuple[SpinSys
 
     lacking = np.mean([("CB" not in each.own, "CB" not in each.before) for each in given], axis=0)
     own_missed, before_missed = np.clip(
-        (lacking - glycines) / (1 - glycines + 1e-9), 0.03, 1
+        (lacking - glycines) / (1 - glycines + 1e-9), LEAST_MISSED, 1
     ).tolist()
 
     def doubted(system: SpinSystem, reading: Reading) -> SpinSystem:
@@ -80,7 +83,9 @@ def _exchanges(given: Reading) -> Iterator[Reading]:
     }
     pairs = [((atom, 0), (atom, 1)) for atom in LADDERS]
     pairs += [
-        (("CA", k), ("CB", k)) for k in (0, 1) if ("CB", k) in shifts and shifts["CB", k].ppm > 42
+        (("CA", k), ("CB", k))
+        for k in (0, 1)
+        if ("CB", k) in shifts and shifts["CB", k].ppm > CB_LIKE_CA
     ]
     for first, second in pairs:
         if first in shifts or second in shifts:

@@ -10,6 +10,7 @@ from planeops.peaks.table import CLEAR, typical_height
 from planeops.systems.association import Association
 from planeops.systems.roots import ARGININE, MAIN_CHAIN, NH2, TRUSTED, TRYPTOPHAN, Root
 
+# The regions are those of the BMRB's statistics; the tolerances were chosen on the benchmark.
 NH2_H, NH2_N = (5.5, 8.6), (104.0, 118.5)  # ppm
 UPFIELD_H = 7.6  # ppm: one proton of an NH2 lies below
 SAME_NITROGEN = 0.2  # ppm
@@ -18,6 +19,9 @@ SAME_CARBON = {"CA": 0.4, "CB": 0.4, "C": 0.12, "HA": 0.05}
 CA_RANGE = 42.0, 72.0  # ppm
 ARGININE_N = 95.0  # ppm; no backbone amide lies below
 ARGININE_CARBONS = {"CA": (41.5, 45.0), "CB": (25.0, 30.5)}  # CD and CG, seen as the amide's own
+LEAST_SPLIT, SAME_PROTON = 0.15, 0.04  # ppm between an NH2's protons; and to its other form's
+TYPICAL_NH2 = 7.9, 115.5  # ppm of H and N, up to which a lone peak is taken for one
+TRYPTOPHAN_H, TRYPTOPHAN_N = 9.3, (124.0, 136.0)  # ppm: the least, and the range
 
 
 def kinds(association: Association) -> tuple[str, ...]:
@@ -66,9 +70,9 @@ def _nh2_groups(amides: Floats, carbons: Floats, inside: NDArray[np.bool_]) -> N
     alike = inside & inside[:, None] & ((gaps < 1).sum(axis=2) > (gaps > 2).sum(axis=2) / 2)
     dh, dn = np.abs(h - h[:, None]), np.abs(n - n[:, None])
     paired = (
-        alike & (dh > 0.15) & (dn < SAME_NITROGEN) & (np.minimum(h, h[:, None]) < UPFIELD_H)
+        alike & (dh > LEAST_SPLIT) & (dn < SAME_NITROGEN) & (np.minimum(h, h[:, None]) < UPFIELD_H)
     ).any(axis=1)
-    return paired | (alike & paired & (dh < 0.04) & (dn < NHD_SHIFT)).any(axis=1)
+    return paired | (alike & paired & (dh < SAME_PROTON) & (dn < NHD_SHIFT)).any(axis=1)
 
 
 def lone_side_chains(hsqc: PickedSpectrum | None, amides: Floats) -> list[Root]:
@@ -94,13 +98,13 @@ def nh2_protons(reference: PickedSpectrum, backbone: Floats) -> Floats:
     (h, n), size = amides.T, np.abs(size)
     kept = (h > NH2_H[0]) & (h < NH2_H[1]) & (n > NH2_N[0]) & (n < NH2_N[1])
     kept &= (np.abs(amides[:, None] - backbone) / SAME_AMIDE).max(axis=2).min(1, initial=2) > 1
-    below = (np.abs(h - h[:, None]) < 0.04) & (n > n[:, None]) & (n < n[:, None] + NHD_SHIFT)
+    below = (np.abs(h - h[:, None]) < SAME_PROTON) & (n > n[:, None]) & (n < n[:, None] + NHD_SHIFT)
     return amides[kept & ~(below & (size > 2 * size[:, None])).any(axis=1)]
 
 
 def _by_position(h: float, n: float) -> str | None:
-    if h > 9.3 and 124 < n < 136:
+    if h > TRYPTOPHAN_H and TRYPTOPHAN_N[0] < n < TRYPTOPHAN_N[1]:
         return TRYPTOPHAN
     if n < ARGININE_N:
         return ARGININE
-    return NH2 if NH2_H[0] < h < 7.9 and NH2_N[0] < n < 115.5 else None
+    return NH2 if NH2_H[0] < h < TYPICAL_NH2[0] and NH2_N[0] < n < TYPICAL_NH2[1] else None

@@ -11,7 +11,7 @@ from planeops.arrays import Floats, Indices
 from planeops.calibration.picked import PickedSpectrum
 from planeops.errors import PlaneopsError
 from planeops.mapping.knowledge.by_hand import SET_BY_HAND
-from planeops.mapping.links import Links, match_links, shift_ratios
+from planeops.mapping.links import CHAIN_ENDS, Links, match_links, shift_ratios
 from planeops.mapping.model.adaptation import referenced
 from planeops.mapping.model.assignment import SAME_POSITION, Assignment
 from planeops.mapping.model.evidence import LADDERS, Evidence, Reading, Shift
@@ -21,14 +21,20 @@ from planeops.mapping.placement import map_unlinked
 from planeops.planes.plane import Plane
 from planeops.planes.source import Source
 from planeops.systems.amide_links import cross_peaks
-from planeops.systems.roots import Root
+from planeops.systems.roots import AMPLE, Root
 from planeops.walk.steps import Candidate, Step, source_of
 
+# All were chosen on the benchmark.
 REACH = np.array([0.05, 0.5])  # ppm of H and N within which a position means a root
 REAL = 0.3  # probability of being an amide at all, above which a root is shown
 LISTED = 0.01  # least probability of a candidate, unless the product itself is high there
 HIGH = 0.3  # share of the product's top
 MOST_CANDIDATES = 8
+CLEAR_LINK = 4.0  # odds of a link that shows how well shifts agree
+OWN_CROSS_PEAK = 0.3  # probability from which a peak of the HNN is shown as the root's
+UNREAL = 0.5  # of REACH, that is added to the distance of a root that may be none
+LEAST_MIXING = 0.01  # share of a root's links that a twin lends it, from which that counts
+LEAST_RATIO = 1e-3  # of a link, that is told from nothing
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +52,7 @@ class Linker:
         first = score(evidence)
         odds = np.split(first.reading_odds, first.states.starts[1:])
         best: Indices = first.states.starts + np.array([each.argmax() for each in odds], int)
-        before, after = match_links(first).clear(4)
+        before, after = match_links(first).clear(CLEAR_LINK)
         return score(by_links(evidence, best[before], best[after]))
 
     @cached_property
@@ -79,9 +85,9 @@ class Linker:
         if hnn is None:
             return [()] * len(self.amides)
         weights = cross_peaks(hnn, self.amides)
-        order = np.argsort(-weights * np.minimum(hnn.peaks.significance, 12), axis=1)[:, :2]
+        order = np.argsort(-weights * np.minimum(hnn.peaks.significance, AMPLE), axis=1)[:, :2]
         return [
-            tuple(hnn.peaks.ppm[k[w[k] > 0.3], 2].tolist())
+            tuple(hnn.peaks.ppm[k[w[k] > OWN_CROSS_PEAK], 2].tolist())
             for w, k in zip(weights, order, strict=True)
         ]
 
@@ -90,7 +96,7 @@ class Linker:
 
     def system(self, h: float, n: float) -> int | None:
         """The nearest real one, if any is near."""
-        distance = np.linalg.norm((self.amides - (h, n)) / REACH, axis=1) + 0.5 * ~self.real
+        distance = np.linalg.norm((self.amides - (h, n)) / REACH, axis=1) + UNREAL * ~self.real
         distance[(self.amides == (h, n)).all(axis=1)] = 0
         return int(distance.argmin()) if distance.min() < 1 else None
 
@@ -107,13 +113,13 @@ class Linker:
             -(((self.amides - self.amides[system]) / self.scatter) ** 2).sum(axis=1) / 2
         )
         mixing *= self.scores.standing * (np.arange(len(mixing)) != system) * (ratios is None)
-        for twin in np.flatnonzero(mixing > 0.01).tolist():
+        for twin in np.flatnonzero(mixing > LEAST_MIXING).tolist():
             chance += (
                 mixing[twin]
                 * self.links.probabilities(twin, ahead)
                 * (np.arange(len(chance)) != system)
             )
-        chance /= 1 + mixing[mixing > 0.01].sum()
+        chance /= 1 + mixing[mixing > LEAST_MIXING].sum()
         for k in np.argsort(-chance)[:MOST_CANDIDATES]:
             twins = (np.abs(self.amides - self.amides[k]) < SAME_POSITION / 2).all(axis=1)
             if chance[k] > 0:
@@ -183,7 +189,7 @@ class Linker:
             Candidate(
                 self.root(k),
                 float(chance[k]),
-                float(np.log10(max(ratios[k], 1e-3))),
+                float(np.log10(max(ratios[k], LEAST_RATIO))),
                 float(heights[k]),
                 _ppm(seen[k]),
             )
@@ -203,7 +209,7 @@ class Linker:
             return ratios, self.neighbours(system, ahead)
         ratios = shift_ratios(self.evidence, self.scores, sought, ahead)
         if system is None:
-            odds = ratios * self.scores.standing * 10 / len(ratios)
+            odds = ratios * self.scores.standing / CHAIN_ENDS / len(ratios)
             return ratios, odds / (1 + odds.sum())
         if self.evidence.links is not None:
             ratios *= np.exp(

@@ -40,6 +40,8 @@ WINDOW_SDS = 1.5
 FOOTPRINT = 0.7  # of a line's width: the window through which the HSQC shows at an amide
 UNPLACED = 0.4  # the height of an amide of the type that the sequence has no room for
 DOUBTFUL = 0.1  # a weighted spectrum counts as empty below this probability
+WINDOW_EDGE = 4  # the power that makes a user's window flat-topped
+LEAST_SHOWN = 1e-3  # probability of an amide that is drawn at all
 
 
 def residue_types(text: str) -> str:
@@ -168,7 +170,7 @@ def _within(scores: Scores, request: Request, offset: int) -> Floats:
     shifts = scores.states.before if offset else scores.states.own
     distances = [
         sum(
-            ((shifts[:, ATOMS.index(atom)] - centre) / width) ** 4
+            ((shifts[:, ATOMS.index(atom)] - centre) / width) ** WINDOW_EDGE
             for atom, (centre, width) in each.items()
         )
         for each in request.windows
@@ -183,7 +185,7 @@ def _seen_through(
     """The HSQC around each amide, scaled so that its height is the amide's chance."""
     rows, columns = hsqc.axes
     values, tops = np.zeros(hsqc.values.shape, np.float32), hsqc.sample(amides[:, 1], amides[:, 0])
-    for k in np.flatnonzero(chances > 1e-3):
+    for k in np.flatnonzero(chances > LEAST_SHOWN):
         n, h = (
             (axis.ppm - amides[k, a]) / (FOOTPRINT * widths[a])
             for axis, a in ((rows, 1), (columns, 0))

@@ -13,7 +13,7 @@ from planeops.arrays import Floats
 from planeops.errors import PlaneopsError
 from planeops.mapping.knowledge.equation import AMIDES, Equation
 from planeops.mapping.model.evidence import LADDERS, Evidence, Shift, SpinSystem
-from planeops.mapping.model.fits import ANYWHERE
+from planeops.mapping.model.fits import ANYWHERE, FOREIGN
 from planeops.mapping.model.scores import WRONG_SHIFT, States, agreement
 from planeops.protein.coil import ATOMS
 
@@ -72,7 +72,8 @@ def _compared(evidence: Evidence) -> tuple[dict[str, Floats], dict[str, Floats]]
     for atom in LADDERS:
         k, pooled = ATOMS.index(atom), evidence.expected.pooled(atom)
         own, chance[atom] = (
-            0.9 * pooled(side[:, k]) + 0.1 * ANYWHERE[k] for side in (states.own, states.before)
+            (1 - FOREIGN) * pooled(side[:, k]) + FOREIGN * ANYWHERE[k]
+            for side in (states.own, states.before)
         )
         odds *= np.nan_to_num(own, nan=1) * np.nan_to_num(chance[atom], nan=1)
     odds /= states.by_system(odds)[states.system]

@@ -77,7 +77,7 @@ def _promise(
 def _rest(values: Floats, group: Indices) -> Floats:
     """For each entry, the sum of the others in its group; exact even beside a far larger entry."""
     total = np.bincount(group, values)[group]
-    top = values > 0.75 * total
+    top = values > 3 * (total - values)
     return np.where(top, np.bincount(group, values * ~top)[group], total - values)
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 
@@ -21,6 +22,8 @@ SAME_POSITION = np.array([0.022, 0.22])  # ppm of H and N: roots this close are 
 SAME_SHIFT = {"CA": 0.4, "CB": 0.4, "C": 0.3, "HA": 0.05}  # ppm
 SURE_SHIFT = 0.85  # a shift is given if this share of the belief in its amide backs it
 LOOSE_SHIFT = 0.3  # and if its error is under this many ppm
+LENDING = 0.05  # how much less sure a neighbour may be, and still lend its shifts
+UNHEARD = 1e-3  # of the likeliest reading's belief, below which another has no say
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,12 +76,14 @@ class Assignment:
                 system = self.evidence.systems[self.systems[residue]]
                 ppm[number, "H"], ppm[number, "N"] = system.H, system.N
             # A doubtful neighbour must not lend its shifts to a sure residue.
-            needed = min(CONFIDENT, self.probability[residue]) - 0.05
+            needed = min(CONFIDENT, self.probability[residue]) - LENDING
             witnesses = [residue] * bool(trusted[residue])
             if residue + 1 < len(trusted) and trusted[residue + 1]:
                 witnesses += [residue + 1] * bool(self.probability[residue + 1] >= needed)
             for atom in (atom for atom in LADDERS if atom not in self.withheld):
-                found = [s for w in witnesses if (s := self._seen(w, atom, own=w == residue))]
+                found = [
+                    s for w in witnesses if (s := self._witnessed.get((w, atom, w == residue)))
+                ]
                 if (shift := _combined(found, atom)) and (atom, sequence.aa(number)) != ("CB", "G"):
                     ppm[number, atom] = shift
         return ShiftList(sequence, ppm)
@@ -90,15 +95,29 @@ class Assignment:
         close = (np.abs(amides[self.systems, None] - amides) < SAME_POSITION).all(axis=2)
         return close & (self.systems != BLANK)[:, None]
 
+    @cached_property
+    def _readings(self) -> list[tuple[Indices, Floats]]:
+        """For each residue, the likely states of its amide, and their shares of the belief."""
+        found = []
+        for occupancy, alike in zip(self.occupancy, self._alike, strict=True):
+            belief = occupancy * alike[self.scores.states.system]
+            rows = np.flatnonzero(belief > UNHEARD * belief.max())
+            found.append((rows, belief[rows] / (belief[rows].sum() + 1e-300)))
+        return found
+
+    @cached_property
+    def _witnessed(self) -> dict[tuple[int, str, bool], tuple[float, float] | None]:
+        placed = np.flatnonzero(self.probability > 0).tolist()
+        return {key: self._seen(*key) for key in product(placed, LADDERS, (True, False))}
+
     def _seen(self, residue: int, atom: str, own: bool) -> tuple[float, float] | None:
         """The shift, and its error, on which the likely readings of a residue's amide agree."""
         states, column = self.scores.states, ATOMS.index(atom)
-        belief = self.occupancy[residue] * self._alike[residue, states.system]
-        rows = np.flatnonzero(belief > 1e-3 * belief.max())
+        rows, belief = self._readings[residue]
         ppm, sd = (states.own, states.own_sd) if own else (states.before, states.before_sd)
-        ppm, sd, belief = ppm[rows, column], sd[rows, column], belief[rows] / belief[rows].sum()
+        ppm, sd = ppm[rows, column], sd[rows, column]
         support = (np.abs(ppm[:, None] - ppm) < SAME_SHIFT[atom]) @ belief
-        best = (support + 0.01 * belief).argmax()
+        best = np.lexsort((belief, support.round(2)))[-1]
         return (float(ppm[best]), float(sd[best])) if support[best] > SURE_SHIFT else None
 
 

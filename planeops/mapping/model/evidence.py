@@ -18,6 +18,7 @@ LADDERS = ("CA", "CB", "C", "HA")  # the atoms that two successive amides can bo
 
 SEEN_ODDS = 10.0  # that a residue with an amide has a spin system, until the mapping tells
 STRENGTHS = np.linspace(-3, 2, 21)  # at which the share of strays is learnt
+EXTRA_RANGE = 1e-4, 1 - 1e-9  # no spin system is certainly a stray, or certainly not
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,7 @@ class Evidence:
 
     def stray_odds(self) -> Floats:
         """(system,): how many strays of its strength there are for each residue."""
-        extra = np.clip([system.extra for system in self.systems], 1e-4, 1 - 1e-9)
+        extra = np.clip([system.extra for system in self.systems], *EXTRA_RANGE)
         learnt = np.interp(
             [system.strength or 0 for system in self.systems], STRENGTHS, self.strays
         )

@@ -17,6 +17,8 @@ from planeops.mapping.model.scores import BLANK, Scores
 FARTHEST = 3  # places that a segment is slid
 NEGLIGIBLE, SUREST = 12.0, 50.0  # log odds against an exchange, and for it
 LONGEST = 16  # residues; longer repeats with the same shifts throughout do not occur in one chain
+CHECKED = 0.3  # probability from which a residue's state is checked
+LEAST_LOSS = 1e-4  # probability that is worth moving
 
 
 def best_chain(scores: Scores, occupancy: Floats, least: float) -> Indices:
@@ -36,11 +38,11 @@ def best_chain(scores: Scores, occupancy: Floats, least: float) -> Indices:
 
 def tempered(scores: Scores, occupancy: Floats) -> Floats:
     """The occupancies, with what exchanges of segments take from each residue's best state."""
-    chain = best_chain(scores, occupancy, 0.3)
+    chain = best_chain(scores, occupancy, CHECKED)
     odds = exchange_odds(scores, chain) + slide_odds(scores, chain)
     shares = odds / (1 + odds.sum(axis=1, keepdims=True))
     occupancy, system = occupancy.copy(), scores.states.system
-    for residue in np.flatnonzero((chain != BLANK) & (shares.sum(axis=1) > 1e-4)):
+    for residue in np.flatnonzero((chain != BLANK) & (shares.sum(axis=1) > LEAST_LOSS)):
         own = system == system[chain[residue]]
         held, lost = occupancy[residue, own].sum(), shares[residue].sum()
         if (excess := held - (1 - lost)) > 0:

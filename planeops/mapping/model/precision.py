@@ -25,7 +25,7 @@ from planeops.mapping.model.scores import (
 )
 from planeops.protein.coil import ATOMS
 
-SPREADS = np.geomspace(1e-3, 100, 51)  # that are tried
+SPREADS = 10 ** (np.arange(-30, 21) / 10)  # that are tried
 GRID_ERROR = 0.3  # of a grid's spacing: the standard deviation of rounding to it
 # All the rest were chosen on the benchmark.
 ROUNDING = 0.006  # ppm between two copies of one point, in columns with different decimals
@@ -97,7 +97,7 @@ def grid_error(shifts: Floats) -> float:
 def _possible(states: States, k: int) -> Floats:
     """Shifts on a grid tie by chance, however coarse it is."""
     error = grid_error(np.r_[states.own[states.starts, k], states.before[states.starts, k]])
-    return SPREADS[SPREADS * states.typical[k] >= min(0.99 * error**2, states.typical[k])]
+    return SPREADS[(SPREADS >= 1) | (SPREADS * states.typical[k] >= error**2)]
 
 
 def _density(at: Floats, shifts: Floats, weights: Floats) -> Floats:
