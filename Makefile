@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test check read-back lowest
+.PHONY: demo test check bench read-back lowest
 
 demo: .venv/installed
 	$(BIN)/planeops demo
@@ -14,6 +14,9 @@ check: .venv/installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+bench: .venv/installed
+	$(BIN)/python benchmarks/accuracy.py
 
 # NEF-Pipelines reads our exports. It pins old libraries, so it has an environment of its own.
 read-back: .venv/installed .venv/nef/bin/nef

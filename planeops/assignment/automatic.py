@@ -35,7 +35,7 @@ def assign(study: Study, method: str = DEFAULT_METHOD, progress: Progress = sile
         evidence = replace(fitted, systems=found.systems, links=found.links, bias=None)
         evidence = informed(typed(evidence, systems), study.knowledge)
         mapped = map_once(evidence, method if visit == VISITS else DEFAULT_METHOD)
-    mapped, aliased = unfolded(mapped, systems.nitrogen_window)
+    mapped, aliased = unfolded(mapped, systems)
     mapped, warnings = diagnosed(mapped, study, progress)
     if mapped.probability.max() >= CONFIDENT:
         warnings += tuple(strays(mapped, study.dataset.conditions))

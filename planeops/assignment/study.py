@@ -12,7 +12,7 @@ from planeops.calibration.referencing import is_disordered
 from planeops.errors import PlaneopsError
 from planeops.exchange.spin_systems import read_spin_systems
 from planeops.mapping.knowledge.knowledge import Knowledge, expected_with, informed
-from planeops.mapping.model.evidence import LADDERS, Evidence
+from planeops.mapping.model.evidence import LADDERS, Evidence, check_size
 from planeops.notes import noting
 from planeops.planes.source import Source
 from planeops.project.inventory import Inventory
@@ -110,6 +110,7 @@ def open_study(inventory: Inventory, progress: Progress = silent) -> Study:
         experiments = tuple(picked.experiment for picked in data.picked_spectra.values())
         return Study(data, knowledge, experiments, progress=progress)
     letters = inventory.sequence.letters
+    check_size(len(letters), len(rows))
     given = [row.readings[0] for row in rows]
     columns = {Transfer(atom, 0) for each in given for atom in each.own}
     columns |= {Transfer(atom, -1) for each in given for atom in each.before}

@@ -8,17 +8,22 @@ from planeops.mapping.model.assignment import Assignment
 from planeops.mapping.model.evidence import CONFIDENT
 from planeops.mapping.model.scores import BLANK
 from planeops.protein.coil import ATOMS
+from planeops.systems.spin_systems import SpinSystems
 
 ALIASED_ODDS = 0.3  # that a window was chosen so narrow as to alias an amide beyond it
 WIDE = 30.0  # ppm: a window meant to hold all amides. An odd N in it gets only a remark.
 
 
-def unfolded(
-    mapped: Assignment, window: tuple[float, float] | None
-) -> tuple[Assignment, dict[int, str]]:
-    """With each N a window's width away if that suits its residue better; and remarks on those."""
-    if not window:
+def unfolded(mapped: Assignment, found: SpinSystems) -> tuple[Assignment, dict[int, str]]:
+    """With each N a window's width away if that suits its residue better; and remarks on those.
+
+    A list states no window. The span of its nitrogens stands in, but only for a remark.
+    """
+    if any(picked.calibration.unfold_to for picked in found.data.picked_spectra.values()) and (
+        not found.nitrogen_window
+    ):
         return mapped, {}
+    window = found.nitrogen_window or [system.N for system in mapped.evidence.systems]
     evidence, residues = mapped.evidence, np.flatnonzero(mapped.chain != BLANK)
     moves = np.ptp(window) * np.array([0, -1, 1])
     shifts, nitrogen = mapped.scores.states.own[mapped.chain[residues]], np.array(ATOMS) == "N"
@@ -32,7 +37,9 @@ def unfolded(
         k, number = mapped.systems[residue], evidence.sequence.first + residue
         seen, move = systems[k].N, float(moves[1 + chances[1:].argmax()])
         remarks[number] = f"its peak may be aliased, from N {seen + move:.2f}"
-        if moves[-1] < WIDE:
+        if not found.nitrogen_window:
+            remarks[number] += " or beyond"
+        elif moves[-1] < WIDE:
             occupancy[residue] *= chances.max()
             if chances.argmax():
                 systems[k] = replace(systems[k], N=seen + move)

@@ -22,8 +22,10 @@ from planeops.calibration.typical import Densities, Typical, readings
 from planeops.project.inventory import Entry
 from planeops.project.settings import Settings, SpectrumSettings
 from planeops.spectra.experiments import CATALOGUE, WEAK, Experiment, N, Transfer
+from planeops.workers import Progress, silent
 
 FAMILIES = {"CA", "CB", "CX"}, {"C"}, {"HA", "HB", "HX"}  # atoms that share a window
+STEP = "Checking names and axes"
 
 
 @dataclass(eq=False)
@@ -54,13 +56,15 @@ class Judged:
         return self.picked.strips.sample
 
 
-def judge(files: list[Judged], typical: Typical) -> None:
+def judge(files: list[Judged], typical: Typical, progress: Progress = silent) -> None:
     """Give each file its experiment, and mend its axes."""
+    progress(STEP, 0)
     for file in files:
         file.objection = None if file.entry.final else unusable.splitting(file.picked)
     files = [file for file in files if not file.objection]
     on_amides = [file for file in files if unusable.shows_amides(file.picked, file.named)]
     rough = {file: _atoms(file, typical) for file in files if file not in on_amides}
+    progress(STEP, 1 / (len(FAMILIES) + 2))
     _mend(files, 1, [_nitrogens(file, rough.get(file), typical) for file in files])
     for file in files:
         file.picked = file.picked.moved((0, _given_offset(file, 1), 0))
@@ -69,7 +73,8 @@ def judge(files: list[Judged], typical: Typical) -> None:
         file.picked = file.picked.moved(np.r_[offset, 0])
 
     known = identity.Known(typical)
-    for family in FAMILIES:
+    for done, family in enumerate(FAMILIES, 2):
+        progress(STEP, done / (len(FAMILIES) + 2))
         members = [f for f in rough if f.picked.experiment.atoms & family]
         members.sort(key=lambda file: -np.isfinite(file.strips.ppm).sum(axis=1).mean())
         _mend(members, 2, [_third(file, known) for file in members])

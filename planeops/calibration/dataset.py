@@ -76,8 +76,7 @@ def calibrate(inventory: Inventory, progress: Progress = silent) -> Dataset:
     settings = inventory.settings
     data = Dataset(inventory.folder, inventory.sequence, settings, {}, False)
     files, notes = _picked(inventory, progress)
-    progress("Checking names and axes", 0)
-    choice = _chosen(files, data)
+    choice = _chosen(files, data, progress)
     notes += choice.notes
     if not choice.files:
         raise PlaneopsError(
@@ -123,14 +122,14 @@ def _picked(inventory: Inventory, progress: Progress) -> tuple[list[Judged], lis
     return [f for f in found if isinstance(f, Judged)], [f for f in found if isinstance(f, str)]
 
 
-def _chosen(files: list[Judged], data: Dataset) -> Choice:
+def _chosen(files: list[Judged], data: Dataset, progress: Progress) -> Choice:
     if not files:
         return Choice()
     # Helices too keep amide protons close together, so a narrow HSQC leaves both open.
     narrow = referencing.is_disordered(referencing.backbone_protons(files[0].picked))
     states = [replace(data, disordered=each).expected for each in {False, narrow}]
     expected = replace(states[0], states=np.mean([each.states for each in states], axis=0))
-    judge(files, Typical(data.sequence, expected))
+    judge(files, Typical(data.sequence, expected), progress)
     return choose(files)
 
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from planeops.arrays import Floats
+from planeops.errors import PlaneopsError
 from planeops.protein.coil import ATOMS
 from planeops.protein.expected import Expected
 from planeops.protein.sequence import Sequence
@@ -17,6 +18,7 @@ CONFIDENT = 0.9  # probability from which an assignment counts as a claim
 LADDERS = ("CA", "CB", "C", "HA")  # the atoms that two successive amides can both see
 
 SEEN_ODDS = 10.0  # that a residue with an amide has a spin system, until the mapping tells
+LARGEST = 2200  # residues, with as many spin systems: the most that `make bench` has mapped
 STRENGTHS = np.linspace(-3, 2, 21)  # at which the share of strays is learnt
 EXTRA_RANGE = 1e-4, 1 - 1e-9  # no spin system is certainly a stray, or certainly not
 
@@ -81,3 +83,12 @@ class Evidence:
         )
         # What is known to be a side chain's says nothing of other amides, nor they of it.
         return extra / (1 - extra) * np.where(extra < 1 / 2, learnt, 1)
+
+
+def check_size(residues: int, systems: int) -> None:
+    """Time and memory grow with the product of the two."""
+    if max(residues, systems) * systems > LARGEST**2:
+        raise PlaneopsError(
+            f"{residues:,} residues with {systems:,} spin systems are too many: the limit is "
+            f"{LARGEST:,} of each. Give the sequence and the peaks of one chain or domain."
+        )
