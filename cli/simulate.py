@@ -67,7 +67,10 @@ def demo(out: Out = Path("planeops-demo")) -> None:
     import planeops
     from planeops.simulation.example import example_shifts, simulate_sample
 
-    typer.echo("The demo's spectra are simulated, from shifts drawn for ubiquitin's sequence.\n")
+    typer.echo(
+        "The demo's spectra are simulated. The sequence is ubiquitin's, but the shifts are drawn\n"
+        "from statistics, so this is not the HSQC of ubiquitin that you know.\n"
+    )
     writable(out)
     with progress_bar() as progress:
         progress("Simulating spectra", 0)

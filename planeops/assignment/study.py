@@ -69,6 +69,7 @@ class Study:
     @property
     def evidence(self) -> Evidence:
         found = replace(self.systems().evidence, expected=self.expected)
+        check_size(len(found.sequence), len(found.systems))
         return informed(typed(found, self.systems()), self.knowledge)
 
     def knowing(self, more: Knowledge | None) -> "Study":

@@ -23,12 +23,13 @@ WORTH_CORRECTING = 0.9
 FEW_RESIDUES = 5.0  # ppm, over the root of their number: what a short chain's own shifts can fake
 CARBONYL_DISSENT = 1.8  # ppm: helices alone move the mean carbonyl by up to this
 CARBONS = {"CA and CB": {"CA", "CB"}, "C'": {"C"}}  # that share a reference
-
-Spectra = Mapping[str, PickedSpectrum]
+# The rest were chosen on the benchmark.
 CLUTTER = 5e-3  # density of a peak that is no backbone carbon's
 OPPOSED = 0.1  # weight of a peak whose sign is not its atom's
 AS_STRONG = 0.65  # share of a peak's height, from which another is as strong
 NH2_CORNER = 7.7, 116.0  # ppm of H and N
+
+Spectra = Mapping[str, PickedSpectrum]
 
 
 def referenced(
