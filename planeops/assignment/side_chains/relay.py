@@ -24,7 +24,7 @@ from planeops.mapping.model.evidence import SpinSystem
 from planeops.peaks.table import CLEAR, PeakTable, typical_height
 from planeops.protein.side_chains import Group
 from planeops.systems.faint import faint_peaks
-from planeops.systems.peak_statistics import excess
+from planeops.systems.peak_statistics import excess, noise_maxima
 from planeops.systems.roots import Root
 
 ALIPHATIC = {"C": (5.0, 80.0), "H": (-2.0, 6.5)}  # ppm
@@ -168,8 +168,8 @@ class Relay:
     @property
     def _clutter(self) -> Floats:
         """The density of peaks like this one that are no atom's."""
-        width, z = self.peaks.width, np.minimum(self.peaks.significance[self.peak], 30)
-        noise = 0.4 * z**2 * np.exp(-((z / 1.1) ** 2) / 2) / width.prod()  # maxima of that height
+        width = self.peaks.width
+        noise = noise_maxima(self.peaks.significance[self.peak]) / width.prod()
         on_strips = self._summed(self.density * self.amides.presence[self.amide])
         return noise + (self.strays * on_strips + ARTEFACTS / width[:2].prod()) * self._like_a_stray
 
