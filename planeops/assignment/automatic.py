@@ -15,10 +15,13 @@ from planeops.assignment.unfolding import unfolded
 from planeops.mapping.knowledge.knowledge import informed
 from planeops.mapping.mapper import DEFAULT_METHOD, check_method, map_once
 from planeops.mapping.model.adaptation import adapted, referenced
-from planeops.mapping.model.evidence import CONFIDENT
+from planeops.mapping.model.assignment import Assignment
+from planeops.mapping.model.evidence import CONFIDENT, Evidence
+from planeops.systems.spin_systems import SpinSystems
 from planeops.workers import Progress, silent
 
 VISITS = 2  # a third changes next to nothing
+MAPPING = "Mapping onto the sequence"
 
 
 def assign(study: Study, method: str = DEFAULT_METHOD, progress: Progress = silent) -> Outcome:
@@ -26,15 +29,12 @@ def assign(study: Study, method: str = DEFAULT_METHOD, progress: Progress = sile
     check_method(method)
     study.check_linkable()
     systems = study.systems(progress)
-    progress("Mapping onto the sequence", 0)
-    mapped = map_once(referenced(study.evidence))
-    for visit in range(1, VISITS + 1):
-        progress("Mapping onto the sequence", visit / (VISITS + 1))
-        fitted, systems = adapted(mapped, study.expected), revisit(systems, mapped)
-        found = systems.evidence
-        evidence = replace(fitted, systems=found.systems, links=found.links, bias=None)
-        evidence = informed(typed(evidence, systems), study.knowledge)
-        mapped = map_once(evidence, method if visit == VISITS else DEFAULT_METHOD)
+    evidence = referenced(study.evidence)
+    for visit in range(VISITS):
+        progress(MAPPING, visit / (VISITS + 1))
+        evidence, systems = _revisited(map_once(evidence), systems, study)
+    progress(MAPPING, VISITS / (VISITS + 1))
+    mapped = map_once(evidence, method)
     mapped, aliased = unfolded(mapped, systems)
     mapped, warnings = diagnosed(mapped, study, progress)
     if mapped.probability.max() >= CONFIDENT:
@@ -46,3 +46,13 @@ def assign(study: Study, method: str = DEFAULT_METHOD, progress: Progress = sile
     warnings = study.dataset.warnings + warnings + hsqc.warnings
     said = {**hsqc.remarks, **said, **aliased}
     return Outcome(study, method, systems, mapped, said, warnings, hsqc.moved)
+
+
+def _revisited(
+    mapped: Assignment, systems: SpinSystems, study: Study
+) -> tuple[Evidence, SpinSystems]:
+    """With the model refitted to this mapping, and the spectra read again in its light."""
+    systems = revisit(systems, mapped)
+    found, fitted = systems.evidence, adapted(mapped, study.expected)
+    evidence = replace(fitted, systems=found.systems, links=found.links, bias=None)
+    return informed(typed(evidence, systems), study.knowledge), systems

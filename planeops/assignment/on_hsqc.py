@@ -60,7 +60,7 @@ def on_hsqc(mapped: Assignment, systems: SpinSystems) -> tuple[Assignment, OnHsq
     hsqc = replace(hsqc, recorded=hsqc.recorded[hsqc.recorded.significance > CLEAR])
     matches = _matches(hsqc, np.vstack([amides, others]), np.r_[real, np.ones(len(others))])
 
-    moved, remarks, occupancy = {}, {}, mapped.occupancy.copy()
+    moved, remarks, trust = {}, {}, np.ones(len(mapped.chain))
     for residue in np.flatnonzero(mapped.probability > 0).tolist():
         k, number = mapped.systems[residue], mapped.evidence.sequence.first + residue
         gaps, chances = matches[k]
@@ -71,7 +71,7 @@ def on_hsqc(mapped: Assignment, systems: SpinSystems) -> tuple[Assignment, OnHsq
             moved[Root(*amides[k].tolist())] = h, n
             remarks[number] = f"it lies at {at(amides[k])} in the 3D spectra"
         if support.max() < CONFIDENT and residue not in mapped.evidence.fixed:
-            occupancy[residue] *= support.max()
+            trust[residue] = support.max()
             remarks[number] = (
                 f"it lies at {at(amides[k])} in the 3D spectra, but where in the HSQC is unsure"
             )
@@ -80,7 +80,7 @@ def on_hsqc(mapped: Assignment, systems: SpinSystems) -> tuple[Assignment, OnHsq
         "of pH or temperature. The shifts given for them are the HSQC's."
     )
     notable = len(moved) > NOTABLE * np.count_nonzero(mapped.probability)
-    return replace(mapped, occupancy=occupancy), OnHsqc(moved, remarks, (warning,) * bool(notable))
+    return mapped.doubted(trust), OnHsqc(moved, remarks, (warning,) * bool(notable))
 
 
 def _matches(hsqc: PickedSpectrum, amides: Floats, real: Floats) -> list[tuple[Floats, Floats]]:

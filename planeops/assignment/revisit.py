@@ -27,6 +27,7 @@ from planeops.systems.spin_systems import SpinSystems
 # All were chosen on the benchmark.
 TRUSTED_NEIGHBOUR = 0.5  # probability above which a neighbour's shifts are used as predictions
 SETTLED_DEMAND = 300.0  # how much a root whose links confirm a peak outbids any other for it
+SETTLED = 0.9  # probability that a root uses a peak, wherever it is placed, which confirms it too
 VOID = 0.002  # a root this unlikely to be an amide, or to be placed, is dropped
 SUGGESTED_ROOTS = 3  # for each residue
 NEW_ROOT_GAP = np.array([0.008, 0.08])  # ppm of H and N from any root that is still free
@@ -93,8 +94,10 @@ def _with_settled_claims(systems: PeakSystems, assignment: Assignment) -> Associ
     for name, claims in association.tally(confirmed).items():
         ownership = association.spectra[name]
         likely = np.minimum(placed[name], 1 - 1e-6)
+        settled = np.maximum(claims, likely > SETTLED)
         demand = np.maximum(
-            SETTLED_DEMAND * claims * ownership.density, ownership.rivals * likely**2 / (1 - likely)
+            SETTLED_DEMAND * settled * ownership.density,
+            ownership.rivals * likely**2 / (1 - likely),
         )
         demand[disputed[name] > 0] = 0
         spectra[name] = ownership.demanding(

@@ -30,7 +30,7 @@ def unfolded(mapped: Assignment, found: SpinSystems) -> tuple[Assignment, dict[i
     densities = (evidence.expected.density(shifts + move * nitrogen) for move in moves)
     odds = np.array([each[residues, np.arange(len(residues))] for each in densities]).T
     odds = odds * (1, ALIASED_ODDS, ALIASED_ODDS) + (1e-300, 0, 0)
-    systems, occupancy, remarks = list(evidence.systems), mapped.occupancy.copy(), {}
+    systems, trust, remarks = list(evidence.systems), np.ones(len(mapped.chain)), {}
     for residue, chances in zip(residues.tolist(), odds / odds.sum(1, keepdims=True), strict=True):
         if chances[0] > CONFIDENT:
             continue
@@ -40,9 +40,9 @@ def unfolded(mapped: Assignment, found: SpinSystems) -> tuple[Assignment, dict[i
         if not found.nitrogen_window:
             remarks[number] += " or beyond"
         elif moves[-1] < WIDE:
-            occupancy[residue] *= chances.max()
+            trust[residue] = chances.max()
             if chances.argmax():
                 systems[k] = replace(systems[k], N=seen + move)
                 remarks[number] = f"its peak is aliased, to N {seen:.2f}"
     evidence = replace(evidence, systems=tuple(systems))
-    return replace(mapped, evidence=evidence, occupancy=occupancy), remarks
+    return replace(mapped, evidence=evidence).doubted(trust), remarks

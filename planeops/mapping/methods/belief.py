@@ -26,7 +26,7 @@ FAINTEST_LINK = 0.05  # odds of a link between left-over spin systems that is wo
 PRICES = 1e-6, 1e30  # bounds on what a spin system is worth elsewhere, against overflow
 
 
-def belief(scores: Scores) -> Floats:
+def belief(scores: Scores) -> Values:
     """(residue, state): occupancies."""
     system, count = scores.states.system, len(scores.spare)
     field = np.ones((len(scores.own) - 1, count), np.float32)
@@ -54,9 +54,9 @@ def belief(scores: Scores) -> Floats:
                 break
         field[:] = 1 / np.clip(left_over + wanted, *PRICES)
         field[rows, columns], known = pull, (residue, state, occupancy[filled])
-    occupancy = np.zeros(scores.own[:-1].shape)
-    occupancy[known[:2]] = known[2]
-    return tempered(scores, occupancy)
+    found = np.zeros(scores.own[:-1].shape, np.float32)
+    found[known[:2]] = known[2]
+    return tempered(scores, found)
 
 
 def _promise(

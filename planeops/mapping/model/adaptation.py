@@ -36,6 +36,7 @@ STATE_PRIOR = 30.0  # residues
 SEEN_PRIOR = 5.0, 0.5  # residues seen, and unseen
 STRAY_PRIOR = 1.0  # strays
 SEEN_ODDS_RANGE = 1.0, 40.0
+WHOLE = 0.75  # share of the usual number of shifts, from which a spin system is a real amide's
 STRAY_BAND = 0.4  # log height within which amides are of about one strength
 
 
@@ -114,6 +115,11 @@ def _strays(assignment: Assignment) -> Floats:
     astray = (1 - placed) * np.minimum(assignment.scores.stray * len(evidence.sequence) * used, 1)
     strength = np.array([system.strength or 0 for system in evidence.systems])
     near = np.exp(-(((STRENGTHS[:, None] - strength) / STRAY_BAND) ** 2) / 2) * (stated < 1)
+    # Roots of noise, or of another's shoulders, show few shifts. They say nothing of real strays.
+    shown = [
+        len(system.readings[0].own) + len(system.readings[0].before) for system in evidence.systems
+    ]
+    near *= shown >= WHOLE * np.median(shown)
     for _ in range(ROUNDS):
         found = astray * stated * np.interp(strength, STRENGTHS, strays) / used
         total = 1 - astray + found + 1e-12

@@ -1,7 +1,7 @@
 """An assignment: each residue's spin system and shifts, with how sure they are."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import product
 
@@ -39,7 +39,7 @@ class Assignment:
     @cached_property
     def held(self) -> Floats:
         """(residue, system): probabilities."""
-        return self.scores.states.by_system(self.occupancy)
+        return self.scores.states.by_system(self.occupancy).astype(float)
 
     @cached_property
     def chain(self) -> Indices:
@@ -56,6 +56,12 @@ class Assignment:
         """For each residue: that its amide is where its spin system is. Zero for a blank."""
         held = np.minimum((self.held * self._alike).sum(axis=1), 1)
         return np.minimum(held, held**TRUST / (held**TRUST + (1 - held) ** TRUST))
+
+    def doubted(self, factors: Floats) -> "Assignment":
+        """With each residue's occupancies multiplied by its factor."""
+        if (factors == 1).all():
+            return self
+        return replace(self, occupancy=self.occupancy * factors[:, None].astype(np.float32))
 
     def runners_up(self, residue: int, most: int = 3) -> list[tuple[int, float]]:
         """Other spin systems for a residue, with their probabilities."""
@@ -100,7 +106,7 @@ class Assignment:
         """For each residue, the likely states of its amide, and their shares of the belief."""
         found = []
         for occupancy, alike in zip(self.occupancy, self._alike, strict=True):
-            belief = occupancy * alike[self.scores.states.system]
+            belief = occupancy.astype(float) * alike[self.scores.states.system]
             rows = np.flatnonzero(belief > UNHEARD * belief.max())
             found.append((rows, belief[rows] / (belief[rows].sum() + 1e-300)))
         return found

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import linear_sum_assignment
 
-from planeops.arrays import Floats, Indices
+from planeops.arrays import Floats, Indices, Values
 from planeops.mapping.model.scores import BLANK, Scores
 
 FARTHEST = 3  # places that a segment is slid
@@ -21,11 +21,13 @@ CHECKED = 0.3  # probability from which a residue's state is checked
 LEAST_LOSS = 1e-4  # probability that is worth moving
 
 
-def best_chain(scores: Scores, occupancy: Floats, least: float) -> Indices:
+def best_chain(scores: Scores, occupancy: Floats | Values, least: float) -> Indices:
     """For each residue a state, or BLANK if none has `least` probability; no system twice."""
     held = scores.states.by_system(occupancy)
     residues, systems = linear_sum_assignment(held, maximize=True)
-    states = (occupancy[residues] * (scores.states.system == systems[:, None])).argmax(axis=1)
+    bounds = np.r_[scores.states.starts, occupancy.shape[1]]
+    pairs = zip(residues, bounds[systems], bounds[systems + 1], strict=True)
+    states = [start + occupancy[residue, start:stop].argmax() for residue, start, stop in pairs]
     chain = np.full(len(held), BLANK)
     chain[residues] = np.where(held[residues, systems] > least, states, BLANK)
     # Two residues' separate best guesses may make a link that is forbidden. The weaker one goes.
@@ -36,12 +38,12 @@ def best_chain(scores: Scores, occupancy: Floats, least: float) -> Indices:
     return chain
 
 
-def tempered(scores: Scores, occupancy: Floats) -> Floats:
-    """The occupancies, with what exchanges of segments take from each residue's best state."""
+def tempered(scores: Scores, occupancy: Values) -> Values:
+    """The same occupancies, less what exchanges of segments take from each residue's best state."""
     chain = best_chain(scores, occupancy, CHECKED)
     odds = exchange_odds(scores, chain) + slide_odds(scores, chain)
     shares = odds / (1 + odds.sum(axis=1, keepdims=True))
-    occupancy, system = occupancy.copy(), scores.states.system
+    system = scores.states.system
     for residue in np.flatnonzero((chain != BLANK) & (shares.sum(axis=1) > LEAST_LOSS)):
         own = system == system[chain[residue]]
         held, lost = occupancy[residue, own].sum(), shares[residue].sum()
