@@ -6,7 +6,7 @@ Roots and HSQC peaks are matched one to one. The odds of a pair, against both be
     ---------------------------------------------------
     P(the root has no peak of its own) * density of peaks that have no root
 
-where q, the share of amides that have moved, is fitted.
+where q is the share of amides that have moved. It and both terms below the line are fitted.
 """
 
 from collections.abc import Mapping
@@ -29,14 +29,13 @@ from planeops.systems.spin_systems import SpinSystems
 STILL, MOVED = np.array([0.005, 0.05]), np.array([0.03, 0.3])  # ppm of H and N: the gaps' scales
 STILL_TAILS, MOVED_TAILS = 6, 3  # degrees of freedom
 REACH = 8 * MOVED
-MOVING = (
-    0.01,
-    10.0,
-)  # prior share of the amides that have moved, and how many amides that counts for
-ABSENT = 0.03  # chance that a root has no peak in the HSQC
-MERGED = 0.5  # chance of that, if another's peak lies on it
-ROOTLESS, WEAK_ROOTLESS = 0.1, 3.0  # peaks that have no root, for each strong peak
+# The fitted shares begin at these, which count for PRIOR amides.
+MOVING, ABSENT, ROOTLESS = 0.01, 0.02, 0.1  # moved; roots with no peak; strong peaks with no root
+PRIOR = 20.0
+MERGED = 0.5  # chance that a root has no peak of its own, if another's lies on it
+WEAK_ROOTLESS = 3.0  # weak peaks that have no root, for each strong peak
 SMOOTHING = np.array([0.3, 3.0])  # ppm of H and N, for the density of peaks
+UNPLACED = 0.5  # what a root counts for, if it is no residue's
 ROUNDS = 4
 NOTABLE = 0.05  # share of moved amides from which the user is told
 SMOOTHING_TAILS = 4
@@ -55,8 +54,11 @@ def on_hsqc(mapped: Assignment, systems: SpinSystems) -> tuple[Assignment, OnHsq
     if hsqc is None or not systems.spectra:
         return mapped, OnHsqc({}, {})
     amides = np.array([(system.H, system.N) for system in mapped.evidence.systems])
-    real = np.maximum(mapped.held.sum(axis=0), mapped.scores.standing).clip(max=1)
+    # A root that has no place may be the very HSQC peak that a moved amide has left.
+    placed = mapped.held.sum(axis=0).clip(max=1)
+    real = np.maximum(placed, UNPLACED * mapped.scores.standing)
     others = np.reshape([(root.H, root.N) for root in systems.side_chains], (-1, 2))
+    others = others[~np.isin(others[:, 0], hsqc.peaks.ppm[:, 0])]  # known from the HSQC alone
     hsqc = replace(hsqc, recorded=hsqc.recorded[hsqc.recorded.significance > CLEAR])
     matches = _matches(hsqc, np.vstack([amides, others]), np.r_[real, np.ones(len(others))])
 
@@ -88,21 +90,22 @@ def _matches(hsqc: PickedSpectrum, amides: Floats, real: Floats) -> list[tuple[F
     peaks, (root, peak, gaps, _) = hsqc.peaks, hsqc.pairs(amides, REACH)
     strong = ~(np.abs(peaks.height) < TRUSTED * typical_height(peaks))
     spread = (peaks.ppm[:, None, :2] - peaks.ppm[strong, :2]) / SMOOTHING
-    rootless = np.where(strong, ROOTLESS, WEAK_ROOTLESS) * _density(
-        spread, SMOOTHING, SMOOTHING_TAILS
-    ).sum(axis=1)
+    crowding = _density(spread, SMOOTHING, SMOOTHING_TAILS).sum(axis=1)
     covered = np.zeros(len(amides))
     np.maximum.at(covered, root, np.exp(-2 * ((gaps / peaks.width[:2]) ** 2).sum(axis=1)))
-    single = 1 - real + real * (ABSENT + MERGED * covered)
     still = _density(gaps / STILL, STILL, STILL_TAILS)
     moved = _density(gaps / MOVED, MOVED, MOVED_TAILS)
-    odds, share = np.zeros((len(amides), len(peaks))), MOVING[0]
+    odds, share, absent, rootless = np.zeros((len(amides), len(peaks))), MOVING, ABSENT, ROOTLESS
     for _ in range(ROUNDS):
         density = (1 - share) * still + share * moved
-        odds[root, peak] = real[root] * density / single[root] / rootless[peak]
+        single = 1 - real + real * (absent + MERGED * covered)
+        lone = np.where(strong, rootless, WEAK_ROOTLESS) * crowding
+        odds[root, peak] = real[root] * density / single[root] / lone[peak]
         matching = Matching.of(odds)
-        paired = matching.paired_odds[root, peak] / (1 + matching.paired_odds[root, peak])
-        share = (paired @ (share * moved / density) + np.prod(MOVING)) / (paired.sum() + MOVING[1])
+        paired = matching.paired_odds / (1 + matching.paired_odds)
+        share = _share(paired[root, peak] @ (share * moved / density), paired.sum(), MOVING)
+        absent = _share((1 - paired.sum(axis=1)) @ (real * absent / single), real.sum(), ABSENT)
+        rootless = _share((1 - paired.sum(axis=0)) @ strong, strong.sum(), ROOTLESS)
     found = []
     for k, rows in enumerate(
         np.split(np.arange(len(root)), np.searchsorted(root, range(1, len(amides))))
@@ -110,6 +113,10 @@ def _matches(hsqc: PickedSpectrum, amides: Floats, real: Floats) -> list[tuple[F
         chances = matching.probabilities(k)[peak[rows]]
         found.append((np.vstack([gaps[rows], (0, 0)]), np.r_[chances, 1 - chances.sum()]))
     return found
+
+
+def _share(found: float, total: float, prior: float) -> float:
+    return (max(found, 0) + PRIOR * prior) / (total + PRIOR)
 
 
 def _density(scaled_gaps: Floats, scale: Floats, tails: int) -> Floats:

@@ -21,13 +21,13 @@ from planeops.systems.association import Association
 from planeops.systems.from_peaks import PeakSystems, with_roots
 from planeops.systems.ownership import RARE_SHIFT
 from planeops.systems.readings import Chosen, Option, combinations
-from planeops.systems.roots import MAIN_CHAIN
+from planeops.systems.roots import MAIN_CHAIN, hidden_roots
 from planeops.systems.spin_systems import SpinSystems
 
 # All were chosen on the benchmark.
 TRUSTED_NEIGHBOUR = 0.5  # probability above which a neighbour's shifts are used as predictions
 SETTLED_DEMAND = 300.0  # how much a root whose links confirm a peak outbids any other for it
-SETTLED = 0.9  # probability that a root uses a peak, wherever it is placed, which confirms it too
+SETTLED = 0.8  # probability that a root uses a peak, wherever it is placed, which confirms it too
 VOID = 0.002  # a root this unlikely to be an amide, or to be placed, is dropped
 SUGGESTED_ROOTS = 3  # for each residue
 NEW_ROOT_GAP = np.array([0.008, 0.08])  # ppm of H and N from any root that is still free
@@ -52,10 +52,16 @@ def revisit(systems: SpinSystems, assignment: Assignment) -> SpinSystems:
     void = (
         (scores.standing < VOID) & (assignment.held.sum(axis=0) < VOID) & (scores.parents == BLANK)
     )
+    doubted = (np.maximum(scores.standing, assignment.held.sum(axis=0)) < 1 / 2) & (
+        scores.parents == BLANK
+    )
     kept = np.delete(np.arange(len(systems.kinds)), systems.backbone[void])
     amides = association.amides[systems.backbone]
     free, association = association.amides[np.setdiff1d(kept, taken)], association.only(kept)
-    search, found = GapSearch(association), np.zeros((0, 2))
+    real = np.setdiff1d(np.arange(len(systems.kinds)), systems.backbone[doubted])
+    found = hidden_roots(systems.data.picked_spectra.get("hsqc"), systems.association.amides[real])
+    found = found[~np.isin(found[:, 0], association.amides[:, 0])]
+    search = GapSearch(association)
     for residue in doubtful:
         own = amides[assignment.held[residue] > TRUSTED_NEIGHBOUR]
         for amide in search.amides(predicted[residue, :, 0]):

@@ -15,6 +15,7 @@ from planeops.mapping.placement import stretch_probabilities
 from planeops.protein.coil import ATOMS, Conditions
 from planeops.protein.expected import DISORDERED_SHARES, expect
 from planeops.protein.sequence import AMINO_ACIDS, UNKNOWN, Sequence
+from planeops.systems.side_chain_amides import by_position
 
 # All were chosen on the benchmark.
 SHORTEST = 3  # amides; two match by chance too often
@@ -51,7 +52,9 @@ def _stretches(mapped: Assignment) -> Iterator[list[int]]:
     scores, evidence = mapped.scores, mapped.evidence
     astray = scores.stray * len(evidence.sequence) * evidence.stray_odds()
     astray *= 1 - mapped.held.sum(axis=0)
-    free = np.flatnonzero((astray > LIKELY) & (scores.parents == BLANK))
+    # An NH2's protons show each other's carbons, and so seem linked.
+    backbone = [by_position(system.H, system.N) is None for system in evidence.systems]
+    free = np.flatnonzero((astray > LIKELY) & (scores.parents == BLANK) & backbone)
     if len(free) < SHORTEST:
         return
     odds = scores.free_links[np.ix_(free, free)] * (1 - CHAIN_ENDS) / len(free)

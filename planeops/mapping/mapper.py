@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from planeops.arrays import Floats
+from planeops.arrays import Floats, Values
 from planeops.errors import PlaneopsError
 from planeops.mapping.methods.belief import belief
 from planeops.mapping.methods.consensus import consensus
@@ -14,7 +14,7 @@ from planeops.mapping.model.assignment import Assignment
 from planeops.mapping.model.evidence import Evidence
 from planeops.mapping.model.scores import Scores, score
 
-Method = Callable[[Scores], Floats]  # gives (residue, state) probabilities
+Method = Callable[[Scores], Floats | Values]  # gives (residue, state) probabilities
 
 METHODS: dict[str, Method] = {
     "belief": belief,

@@ -11,28 +11,33 @@ from scipy.special import expit
 
 from planeops.arrays import Floats, Indices
 from planeops.calibration.dataset import Dataset
+from planeops.densities import student_t
 from planeops.errors import PlaneopsError
 from planeops.mapping.model.evidence import LADDERS, Evidence, Reading, Shift, SpinSystem
 from planeops.spectra.experiments import WEAK
+from planeops.spectra.noise import spread
 from planeops.systems.amide_links import amide_links
 from planeops.systems.association import Association
 from planeops.systems.faint import faint_peaks
 from planeops.systems.ownership import Ownership
+from planeops.systems.peak_statistics import HEIGHT_TAILS, LEAST_SPREAD
 from planeops.systems.readings import Chosen, Option
-from planeops.systems.roots import MAIN_CHAIN, Root, first_roots, further_roots
+from planeops.systems.roots import MAIN_CHAIN, MERGED, Root, first_roots, further_roots
 from planeops.systems.side_chain_amides import kinds, like_nh2, lone_side_chains
 from planeops.systems.spin_systems import SpinSystems, same_root
 from planeops.workers import Progress, silent
 
 # All were chosen on the benchmark.
 ROUNDS = 4
+WITNESSED = 50.0  # odds that a peak of its own in the HSQC gives a hidden amide
+TWIN_SHARE = 0.5  # of the peaks' heights, that a second amide on a root is taken to have
 SAME_TRACE = np.array([0.006, 0.06])  # ppm of H and N
 MOST_READINGS = 12
 UNPAIRED_NH2 = 0.9  # chance that a root which looks like an NH2, but has no partner, is one
 EXTRA = 0.02, 0.25  # share of strong roots that are strays, and how much more that of weak ones is
 WEAK_ROOT = -1.3, 0.3  # the strength that parts those, and how sharply
 PULL_FADES = 1.5  # for each squared line width between a peak and one that hides under it
-HIDING_AREA = np.pi * 0.01 * 0.15  # within which an amide may lie wholly under another
+HIDING_AREA = np.pi * 0.03 * 0.3  # ppm of H and N, a line width: within it, one amide hides another
 POSITION_AREA = 2 * np.pi * 0.002 * 0.02  # ppm of H and N, to which a root's peaks place it
 ALIKE_ERRORS = 2.0  # factor within which two readings' errors are the same
 
@@ -90,6 +95,12 @@ class PeakSystems(SpinSystems):
     def _suspects(self) -> NDArray[np.bool_]:
         return like_nh2(self.association)
 
+    @cached_property
+    def _hsqc_protons(self) -> set[float]:
+        """A root that lies at one exactly is there for that peak alone."""
+        hsqc = self.data.picked_spectra.get("hsqc")
+        return set(hsqc.peaks.ppm[:, 0].tolist()) if hsqc else set()
+
     def probe(self, h: float, n: float) -> Reading:
         alone = self.association.only(np.zeros(0, int)).with_roots(np.array([[h, n]]))
         return PeakSystems(self.data, alone, (MAIN_CHAIN,)).evidence.systems[0].readings[0]
@@ -113,21 +124,28 @@ class PeakSystems(SpinSystems):
             )
             if known is not None:
                 weight, first = distinct[known]
-                distinct[known] = float(np.logaddexp(weight, self._weight(chosen))), first
+                distinct[known] = float(np.logaddexp(weight, self._weight(root, chosen))), first
             elif len(distinct) < MOST_READINGS:
-                distinct.append((self._weight(chosen), chosen))
+                distinct.append((self._weight(root, chosen), chosen))
         for chosen in self.suggested.get(root, []):
             if not any(all(map(_alike, chosen, known)) for _, known in distinct):
-                distinct.append((self._weight(chosen), chosen))
+                distinct.append((self._weight(root, chosen), chosen))
         return distinct
 
-    def _weight(self, chosen: Chosen) -> float:
+    def _weight(self, root: int, chosen: Chosen) -> float:
         """A missing CB is left for the mapper to weigh, since it knows where the glycines are."""
         pairs = zip(self.association.slots, chosen, strict=True)
         weight = sum(option.score for (atom, _), option in pairs if option.ppm or atom != "CB")
-        return weight + (
-            0 if any(option.uses for option in chosen) else log(HIDING_AREA / POSITION_AREA)
-        )
+        return weight + (0 if any(option.uses for option in chosen) else self._hiding[root])
+
+    @cached_property
+    def _hiding(self) -> list[float]:
+        """(root,): log odds for lying wholly under another amide, whose peaks are then high."""
+        strength = self.association.strength
+        gap = strength - np.median(strength)
+        sd = max(float(spread(gap)), LEAST_SPREAD)
+        shared, alone = (student_t(gap - x, sd, HEIGHT_TAILS) for x in (0, log(TWIN_SHARE)))
+        return np.log(HIDING_AREA / POSITION_AREA * shared / alone).tolist()
 
     def _unblended(self, atom: str, own: Shift, before: float, used: set[tuple[str, int]]) -> Shift:
         """A weak sequential peak that hides under the amide's own has pulled that one toward it."""
@@ -174,7 +192,7 @@ class PeakSystems(SpinSystems):
             tuple(reading(*each) for each in readings),
             extra=UNPAIRED_NH2 if self._suspects[root] else extra,
             strength=strength,
-            log_void=-log(POSITION_AREA),
+            log_void=-log(POSITION_AREA * (WITNESSED if h in self._hsqc_protons else 1)),
         )
 
 
@@ -200,9 +218,12 @@ def from_peaks(data: Dataset, progress: Progress = silent) -> PeakSystems:
 
 def with_roots(association: Association, more: Floats) -> Association:
     """And with their faint peaks, where no root's trace has been searched yet."""
-    known = association.amides
-    new = (np.abs(more[:, None] - known) / SAME_TRACE).max(axis=2).min(axis=1, initial=1) >= 1
-    return _with_faint_peaks(association.with_roots(more), more[new])
+    gaps, grown = np.abs(more[:, None] - association.amides), association.with_roots(more)
+    merged = (gaps / MERGED).max(axis=2)
+    for k, near in enumerate(merged, len(association.amides)):
+        if (near < 1).any():
+            grown.strength[k] = association.strength[near < 1].max() + log(TWIN_SHARE)
+    return _with_faint_peaks(grown, more[(gaps / SAME_TRACE).max(axis=2).min(1, initial=1) >= 1])
 
 
 def _with_faint_peaks(association: Association, amides: Floats) -> Association:

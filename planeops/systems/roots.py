@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 
 from planeops.arrays import Floats
 from planeops.calibration.picked import PickedSpectrum
@@ -19,6 +20,7 @@ MAIN_CHAIN, NH2, TRYPTOPHAN, ARGININE = "backbone", "Asn/Gln NH2", "Trp NH", "Ar
 # Share of the typical height. Weaker peaks, of which real spectra have hundreds, need a witness.
 TRUSTED = 0.16
 SCATTER = np.array([0.004, 0.04])  # of H and N between spectra, until it has been measured
+MERGED = np.array([0.02, 0.2])  # ppm of H and N, within which 3D spectra may not part two amides
 STRONG = 0.5  # share of the typical height, from which a peak is no other's shoulder
 SHOULDER = 0.2  # of a strong peak's significance, which a weaker one must reach
 SEEN, AMPLE = 5.5, 12.0  # significance from which a peak is seen, and beyond which it says no more
@@ -108,6 +110,18 @@ def further_roots(
             found.append(np.average(amides[near], axis=0, weights=sd[near] ** -2))
             free &= ~near
     return np.reshape(found, (-1, 2))
+
+
+def hidden_roots(hsqc: PickedSpectrum | None, amides: Floats) -> Floats:
+    """The HSQC's peaks that lie on roots, but have none of their own: the 3D spectra merge them."""
+    if hsqc is None:
+        return np.zeros((0, 2))
+    peaks = hsqc.peaks
+    strong = (peaks.significance > SEEN) & ~(np.abs(peaks.height) < TRUSTED * typical_height(peaks))
+    ppm = peaks.ppm[strong & hsqc.covered(amides, MERGED), :2]
+    distance = np.minimum((((ppm[:, None] - amides) / MERGED) ** 2).sum(axis=2), 2)
+    rows, columns = linear_sum_assignment(distance)
+    return np.delete(ppm, rows[distance[rows, columns] < 2], axis=0)
 
 
 def _unfolded(picked: PickedSpectrum, hsqc: PickedSpectrum | None) -> tuple[Floats, Floats]:

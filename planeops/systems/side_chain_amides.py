@@ -52,7 +52,7 @@ def could_be_nh2(association: Association) -> NDArray[np.bool_]:
 
 def like_nh2(association: Association) -> NDArray[np.bool_]:
     """In the middle of their region, and without the CA that a spectrum should have shown."""
-    typical = np.array([_by_position(h, n) == NH2 for h, n in association.amides.tolist()], bool)
+    typical = np.array([by_position(h, n) == NH2 for h, n in association.amides.tolist()], bool)
     return typical & could_be_nh2(association) & (("CA", 0) in association.slots)
 
 
@@ -82,9 +82,7 @@ def lone_side_chains(hsqc: PickedSpectrum | None, amides: Floats) -> list[Root]:
     peaks = hsqc.peaks
     lone = ~hsqc.covered(amides, peaks.width[:2] / 2)
     lone &= ~(np.abs(peaks.height) < TRUSTED * typical_height(peaks))
-    return [
-        Root(h, n, kind) for h, n, _ in peaks.ppm[lone].tolist() if (kind := _by_position(h, n))
-    ]
+    return [Root(h, n, kind) for h, n, _ in peaks.ppm[lone].tolist() if (kind := by_position(h, n))]
 
 
 def nh2_protons(reference: PickedSpectrum, backbone: Floats) -> Floats:
@@ -102,7 +100,8 @@ def nh2_protons(reference: PickedSpectrum, backbone: Floats) -> Floats:
     return amides[kept & ~(below & (size > 2 * size[:, None])).any(axis=1)]
 
 
-def _by_position(h: float, n: float) -> str | None:
+def by_position(h: float, n: float) -> str | None:
+    """The kind of side chain whose amides lie there, if any."""
     if h > TRYPTOPHAN_H and TRYPTOPHAN_N[0] < n < TRYPTOPHAN_N[1]:
         return TRYPTOPHAN
     if n < ARGININE_N:

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 from scipy.special import expit
 
-from planeops.arrays import Floats, Indices
+from planeops.arrays import Floats, Indices, Values
 from planeops.mapping.methods.belief import belief
 from planeops.mapping.model.exchanges import best_chain
 from planeops.mapping.model.scores import BLANK, Scores
@@ -39,7 +39,7 @@ def _lawful(scores: Scores, chain: Indices, held: Floats) -> Indices:
     return chain
 
 
-def _won(scores: Scores, chain: Indices, overall: Floats) -> Floats:
+def _won(scores: Scores, chain: Indices, overall: Values) -> Floats:
     """(residue,): what the chain wins, by its weight, of a different likeliest chain's probability.
 
     Differences that adjoin or share a spin system are one dispute, and are decided together.

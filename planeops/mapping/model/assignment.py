@@ -7,7 +7,7 @@ from itertools import product
 
 import numpy as np
 
-from planeops.arrays import Floats, Indices
+from planeops.arrays import Floats, Indices, Values
 from planeops.mapping.model.evidence import CONFIDENT, LADDERS, Evidence
 from planeops.mapping.model.exchanges import best_chain
 from planeops.mapping.model.scores import BLANK, Scores
@@ -32,7 +32,7 @@ class Assignment:
 
     evidence: Evidence
     scores: Scores
-    occupancy: Floats  # (residue, state)
+    occupancy: Floats | Values  # (residue, state)
     opinions: Mapping[str, "Assignment"] = field(default_factory=dict)  # of a consensus, by method
     withheld: tuple[str, ...] = ()  # atoms whose shifts are not to be trusted
 
