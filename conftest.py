@@ -3,7 +3,11 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
 import pytest
+
+import planeops
+from planeops.protein.expected import draw_shifts
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -12,3 +16,20 @@ def cache(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Path]:
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("PLANEOPS_CACHE", str(folder := tmp_path_factory.mktemp("cache")))
         yield folder
+
+
+@pytest.fixture(scope="session")
+def beside_example(tmp_path_factory: pytest.TempPathFactory) -> Path:
+    """As after `planeops simulate FILE -o example`, for a short sequence."""
+    shifts = draw_shifts(planeops.Sequence("MSTAYKDLGEVPFAITSG"), np.random.default_rng(3), False)
+    folder = tmp_path_factory.mktemp("examples") / "example"
+    return planeops.simulate(shifts, folder, points={"H": 192, "N": 48, "C": 96}).parent
+
+
+@pytest.fixture(autouse=True)
+def example(request: pytest.FixtureRequest, monkeypatch: pytest.MonkeyPatch) -> None:
+    """A docstring's examples may use the folder "example"."""
+    if isinstance(request.node, pytest.DoctestItem) and '"example"' in str(
+        request.node.dtest.docstring
+    ):
+        monkeypatch.chdir(request.getfixturevalue("beside_example"))

@@ -38,6 +38,10 @@ def load(
 
     Planes, roots, steps and links need no sequence; other calls ask for one.
     `progress` is called with the step under way and the share of it done. To cancel, raise in it.
+
+    >>> data = load("example")
+    >>> len(data.roots), data.mended
+    (16, ())
     """
     inventory = find(path, sequence_needed=False)
     if deuterated:
@@ -137,7 +141,13 @@ class Data:
         return traces(self.spectra, step, candidate.root)
 
     def walk(self, start: Position, toward: str = "n") -> Walk:
-        """Step on until a proline, the terminus, a dead end or real doubt."""
+        """Step on until a proline, the terminus, a dead end or real doubt.
+
+        >>> data = load("example")
+        >>> walked = data.walk(max(data.roots, key=lambda root: root.N))
+        >>> len(walked.roots) > 1
+        True
+        """
         *_, last = self.walking(start, toward)
         return last
 

@@ -28,7 +28,12 @@ def assign(
     knowledge: Knowledge | None = None,
     progress: Progress = silent,
 ) -> "Result":
-    """Assign the backbone. `knowledge` adds to what `planeops.toml` says."""
+    """Assign the backbone. `knowledge` adds to what `planeops.toml` says.
+
+    >>> from planeops import load
+    >>> assign(load("example"))
+    16 of 16 amides assigned with probability 0.9 or more
+    """
     study_of(data).check_sequence()
     return Result(data, automatic.assign(study_of(data).knowing(knowledge), method, progress))
 

@@ -25,7 +25,13 @@ MAPPING = "Mapping onto the sequence"
 
 
 def assign(study: Study, method: str = DEFAULT_METHOD, progress: Progress = silent) -> Outcome:
-    """The default method guides the visits to the spectra; `method` has the last word."""
+    """The default method guides the visits to the spectra; `method` has the last word.
+
+    >>> from planeops.assignment.study import open_study
+    >>> from planeops.project.inventory import find
+    >>> assign(open_study(find("example"))).residues[12].remark
+    'proline has no amide'
+    """
     check_method(method)
     study.check_linkable()
     systems = study.systems(progress)

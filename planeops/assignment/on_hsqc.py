@@ -115,8 +115,8 @@ def _matches(hsqc: PickedSpectrum, amides: Floats, real: Floats) -> list[tuple[F
     return found
 
 
-def _share(found: float, total: float, prior: float) -> float:
-    return (max(found, 0) + PRIOR * prior) / (total + PRIOR)
+def _share(found: Floats | float, total: float, prior: float) -> float:
+    return (max(float(found), 0) + PRIOR * prior) / (total + PRIOR)
 
 
 def _density(scaled_gaps: Floats, scale: Floats, tails: int) -> Floats:

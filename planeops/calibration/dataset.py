@@ -72,7 +72,12 @@ class Dataset:
 
 
 def calibrate(inventory: Inventory, progress: Progress = silent) -> Dataset:
-    """Fit every spectrum, judge it by its peaks, and settle how they all relate."""
+    """Fit every spectrum, judge it by its peaks, and settle how they all relate.
+
+    >>> from planeops.project.inventory import find
+    >>> list(calibrate(find("example")).spectra)
+    ['hsqc', 'hnco', 'hncaco', 'hncacb', 'cbcaconh']
+    """
     settings = inventory.settings
     data = Dataset(inventory.folder, inventory.sequence, settings, {}, False)
     files, notes = _picked(inventory, progress)

@@ -1,6 +1,8 @@
 """Which spin system follows which, without the sequence's order.
 
-Each has at most one successor and one predecessor, so the links are a matching.
+Each has at most one successor and one predecessor, so the links are a matching, with odds
+
+    likelihood ratio of the shifts * (1 - CHAIN_ENDS) / residues / (odds of either end being loose)
 """
 
 from collections.abc import Mapping

@@ -34,7 +34,17 @@ def check_method(method: str) -> None:
 
 
 def map_systems(evidence: Evidence, method: str = DEFAULT_METHOD) -> Assignment:
-    """Map, refit the referencing and secondary structure to what is sure, and map again."""
+    """Map, refit the model to what is sure, and map again.
+
+    >>> import numpy as np
+    >>> from planeops.protein.expected import draw_shifts
+    >>> from planeops.protein.sequence import Sequence
+    >>> from planeops.simulation.systems import plant
+    >>> rng = np.random.default_rng(0)
+    >>> planted = plant(draw_shifts(Sequence("MSTAYKDLGEV"), rng, disordered=False), rng)
+    >>> bool((map_systems(planted.evidence).systems == planted.answer).all())
+    True
+    """
     if method == CONSENSUS:
         return consensus({name: map_systems(evidence, name) for name in METHODS}, DEFAULT_METHOD)
     first = map_once(referenced(evidence), method)

@@ -197,6 +197,14 @@ class PeakSystems(SpinSystems):
 
 
 def from_peaks(data: Dataset, progress: Progress = silent) -> PeakSystems:
+    """Roots and the peaks that they own are settled in turns.
+
+    >>> from planeops.calibration.dataset import calibrate
+    >>> from planeops.project.inventory import find
+    >>> system = from_peaks(calibrate(find("example"))).evidence.systems[0]
+    >>> sorted(system.readings[0].before)
+    ['C', 'CA', 'CB']
+    """
     if not any(
         t.atom in LADDERS for r in data.picked_spectra.values() for t in r.experiment.transfers
     ):

@@ -74,7 +74,7 @@ SIGNATURES = {
     "Walk": "steps ending fits",
     "Fit": "first last probability",
     "Anchor": "residue dipeptide root probability reason",
-    "Residue": "number aa root probability runners_up remark",
+    "Residue": "number aa root probability runners_up remark H_peak N_peak",
     "MinorForm": "root parent share",
     "SideChainShift": "residue atom ppm probability remark",
     "Leftover": "experiment H N third significance",
@@ -107,7 +107,7 @@ FLAGS = {
     "simulate": "-o --out --experiments --disordered --noise --seed --ucsf",
 }
 COLUMNS = {
-    "assignments": "residue aa H N CA CB C probability runners_up remark",
+    "assignments": "residue aa H N CA CB C probability runners_up remark H_peak N_peak",
     "minor_forms": "parent H N share",
     "unexplained": "experiment H N third significance",
     "validation": "residue aa status reason possible_types linkage degeneracy",
@@ -177,7 +177,10 @@ def test_arguments_keep_their_names_and_places(name):
 
 def test_attributes_stay(data, result):
     for value, names in [
-        (data, "sequence folder disordered simulated settled warnings hsqc hnco spectra roots"),
+        (
+            data,
+            "sequence folder disordered simulated settled mended warnings hsqc hnco spectra roots",
+        ),
         (data.hnco, "axes noise"),
         (data.hnco.axes[0], "ppm"),
         (data.sequence, "numbers"),

@@ -1,4 +1,7 @@
-"""Minor forms: weak copies of an amide, as beside a cis proline or in a modified fraction."""
+"""Minor forms: weak copies of an amide, as beside a cis proline or in a modified fraction.
+
+density = MINOR_FORMS * Student(log of how much weaker) * product of Student(each shift's gap)
+"""
 
 import numpy as np
 

@@ -5,6 +5,11 @@ the product of `own` for each state and of a link for each pair of neighbours, r
 spin systems being left over. A link compares the shifts that both amides saw. Those that only
 the second saw are judged against the first residue's type instead, so the link also depends on
 which shifts the first state lacks: its gaps.
+
+    own  = P(peaks | reading) p(own shifts | residue; see `fits`) * odds of being seen / left over
+    link = product over the atoms that both saw of (Student(gap) + WRONG_SHIFT * ANYWHERE)
+           * p(the shifts that fill the gaps | first residue)
+    left over = stray + minor form (see `minor`) + no amide at all
 """
 
 from dataclasses import dataclass, replace
