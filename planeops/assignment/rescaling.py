@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.spatial import KDTree
+from scipy.special import bdtrc
 
 from planeops.arrays import Floats
 from planeops.assignment.user_roots import UserRoots
@@ -22,7 +23,10 @@ REFITTED = {"H": 0.003, "N": 0.03, "CA": 0.03, "C": 0.02, "HA": 0.005}
 MATCHED = 2 * np.array([REFITTED["H"], REFITTED["N"]])
 VOTERS = 40  # landmarks that suggest offsets; any one that still is a root suggests the right one
 LEAST_SHARE = 0.5  # of the landmarks that must meet a root
-CLEAR_LEAD = 0.5  # the misfit of an offset, over that of the next best
+# In units of MATCHED: the farthest that a root counts as met, the last digit that is stored, and
+# the reach within which the roots' crowding is measured.
+FARTHEST, DIGIT, CROWD = 2.0, 0.03, 20.0
+BY_CHANCE, UNMOVED_BY_CHANCE = 0.002, 0.02  # that are accepted; spectra are mostly as they were
 
 
 @dataclass(frozen=True)
@@ -94,20 +98,23 @@ def rescaling(old: Sequence[Landmark], new: Sequence[Landmark]) -> Rescaling | N
 def _offset(seen: Floats, tree: KDTree) -> Floats | None:
     """In units of MATCHED. The misfit is the mean distance to a root, counted up to 1."""
     voters = seen[:: -(-len(seen) // VOTERS)]
-
-    def misfit(offsets: Floats) -> Floats:
-        distances = tree.query(voters + offsets[:, None], distance_upper_bound=1)[0]
-        return np.minimum(distances, 1).mean(axis=1)
-
-    unmoved = misfit(np.zeros((1, 2)))[0]
-    if unmoved < LEAST_SHARE:
-        return np.zeros(2)
+    there = np.sort(tree.query(voters, distance_upper_bound=FARTHEST)[0])
+    unmoved = np.zeros(2) if _chance(there, tree) < UNMOVED_BY_CHANCE else None
+    if unmoved is not None and np.median(there) < DIGIT:
+        return unmoved
     trials = (tree.data - voters[:, None]).reshape(-1, 2)
-    misfits = misfit(trials)
-    best = int(misfits.argmin())
-    rival = misfits[np.linalg.norm(trials - trials[best], axis=1) > 2].min(initial=1)
-    if len(seen) > 1 and misfits[best] < CLEAR_LEAD * rival:
-        return trials[best]
-    # Roots that were fitted by another release scatter more; a few could meet others by chance.
-    on_roots = tree.query(seen)[0] < (2 if len(seen) > 2 else 1)
-    return np.zeros(2) if on_roots.mean() > LEAST_SHARE else None
+    distances = tree.query(voters + trials[:, None], distance_upper_bound=FARTHEST)[0]
+    best = int(np.minimum(distances, 1).mean(axis=1).argmin())
+    # The landmark that suggested an offset meets its root by construction, so is no evidence.
+    moved = len(trials) * _chance(np.sort(distances[best])[1:], tree) < BY_CHANCE
+    return trials[best] if moved else unmoved
+
+
+def _chance(distances: Floats, tree: KDTree) -> float:
+    """That most of some points, put anywhere among the roots, lie as near to one. Nearest first."""
+    neighbours = (tree.count_neighbors(tree, CROWD) - tree.n + 1) / tree.n
+    near = np.minimum(neighbours * (np.maximum(distances, DIGIT) / CROWD) ** 2, 1)
+    counts = np.arange(1, len(distances) + 1)
+    tails = bdtrc(counts - 1, len(distances), near)
+    enough = (counts > LEAST_SHARE * len(distances) + 1) | (counts == len(distances))
+    return float(tails[enough].min(initial=1))
