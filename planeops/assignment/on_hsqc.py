@@ -97,13 +97,15 @@ def _matches(hsqc: PickedSpectrum, amides: Floats, real: Floats) -> list[tuple[F
     moved = _density(gaps / MOVED, MOVED, MOVED_TAILS)
     odds, share, absent, rootless = np.zeros((len(amides), len(peaks))), MOVING, ABSENT, ROOTLESS
     for _ in range(ROUNDS):
-        density = (1 - share) * still + share * moved
+        # While hardly any amide has moved, a root that lies on a peak is where it belongs.
+        away = share * moved * (1 - covered[root] * (share < NOTABLE))
+        density = (1 - share) * still + away
         single = 1 - real + real * (absent + MERGED * covered)
         lone = np.where(strong, rootless, WEAK_ROOTLESS) * crowding
         odds[root, peak] = real[root] * density / single[root] / lone[peak]
         matching = Matching.of(odds)
         paired = matching.paired_odds / (1 + matching.paired_odds)
-        share = _share(paired[root, peak] @ (share * moved / density), paired.sum(), MOVING)
+        share = _share(paired[root, peak] @ (away / density), paired.sum(), MOVING)
         absent = _share((1 - paired.sum(axis=1)) @ (real * absent / single), real.sum(), ABSENT)
         rootless = _share((1 - paired.sum(axis=0)) @ strong, strong.sum(), ROOTLESS)
     found = []
