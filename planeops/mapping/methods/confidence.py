@@ -23,7 +23,7 @@ def confidence(scores: Scores, systems: Indices) -> Floats:
     chosen = systems[:, None] == scores.states.system
     # With nowhere else to go, a spin system still chooses its reading, or to be left over.
     occupancy = belief(replace(scores, own=np.vstack([scores.own[:-1] * chosen, scores.own[-1]])))
-    held = occupancy.sum(axis=1)
+    held = occupancy.sum(axis=1, dtype=float)
     chain = _lawful(scores, np.where(held > 0, occupancy.argmax(axis=1), BLANK), held)
     overall = belief(scores)
     most = np.maximum((overall * chosen).sum(axis=1), _won(scores, chain, overall))
