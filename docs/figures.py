@@ -14,18 +14,22 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 import planeops
+from planeops.api.result import outcome_of
+from planeops.figures.look import stamped
+from planeops.figures.side_chain_layout import panels
+from planeops.figures.side_chains import side_chain_strips
 from planeops.viewer import app
 
 DOCS = Path(__file__).parent
 IMAGES = DOCS / "images"
 
 
-def example(folder: Path) -> Path:
+def example(folder: Path, page: str = "assign.md", name: str = "tau") -> Path:
     """As the manual makes it."""
-    block = re.findall(r"```sh\n(.*?)```", (DOCS / "assign.md").read_text(), re.DOTALL)[0]
+    block = re.findall(r"```sh\n(.*?)```", (DOCS / page).read_text(), re.DOTALL)[0]
     commands = block.replace("planeops ", f'"{Path(sys.executable).with_name("planeops")}" ')
     subprocess.run(commands, shell=True, cwd=folder, check=True, stdout=subprocess.DEVNULL)
-    return folder / "tau"
+    return folder / name
 
 
 def figures(data: planeops.Data) -> None:
@@ -56,6 +60,14 @@ def gallery(folder: Path) -> None:
         shutil.copy(folder / name, IMAGES)
 
 
+def side_chains(folder: Path) -> None:
+    data = planeops.load(example(folder, "side-chains.md", "short"))
+    residues, found = range(5, 12), outcome_of(planeops.assign(data)).side_chains
+    titles = [data.sequence.label(n) for n in residues]
+    figure = side_chain_strips(panels(found, residues, data.spectra), titles)
+    stamped(figure, simulated=True).savefig(IMAGES / "side-chains.png", dpi=90)
+
+
 def screenshot(folder: Path) -> None:
     """After a short walk has been placed, the rest assigned, and another root chosen."""
     app.application(offscreen=True)
@@ -81,4 +93,5 @@ if __name__ == "__main__":
         tau = example(Path(scratch))
         figures(planeops.load(tau))
         gallery(tau.parent)
+        side_chains(tau.parent)
         screenshot(tau)
