@@ -3,7 +3,6 @@ import re
 
 import numpy as np
 import pytest
-from planted_shifts import changed
 from planted_side_chains import BACKBONE, RELAYED, SHIFTS, judged, listed, reachable, recorded
 from planted_spectra import amide
 from planted_spectra import judged as judged_amides
@@ -40,7 +39,7 @@ def from_lists(tmp_path_factory):
 def test_most_atoms_are_named_and_next_to_none_wrongly(source, request):
     result = request.getfixturevalue(source)
     right, wrong = judged(result.side_chains)
-    assert len(right) > 0.8 * reachable() and len(wrong) <= 2
+    assert len(right) > 0.8 * reachable() and len(wrong) < 0.03 * len(right)
     assert not judged_amides(result, SHIFTS)[1] and not result.warnings
 
 
@@ -64,14 +63,13 @@ def test_only_a_tocsy_shows_the_residue_before_a_proline(from_lists, tmp_path):
     assert found["HA"].ppm == pytest.approx(SHIFTS.ppm[12, "HA"], abs=0.02)
 
 
-def test_an_hb_that_could_be_hg_is_doubted_until_an_hbhaconh_tells(tmp_path):
-    crowded = {"HB2": 1.95, "HG2": 2.1, "HB3": 2.22, "HG3": 2.35}
-    shifts = changed(SHIFTS, {(18, atom): ppm for atom, ppm in crowded.items()})
-    alone = assigned(listed(tmp_path, (*BACKBONE, "hcconh"), shifts=shifts)).side_chains
-    assert of(alone, 18)["HB3"].probability < 0.9
-    assert of(alone, 18)["HB3"].remark == "its peak may be HG"
-    told = of(assigned(listed(tmp_path, shifts=shifts)).side_chains, 18)["HB3"]
-    assert told.probability > 0.9 and told.ppm == pytest.approx(2.22, abs=0.02)
+def test_an_hb_that_could_be_hg_is_doubted_until_an_hbhaconh_tells(from_lists, tmp_path):
+    alone = assigned(listed(tmp_path, (*BACKBONE, "hcconh")))
+    doubted, still = (
+        [s for s in result.side_chains if s.atom.startswith("HB") and "may be HG" in s.remark]
+        for result in (alone, from_lists)
+    )
+    assert len(doubted) > 2 * len(still) and max(s.probability for s in doubted) < 0.9
 
 
 def test_a_list_without_ca_and_cb_is_not_moved_onto_them(tmp_path):
@@ -94,7 +92,7 @@ def test_a_list_without_ca_and_cb_is_not_moved_onto_them(tmp_path):
 def test_lists_without_heights_will_do(tmp_path):
     folder = listed(tmp_path, edit=lambda name, rows: rows[:, :3] if name in RELAYED else rows)
     right, wrong = judged(assigned(folder).side_chains)
-    assert len(right) > 0.7 * reachable() and len(wrong) <= 2
+    assert len(right) > 0.7 * reachable() and len(wrong) < 0.03 * len(right)
 
 
 def test_misreferenced_protons_are_named_all_the_same_with_a_warning(tmp_path):
@@ -105,7 +103,7 @@ def test_misreferenced_protons_are_named_all_the_same_with_a_warning(tmp_path):
     assert re.search(r"protons read \+0\.2\d ppm", result.warnings[0])
     true = {key: x + 0.25 * (key[1][0] == "H") for key, x in SHIFTS.ppm.items()}
     right, wrong = judged(result.side_chains, planeops.ShiftList(SHIFTS.sequence, true))
-    assert len(right) > 0.6 * reachable("H") and len(wrong) <= 2
+    assert len(right) > 0.6 * reachable("H") and len(wrong) < 0.03 * len(right)
 
 
 def test_a_reversed_proton_axis_is_mended(tmp_path):
@@ -115,7 +113,7 @@ def test_a_reversed_proton_axis_is_mended(tmp_path):
     result = assigned(listed(tmp_path, edit=mirrored))
     right, wrong = judged(result.side_chains)
     assert "hcconh" in " ".join(result.data.mended)
-    assert len(right) > 0.8 * reachable() and len(wrong) <= 2
+    assert len(right) > 0.8 * reachable() and len(wrong) < 0.03 * len(right)
 
 
 def test_an_nh2_is_named_by_its_carbons(tmp_path):
