@@ -48,6 +48,9 @@ ERROR_PEAKS, ERROR_QUANTILE, ERROR_FACTOR = 30, 0.25, 2.0  # and their error: se
 BEST_SECTION = 0.003  # the least error of a section, as a share of its peak's height
 WIGGLE_MARGIN = 1.2  # by which a new peak must pass what a stronger new one's wiggles could reach
 INTERCHANGEABLE = 0.9  # line widths within which either of two peaks could do for both
+WIDE = 1.5  # times DECAY_SD: a peak that may be two
+TRIM, TRIM_REACH = 0.3, 1.5  # what trims it is at most so high, and so many widths beyond its flank
+HALF_GAP, HALF_HEIGHT = 0.4, 0.8  # in widths, and of its height: where its two halves start
 FREE_HEIGHT, FREE_POSITION = 1e6, 2.0  # the priors' deviations, in noise and in line widths
 
 
@@ -72,6 +75,7 @@ def find_peaks(cube: Cube) -> Model:
         for _ in range(reshapings):
             _reshape(model)
             model.improve()
+        _part(model)
         _settle(model)
         # Later rounds would only find, and drop again, the same borderline maxima.
         if len(model.peaks) <= (1 + FEW) * before:
@@ -88,6 +92,28 @@ def _settle(model: Model) -> None:
         needless = _needless(model, significance)
         model.peaks = replace(model.peaks, noise=noise)
         model.exchange(needless, model.peaks[np.zeros(0, int)])
+        model.improve()
+
+
+def _part(model: Model) -> None:
+    """Two close peaks may have been taken for a wide one, with its flanks trimmed by peaks of the
+    other sign. No small step leads out of that, so the two are put in its place."""
+    peaks, groups = model.peaks, model.groups()
+    axis = (peaks.decay / DECAY_SD).argmax(axis=1)
+    along = np.eye(3)[axis]
+    gaps = np.abs(peaks.position[groups] - peaks.position[:, None]) / model.widths
+    shares = peaks.height[groups] / peaks.height[:, None]
+    trims = (shares < 0) & (shares > -TRIM) & (gaps < 0.5 + TRIM_REACH * along[:, None]).all(axis=2)
+    trims &= (peaks.decay / DECAY_SD).max(axis=1, keepdims=True) > WIDE
+    wide = trims.sum(axis=1) > 1  # one flank alone is trimmed where the phase is off
+    if wide.any():
+        leaving, heights = wide.copy(), HALF_HEIGHT * peaks.height[wide]
+        leaving[groups[wide][trims[wide]]] = True
+        offsets = HALF_GAP * model.widths * along[wide]
+        halves = [np.c_[heights, peaks.position[wide] + side * offsets] for side in (-1, 1)]
+        noise = np.tile(peaks.noise[wide], 2)
+        model.exchange(leaving, replace(_free(np.vstack(halves), model.widths), noise=noise))
+        model.improve()
         model.improve()
 
 

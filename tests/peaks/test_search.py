@@ -40,7 +40,8 @@ def test_the_wiggles_of_a_very_strong_peak_are_no_peaks():
     assert len(fitted(hnco(strengths={5: 35.0, 20: 30.0}))) == len(amides())
 
 
-def test_peaks_less_than_a_line_width_apart_are_parted():
+@pytest.mark.parametrize("seed", range(4))
+def test_peaks_less_than_a_line_width_apart_are_parted(seed):
     width = fitted(hnco()).width
     ppm = SHIFTS.ppm
     close = {
@@ -49,7 +50,7 @@ def test_peaks_less_than_a_line_width_apart_are_parted():
         (15, "C"): ppm[4, "C"],
     }
     shifts = changed(SHIFTS, close)
-    gaps, nearest = errors(fitted(hnco(shifts)), shifts)
+    gaps, nearest = errors(fitted(hnco(shifts, seed=seed)), shifts)
     assert len(set(nearest)) == len(amides())
     assert (np.abs(gaps) < 0.15 * width).all()
 

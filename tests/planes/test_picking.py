@@ -34,8 +34,13 @@ def test_heights_widths_and_errors_are_in_the_spectrums_own_units():
 
 def test_a_cubes_heights_and_widths_are_those_of_the_file_and_not_of_the_sharpened_copy(folder):
     hnco = planeops.open(folder / "hnco.ft3")
-    found, top = hnco.peaks(), hnco.spectrum.read().max()
-    assert top < found[0].height < 1.3 * top
+    found = hnco.peaks()
+    for peak in found[:5]:
+        axes = dict(zip(hnco.names, hnco.axes, strict=True))
+        point = {name: axis.ppm[round(axis.index(peak.ppm[name]))] for name, axis in axes.items()}
+        gaps = [(point[name] - peak.ppm[name]) / peak.widths[name] for name in axes]
+        expected = peak.height * 0.5 ** (4 * np.square(gaps).sum())
+        assert hnco.value(**point) * hnco.noise == pytest.approx(expected, rel=0.08)
     trace, step = hnco.trace(found[0].H, found[0].N), abs(hnco.axes[2].step_ppm)
     assert found[0].widths["C"] == pytest.approx((trace > trace.max() / 2).sum() * step, abs=step)
 

@@ -1,8 +1,12 @@
+import numpy as np
 import pytest
 from planted_shifts import changed
 from planted_spectra import SHIFTS, amide, amides, is_at, loaded
 
+import planeops
 from planeops import PlaneopsError
+from planeops.spectra.formats import read_spectrum, write_spectrum
+from planeops.spectra.spectrum import Spectrum
 
 PPM = SHIFTS.ppm
 
@@ -105,3 +109,15 @@ def test_links_give_each_root_its_predecessor(data):
 def test_an_impossible_step_says_why(data, start, options, message):
     with pytest.raises(PlaneopsError, match=message):
         data.step(start, **options)
+
+
+def test_water_tops_only_the_papers_plain_product(folder, tmp_path):
+    rng = np.random.default_rng(0)
+    for file in folder.glob("*.ft?"):
+        spectrum = read_spectrum(file)
+        values = spectrum.read()
+        values[..., -8:] += 2 * values.max() * rng.normal(size=values[..., -8:].shape)
+        write_spectrum(Spectrum(values, spectrum.axes), tmp_path / file.name)
+    data = planeops.load(tmp_path)
+    scaled, plain = (data.step(amide(8), plain=each).product.peaks()[0] for each in (False, True))
+    assert is_at(scaled, 7) and data.hnco.axes[0].ppm[-9] > plain.H
