@@ -71,7 +71,7 @@ def test_the_true_neighbour_wins_over_a_stronger_peak(tmp_path):
 def test_amides_six_thousandths_of_a_ppm_apart_are_told_apart(tmp_path):
     """Fig. 4: they make one peak of the HSQC."""
     h, n = amide(7)
-    shifts = changed(SHIFTS, {(17, "H"): h + 0.006, (17, "N"): n})
+    shifts = changed(SHIFTS, {(17, "H"): h + 0.006, (17, "N"): n, (16, "C"): PPM[6, "C"] + 1})
     data = loaded(tmp_path, shifts, strengths={7: 1.0, 17: 1.0})
     assert sum(is_at(peak, 7) for peak in data.hsqc.peaks()) == 1
     for residue in 7, 17:
