@@ -28,6 +28,7 @@ from planeops.walk.walking import fits
 
 BY_HAND = "placed by hand"
 CONTRADICTED = 0.98  # no guess is surer than this, once a decision speaks against it or its rival
+NARROWEST_WINDOW = 8.0  # ppm of N: a shift this far from its root was unfolded, not moved
 EVEN = 0.5  # the probability of a guess that only a withdrawn decision had made sure
 
 
@@ -110,12 +111,14 @@ class Decided:
         return self.positions()
 
     def positions(self, least: float = 0) -> ShiftList:
-        """Where the peaks lie, of the amides that have at least this probability."""
+        """Of the amides that have at least this probability, each where the HSQC has it."""
         kept = {n: g.amide for n, g in self.assigned.items() if g.amide and g.probability >= least}
+        guessed = {guess.amide: guess.shifts for guess in self.ledger.proposal.guesses}
         sequence, ppm = self.ledger.sequence, dict[Atom, float | None]()
         for n in sequence.numbers:
             if n in kept:
-                given = self.ledger.guesses[n].shifts if self._guessed(n) == kept[n] else {}
+                own = self._guessed(n) == kept[n]
+                given = self.ledger.guesses[n].shifts if own else guessed.get(kept[n], {})
                 ppm |= {(n, a): given.get(a, x) for a, x in zip("HN", kept[n], strict=True)}
             for atom in self._given or LADDERS:
                 ppm[n, atom] = self._ladder_shift(n, atom, kept.get(n), kept.get(n + 1))
@@ -124,6 +127,22 @@ class Decided:
         possible = (k for k in ppm if k[0] in sequence.numbers)
         possible = (k for k in possible if (sequence.aa(k[0]), k[1]) != ("G", "CB"))
         return ShiftList(sequence, {k: x for k in possible if (x := ppm[k]) is not None})
+
+    def on_roots(self, positions: ShiftList) -> ShiftList:
+        """With each amide where the 3D spectra have it, but for an aliased one's N."""
+        ppm = dict(positions.ppm)
+        for n, held in self.assigned.items():
+            if held.amide and (n, "H") in ppm:
+                ppm[n, "H"] = held.amide[0]
+                ppm[n, "N"] = ppm[n, "N"] if _aliased(held.amide, ppm[n, "N"]) else held.amide[1]
+        return replace(positions, ppm=ppm)
+
+    def in_hsqc(self, amide: Amide) -> Amide:
+        """Where a root's peak is to be seen in the HSQC."""
+        if not (held := self.holders.get(amide)):
+            return amide
+        h, n = (self.shown.ppm[held.residue, atom] for atom in "HN")
+        return h, amide[1] if _aliased(amide, n) else n
 
     def by_hand(self) -> Iterator[tuple[str, str]]:
         """What rests on the user's word, as rows of a subject and a text."""
@@ -268,6 +287,10 @@ def _at_most(guess: Guess, probability: float, why: str) -> Guess:
         return guess
     remark = why if probability < CONFIDENT else guess.remark
     return replace(guess, probability=round(probability, 4), remark=remark)
+
+
+def _aliased(amide: Amide, n: float) -> bool:
+    return abs(n - amide[1]) > NARROWEST_WINDOW
 
 
 def _offset(line: Adjust) -> int:

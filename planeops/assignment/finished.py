@@ -34,6 +34,9 @@ def assign_rest(
 def proposal(outcome: Outcome) -> Propose:
     """To the digits that are stored, so that it reads back the same."""
     shifts = outcome.mapped.shifts().by_residue()
+    for n, residue in outcome.residues.items():
+        if residue.root and residue.root in outcome.hsqc_places:
+            shifts[n] |= dict(zip("HN", outcome.hsqc_places[residue.root], strict=True))
     guesses = (
         Guess(
             n,
@@ -131,6 +134,9 @@ class Finished(Outcome):
         return found.corrected(self.decided.set_by_hand())
 
     def positions(self, least: float = 0) -> ShiftList:
+        return self.decided.on_roots(self.in_hsqc(least))
+
+    def in_hsqc(self, least: float = 0) -> ShiftList:
         """Side chains are named anew from the amides, and change nothing that the window shows."""
         shown = self.decided.positions(least)
         whole = self.side_chains.added_to(shown, least)

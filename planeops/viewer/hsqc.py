@@ -66,6 +66,7 @@ class HsqcView(Canvas):
         for item in *self.nitrogens, self.marks, self.rings:
             self.view.addItem(item, ignoreBounds=True)
         self._roots: list[Amide] = []
+        self._root_at: dict[Amide, Amide] = {}  # by its mark, which is where the HSQC has it
         self._marked: object = None
         self._selected = ""
         self._followed: tuple[Amide | None, int] = None, 0
@@ -161,7 +162,7 @@ class HsqcView(Canvas):
         self._roots = [amide for amide in known if amide not in decided.labels]
         named = {(a.root.H, a.root.N): a.label for a in self.anchors if a.root}
         marks = [Mark(amide, "diamond", look.ANCHOR, 6, name) for amide, name in named.items()]
-        names = defaultdict(list)
+        names, self._root_at = defaultdict(list), {}
         for n, held in decided.assigned.items():
             names[held.amide].append(label(n) + "?" * (held.probability < look.CONFIDENT))
         for amide in self._roots:
@@ -169,7 +170,10 @@ class HsqcView(Canvas):
                 marks.append(Mark(amide, "dot", look.POSITIVE, 1.2))
             else:
                 name = "/".join(names[amide]) * (amide not in named)
-                marks.append(Mark(amide, "dot", look.STATES[state], 2, name))
+                marks.append(
+                    Mark(place := decided.in_hsqc(amide), "dot", look.STATES[state], 2, name)
+                )
+                self._root_at[place] = amide
         for amide, each in decided.labels.items():
             name = "" if each.residue is None else f"{label(each.residue)} {each.kind.split()[0]}"
             marks.append(Mark(amide, *KINDS[each.kind], 3.5, name))
@@ -207,7 +211,8 @@ class HsqcView(Canvas):
             shifted = event.modifiers() & Qt.KeyboardModifier.ShiftModifier
             left = self.linked if shifted else self.clicked
             signal = left if event.button() == Qt.MouseButton.LeftButton else self.asked
-            signal.emit(near[pixels.argmin()] if len(near) and pixels.min() < REACH else at)
+            hit = near[pixels.argmin()] if len(near) and pixels.min() < REACH else at
+            signal.emit(self._root_at.get(hit, hit))
 
 
 def _floor(plane: Plane | None) -> float:

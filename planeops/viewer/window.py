@@ -172,8 +172,8 @@ class Window(Frame):
         decided, study = self.session.decided, study_of(self.session.data)
         if self.background.pending:
             self._check.start()
-        elif positions := decided.shown.ppm and decided.shown:
-            work = partial(validate_positions, positions, study)
+        elif decided.shown.ppm:
+            work = partial(validate_positions, decided.on_roots(decided.shown), study)
             self.background.submit(work, partial(self._validated, decided))
 
     def _validated(self, decided: Decided, validation: Validation) -> None:

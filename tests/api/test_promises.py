@@ -74,7 +74,7 @@ SIGNATURES = {
     "Walk": "steps ending fits",
     "Fit": "first last probability",
     "Anchor": "residue dipeptide root probability reason",
-    "Residue": "number aa root probability runners_up remark H_peak N_peak",
+    "Residue": "number aa root probability runners_up remark",
     "MinorForm": "root parent share",
     "SideChainShift": "residue atom ppm probability remark",
     "Leftover": "experiment H N third significance",

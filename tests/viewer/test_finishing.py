@@ -111,6 +111,15 @@ def test_a_gap_is_filled_from_under_another_residues_amide_without_taking_it(win
     assert assigned[16].amide == pytest.approx(amide[16], abs=0.03)
 
 
+def test_an_amide_that_has_moved_in_the_hsqc_is_marked_and_listed_there(window, amide):
+    moved = amide[5][0] + 0.09, amide[5][1] - 0.3
+    guess = Guess(5, amide[5], 1.0, dict(zip("HN", moved, strict=True)))
+    window.run(lambda: commands.propose(window, Propose((guess,))))
+    assert [mark.amide for mark in window.hsqc.marks.marks if mark.label == "Y5"] == [moved]
+    click(window, moved)
+    assert window.session.here == amide[5] and shown(window)["Y5"][0] == f"{moved[0]:.3f}"
+
+
 def test_a_rejected_link_leaves_both_its_residues_in_doubt(assigned, amide):
     click(assigned, amide[17])
     QTest.keyClick(assigned, "x")

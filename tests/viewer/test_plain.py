@@ -65,9 +65,9 @@ def test_the_bar_combines_the_planes_that_are_shown(plain, amide, planted):
     assert right.expression.text().count("hncacb.ft3@C=") == 2
     assert covers(right.canvas.combined, amide[16]) and not covers(right.canvas.combined, amide[9])
     right.spectrum.setCurrentText("hsqc.ft2")
+    right.combined.connect((made := []).append)
     QTest.mouseClick(right.buttons["NOT"], LEFT)
-    points = right.canvas.combined.layer.lines[0]
-    assert not (abs(points - amide[16]) < (0.01, 0.2)).all(axis=1).any()
+    assert made[0].value(H=amide[16][0], N=amide[16][1]) == 0
     right.expression.setText("hsqc & hnca@C=50")
     QTest.keyClick(right.expression, Key.Key_Return)
     assert right.expression.selectedText() == "hnca" and "No spectrum" in plain.message.text()
