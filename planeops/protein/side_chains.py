@@ -160,7 +160,8 @@ class Mixture:
         """Less the least components, which together have at most this share."""
         order = np.argsort(self.share)
         kept = order[np.cumsum(self.share[order]) > left_out]
-        return Mixture(self.atoms, self.share[kept], self.centre[kept], self.scale[kept])
+        share = self.share[kept] / self.share[kept].sum()
+        return Mixture(self.atoms, share, self.centre[kept], self.scale[kept])
 
     def draw(self, rng: np.random.Generator) -> dict[str, float]:
         """Plausible shifts, without the tails' outliers."""

@@ -50,3 +50,8 @@ def test_a_methyl_gives_three_protons_and_only_pairs_are_ambiguous():
     shifts = with_groups(ShiftList(Sequence("L"), {(1, "CB"): 42.0}), given)
     assert shifts.ambiguous == {(1, "HD11"), (1, "HD12"), (1, "HD13")}
     assert of_groups(shifts, 1) == {"CB": 42.0, "HG": 1.6, "HD1": 0.8}
+
+
+def test_leaving_out_rare_components_hardly_moves_a_mean():
+    whole = statistics("K")
+    assert whole.likeliest(0.05).mean("CE") == pytest.approx(whole.mean("CE"), abs=0.05)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from planeops.assignment.side_chains.relay import Relay
 from planeops.assignment.side_chains.shifts import TOLERANCE, SideChainShift
 from planeops.assignment.side_chains.stage import SideChains
+from planeops.assignment.side_chains.strip import View
 from planeops.peaks.table import CLEAR
 
 OWN_PEAK = 0.5  # probability from which a peak counts as its amide's
@@ -29,13 +30,17 @@ def labelled_peaks(side_chains: SideChains, residues: Iterable[int]) -> Iterator
         for strip in (namings.strip for namings in side_chains.named.get(residue, ())):
             shifts = [shift for shift in own if shift.atom in strip.prior.atoms]
             for view in strip.views:
-                relay = view.relay
-                unfolded = dict(zip(view.pairs.tolist(), view.ppm.tolist(), strict=True))
                 shown = [s for s in shifts if view.shown[strip.prior.atoms.index(s.atom)]]
-                for pair in relay.strip(view.amide).tolist():
-                    peak = int(relay.peak[pair])
-                    ppm = unfolded.get(pair, relay.peaks.ppm[peak, 2])
-                    near = tuple(s for s in shown if abs(s.ppm - ppm) < TOLERANCE[strip.element])
-                    clear = relay.peaks.significance[peak] > CLEAR
-                    if relay.share[pair] > OWN_PEAK and (near or clear):
-                        yield LabelledPeak(residue, relay, peak, near)
+                yield from _labelled(residue, view, shown)
+
+
+def _labelled(residue: int, view: View, shifts: list[SideChainShift]) -> Iterator[LabelledPeak]:
+    """Each shift goes to the nearest of the amide's own peaks."""
+    relay, unfolded = view.relay, dict(zip(view.pairs.tolist(), view.ppm.tolist(), strict=True))
+    own = (pair for pair in relay.strip(view.amide).tolist() if relay.share[pair] > OWN_PEAK)
+    ppm = {int(relay.peak[k]): unfolded.get(k, relay.peaks.ppm[relay.peak[k], 2]) for k in own}
+    for peak, here in ppm.items():
+        gaps = ((s, abs(s.ppm - here), min(abs(s.ppm - x) for x in ppm.values())) for s in shifts)
+        near = tuple(s for s, gap, least in gaps if gap == least < TOLERANCE[relay.element])
+        if near or relay.peaks.significance[peak] > CLEAR:
+            yield LabelledPeak(residue, relay, peak, near)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from planeops.assignment.side_chains import learning
 from planeops.assignment.side_chains.backbone import Backbone
@@ -11,7 +12,14 @@ from planeops.assignment.side_chains.strip import Strip
 from planeops.protein.side_chains import Mixture, atoms_of, groups, statistics
 
 SURE_CARBON = 0.8  # probability from which a named carbon informs its residue's protons
-RARE_COMPONENTS = 0.002  # share of a prior that is left out, for speed
+
+
+class Effort(NamedTuple):
+    namings: int  # that are weighed for a strip, at most
+    left_out: float  # share of the prior, in its rarest components
+
+
+ROUGH, FULL = Effort(20, 0.05), Effort(300, 0.005)  # chosen on the benchmark
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +29,7 @@ class Namer:
     errors: Mapping[str, float]  # by element: the ppm by which the spectra read too high
     deuterated: bool
 
-    def named(self, residue: int, most: int, given: Mapping[str, float]) -> Iterator[Namings]:
+    def named(self, residue: int, effort: Effort, given: Mapping[str, float]) -> Iterator[Namings]:
         """For each element that a strip shows. `given` are shifts that the user has set."""
         aa = self.backbone.sequence.aa(residue)
         known = {a: x for a, x in self.backbone.shifts[residue].items() if a not in given}
@@ -29,8 +37,8 @@ class Namer:
             relays = [relay for relay in self.relays if relay.element == element]
             if sources := self.backbone.sources(residue, relays):
                 prior = self._prior(aa, given).given(known)
-                prior = prior.only(atoms_of(groups(aa, element))).likeliest(RARE_COMPONENTS)
-                yield (namings := name(Strip.of(aa, prior, sources), most))
+                prior = prior.only(atoms_of(groups(aa, element))).likeliest(effort.left_out)
+                yield (namings := name(Strip.of(aa, prior, sources), effort.namings))
                 known = namings.sure(SURE_CARBON) | known
 
     def updated(self, named: list[Namings]) -> "Namer":

@@ -6,9 +6,9 @@ x the atoms' shifts, m(p) their height-weighted mean under peak p, and u a strip
     weight = integral over x of  prior(x)
              prod over used peaks p of  gain(p) Normal(ppm(p) - m(p); sd(p))
                                         exp(-sum over its atoms of (x - m(p))^2 / 2 blend(p)^2)
-           * prod over spectra of integral over u of  Normal(u)
+           * integral over u of  Normal(u)
              prod over used peaks of  Student(log height - log sum of its atoms' heights - u) sign
-             prod over atoms of  P(has a peak, or has none | u)
+             prod over atoms of  P(the spectra in which it has a peak | u)
 
 The first integral has a closed form, as the errors are given the prior's tails. A beam search,
 which treats atoms as independent, proposes the namings that are weighed.

@@ -31,6 +31,7 @@ from planeops.systems.spin_systems import SpinSystems
 # Chosen on the benchmark.
 RATES = 0.3, 0.6, 0.9  # that are tried, for an atom next to CA on a strong amide
 FADINGS = 0.4, 0.6, 0.8, 1.0  # and the factors, for each further bond
+VISIBLE = 2.0, 1.5  # log odds that an amide shows its peaks: if typical, and by its log strength
 PAIR_PEAKS = 1.5  # that a prochiral pair gives on average, as its two often coincide
 METHYL_BONDS = 1.5  # a methyl shows as well as an atom this many bonds nearer to CA
 BLUR = {"C": 0.4, "H": 0.05}  # ppm: referencing is not settled yet
@@ -68,7 +69,7 @@ def _by_residue(
     ours = relay.amide < len(known)
     amide, ppm = relay.amide[ours], relay.peaks.ppm[relay.peak[ours], 2]
     gain, blur = ANY_HEIGHT * relay.gain[ours], BLUR[relay.element]
-    visible = expit(2 + 1.5 * relay.amides.strength[: len(known)])
+    visible = expit(VISIBLE[0] + VISIBLE[1] * relay.amides.strength[: len(known)])
     expected = np.zeros(len(ppm))
     for atom in {"CA", "CB", "HA"} & relay.picked.experiment.atoms:
         gaps = ppm - np.array([each[atom].ppm if atom in each else np.nan for each in known])[amide]

@@ -19,7 +19,7 @@ from dataclasses import dataclass, field, replace
 from operator import attrgetter
 
 from planeops.assignment.side_chains.backbone import Backbone
-from planeops.assignment.side_chains.namer import Namer
+from planeops.assignment.side_chains.namer import FULL, ROUGH, Namer
 from planeops.assignment.side_chains.naming import Namings
 from planeops.assignment.side_chains.nh2 import name_nh2
 from planeops.assignment.side_chains.relay import Amides, Relay
@@ -31,7 +31,7 @@ from planeops.protein.side_chains import atoms_of, groups, with_groups
 from planeops.systems.spin_systems import SpinSystems
 from planeops.workers import Progress, silent
 
-NAMINGS = 20, 20, 20, 400  # that are weighed for a strip, in each round; chosen on the benchmark
+ROUNDS = 3  # that only learn; two lose 1.5 points on spectra drawn from real lists
 MISREFERENCED = {"C": 1.0, "H": 0.15}  # ppm; deposited proteins' medians lie well within these
 
 
@@ -78,7 +78,7 @@ class SideChains:
             aliphatic = atoms_of(groups(aa))
             own = {a: ppm for (n, a), ppm in by_hand.items() if n == residue and a in aliphatic}
             if given := {atom: ppm for atom, ppm in own.items() if ppm is not None}:
-                named[residue] = tuple(self.namer.named(residue, NAMINGS[-1], given))
+                named[residue] = tuple(self.namer.named(residue, FULL, given))
             found = _shifts(residue, named[residue], self.namer.backbone)
             shifts = [s for s in shifts if s.residue != residue or s.atom not in aliphatic]
             shifts += overruled(residue, groups(aa), list(found), own)
@@ -96,11 +96,11 @@ def assign_side_chains(
     amides = Amides.of(mapped.evidence.systems, systems.side_chains, mapped)
     relays = tuple(Relay.of(picked, amides, faint=True) for picked in spectra)
     namer = Namer(backbone, relays, dict.fromkeys("CH", 0.0), data.settings.deuterated)
-    named: dict[int, tuple[Namings, ...]] = {}
-    for k, most in enumerate(NAMINGS):
-        progress("Naming side chains", k / len(NAMINGS))
-        namer = namer.updated([namings for both in named.values() for namings in both])
-        named = {n: tuple(namer.named(n, most, {})) for n in data.sequence.numbers}
+    numbers = data.sequence.numbers
+    for k in range(ROUNDS):
+        progress("Naming side chains", k / (ROUNDS + 2))
+        namer = namer.updated([x for n in numbers for x in namer.named(n, ROUGH, {})])
+    named = {n: tuple(namer.named(n, FULL, {})) for n in numbers}
     shifts = [shift for n, both in named.items() for shift in _shifts(n, both, backbone)]
     sure = SideChains(tuple(shifts)).added_to(mapped.shifts(CONFIDENT), CONFIDENT)
     shifts += name_nh2(data, sure, backbone.probability)
