@@ -13,7 +13,7 @@ from planeops.assignment.strays import strays
 from planeops.assignment.study import Study
 from planeops.assignment.unfolding import unfolded
 from planeops.mapping.knowledge.knowledge import informed
-from planeops.mapping.mapper import DEFAULT_METHOD, check_method, map_once
+from planeops.mapping.mapper import DEFAULT_METHOD, check_method, map_finally, map_once
 from planeops.mapping.model.adaptation import adapted, referenced
 from planeops.mapping.model.assignment import Assignment
 from planeops.mapping.model.evidence import CONFIDENT, Evidence
@@ -40,7 +40,7 @@ def assign(study: Study, method: str = DEFAULT_METHOD, progress: Progress = sile
         progress(MAPPING, visit / (VISITS + 1))
         evidence, systems = _revisited(map_once(evidence), systems, study)
     progress(MAPPING, VISITS / (VISITS + 1))
-    mapped = map_once(evidence, method)
+    mapped = map_finally(evidence, method)
     mapped, aliased = unfolded(mapped, systems)
     mapped, warnings = diagnosed(mapped, study, progress)
     if mapped.probability.max() >= CONFIDENT:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from planeops.arrays import Floats, Values
 from planeops.errors import PlaneopsError
 from planeops.mapping.methods.belief import belief
+from planeops.mapping.methods.challenge import challenged
 from planeops.mapping.methods.consensus import consensus
 from planeops.mapping.methods.constraints import constraints
 from planeops.mapping.methods.mean_field import mean_field
@@ -48,12 +49,18 @@ def map_systems(evidence: Evidence, method: str = DEFAULT_METHOD) -> Assignment:
     if method == CONSENSUS:
         return consensus({name: map_systems(evidence, name) for name in METHODS}, DEFAULT_METHOD)
     first = map_once(referenced(evidence), method)
-    return map_once(adapted(first, evidence.expected), method)
+    return map_finally(adapted(first, evidence.expected), method)
+
+
+def map_finally(evidence: Evidence, method: str = DEFAULT_METHOD) -> Assignment:
+    """As `map_once`, with a check of the default method's confidence that takes more searches."""
+    if method == CONSENSUS:
+        return consensus({name: map_finally(evidence, name) for name in METHODS}, DEFAULT_METHOD)
+    mapped = map_once(evidence, method)
+    return challenged(mapped) if method == DEFAULT_METHOD else mapped
 
 
 def map_once(evidence: Evidence, method: str = DEFAULT_METHOD) -> Assignment:
     check_method(method)
-    if method == CONSENSUS:
-        return consensus({name: map_once(evidence, name) for name in METHODS}, DEFAULT_METHOD)
     scores = score(evidence)
     return Assignment(evidence, scores, METHODS[method](scores))

@@ -83,7 +83,7 @@ def further_roots(
 ) -> Floats:
     """Where peaks that no root claims, with the given probabilities, agree on an amide.
 
-    They must be of two spectra, unless only one could show them.
+    They must be of two spectra, unless there is only one, with several peaks for each amide.
     """
     rows = []
     for k, (name, picked) in enumerate(picked_spectra.items()):
@@ -100,7 +100,8 @@ def further_roots(
     table = table[np.argsort(table[:, 2] - table[:, 4], kind="stable")]
     amides, sd, significance, spectrum = table[:, :2], table[:, 2:4], table[:, 4], table[:, 5]
     free, found = np.ones(len(table), bool), []
-    alone = sum(bool(picked.experiment.transfers) for picked in picked_spectra.values()) == 1
+    counts = [len(picked.experiment.transfers) for picked in picked_spectra.values()]
+    alone = sum(counts) == max(counts) > 1
     for k in range(len(table)):
         near = free & (
             (((amides - amides[k]) / np.hypot(sd, sd[k])) ** 2).sum(axis=1) < AGREEING**2

@@ -1,12 +1,14 @@
 """Fit the evidence to the protein at hand: its referencing, its folding and its strays.
 
-Only what holds for the whole protein is learnt. What was learnt of a single stretch would confirm
-whatever had been put there.
+A run of residues learns its structure only from the whole protein, and from across its gaps. What
+it learnt from itself would confirm whatever had been put there.
 """
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from planeops.arrays import Floats, Indices
 from planeops.mapping.model.assignment import Assignment
@@ -32,9 +34,11 @@ SURE = 0.8  # probability from which a residue teaches
 ROUNDS = 6  # of each refit
 # What each prior counts for.
 OFFSET_PRIOR = 10.0  # times the precision of the errors tried
-STATE_PRIOR = 30.0  # residues
+STATE_PRIOR = 15.0  # residues
 SEEN_PRIOR = 5.0, 0.5  # residues seen, and unseen
 STRAY_PRIOR = 1.0  # strays
+ACROSS = 1
+KEPT_PRIOR = 0.15  # share of each residue's first prior that stays, whatever lies beside it
 SEEN_ODDS_RANGE = 1.0, 40.0
 WHOLE = 0.75  # share of the usual number of shifts, from which a spin system is a real amide's
 STRAY_BAND = 0.4  # log height within which amides are of about one strength
@@ -71,18 +75,20 @@ def adapted(assignment: Assignment, first: Expected) -> Evidence:
         expected=expected,
         seen_odds=float(np.clip(odds, *SEEN_ODDS_RANGE)),
         strays=_strays(assignment),
+        holders=shifts[:, :2],
     )
     linked = sure[:-1] & sure[1:]
     return by_links(evidence, chain[:-1][linked], chain[1:][linked])
 
 
 def _refitted(expected: Expected, shifts: Floats) -> Expected:
-    """With the shares of the states, and the offsets, that these (residue, atom) shifts show."""
+    """With the states and offsets that these (residue, atom) shifts show."""
     residue, state = expected.residue, expected.state
     density = expected.share * expected.component_density(shifts)[np.arange(len(residue)), residue]
     fit = np.full_like(expected.states, 1e-300)
     np.add.at(fit, (residue, state), density)
-    states = _states(expected.states, fit, np.flatnonzero(np.isfinite(shifts).any(axis=1)))
+    known = np.isfinite(shifts[:, 0])
+    states = _states(expected.states, fit, np.flatnonzero(known))
 
     belief = density * states[residue, state]
     belief /= np.bincount(residue, belief)[residue] + 1e-300
@@ -93,18 +99,36 @@ def _refitted(expected: Expected, shifts: Floats) -> Expected:
         these = np.isin(ATOMS, atoms)
         precision = weights[:, these].sum() + OFFSET_PRIOR / trials.var()
         offsets[these] = np.nansum((weights * gaps)[:, these]) / precision
-    return replace(expected.shifted(offsets), states=states)
+    beside = _across_gaps(states, fit, known) if ACROSS else states
+    beside += KEPT_PRIOR * (expected.states - beside)
+    return replace(expected.shifted(offsets), states=beside)
 
 
 def _states(prior: Floats, fit: Floats, known: Indices) -> Floats:
     """(residue, state): the priors, each state's scaled to suit the residues that have shifts."""
     states = prior
     for _ in range(ROUNDS):
-        belief = (states * fit)[known] / (states * fit)[known].sum(axis=1, keepdims=True)
+        belief = _shares((states * fit)[known])
         wanted = belief.sum(axis=0) + STATE_PRIOR * prior.mean(axis=0)
         states = states * wanted / (states[known].sum(axis=0) + STATE_PRIOR * states.mean(axis=0))
         states /= states.sum(axis=1, keepdims=True)
     return states
+
+
+def _across_gaps(prior: Floats, fit: Floats, known: NDArray[np.bool_]) -> Floats:
+    """(residue, state): given the known residues to either side, but not those of its own run."""
+    follows, sides = Expected.following(prior), []
+    for rows in np.arange(len(fit)), np.arange(len(fit))[::-1]:
+        side, belief = prior.copy(), prior[rows[0]]
+        for last, here in pairwise(rows):
+            belief = _shares(belief * fit[last]) @ follows[here]
+            side[here] = side[last] @ follows[here] if known[last] else belief
+        sides.append(side)
+    return _shares(sides[0] * sides[1] / (prior + 1e-12))
+
+
+def _shares(odds: Floats) -> Floats:
+    return odds / (odds.sum(axis=-1, keepdims=True) + 1e-300)
 
 
 def _strays(assignment: Assignment) -> Floats:

@@ -54,7 +54,7 @@ class Assignment:
     @cached_property
     def probability(self) -> Floats:
         """For each residue: that its amide is where its spin system is. Zero for a blank."""
-        held = np.minimum((self.held * self._alike).sum(axis=1), 1)
+        held = np.minimum((self.held * self.alike).sum(axis=1), 1)
         return np.minimum(held, held**TRUST / (held**TRUST + (1 - held) ** TRUST))
 
     def doubted(self, factors: Floats) -> "Assignment":
@@ -65,7 +65,7 @@ class Assignment:
 
     def runners_up(self, residue: int, most: int = 3) -> list[tuple[int, float]]:
         """Other spin systems for a residue, with their probabilities."""
-        rest = self.held[residue] * ~self._alike[residue]
+        rest = self.held[residue] * ~self.alike[residue]
         return [
             (int(k), float(rest[k])) for k in np.argsort(-rest)[:most] if rest[k] > WORTH_NAMING
         ]
@@ -95,7 +95,7 @@ class Assignment:
         return ShiftList(sequence, ppm)
 
     @cached_property
-    def _alike(self) -> np.ndarray:
+    def alike(self) -> np.ndarray:
         """(residue, system): whether the system lies where the residue's own does."""
         amides = np.array([(system.H, system.N) for system in self.evidence.systems])
         close = (np.abs(amides[self.systems, None] - amides) < SAME_POSITION).all(axis=2)
@@ -105,7 +105,7 @@ class Assignment:
     def _readings(self) -> list[tuple[Indices, Floats]]:
         """For each residue, the likely states of its amide, and their shares of the belief."""
         found = []
-        for occupancy, alike in zip(self.occupancy, self._alike, strict=True):
+        for occupancy, alike in zip(self.occupancy, self.alike, strict=True):
             belief = occupancy.astype(float) * alike[self.scores.states.system]
             rows = np.flatnonzero(belief > UNHEARD * belief.max())
             found.append((rows, belief[rows] / (belief[rows].sum() + 1e-300)))

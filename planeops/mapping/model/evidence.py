@@ -74,6 +74,7 @@ class Evidence:
     spread: Floats = field(default_factory=lambda: np.ones(len(ATOMS)))
     # At STRENGTHS: how many times more strays the mapping has shown than the systems' priors say.
     strays: Floats = field(default_factory=lambda: np.ones(len(STRENGTHS)))
+    holders: Floats | None = None  # (residue, 2): H and N of the amides that are sure; or NaN
 
     def stray_odds(self) -> Floats:
         """(system,): how many strays of its strength there are for each residue."""

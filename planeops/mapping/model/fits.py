@@ -7,7 +7,7 @@ With s and t the structural states of the two, at residue r:
     p(own | r, before) = sum over s, t of P(s | r - 1, before) P(t | s, r) p(own | r, t)
 
 An amide that belongs nowhere in the sequence is a stray. Most strays are of something unfolded: a
-tag, which may be any residues, or a shed or unfolded piece of this very sequence.
+tag, which may be any residues, or a shed or unfolded copy of residues that have another amide.
 
 Rows run over the residues, and then one more: a residue of any type.
 """
@@ -67,14 +67,18 @@ def fit(expected: Expected, shifts: Floats) -> Values:
 
 
 def fit_after(
-    expected: Expected, own: Floats, before: Floats, cb_missed: Floats
+    expected: Expected, own: Floats, before: Floats, cb_missed: Floats, holders: Floats | None = None
 ) -> tuple[Values, Floats]:
-    """(row, reading): p(own | r, before). And (reading,): how much likelier both are of a stray."""
+    """(row, reading): p(own | r, before). And (reading,): how much likelier both are of a stray.
+
+    `holders` is the H and N of each residue's amide, where that is known.
+    """
     size, prior = len(expected.states), expected.states.astype(np.float32)
     prior = np.vstack([prior, prior.mean(axis=0)])
     follows = (1 - UNHEEDED) * expected.following(prior) + UNHEEDED * prior[:, None]
     follows = follows.transpose(0, 2, 1).astype(np.float32)
     earlier = np.r_[0, np.arange(size - 1), size]
+    holders = np.full((size, 2), np.nan) if holders is None else holders
     density, stray = np.empty((size + 1, len(own)), np.float32), np.empty(len(own))
     for rows in np.array_split(np.arange(len(own)), 1 + len(own) * size // BATCH):
         here, there = (_by_state(expected, shifts[rows]) for shifts in (own, before))
@@ -82,7 +86,9 @@ def fit_after(
         seen = belief.sum(axis=1)
         density[:, rows] = (follows @ belief * here).sum(axis=1) / seen
         here, there = here[:, UNFOLDED].astype(float), there[earlier, UNFOLDED]
-        unfolded = TAGS * here[-1] * there[-1] + FRAGMENTS * (here * there)[1:-1].mean(axis=0)
+        other = np.abs(holders[:, :1] - own[rows, 0]) + np.abs(holders[:, 1:] - own[rows, 1]) > 0
+        copies = ((here * there)[:-1] * other).mean(axis=0)
+        unfolded = TAGS * here[-1] * there[-1] + FRAGMENTS * copies
         stray[rows] = 1 - TAGS - FRAGMENTS + unfolded / seen[-1] / density[-1, rows]
     _excuse(density, expected, cb_missed)
     return density, stray

@@ -183,7 +183,7 @@ def score(evidence: Evidence, linked: bool = True) -> Scores:
     kinds, gaps = kinds[::-1], (len(kinds) - 1 - gaps.ravel())[1:]
     filling = Fits.of(expected, np.where(kinds[:, None], states.before, np.nan), missed[1])
     before = filling.whole()
-    own, as_stray = fit_after(expected, states.own, states.before, missed[0])
+    own, as_stray = fit_after(expected, states.own, states.before, missed[0], evidence.holders)
     own *= states.weight
 
     anyone = own[-1].astype(float) * before[-1]
