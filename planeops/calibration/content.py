@@ -125,7 +125,7 @@ def _nitrogens(file: Judged, third: Floats | None, typical: Typical) -> AxisPeak
         ]
     kinds = zip(*map(typical.of_each_kind, weights), strict=True)
     expected = [[typical.predicted([N], each) for each in kind] for kind in kinds]
-    return _axis(file, 1, strips.amides[:, 1], strips.amides[:, :1], expected)
+    return _axis(file, 1, expected)
 
 
 def _third(file: Judged, known: identity.Known) -> AxisPeaks:
@@ -149,15 +149,22 @@ def _third_axis(file: Judged, expected: list[list[Densities]]) -> AxisPeaks:
     amide, peak = np.nonzero(np.isfinite(strips.ppm))
     strong = strips.strong[amide, peak]
     rows = [[density[amide[strong]] for density in kind] for kind in expected]
-    axis = _axis(file, 2, strips.ppm[amide, peak], strips.amides[amide], rows)
+    axis = _axis(file, 2, rows)
     return replace(axis, strong=strong)
 
 
-def _axis(
-    file: Judged, k: int, ppm: Floats, amides: Floats, expected: list[list[Densities]]
-) -> AxisPeaks:
+def _along(strips: Strips, k: int) -> tuple[Floats, Floats]:
+    """The peaks' shifts on the nitrogen axis (1) or the third (2), and those on the axes before."""
+    if k == 1:
+        return strips.amides[:, 1], strips.amides[:, :1]
+    amide, peak = np.nonzero(np.isfinite(strips.ppm))
+    return strips.ppm[amide, peak], strips.amides[amide]
+
+
+def _axis(file: Judged, k: int, expected: list[list[Densities]]) -> AxisPeaks:
     """`expected` has the alternatives for each kind of protein, the usual kind first."""
     picked, offset = file.picked, _given_offset(file, k)
+    (ppm, amides), whole = _along(file.strips, k), _along(picked.strips, k)
     if picked.source:
         axis = picked.source.spectrum.axes[picked.source.order[k]]
         stated = Mend(float(axis.ppm[axis.size // 2]) + offset, axis.width_ppm)
@@ -168,6 +175,7 @@ def _axis(
         nucleus=picked.experiment.nuclei[k],
         ppm=ppm + offset,
         amides=amides,
+        whole=(whole[0] + offset, whole[1]),
         strong=np.ones(len(ppm), bool),
         expected=tuple(density for kind in expected for density in kind),
         usual=len(expected[0]),
@@ -198,7 +206,7 @@ def _mend_diagonal(file: Judged) -> None:
     """A third axis of amides must show each amide where its own axis does."""
     strips, column = file.strips, int(file.picked.experiment.nucleus == "15N")
     axis = _third_axis(file, [[]])
-    own = replace(axis, ppm=strips.amides[:, column], amides=strips.amides)
+    own = replace(axis, whole=(strips.amides[:, column], strips.amides))
     if verdict := slips.follow(axis, own, Verdict(own.stated, 0, 0)):
         _apply(file, 2, axis, verdict, "its own amides")
         file.picked = file.picked.moved((0, 0, verdict.offset))

@@ -86,6 +86,7 @@ class AxisPeaks:
     nucleus: str
     ppm: Floats  # (peak,), as the file has them
     amides: Floats  # (peak, 1 or 2): the H, and the N unless that is this axis
+    whole: tuple[Floats, Floats]  # those two for all its peaks, of which they are a sample
     strong: NDArray[np.bool_]  # the peaks that proteins are a guide to
     expected: tuple[Densities, ...]  # a row a strong peak; the likeliest of these holds
     usual: int  # how many of those, from the first, are for the usual mix of secondary structure
@@ -173,13 +174,13 @@ def evidence(axis: AxisPeaks, mend: Mend) -> float:
 
 def follow(axis: AxisPeaks, other: AxisPeaks, its: Verdict) -> Verdict | None:
     """The mend that brings an axis's peaks onto another's, if they then coincide beyond chance."""
-    tolerances, theirs = TOLERANCES[axis.nucleus], its.applied(other.ppm)
+    tolerances, theirs = TOLERANCES[axis.nucleus], its.applied(other.whole[0])
     axis = replace(axis, expected=axis.expected or (_histogram(theirs),))
     plain, near = [*_trials(axis)], [*_trials(axis, NEAR_WIDTHS, FINE_LEAST, around=1.0)]
     best = Verdict(axis.stated, 0, -np.inf)
     for trials in plain + near, _trials(axis, FAR_WIDTHS, FINE_LEAST):
         trials = list(trials)
-        for likelihood in _by_partners(axis, other.amides, theirs):
+        for likelihood in _by_partners(axis, other.whole[1], theirs):
             found = _best(
                 axis, trials, likelihood, tolerances.same / SAME_STEPS, tolerances.largest_offset
             )

@@ -62,5 +62,7 @@ def map_finally(evidence: Evidence, method: str = DEFAULT_METHOD) -> Assignment:
 
 def map_once(evidence: Evidence, method: str = DEFAULT_METHOD) -> Assignment:
     check_method(method)
+    if method == CONSENSUS:
+        return consensus({name: map_once(evidence, name) for name in METHODS}, DEFAULT_METHOD)
     scores = score(evidence)
     return Assignment(evidence, scores, METHODS[method](scores))

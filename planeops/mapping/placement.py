@@ -61,4 +61,4 @@ def type_probabilities(scores: Scores, wanted: np.ndarray, before: bool) -> Floa
     else:
         odds = scores.own[:-1] / SEEN_ODDS * scores.before[-1]
     odds = scores.states.by_system(odds.astype(float))
-    return odds[wanted].sum(axis=0) / (odds.sum(axis=0) + 1e-300)
+    return odds[wanted].sum(axis=0) / (odds.sum(axis=0, dtype=float) + 1e-300)
