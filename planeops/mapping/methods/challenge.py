@@ -15,8 +15,8 @@ from planeops.mapping.model.evidence import CONFIDENT
 
 # All were chosen on the benchmark.
 THIN = 0.02  # share of the residues with an amide that are unsure, from which the check is made
-NOISE = 1.0  # in the log of a fit: about the error of the model of shifts
-TRIALS = 5  # at most; they end with the first that flips nothing
+NOISE = 0.75  # in the log of a fit: about the error of the model of shifts
+TRIALS = 2, 6  # the first that many show whether anything flips, and only then the rest follow
 FLIPPED = 0.1  # what is left of a confident residue's probability
 
 
@@ -26,13 +26,15 @@ def challenged(mapped: Assignment) -> Assignment:
     if not sure.any() or (~sure)[mapped.held.sum(axis=1) > 1 / 2].mean() < THIN:
         return mapped
     rng, flips = np.random.default_rng(0), []
-    for _ in range(TRIALS):
-        noise = np.exp(NOISE * rng.standard_normal((len(scores.own), len(scores.spare)), np.float32))
+    for trial in range(1, TRIALS[1] + 1):
+        noise = np.exp(
+            NOISE * rng.standard_normal((len(scores.own), len(scores.spare)), np.float32)
+        )
         noise[-1] = 1
         own = noise.take(scores.states.system, axis=1)
         own *= scores.own
         held = scores.states.by_system(belief(replace(scores, own=own)))
         flips.append(sure & ((held * mapped.alike).sum(axis=1) < FLIPPED))
-        if not flips[-1].any():
+        if trial == TRIALS[0] and not np.any(flips):
             break
     return mapped.doubted(1 - np.sum(flips, axis=0) / (len(flips) + 1))

@@ -1,14 +1,12 @@
 """Fit the evidence to the protein at hand: its referencing, its folding and its strays.
 
-A run of residues learns its structure only from the whole protein, and from across its gaps. What
-it learnt from itself would confirm whatever had been put there.
+Only what holds for the whole protein is learnt. What was learnt of a single stretch would confirm
+whatever had been put there.
 """
 
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
 from planeops.arrays import Floats, Indices
 from planeops.mapping.model.assignment import Assignment
@@ -37,8 +35,9 @@ OFFSET_PRIOR = 10.0  # times the precision of the errors tried
 STATE_PRIOR = 15.0  # residues
 SEEN_PRIOR = 5.0, 0.5  # residues seen, and unseen
 STRAY_PRIOR = 1.0  # strays
-ACROSS = 1
-KEPT_PRIOR = 0.15  # share of each residue's first prior that stays, whatever lies beside it
+KEPT_PRIOR = (
+    0.15  # share of each residue's first prior that stays, so that any state remains possible
+)
 SEEN_ODDS_RANGE = 1.0, 40.0
 WHOLE = 0.75  # share of the usual number of shifts, from which a spin system is a real amide's
 STRAY_BAND = 0.4  # log height within which amides are of about one strength
@@ -87,8 +86,7 @@ def _refitted(expected: Expected, shifts: Floats) -> Expected:
     density = expected.share * expected.component_density(shifts)[np.arange(len(residue)), residue]
     fit = np.full_like(expected.states, 1e-300)
     np.add.at(fit, (residue, state), density)
-    known = np.isfinite(shifts[:, 0])
-    states = _states(expected.states, fit, np.flatnonzero(known))
+    states = _states(expected.states, fit, np.flatnonzero(np.isfinite(shifts[:, 0])))
 
     belief = density * states[residue, state]
     belief /= np.bincount(residue, belief)[residue] + 1e-300
@@ -99,9 +97,8 @@ def _refitted(expected: Expected, shifts: Floats) -> Expected:
         these = np.isin(ATOMS, atoms)
         precision = weights[:, these].sum() + OFFSET_PRIOR / trials.var()
         offsets[these] = np.nansum((weights * gaps)[:, these]) / precision
-    beside = _across_gaps(states, fit, known) if ACROSS else states
-    beside += KEPT_PRIOR * (expected.states - beside)
-    return replace(expected.shifted(offsets), states=beside)
+    states += KEPT_PRIOR * (expected.states - states)
+    return replace(expected.shifted(offsets), states=states)
 
 
 def _states(prior: Floats, fit: Floats, known: Indices) -> Floats:
@@ -113,18 +110,6 @@ def _states(prior: Floats, fit: Floats, known: Indices) -> Floats:
         states = states * wanted / (states[known].sum(axis=0) + STATE_PRIOR * states.mean(axis=0))
         states /= states.sum(axis=1, keepdims=True)
     return states
-
-
-def _across_gaps(prior: Floats, fit: Floats, known: NDArray[np.bool_]) -> Floats:
-    """(residue, state): given the known residues to either side, but not those of its own run."""
-    follows, sides = Expected.following(prior), []
-    for rows in np.arange(len(fit)), np.arange(len(fit))[::-1]:
-        side, belief = prior.copy(), prior[rows[0]]
-        for last, here in pairwise(rows):
-            belief = _shares(belief * fit[last]) @ follows[here]
-            side[here] = side[last] @ follows[here] if known[last] else belief
-        sides.append(side)
-    return _shares(sides[0] * sides[1] / (prior + 1e-12))
 
 
 def _shares(odds: Floats) -> Floats:

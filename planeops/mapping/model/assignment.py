@@ -16,7 +16,7 @@ from planeops.protein.shifts import ShiftList
 
 # The power to which a residue's odds are raised. Real data hold faults that the model lacks:
 # without this, claims between 0.9 and 0.99 were 5 to 15 points too sure on both benchmarks.
-TRUST = 0.85
+TRUST = 1.0
 WORTH_NAMING = 0.02  # least probability of a residue's best guess, or of a runner-up
 SAME_POSITION = np.array([0.022, 0.22])  # ppm of H and N: roots this close are one HSQC peak
 SAME_SHIFT = {"CA": 0.4, "CB": 0.4, "C": 0.3, "HA": 0.05}  # ppm

@@ -67,7 +67,11 @@ def fit(expected: Expected, shifts: Floats) -> Values:
 
 
 def fit_after(
-    expected: Expected, own: Floats, before: Floats, cb_missed: Floats, holders: Floats | None = None
+    expected: Expected,
+    own: Floats,
+    before: Floats,
+    cb_missed: Floats,
+    holders: Floats | None = None,
 ) -> tuple[Values, Floats]:
     """(row, reading): p(own | r, before). And (reading,): how much likelier both are of a stray.
 
