@@ -26,37 +26,45 @@ FAINTEST_LINK = 0.05  # odds of a link between left-over spin systems that is wo
 PRICES = 1e-6, 1e30  # bounds on what a spin system is worth elsewhere, against overflow
 
 
+Known = tuple[Indices, Indices, Floats]  # cells' residues, states and probabilities
+
+
 def belief(scores: Scores) -> Values:
     """(residue, state): occupancies."""
-    system, count = scores.states.system, len(scores.spare)
-    field = np.ones((len(scores.own) - 1, count), np.float32)
-    known: tuple[Indices, Indices, Floats] = (np.zeros(0, int), np.zeros(0, int), np.zeros(0))
+    field = np.ones((len(scores.own) - 1, len(scores.spare)), np.float32)
+    known: Known = (np.zeros(0, int), np.zeros(0, int), np.zeros(0))
     for beta, sweeps in SCHEDULE:
-        trellis = Trellis.of(scores, _promise(scores, field, *known))
-        sums, spare, filled = trellis.sums(beta), _Spare(scores, beta), trellis.state != BLANK
-        residue, state = trellis.residue[filled], trellis.state[filled]
-        pairs, pair = np.unique(residue * count + system[state], return_inverse=True)
-        rows, columns = np.divmod(pairs, count)
-        pull = field[rows, columns].astype(float)
-        held: Floats = np.zeros(len(pairs))
-        weights, blank = np.ones(len(filled)), np.zeros(len(field))
-        for _ in range(sweeps):
-            weights[filled] = pull[pair]
-            occupancy = sums.probabilities(weights)
-            blank[trellis.residue[~filled]] = occupancy[~filled]
-            last, held = held, sums_by(pair, occupancy[filled], len(pairs))
-            demand = held / pull / np.maximum(blank[rows] + _rest(held, rows), 1e-30)
-            wanted = sums_by(columns, demand, count)
-            left_over = spare.weights(wanted)
-            rivals = left_over[columns] + _rest(demand, columns)
-            pull = pull**DAMPING * np.clip(rivals, *PRICES) ** (DAMPING - 1)
-            if np.abs(held - last).max(initial=0) < SETTLED:
-                break
-        field[:] = 1 / np.clip(left_over + wanted, *PRICES)
-        field[rows, columns], known = pull, (residue, state, occupancy[filled])
+        known = _settled(Trellis.of(scores, _promise(scores, field, *known)), field, beta, sweeps)
     found = np.zeros(scores.own[:-1].shape, np.float32)
     found[known[:2]] = known[2]
     return tempered(scores, found)
+
+
+def _settled(trellis: Trellis, field: Values, beta: float, sweeps: int) -> Known:
+    """At one temperature. It updates `field`: (residue, system), how free the system is for it."""
+    scores, count, filled = trellis.scores, field.shape[1], trellis.state != BLANK
+    sums, spare = trellis.sums(beta), _Spare(scores, beta)
+    residue, state = trellis.residue[filled], trellis.state[filled]
+    pairs, pair = np.unique(residue * count + scores.states.system[state], return_inverse=True)
+    rows, columns = np.divmod(pairs, count)
+    pull = field[rows, columns].astype(float)
+    held: Floats = np.zeros(len(pairs))
+    weights, blank = np.ones(len(filled)), np.zeros(len(field))
+    for _ in range(sweeps):
+        weights[filled] = pull[pair]
+        occupancy = sums.probabilities(weights)
+        blank[trellis.residue[~filled]] = occupancy[~filled]
+        last, held = held, sums_by(pair, occupancy[filled], len(pairs))
+        demand = held / pull / np.maximum(blank[rows] + _rest(held, rows), 1e-30)
+        wanted = sums_by(columns, demand, count)
+        left_over = spare.weights(wanted)
+        rivals = left_over[columns] + _rest(demand, columns)
+        pull = pull**DAMPING * np.clip(rivals, *PRICES) ** (DAMPING - 1)
+        if np.abs(held - last).max(initial=0) < SETTLED:
+            break
+    field[:] = 1 / np.clip(left_over + wanted, *PRICES)
+    field[rows, columns] = pull
+    return residue, state, occupancy[filled]
 
 
 def _promise(

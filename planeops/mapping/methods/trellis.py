@@ -21,11 +21,11 @@ from scipy import sparse
 from planeops.arrays import Floats, Indices, Values, ranges
 from planeops.mapping.model.scores import BLANK, Scores
 
-# Of a cell's promise: its probability so far. Ten times less changes no benchmark figure.
+# Of a cell's promise: its probability so far. Chosen on the benchmark.
 KEPT_CELL = 1e-5  # from which it is kept even without links
 SEARCHED_CELL = 2e-4  # from which its links are followed
 KEPT_LINK = 1e-6  # a link's likelihood ratio, times both its cells' promise
-MOST_LINKS = 3000  # from one residue to the next; bounds the memory
+MOST_LINKS = 1500  # from one residue to the next; bounds the memory
 # Residues this far apart are summed at once, each from its neighbour's last sum. News then takes
 # a sweep to travel this far, which is about as far as a stretch must reach to find its place.
 STRIDE = 16
@@ -56,8 +56,8 @@ class Trellis:
             scores,
             order[cells // width],
             cells % width - 1,
-            np.searchsorted(cells, place[row] * width + first + 1),
-            np.searchsorted(cells, place[row + 1] * width + second + 1),
+            np.searchsorted(cells, place[row] * width + first + 1).astype(np.int32),
+            np.searchsorted(cells, place[row + 1] * width + second + 1).astype(np.int32),
             factor,
         )
 
@@ -141,7 +141,7 @@ class Sums:
 def _links(scores: Scores, promise: Values) -> tuple[Indices, Indices, Indices, Floats]:
     """Each link's first residue, its two states, and its factor."""
     onward = scores.link_ratios
-    back, found = onward.T.tocsr(), [(np.zeros(0, int),) * 3]
+    back, found = onward.T.tocsr(), [np.zeros((3, 0), np.int32)]
     for row, (here, there) in enumerate(pairwise(promise)):
         a, b, ratio = _rows(onward, np.flatnonzero(here > SEARCHED_CELL))
         d, c, more = _rows(back, np.flatnonzero(there > SEARCHED_CELL))
@@ -151,8 +151,8 @@ def _links(scores: Scores, promise: Values) -> tuple[Indices, Indices, Indices, 
         kept = np.flatnonzero(worth > KEPT_LINK)
         if len(kept) > MOST_LINKS:
             kept = kept[np.argpartition(-worth[kept], MOST_LINKS)[:MOST_LINKS]]
-        found.append((np.full(len(kept), row), first[kept], second[kept]))
-    rows, first, second = map(np.concatenate, zip(*found, strict=True))
+        found.append(np.array([np.full(len(kept), row), first[kept], second[kept]], np.int32))
+    rows, first, second = np.hstack(found)
     return rows, first, second, scores.matched(rows, first, second)
 
 
