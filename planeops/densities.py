@@ -13,7 +13,11 @@ def student_t(gap: Any, sd: Any, tails: int) -> Any:
     >>> round(student_t(0.0, 1.0, 4), 3)
     0.375
     """
-    return _top(tails) / sd * (1 + (gap / sd) ** 2 / tails) ** (-(tails + 1) / 2)
+    base = 1 + (gap / sd) ** 2 / tails
+    density = _top(tails) / sd / (base if tails % 2 else base**0.5)
+    for _ in range(tails // 2):  # several times quicker than a power
+        density = density / base
+    return density
 
 
 def student_bell(scaled_gaps: Any, tails: int) -> Any:

@@ -36,7 +36,7 @@ MERGED = 0.5  # chance that a root has no peak of its own, if another's lies on 
 WEAK_ROOTLESS = 3.0  # weak peaks that have no root, for each strong peak
 SMOOTHING = np.array([0.3, 3.0])  # ppm of H and N, for the density of peaks
 UNPLACED = 0.5  # what a root counts for, if it is no residue's
-ROUNDS = 4
+ROUNDS = 3
 NOTABLE = 0.05  # share of moved amides from which the user is told
 SMOOTHING_TAILS = 4
 

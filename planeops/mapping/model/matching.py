@@ -15,7 +15,7 @@ import numpy as np
 
 from planeops.arrays import Floats
 
-ROUNDS = 80
+ROUNDS, SETTLED = 80, 1e-3  # at most; and the relative change in one that ends them
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +31,9 @@ class Matching:
         row_free = np.ones_like(odds)
         for _ in range(ROUNDS):
             column_free = 1 / (1 + others(odds * row_free, axis=0))
-            row_free = np.sqrt(row_free / (1 + others(odds * column_free, axis=1)))
+            last, row_free = row_free, np.sqrt(row_free / (1 + others(odds * column_free, axis=1)))
+            if (np.abs(row_free - last) <= SETTLED * last).all():
+                break
         return cls(odds, row_free, column_free)
 
     @cached_property
