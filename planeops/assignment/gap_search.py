@@ -22,6 +22,7 @@ PLANE_HEIGHT = 1.8  # in noise units: where a plane begins to speak for an amide
 PLANE_CEILING = 5.0  # beyond this it says no more, so that strong amides do not dominate
 PRODUCT_HEIGHT = 3.5  # the log product at which a new root is tried
 HINTS = 8  # maxima of each plane at which the product is taken
+AROUND = np.mgrid[-1:2, -1:2].reshape(2, -1)  # a point and its neighbours
 FINER = 2  # points of a filtered plane to one of the fit's
 APART = np.array([0.025, 0.25])  # ppm of H and N between two maxima of a product
 PREDICTION_ERROR = 0.2  # line widths
@@ -64,7 +65,9 @@ class _Plane:
         fitted = peaks.ppm[np.abs(peaks.ppm[:, 2] - self.shift) < peaks.width[2] / 2, :2]
         if self.values is None or picked.residual is None:
             return fitted
-        tops = np.argwhere(self.values == ndimage.maximum_filter(self.values, 3))
+        high = np.argwhere(self.values[1:-1, 1:-1] > PLANE_HEIGHT) + 1
+        around = self.values[high[:, :1] + AROUND[0], high[:, 1:] + AROUND[1]]
+        tops = high[self.values[tuple(high.T)] >= around.max(axis=1)]
         tops = tops[np.argsort(-self.values[tuple(tops.T)])[:HINTS]]
         ppm = picked.residual.cube.ppm(np.pad(tops / FINER, ((0, 0), (0, 1))))
         return np.vstack([fitted, (ppm + picked.calibration.offset)[:, :2]])

@@ -49,8 +49,9 @@ class Matching:
         """(column,): of being a row's partner. `odds` replace the row's own."""
         odds, free = self.odds[row] if odds is None else odds, self.column_free[row]
         best = (odds * free).argmax()
-        takers = np.where(np.arange(len(self.odds)) == row, 0, self.odds[:, best])
-        exchanged = np.where(np.arange(len(free)) == best, 0, free[best] * takers @ self._held)
+        takers = np.flatnonzero((self.odds[:, best] > 0) & (np.arange(len(self.odds)) != row))
+        exchanged = free[best] * self.odds[takers, best] @ self._held[takers]
+        exchanged[best] = 0
         odds = odds * np.maximum(free, exchanged)
         return odds / (1 + odds.sum())
 
