@@ -15,6 +15,7 @@ from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
+from subprocess import DEVNULL
 from typing import Any
 
 import numpy as np
@@ -57,8 +58,7 @@ CASES = {
     "Folded, HNCA and HN(CO)CA": (120, False, spectra(experiments=("hsqc", "hnca", "hncoca"))),
     "Folded, large": (350, False, spectra()),
     "Disordered": (140, True, spectra(disordered=True)),
-    "Table of spin systems": (2000, False, table),
-    "Largest table": (LARGEST, False, table),
+    "Table of spin systems": (LARGEST, False, table),
 }
 
 
@@ -70,7 +70,9 @@ def measure(title: str, scratch: Path) -> str:
         pool.submit(write, shifts, scratch / "input").result()
     command = [Path(sys.executable).with_name("planeops"), "assign", "input", "-o", "out"]
     cold, start = os.environ | {"PLANEOPS_CACHE": str(scratch / "cache")}, time.perf_counter()
-    with subprocess.Popen(command, cwd=scratch, env=cold, stdout=subprocess.DEVNULL) as process:
+    with subprocess.Popen(
+        command, cwd=scratch, env=cold, stdout=DEVNULL, stderr=DEVNULL
+    ) as process:
         usage = os.wait4(process.pid, 0)[2]
     seconds = time.perf_counter() - start
     with (scratch / "out" / "assignments.csv").open() as file:

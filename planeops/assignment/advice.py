@@ -18,6 +18,7 @@ from planeops.mapping.model.scores import BLANK, agreement
 from planeops.protein.coil import ATOMS
 from planeops.spectra.experiments import CATALOGUE, Experiment
 from planeops.systems.amide_links import SEEN_AS, SHIFT_SD, SMOOTHING
+from planeops.workers import Progress, silent
 
 # What a laboratory would record next; the first of a pair is of no use without the second.
 CHOICES = (("cbcaconh",), ("hncacb",), ("hncaco", "hnco"), ("hnn",))
@@ -28,7 +29,10 @@ ERROR = 0.06  # ppm, of the carbons of an experiment yet to be recorded
 
 
 def advice(
-    mapped: Assignment, recorded: Collection[Experiment], deuterated: bool
+    mapped: Assignment,
+    recorded: Collection[Experiment],
+    deuterated: bool,
+    progress: Progress = silent,
 ) -> tuple[str, ...]:
     """A sentence, if the set is thin and an experiment would help."""
     guessed = mapped.chain != BLANK
@@ -37,9 +41,10 @@ def advice(
         return ()
     shown = {slot for experiment in recorded for slot in _slots(experiment)}
     truth, gains = _truth(mapped), {}
-    for names in CHOICES:
+    for done, names in enumerate(CHOICES):
         wanted = (CATALOGUE[DEUTERATED.get(name, name) if deuterated else name] for name in names)
         if new := [experiment for experiment in wanted if _slots(experiment) - shown]:
+            progress("Weighing further experiments", done / len(CHOICES))
             again = map_once(_with(mapped, truth, set().union(*map(_slots, new))))
             settled = open_ & (again.systems == mapped.systems) & (again.probability >= CONFIDENT)
             gains[" and ".join(experiment.title for experiment in new)] = int(settled.sum())

@@ -45,8 +45,7 @@ def assign(study: Study, method: str = DEFAULT_METHOD, progress: Progress = sile
     mapped, warnings = diagnosed(mapped, study, progress)
     if mapped.probability.max() >= CONFIDENT:
         warnings += tuple(strays(mapped, study.dataset.conditions))
-        progress("Weighing further experiments", 0)
-        warnings += advice(mapped, study.experiments, study.dataset.settings.deuterated)
+        warnings += advice(mapped, study.experiments, study.dataset.settings.deuterated, progress)
     said = remarks(mapped)
     mapped, hsqc = on_hsqc(mapped, systems)
     warnings = study.dataset.warnings + warnings + hsqc.warnings

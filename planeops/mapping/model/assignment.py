@@ -14,9 +14,7 @@ from planeops.mapping.model.scores import BLANK, Scores
 from planeops.protein.coil import ATOMS
 from planeops.protein.shifts import ShiftList
 
-# The power to which a residue's odds are raised. Real data hold faults that the model lacks:
-# without this, claims between 0.9 and 0.99 were 5 to 15 points too sure on both benchmarks.
-TRUST = 1.0
+# All were chosen on the benchmark.
 WORTH_NAMING = 0.02  # least probability of a residue's best guess, or of a runner-up
 SAME_POSITION = np.array([0.022, 0.22])  # ppm of H and N: roots this close are one HSQC peak
 SAME_SHIFT = {"CA": 0.4, "CB": 0.4, "C": 0.3, "HA": 0.05}  # ppm
@@ -54,8 +52,7 @@ class Assignment:
     @cached_property
     def probability(self) -> Floats:
         """For each residue: that its amide is where its spin system is. Zero for a blank."""
-        held = np.minimum((self.held * self.alike).sum(axis=1), 1)
-        return np.minimum(held, held**TRUST / (held**TRUST + (1 - held) ** TRUST))
+        return np.minimum((self.held * self.alike).sum(axis=1), 1)
 
     def doubted(self, factors: Floats) -> "Assignment":
         """With each residue's occupancies multiplied by its factor."""
