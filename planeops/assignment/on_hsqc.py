@@ -91,13 +91,14 @@ def _matches(hsqc: PickedSpectrum, amides: Floats, real: Floats) -> list[tuple[F
     strong = ~(np.abs(peaks.height) < TRUSTED * typical_height(peaks))
     spread = (peaks.ppm[:, None, :2] - peaks.ppm[strong, :2]) / SMOOTHING
     crowding = _density(spread, SMOOTHING, SMOOTHING_TAILS).sum(axis=1)
-    covered = np.zeros(len(amides))
-    np.maximum.at(covered, root, np.exp(-2 * ((gaps / peaks.width[:2]) ** 2).sum(axis=1)))
+    # A root that overlaps a peak, or another root, needs no peak of its own.
+    covered = (_overlap(amides[:, None] - amides, peaks.width) * real * (1 - np.eye(len(real)))).max(1)
+    np.maximum.at(covered, root, _overlap(gaps, peaks.width))
     still = _density(gaps / STILL, STILL, STILL_TAILS)
     moved = _density(gaps / MOVED, MOVED, MOVED_TAILS)
     odds, share, absent, rootless = np.zeros((len(amides), len(peaks))), MOVING, ABSENT, ROOTLESS
     for _ in range(ROUNDS):
-        # While hardly any amide has moved, a root that lies on a peak is where it belongs.
+        # While hardly any amide has moved, such a root is where it belongs.
         away = share * moved * (1 - covered[root] * (share < NOTABLE))
         density = (1 - share) * still + away
         single = 1 - real + real * (absent + MERGED * covered)
@@ -115,6 +116,10 @@ def _matches(hsqc: PickedSpectrum, amides: Floats, real: Floats) -> list[tuple[F
         chances = matching.probabilities(k)[peak[rows]]
         found.append((np.vstack([gaps[rows], (0, 0)]), np.r_[chances, 1 - chances.sum()]))
     return found
+
+
+def _overlap(gaps: Floats, width: Floats) -> Floats:
+    return np.exp(-2 * ((gaps / width[:2]) ** 2).sum(axis=-1))
 
 
 def _share(found: Floats | float, total: float, prior: float) -> float:
