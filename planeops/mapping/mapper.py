@@ -46,9 +46,8 @@ def map_systems(evidence: Evidence, method: str = DEFAULT_METHOD) -> Assignment:
     >>> bool((map_systems(planted.evidence).systems == planted.answer).all())
     True
     """
-    if method == CONSENSUS:
-        return consensus({name: map_systems(evidence, name) for name in METHODS}, DEFAULT_METHOD)
-    first = map_once(referenced(evidence), method)
+    # By the default method: what another leaves open would be taken for strays.
+    first = map_once(referenced(evidence))
     return map_finally(adapted(first, evidence.expected), method)
 
 
