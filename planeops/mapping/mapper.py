@@ -1,6 +1,7 @@
 """Map spin systems onto the sequence."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from planeops.arrays import Floats, Values
 from planeops.errors import PlaneopsError
@@ -55,8 +56,10 @@ def map_finally(evidence: Evidence, method: str = DEFAULT_METHOD) -> Assignment:
     """As `map_once`, with a check of the default method's confidence that takes more searches."""
     if method == CONSENSUS:
         return consensus({name: map_finally(evidence, name) for name in METHODS}, DEFAULT_METHOD)
-    mapped = map_once(evidence, method)
-    return challenged(mapped) if method == DEFAULT_METHOD else mapped
+    if method == DEFAULT_METHOD:
+        return challenged(map_once(evidence))
+    # The papers' methods commit one spin system at a time, and would stall among many strays.
+    return map_once(replace(evidence, strays=evidence.strays.clip(max=1)), method)
 
 
 def map_once(evidence: Evidence, method: str = DEFAULT_METHOD) -> Assignment:
