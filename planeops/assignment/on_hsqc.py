@@ -92,7 +92,9 @@ def _matches(hsqc: PickedSpectrum, amides: Floats, real: Floats) -> list[tuple[F
     spread = (peaks.ppm[:, None, :2] - peaks.ppm[strong, :2]) / SMOOTHING
     crowding = _density(spread, SMOOTHING, SMOOTHING_TAILS).sum(axis=1)
     # A root that overlaps a peak, or another root, needs no peak of its own.
-    covered = (_overlap(amides[:, None] - amides, peaks.width) * real * (1 - np.eye(len(real)))).max(1)
+    covered = (
+        _overlap(amides[:, None] - amides, peaks.width) * real * (1 - np.eye(len(real)))
+    ).max(1)
     np.maximum.at(covered, root, _overlap(gaps, peaks.width))
     still = _density(gaps / STILL, STILL, STILL_TAILS)
     moved = _density(gaps / MOVED, MOVED, MOVED_TAILS)
