@@ -2,7 +2,8 @@
 
 AND is the point-by-point product, which keeps only what every plane has; OR is the sum; NOT is a
 mask with holes where the plane has peaks. Unlike the paper's (J Biomol NMR 42:11), AND first scales
-each plane by its local noise, or water would be all that it shows. The paper's is `a * b`.
+each plane by its local noise, or water would be all that it shows, and it is zero where both planes
+have the unwanted sign. The paper's is `a * b`. AND and OR of two masks give a mask.
 
 >>> axes = Axis("15N", 2, 121.0, -1.0, 60.8), Axis("1H", 2, 8.1, -0.1, 600.1)
 >>> alpha = Plane(np.array([[9.0, 8.0], [0.0, 0.0]]), axes, noise=1.0)
@@ -57,11 +58,15 @@ class Plane(Grid):
     def __and__(self, other: "Plane") -> "Plane":
         if not isinstance(other, Plane):
             return NotImplemented
+        if self._is_mask and other._is_mask:
+            return self._logical(other, "&", np.logical_and)
         return self.levelled()._product(other.levelled(), "&")
 
     def __or__(self, other: "Plane") -> "Plane":
         if not isinstance(other, Plane):
             return NotImplemented
+        if self._is_mask and other._is_mask:
+            return self._logical(other, "|", np.logical_or)
         total = self._sum(other._scaled(self.sign * other.sign))
         return replace(total, title=_joined(self, "|", other), both_signs=False)
 
@@ -121,7 +126,8 @@ class Plane(Grid):
 
     def normalised(self) -> "Plane":
         """With its wanted peaks positive, and the highest of them at PRODUCT_HEIGHT."""
-        top = float((self.values * self.sign).max())
+        wanted = self.values * self.sign
+        top = float(wanted.max() if wanted.max() > 0 else -wanted.min())
         return replace(self._scaled(self.sign * (PRODUCT_HEIGHT / top if top > 0 else 1)), sign=1)
 
     def mask(self, threshold: float | None = None) -> "Plane":
@@ -295,7 +301,10 @@ class Plane(Grid):
 
     def _product(self, other: "Plane", operator: str) -> "Plane":
         axes = shared_axes(self, other)
-        values = self.on(axes).values.astype(float) * other.on(axes).values
+        first, second = self.on(axes).values.astype(float), other.on(axes).values
+        values = first * second
+        if operator == "&":  # two peaks of the unwanted sign are no hit
+            values[(first * self.sign < 0) & (second * other.sign < 0)] = 0
         # So that a point just detectable in both planes is just detectable in the product.
         noise = self._level * other._level / DETECTABLE if self.noise or other.noise else 0.0
         title, sign = _joined(self, operator, other), self.sign * other.sign
@@ -304,6 +313,12 @@ class Plane(Grid):
             return product
         both = np.minimum(self._significance(axes), other._significance(axes))
         return replace(product, extremes=(Grid(both, axes, 1.0, ridges=NO_RIDGES),))
+
+    def _logical(self, other: "Plane", operator: str, both: np.ufunc) -> "Plane":
+        """Of two masks. Between the points of a coarser grid, the nearer one counts."""
+        axes = shared_axes(self, other)
+        values = both(self.on(axes).values > 0.5, other.on(axes).values > 0.5)
+        return Plane(values.astype(np.float32), axes, 0.0, 1, _joined(self, operator, other))
 
     def _significance(self, axes: tuple[Axis, Axis]) -> Floats:
         """The wanted height over the local noise, at best. Without noise, any height is clear."""
@@ -325,6 +340,10 @@ class Plane(Grid):
                 f"Give a width for {' or '.join(self.names)}, from 0 to the axis's own, in ppm."
             )
         return np.array(sizes) / [abs(axis.step_ppm) for axis in self.axes]
+
+    @property
+    def _is_mask(self) -> bool:
+        return not self.noise and self.sign > 0 and bool(np.isin(self.values, (0, 1)).all())
 
     @property
     def _level(self) -> float:

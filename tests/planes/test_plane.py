@@ -43,6 +43,23 @@ def test_and_keeps_what_both_have():
     assert places(plane(A, B) & plane(B, C)) == near(B)
 
 
+@pytest.mark.parametrize("sign", [1, -1])
+def test_two_peaks_of_the_unwanted_sign_are_no_hit_but_in_the_plain_product(sign):
+    mixed = plane(A).values - 2 * plane(B).values
+    alpha, beta = Plane(mixed, AXES, 1.0), Plane(sign * mixed, AXES, 1.0, sign)
+    assert places(alpha & beta) == near(A)
+    assert places(alpha * beta) == near(A, B)
+
+
+@pytest.mark.parametrize("axes", [AXES, OTHER_AXES])
+def test_and_and_or_of_masks_are_masks(axes):
+    a, b = plane(A, B), plane(B, C, axes=axes)
+    for mask, holes in [(~a & ~b, [A, B, C]), (~a | ~b, [B])]:
+        assert np.unique(mask.values).tolist() == [0, 1]
+        assert [(h, n) for h, n in (A, B, C) if not mask.value(H=h, N=n)] == holes
+        assert mask.widened(H=0.05).values.sum() < mask.values.sum()
+
+
 def test_or_keeps_what_either_has_whatever_its_sign():
     assert places(plane(A) | plane(C, sign=-1)) == near(A, C)
 
