@@ -2,6 +2,7 @@
 
 import codecs
 import csv
+import math
 import os
 import re
 import threading
@@ -106,20 +107,25 @@ def write_text(path: Path, text: str) -> None:
         scratch.write_text(text, encoding="utf-8")
 
 
-def write_csv(path: Path, header: Iterable[str], rows: Iterable[Iterable[object]]) -> None:
-    """Write a table. None and NaN become empty cells, and floats get four decimals.
+def write_csv(
+    path: Path, header: Iterable[str], rows: Iterable[Iterable[object]], digits: int | None = None
+) -> None:
+    """Write a table. Floats get four decimals, or so many significant `digits`.
 
-    Text that a spreadsheet would run as a formula gets an apostrophe in front.
+    None and NaN become empty cells. Text that a spreadsheet would run as a formula gets an
+    apostrophe in front, so give numbers as numbers.
     """
     with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(map(_cell, header))
-        writer.writerows([_cell(value) for value in row] for row in rows)
+        writer.writerows([_cell(value, digits) for value in row] for row in rows)
 
 
-def _cell(value: object) -> object:
-    if isinstance(value, float):
-        return "" if value != value else round(value, 4)
-    if isinstance(value, str) and re.match(r"\s*[=+@-]|[\t\r]", value):
-        return value if re.fullmatch(r"[+-]?\d*\.?\d*", value) else f"'{value}"
-    return value
+def _cell(value: object, digits: int | None = None) -> object:
+    if isinstance(value, str):
+        return f"'{value}" if re.match(r"\s*[=+@-]|[\t\r]", value) else value
+    if not isinstance(value, float):
+        return value
+    if math.isnan(value):
+        return ""
+    return f"{value:.{digits}g}" if digits else round(value, 4)

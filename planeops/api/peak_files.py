@@ -24,7 +24,7 @@ def write_peaks(peaks: Peaks, path: str | PathLike[str]) -> None:
     check_writable(path, series=any(axis.is_pseudo for axis in peaks.axes.values()))
     if path.suffix.lower() == ".csv":
         columns = peaks.columns()
-        write_csv(path, columns, zip(*(map(_cell, each) for each in columns.values()), strict=True))
+        write_csv(path, columns, zip(*columns.values(), strict=True), DIGITS)
     else:
         _write_list(peaks, path)
 
@@ -37,10 +37,6 @@ def check_writable(path: Path, series: bool) -> None:
             f"{path}: that format has no place for a series' index. Write a .csv, or the peaks of "
             "one plane."
         )
-
-
-def _cell(value: object) -> object:
-    return f"{value:.{DIGITS}g}" if isinstance(value, float) and value == value else value
 
 
 def _write_list(peaks: Peaks, path: Path) -> None:

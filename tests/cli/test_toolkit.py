@@ -1,4 +1,5 @@
 import csv
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -7,6 +8,7 @@ from planted_spectra import SHIFTS, is_at
 
 import planeops
 from planeops.exchange import star
+from planeops.exchange.peak_lists import read_list
 
 
 def test_a_plane_is_written_as_a_spectrum_or_a_picture(run, tmp_path, monkeypatch):
@@ -78,3 +80,12 @@ def test_a_table_of_peaks_starts_with_h_n_the_third_shift_and_height(run, tmp_pa
     np.testing.assert_allclose(
         np.array(rows, float)[:, :4], [(9, 120, 30, -90), (8, 110, 45, 50)], 0.05
     )
+
+
+def test_a_table_of_large_negative_heights_holds_numbers_that_are_read_back(tmp_path):
+    peaks = planeops.open(saved(tmp_path / "a.ft2", (N, H), amides(5))).peaks()
+    peaks[:] = [replace(peak, height=-1e7 * k) for k, peak in enumerate(peaks, 1)]
+    planeops.write_peaks(peaks, tmp_path / "hsqc.csv")
+    rows = csv.DictReader((tmp_path / "hsqc.csv").read_text().splitlines())
+    assert [float(row["height"]) for row in rows] == [-1e7, -2e7, -3e7, -4e7, -5e7]
+    assert len(read_list(tmp_path / "hsqc.csv", "hsqc")[0].ppm) == 5
