@@ -23,6 +23,10 @@ def simulate(
     ] = 0.02,
     seed: Annotated[int, typer.Option(min=0)] = 0,
     ucsf: Annotated[bool, typer.Option("--ucsf", help="Write Sparky files, not NMRPipe.")] = False,
+    imperfect: Annotated[
+        bool,
+        typer.Option("--imperfect", help="Uneven lines, phase errors, a baseline and t1 noise."),
+    ] = False,
 ) -> None:
     """Simulate a folder of spectra, ready to be assigned.
 
@@ -32,6 +36,7 @@ def simulate(
       planeops simulate tau.fasta --disordered --experiments hsqc,hnco,hncacb,hnn -o tau
     """
     from planeops.simulation.example import (
+        IMPERFECT,
         lacks_side_chains,
         shifts_from,
         simulate_sample,
@@ -53,6 +58,7 @@ def simulate(
         noise=noise,
         seed=seed,
         ucsf=ucsf,
+        **(IMPERFECT if imperfect else {}),
     )
     typer.echo(f"Wrote simulated spectra to {out}. Try: planeops assign {out} -o out")
 

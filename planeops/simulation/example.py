@@ -21,6 +21,15 @@ from planeops.spectra.experiments import CATALOGUE
 UBIQUITIN = "MQIFVKTLTGKTITLEVEPSDTIENVKAKIQDKEGIPPDQQRLIFAGKQLEDGRTLSDYNIQKESTLHLVLRLRGG"
 SHARP = {"widths_hz": {"H": 9.0, "N": 3.0, "C": 8.0}, "points": {"H": 256, "N": 128, "C": 192}}
 USUAL = {"points": {"H": 384, "N": 96, "C": 160}}
+# About what recorded HSQCs show: heights that span a hundredfold, and widths severalfold.
+IMPERFECT = {
+    "strength_spread": 0.9,
+    "width_spreads": {"H": 0.4, "N": 0.4},
+    "tails": 0.15,
+    "phase_error": 8.0,
+    "baseline": 0.03,
+    "t1_noise": 0.003,
+}
 
 
 def example_shifts() -> ShiftList:

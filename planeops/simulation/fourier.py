@@ -11,8 +11,13 @@ from scipy import fft
 from planeops.spectra.axis import Axis
 
 
-def lines(axis: Axis, ppm: ArrayLike, widths_hz: ArrayLike) -> NDArray[np.float32]:
-    """A row for each shift: its absorptive line, of height 1 at the exact centre."""
+def lines(
+    axis: Axis, ppm: ArrayLike, widths_hz: ArrayLike, phase_error: float = 0.0
+) -> NDArray[np.float32]:
+    """A row for each shift: its line, of height 1 at the exact centre.
+
+    The phase is right at the axis's first point, and `phase_error` degrees off at its last.
+    """
     window = _window(axis.size)
     window[0] /= 2  # or the baseline would be raised
     time = np.arange(len(window))  # in dwell times
@@ -20,6 +25,7 @@ def lines(axis: Axis, ppm: ArrayLike, widths_hz: ArrayLike) -> NDArray[np.float3
     rates = np.pi * np.broadcast_to(widths_hz, cycles.shape) / (axis.width_ppm * axis.mhz)
     envelope = window * np.exp(-np.outer(rates, time))
     signal = envelope * np.exp(2j * np.pi * np.outer(cycles, time))
+    signal *= np.exp(1j * np.radians(phase_error) * cycles)[:, None]
     return (fft.fft(signal, axis.size).real / envelope.sum(1, keepdims=True)).astype(np.float32)
 
 

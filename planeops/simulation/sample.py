@@ -38,7 +38,6 @@ SIDE_CHAIN_SCATTER = {"H": 0.15, "N": 0.9, "C": 0.5}
 MINOR_FORM_SCATTER = {"H": 0.08, "N": 0.6, "C": 0.25}
 SIDE_CHAIN_STRENGTH = 0.6
 SIDE_CHAIN_TRANSFER = 0.4  # delays that suit a backbone NH mostly suppress the others
-WIDTH_SPREAD = 0.15
 FADING = 0.8  # of a relayed peak, with each bond of the side chain
 METHYL_HEIGHT = 2.0  # three protons, and slow relaxation
 RELAY_SPREAD = 0.25  # of a relayed peak's log height
@@ -62,7 +61,7 @@ class Group:
     h: float
     n: float
     strength: float
-    broadening: float  # its proton line's width, relative to the usual
+    broadening: float  # to the power of the recipe's spread: its width over the usual
     reach: Mapping[Site, tuple[float, ...]]
     glycines: frozenset[int] = frozenset()  # offsets at which the residue is one
     backbone: bool = True
@@ -75,7 +74,7 @@ def groups_of(shifts: ShiftList, recipe: Recipe, rng: np.random.Generator) -> li
     main_rng, minor_rng, side_rng, relay_rng = rng.spawn(4)
     found: list[Group] = []
     for residue in shifts.sequence.numbers:
-        spread, broadening = main_rng.lognormal(0, [recipe.strength_spread, WIDTH_SPREAD])
+        spread, broadening = main_rng.lognormal(0, [recipe.strength_spread, 1])
         if _has_amide(shifts, residue):
             amide = Group(
                 shifts.ppm[residue, "H"],

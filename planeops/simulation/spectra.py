@@ -11,12 +11,20 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from planeops.arrays import Floats, Values
 from planeops.errors import PlaneopsError
 from planeops.protein.shifts import ShiftList
 from planeops.simulation import fourier
-from planeops.simulation.recipe import DEFAULT_EXPERIMENTS, NOISE, POINTS, WIDTHS_HZ, Recipe
+from planeops.simulation.recipe import (
+    DEFAULT_EXPERIMENTS,
+    NOISE,
+    POINTS,
+    TAIL_WIDTH,
+    WIDTH_SPREADS,
+    WIDTHS_HZ,
+    Recipe,
+)
 from planeops.simulation.sample import Group, groups_of, peaks_of
 from planeops.spectra.axis import FREQUENCY_RATIOS, Axis
 from planeops.spectra.experiments import CATALOGUE, Experiment
@@ -37,6 +45,7 @@ WINDOWS = {
 MARGINS = {"1H": 0.4, "15N": 2.0, "13C": 2.0}
 LOWEST_AMIDE_N = 95.0  # arginine's side chain lies below, and nobody widens the window for it
 HSQC_REFINEMENT = 4  # a 2D spectrum has time for more nitrogen points
+ROLLS = 1.5  # of a baseline, across the proton window
 N_PER_H = 6.0  # ppm of nitrogen that an amide moves for each ppm of proton
 
 
@@ -82,8 +91,10 @@ def _spectrum(
     h, n, broadening = np.array([(g.h, g.n, g.broadening) for g in groups]).T
     h = h + rng.normal(0, recipe.jitter, len(h))
     n = n + rng.normal(0, recipe.jitter * N_PER_H, len(n))
-    h_lines = fourier.lines(h_axis, h, widths["H"] * broadening)
-    n_lines = _indirect_lines(n_axis, n, widths["N"], recipe)
+    h_lines = _amide_lines(h_axis, h, broadening, recipe)
+    n_lines = _amide_lines(n_axis, n, broadening, recipe)
+    if recipe.t1_noise:
+        n_lines += recipe.t1_noise * np.array([fourier.noise((n_axis.size,), rng) for _ in groups])
     if third:
         traces = np.array([_trace(g, experiment, third[0], widths, recipe) for g in groups])
         values = np.stack([(n_lines * plane[:, None]).T @ h_lines for plane in traces.T])
@@ -91,6 +102,8 @@ def _spectrum(
         values = (n_lines.T * np.array([g.strength for g in groups], np.float32)) @ h_lines
 
     values *= recipe.signs.get(experiment.name, 1)
+    if recipe.baseline:
+        values += recipe.baseline * np.cos(np.linspace(0, 2 * np.pi * ROLLS, h_axis.size))
     level = recipe.noise
     if isinstance(level, Mapping):
         level = level.get(experiment.name, NOISE)
@@ -101,15 +114,21 @@ def _spectrum(
 
 def _trace(
     group: Group, experiment: Experiment, axis: Axis, widths: Mapping[str, float], recipe: Recipe
-) -> NDArray[np.float32]:
+) -> Values:
     ppm, heights = np.array(list(peaks_of(group, experiment, recipe))).reshape(-1, 2).T
-    return heights.astype(np.float32) @ _indirect_lines(axis, ppm, widths[axis.nucleus[-1]], recipe)
+    lines = fourier.lines(axis, ppm, widths[axis.nucleus[-1]])
+    return heights.astype(np.float32) @ _with_aliased_sign(lines, axis, ppm, recipe)
 
 
-def _indirect_lines(
-    axis: Axis, ppm: NDArray[np.float64], width_hz: float, recipe: Recipe
-) -> NDArray[np.float32]:
-    lines = fourier.lines(axis, ppm, width_hz)
+def _amide_lines(axis: Axis, ppm: Floats, broadening: Floats, recipe: Recipe) -> Values:
+    element = axis.nucleus[-1]
+    spread = recipe.width_spreads.get(element, WIDTH_SPREADS[element])
+    widths = recipe.widths_hz.get(element, WIDTHS_HZ[element]) * broadening**spread
+    core, tail = (fourier.lines(axis, ppm, k * widths, recipe.phase_error) for k in (1, TAIL_WIDTH))
+    return _with_aliased_sign(core + recipe.tails * (tail - core), axis, ppm, recipe)
+
+
+def _with_aliased_sign(lines: Values, axis: Axis, ppm: Floats, recipe: Recipe) -> Values:
     if axis.nucleus == "15N":
         lines[(ppm - axis.limits[0]) // axis.width_ppm % 2 == 1] *= recipe.aliased_sign
     return lines

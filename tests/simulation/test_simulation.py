@@ -124,3 +124,24 @@ def test_what_cannot_be_simulated_is_refused():
         simulate_spectra(SHIFTS, experiments=["hcch"])
     with pytest.raises(PlaneopsError, match="no residue with both H and N"):
         simulate_spectra(ShiftList(Sequence("AN")))
+
+
+def test_widths_spread_and_tails_reach_further():
+    def flank(**recipe):
+        return spectrum("hsqc", **recipe).read().sum(axis=0)
+
+    plain = flank()
+    assert flank(tails=0.3).sum() > 1.3 * plain.sum()
+    assert np.abs(flank(width_spreads={"H": 0.8}) - plain).max() > 0.2 * plain.max()
+
+
+def test_a_phase_error_leaves_one_flank_negative():
+    assert spectrum("hsqc", phase_error=40).read().min() < spectrum("hsqc").read().min() - 0.05
+
+
+def test_a_baseline_rolls_along_h_and_t1_noise_keeps_to_the_peaks_columns():
+    plain = spectrum("hsqc").read()
+    roll = spectrum("hsqc", baseline=0.1).read() - plain
+    assert np.ptp(roll, axis=0).max() < 1e-6 and np.ptp(roll) == pytest.approx(0.2, abs=0.01)
+    ridges = (spectrum("hsqc", t1_noise=0.02).read() - plain).std(axis=0)
+    assert ridges.max() == pytest.approx(0.02, rel=0.25) and np.median(ridges) < 0.002
