@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import astuple, fields, replace
+from math import exp
 from pathlib import Path
 
 from planeops.api.peak_lists import fitted_lists, predicted_list, side_chain_lists
 from planeops.assignment.finished import Finished
+from planeops.assignment.leftovers import unplaced
 from planeops.assignment.outcome import Outcome
 from planeops.calibration.description import changes, describe
 from planeops.exchange.export import write_exports
@@ -94,11 +96,26 @@ def _peak_lists(result: Outcome, shifts: ShiftList) -> Iterator[PeakList]:
     yield from side_chain_lists(result.side_chains, shifts)
 
 
+def _unplaced_rows(result: Outcome) -> Iterator[tuple[object, ...]]:
+    """A residue's best guess is among them, unless that is likelier than not."""
+    placed = [r.root for r in result.residues.values() if r.root and r.probability > 0.5]
+    for system, reading in unplaced(result.mapped, placed + [m.root for m in result.minor_forms]):
+        height = (
+            "" if system.strength is None else f"{exp(system.strength):.0%} of the usual height"
+        )
+        own, before = (
+            ", ".join(f"{atom}{suffix} {shift.ppm:.2f}" for atom, shift in shifts.items())
+            for shifts, suffix in ((reading.own, ""), (reading.before, "-1"))
+        )
+        yield at((system.H, system.N)), height, own, before
+
+
 def _sections(result: Outcome) -> dict[str, list[tuple[object, ...]]]:
     dataset, sequence = result.study.dataset, result.study.dataset.sequence
     settings = ((f.name, getattr(dataset.settings, f.name)) for f in fields(dataset.settings))
     return {
         "Decided by hand": list(result.decided.by_hand()) if isinstance(result, Finished) else [],
+        "Spin systems without a place": list(_unplaced_rows(result)),
         "Minor forms": [
             (sequence.label(m.parent), at((m.root.H, m.root.N)), f"{m.share:.0%} of its height")
             for m in result.minor_forms

@@ -1,11 +1,13 @@
 """Whose each peak is, once the backbone is assigned; and what is left over."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
+from planeops.mapping.knowledge.statements import TWINS
 from planeops.mapping.model.assignment import Assignment
+from planeops.mapping.model.evidence import Reading, SpinSystem
 from planeops.mapping.model.scores import BLANK
 from planeops.systems.amide_links import FAR
 from planeops.systems.from_peaks import PeakSystems
@@ -45,6 +47,17 @@ def minor_forms(mapped: Assignment) -> dict[int, MinorForm]:
             share = np.exp((systems[k].strength or 0) - (systems[parent].strength or 0))
             found[k] = MinorForm(Root(systems[k].H, systems[k].N), number, float(share))
     return found
+
+
+def unplaced(mapped: Assignment, taken: Iterable[Root]) -> list[tuple[SpinSystem, Reading]]:
+    """The likely amides that lie on none of these, with their best readings; strongest first."""
+    scores, found = mapped.scores, []
+    places = np.reshape([(root.H, root.N) for root in taken], (-1, 2))
+    odds = np.split(scores.reading_odds, scores.states.starts[1:])
+    for system, standing, each in zip(mapped.evidence.systems, scores.standing, odds, strict=True):
+        if standing > 0.5 and not (np.abs(places - (system.H, system.N)) < TWINS).all(1).any():
+            found.append((system, system.readings[int(each.argmax())]))
+    return sorted(found, key=lambda pair: -(pair[0].strength or 0))
 
 
 def assigned_peaks(systems: SpinSystems, mapped: Assignment) -> Iterator[tuple[int, Use]]:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from planeops.arrays import Floats
+from planeops.arrays import Floats, Indices
 from planeops.calibration.picked import PickedSpectrum
 from planeops.calibration.strips import SAME_AMIDE
 from planeops.peaks.table import CLEAR, typical_height
@@ -16,6 +16,8 @@ UPFIELD_H = 7.6  # ppm: one proton of an NH2 lies below
 SAME_NITROGEN = 0.2  # ppm
 NHD_SHIFT = 0.9  # ppm of nitrogen, at most, from an NH2 peak to its half-deuterated form's
 SAME_CARBON = {"CA": 0.4, "CB": 0.4, "C": 0.12, "HA": 0.05}
+NH2_CARBONS = 2  # aliphatic ones that it shows: CB and CA of Asn, or CG and CB of Gln
+SHOWN = 2.0  # log odds from which a reading's carbon counts as seen
 CA_RANGE = 42.0, 72.0  # ppm
 ARGININE_N = 95.0  # ppm; no backbone amide lies below
 ARGININE_CARBONS = {"CA": (41.5, 45.0), "CB": (25.0, 30.5)}  # CD and CG, seen as the amide's own
@@ -25,7 +27,7 @@ TRYPTOPHAN_H, TRYPTOPHAN_N = 9.3, (124.0, 136.0)  # ppm: the least, and the rang
 
 
 def kinds(association: Association) -> tuple[str, ...]:
-    """A root with a CA of its own, and that not arginine's CD, is always backbone."""
+    """A root is always backbone if it has a CA of its own, or more carbons than an NH2 shows."""
     before = [(k, atom) for k, (atom, offset) in enumerate(association.slots) if offset]
     best = (choices[0][1] for choices in association.choices)
     carbons = np.array([[(b[k].ppm or np.nan) / SAME_CARBON[a] for k, a in before] for b in best])
@@ -47,7 +49,7 @@ def _arginines(association: Association) -> NDArray[np.bool_]:
 def could_be_nh2(association: Association) -> NDArray[np.bool_]:
     h, n = association.amides.T
     inside = (h > NH2_H[0]) & (h < NH2_H[1]) & (n > NH2_N[0]) & (n < NH2_N[1])
-    return inside & ~_has_ca(association, 0)
+    return inside & ~_has_ca(association, 0) & (_aliphatic_carbons(association) <= NH2_CARBONS)
 
 
 def like_nh2(association: Association) -> NDArray[np.bool_]:
@@ -60,7 +62,17 @@ def _has_ca(association: Association, offset: int) -> NDArray[np.bool_]:
     if ("CA", offset) not in association.slots:
         return np.zeros(len(association.amides), bool)
     best = (c[0][1][association.slots.index(("CA", offset))] for c in association.choices)
-    return np.array([o.score > 2 and CA_RANGE[0] < (o.ppm or 0) < CA_RANGE[1] for o in best])
+    return np.array([o.score > SHOWN and CA_RANGE[0] < (o.ppm or 0) < CA_RANGE[1] for o in best])
+
+
+def _aliphatic_carbons(association: Association) -> Indices:
+    """How many different ones each root's best reading has."""
+    counts = []
+    for choices in association.choices:
+        options = zip(association.slots, choices[0][1], strict=True)
+        shown = [o.ppm for (a, _), o in options if a in ("CA", "CB") and o.ppm and o.score > SHOWN]
+        counts.append((np.diff(sorted(shown), prepend=0) > SAME_CARBON["CB"]).sum())
+    return np.array(counts, int)
 
 
 def _nh2_groups(amides: Floats, carbons: Floats, inside: NDArray[np.bool_]) -> NDArray[np.bool_]:

@@ -1,19 +1,21 @@
 """An HSQC of another day, amides of no residue, and what to record next."""
 
+import re
 import shutil
 from dataclasses import replace
 
 import numpy as np
 import pytest
 from planted_shifts import changed
-from planted_spectra import SHIFTS, amide, amides, judged, written
+from planted_spectra import SHIFTS, amide, amides, is_at, judged, written
 from planted_systems import LETTERS, planted, shifts_of
 
 import planeops
+from planeops import Root
 from planeops.assignment.advice import advice
 from planeops.assignment.strays import strays
 from planeops.mapping.mapper import map_systems
-from planeops.mapping.model.scores import BLANK
+from planeops.mapping.model.scores import BLANK, score
 from planeops.protein.coil import STANDARD
 from planeops.protein.expected import draw_shifts
 from planeops.simulation.systems import spin_systems
@@ -70,6 +72,30 @@ def test_a_shed_peptide_is_named_and_fills_no_gap():
     assert (mapped.systems[4:11] == BLANK).all()
     (said,) = strays(mapped, STANDARD)
     assert "7 linked amides" in said and f"({LETTERS[29:36]})" in said
+
+
+def test_weak_strays_are_linked_to_each_other_and_not_to_a_strong_amide():
+    evidence = planted().evidence
+    first, second = planted().answer[4:6]
+
+    def odds(*strengths):
+        systems = list(evidence.systems)
+        for k, strength in zip((first, second), strengths, strict=True):
+            systems[k] = replace(systems[k], strength=strength)
+        return score(replace(evidence, systems=tuple(systems))).stray_links[first, second]
+
+    assert odds(-1.0, 1.0) < odds(-1.0, -1.0) / 30
+
+
+def test_the_report_lists_spin_systems_without_a_place_from_the_strongest(tmp_path):
+    folder = written(tmp_path / "input", strengths={3: 0.5, 4: 2.0, 5: 1.0})
+    (folder / "sequence.fasta").write_text(SHIFTS.sequence.letters[4:])
+    planeops.assign(planeops.load(folder)).save_all(tmp_path)
+    page = (tmp_path / "report.html").read_text("utf-8")
+    table = page.partition("Spin systems without a place")[2].partition("</table>")[0]
+    listed = [Root(float(h), float(n)) for h, n in re.findall(r"<td>([\d.]+)/([\d.]+)<", table)]
+    assert len(listed) == 4
+    assert [n for root in listed for n in (3, 4, 5) if is_at(root, n)] == [4, 5, 3]
 
 
 def test_a_tag_is_spelt_out():

@@ -1,8 +1,9 @@
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pytest
-from planted_spectra import RECORDED, amides, is_at, needs_recorded
+from planted_spectra import RECORDED, SHIFTS, amides, is_at, loaded, needs_recorded
 
 import planeops
 
@@ -12,6 +13,28 @@ def test_each_amide_has_one_root_and_side_chains_are_set_aside(data):
     assert [sum(is_at(root, n) for root in backbone) for n in amides()] == [1] * len(backbone)
     kinds = Counter(root.kind for root in data.roots)
     assert (kinds["Asn/Gln NH2"], kinds["Trp NH"], kinds["Arg NH"]) == (4, 1, 1)
+
+
+def replaced(ppm, missing):
+    return replace(SHIFTS, ppm={k: x for k, x in (SHIFTS.ppm | ppm).items() if k != missing})
+
+
+@pytest.mark.parametrize("gap", [0.015, 0.03])
+def test_clear_peaks_get_a_root_though_the_hnco_has_only_one_on_their_shoulder(tmp_path, gap):
+    beside = {(16, "H"): SHIFTS.ppm[8, "H"] + gap, (16, "N"): SHIFTS.ppm[8, "N"] + 10 * gap}
+    shifts = replaced(beside, missing=(7, "C"))
+    data = loaded(tmp_path, shifts, strengths={8: 2.5, 16: 0.5})
+    assert sum(is_at(root, 8, shifts, within=(0.005, 0.05)) for root in data.roots) == 1
+
+
+def test_an_amide_that_looks_paired_with_an_nh2_is_backbone_by_its_third_carbon(tmp_path):
+    ppm = SHIFTS.ppm
+    nh2 = {(29, "ND2"): 113.0, (29, "HD21"): 7.4, (29, "HD22"): 6.8}
+    alike = {(29, "CG"): ppm[7, "C"], (29, "CA"): ppm[7, "CA"], (8, "H"): 7.85, (8, "N"): 113.0}
+    shifts = replaced(nh2 | alike | {(8, "CB"): 44.5}, missing=(8, "CA"))
+    roots = loaded(tmp_path, shifts).roots
+    assert [root.kind for root in roots if is_at(root, 8, shifts)] == ["backbone"]
+    assert sum(root.kind == "Asn/Gln NH2" for root in roots) == 4
 
 
 @needs_recorded

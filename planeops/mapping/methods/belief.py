@@ -94,7 +94,7 @@ class _Spare:
 
     def __init__(self, scores: Scores, beta: float) -> None:
         self.allowed = scores.spare
-        odds = OFF_SEQUENCE_ODDS * scores.free_links * scores.stray
+        odds = OFF_SEQUENCE_ODDS * scores.stray_links
         self.first, self.second = np.nonzero(odds > FAINTEST_LINK ** (1 / beta))
         self.odds = odds[self.first, self.second] ** beta
         self.onward, self.back = np.zeros((2, len(self.odds)))

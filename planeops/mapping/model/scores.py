@@ -27,6 +27,7 @@ from planeops.mapping.model.minor import minor_density
 from planeops.protein.coil import ATOMS
 
 BLANK = -1
+NEIGHBOURS_SD = 0.5  # between two amides' log heights, as in a recorded HNCO of ubiquitin
 # All were chosen on the benchmark.
 RUN_ENDS = 0.3  # the odds against each separate gap: unseen amides come in runs, as in tags
 BROKEN_LINK = 1e-4  # chance that true neighbours' shifts have nothing to do with each other
@@ -113,6 +114,7 @@ class Scores:
     spare: Floats  # (system,): 1 if it may be left over
     stray: Floats  # (system,): the density of such a stray, over that of all ways to be left over
     standing: Floats  # (system,): prior probability of being a backbone amide
+    strength: Floats  # (system,): log height; NaN if it is not known
     parents: Indices  # (system,): whose minor form it is if left over, or BLANK
 
     def link(self, row: Indices, first: Indices, second: Indices) -> Floats:
@@ -166,6 +168,16 @@ class Scores:
         system = self.states.system
         readings = sparse.csr_array((self.reading_odds, (np.arange(len(system)), system)))
         return (readings.T @ self.link_ratios @ readings).toarray()
+
+    @cached_property
+    def stray_links(self) -> Floats:
+        """(system, next system): the odds of their being neighbours in a molecule off the sequence.
+
+        Its amides are about equally strong, so weak strays cannot draw a strong amide away.
+        """
+        gaps = np.nan_to_num(self.strength - self.strength[:, None])
+        alike, same = (student_t(x, NEIGHBOURS_SD, LINK_TAILS) for x in (gaps, 0))
+        return self.free_links * self.stray * alike / same
 
 
 def score(evidence: Evidence, linked: bool = True) -> Scores:
@@ -224,6 +236,7 @@ def score(evidence: Evidence, linked: bool = True) -> Scores:
         spare=np.ones(len(stray)),
         stray=stray / left_over,
         standing=amide / (amide + left_over),
+        strength=np.array([system.strength for system in evidence.systems], float),
         parents=np.where(copies.sum(axis=1) > left_over / 2, copies.argmax(axis=1), BLANK),
     )
     if linked:
