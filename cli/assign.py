@@ -41,6 +41,10 @@ def assign(
     anew: Annotated[
         bool, typer.Option("--anew", help="As --decisions, but assign the rest again first.")
     ] = False,
+    related: Annotated[
+        Path | None,
+        typer.Option(metavar="SHIFTS", help="Shifts of this protein in another sample."),
+    ] = None,
 ) -> None:
     """Assign the backbone and any side chains, and write the shifts and a report.
 
@@ -48,6 +52,7 @@ def assign(
     Examples:
       planeops assign tau/ -o out
       planeops assign mbp/planeops.toml --deuterated --why 42 -o out
+      planeops assign mutant/ --related wild_type.str -o out
     """
     import planeops
     from planeops.api.manual import decided_result, session_file
@@ -61,7 +66,7 @@ def assign(
         raise PlaneopsError(f"{file.path} does not exist. Make decisions in `planeops view` first.")
     writable(out, source)
     with progress_bar() as progress:
-        data = planeops.load(source, deuterated=deuterated, progress=progress)
+        data = planeops.load(source, deuterated=deuterated, related=related, progress=progress)
         if file:
             result = decided_result(data, file, anew, method, progress)
         else:

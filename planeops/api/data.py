@@ -18,6 +18,7 @@ from planeops.mapping.placement import map_unlinked
 from planeops.planes.plane import Plane
 from planeops.planes.source import Source
 from planeops.project.inventory import find
+from planeops.project.settings import ShiftFile
 from planeops.project.simulated import is_simulated
 from planeops.protein.sequence import Sequence
 from planeops.spectra.experiments import CATALOGUE
@@ -32,11 +33,16 @@ Position = Root | tuple[float, float]  # H and N, in ppm
 
 
 def load(
-    path: str | PathLike[str], *, deuterated: bool = False, progress: Progress = silent
+    path: str | PathLike[str],
+    *,
+    deuterated: bool = False,
+    related: str | PathLike[str] | None = None,
+    progress: Progress = silent,
 ) -> "Data":
     """Open a folder, or a `planeops.toml`, and calibrate its spectra. This takes a few seconds.
 
     Planes, roots, steps and links need no sequence; other calls ask for one.
+    `related` is a file with the shifts of the same protein in another sample, to assign by.
     `progress` is called with the step under way and the share of it done. To cancel, raise in it.
 
     >>> data = load("example")
@@ -44,9 +50,13 @@ def load(
     (16, ())
     """
     inventory = find(path, sequence_needed=False)
+    settings = inventory.settings
     if deuterated:
-        inventory = replace(inventory, settings=replace(inventory.settings, deuterated=True))
-    return Data(open_study(inventory, progress))
+        settings = replace(settings, deuterated=True)
+    if related is not None:
+        knowledge = replace(settings.knowledge, related=ShiftFile(Path(related)))
+        settings = replace(settings, knowledge=knowledge)
+    return Data(open_study(replace(inventory, settings=settings), progress))
 
 
 class Data:

@@ -10,8 +10,9 @@ from planeops.assignment.remarks import remarks
 from planeops.assignment.revisit import revisit
 from planeops.assignment.side_chains.residue_types import typed
 from planeops.assignment.strays import strays
-from planeops.assignment.study import Study
+from planeops.assignment.study import Study, unlinkable
 from planeops.assignment.unfolding import unfolded
+from planeops.errors import PlaneopsError
 from planeops.mapping.knowledge.knowledge import informed
 from planeops.mapping.mapper import DEFAULT_METHOD, check_method, map_finally, map_once
 from planeops.mapping.model.adaptation import adapted, referenced
@@ -33,7 +34,8 @@ def assign(study: Study, method: str = DEFAULT_METHOD, progress: Progress = sile
     'proline has no amide'
     """
     check_method(method)
-    study.check_linkable()
+    if not study.knowledge.related and (fault := unlinkable(study.experiments)):
+        raise PlaneopsError(f"{fault} Or give this protein's known shifts, with --related.")
     systems = study.systems(progress)
     evidence = referenced(study.evidence)
     for visit in range(VISITS):

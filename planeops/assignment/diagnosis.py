@@ -18,6 +18,7 @@ from planeops.workers import Progress
 # All were chosen on the benchmark.
 FITTING = 0.55  # share of the clear links that a right sequence keeps, at the very least
 FEW = 0.25  # share of the amides that could be assigned
+LIKE_RELATED = 0.5  # and that must be sure by related shifts alone; another fold's give up to 0.2
 MOST_BELIEF = 0.8  # in any residue, when the whole fits badly
 OUT_OF_REGISTER = 3.0  # log odds for the neighbours; carbonyls in register give -0.5 a residue
 CLEAR_LINK = 20.0  # odds
@@ -30,6 +31,12 @@ def diagnosed(
 ) -> tuple[Assignment, tuple[str, ...]]:
     """With no confidence left if the whole result fits badly; and warnings that rank the causes."""
     fit, sure = _sequence_fit(mapped), _sure_share(mapped)
+    if unlinkable(study.experiments) and sure < LIKE_RELATED:
+        return replace(mapped, occupancy=mapped.occupancy * MOST_BELIEF), (
+            f"Only {sure:.0%} of the amides clearly match the related shifts, and no experiment "
+            "links residues. Are the shifts of this protein, under like conditions? Nothing is "
+            "assigned with confidence.",
+        )
     if fit >= FITTING and sure >= FEW:
         if _carbonyls_out_of_register(mapped):
             return replace(mapped, withheld=("C",)), (

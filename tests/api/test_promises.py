@@ -14,7 +14,7 @@ from planeops.project.settings_file import read_settings
 from planeops.simulation import Recipe
 
 SIGNATURES = {
-    "load": "path * deuterated progress",
+    "load": "path * deuterated related progress",
     "assign": "data * method knowledge progress",
     "figure": "data found",
     "validate": "shifts data * deuteration thresholds",
@@ -94,7 +94,8 @@ FLAGS = {
     "info": "--json --deuterated",
     "peaks": "-o --out --threshold --all",
     "plane": "-o --out --in --over --lowest --deuterated",
-    "assign": "-o --out --method --deuterated --least --why --figures --decisions --session --anew",
+    "assign": "-o --out --method --deuterated --least --why --figures --decisions --session --anew "
+    "--related",
     "view": "--result --session --screenshot --deuterated",
     "walk": "-o --out --start --toward --deuterated --format",
     "links": "-o --out --deuterated",
@@ -104,7 +105,7 @@ FLAGS = {
     "validate": "-o --out --spectra --sequence --chain --list --deuterated --deuteration "
     "--threshold --figures",
     "compare": "--tolerance --chain --list --sequence",
-    "simulate": "-o --out --experiments --disordered --noise --seed --ucsf",
+    "simulate": "-o --out --experiments --disordered --noise --seed --ucsf --imperfect",
 }
 COLUMNS = {
     "assignments": "residue aa H N CA CB C probability runners_up remark H_peak N_peak",
@@ -117,7 +118,8 @@ COLUMNS = {
 }
 SIMULATION = (
     "noise mhz points widths_hz strengths minor_forms side_chains offsets carbon_error signs "
-    "glycine_sign nitrogen_window aliased_sign methylene_sign"
+    "glycine_sign nitrogen_window aliased_sign methylene_sign width_spreads tails phase_error "
+    "baseline t1_noise"
 )
 SETTINGS_VERSION_1 = """
 version = 1
