@@ -19,6 +19,7 @@ import platformdirs
 from planeops.files import replacing
 from planeops.peaks.cube import Cube
 from planeops.peaks.lines import Line
+from planeops.peaks.maxima import Maxima
 from planeops.peaks.residual import Residual
 from planeops.peaks.result import Fitted
 from planeops.peaks.table import PeakTable
@@ -93,7 +94,8 @@ def _packed(fit: Fitted) -> dict[str, Any]:
         fit.residual.cube,
         {f.name: getattr(fit.peaks, f.name) for f in fields(fit.peaks)},
     )
-    arrays |= {"heights": fit.heights, "widths": fit.widths}
+    arrays |= {"heights": fit.heights, "widths": fit.widths, "reported": fit.reported}
+    arrays |= {f"maxima_{f.name}": getattr(fit.maxima, f.name) for f in fields(Maxima)}
     arrays |= {"values": cube.values, "undersampled": cube.undersampled, "unit": cube.unit}
     arrays["nuclei"] = [axis.nucleus for axis in cube.axes]
     arrays["axes"] = [astuple(axis)[1:] for axis in cube.axes]
@@ -111,4 +113,6 @@ def _unpacked(arrays: dict[str, Any]) -> Fitted:
     cube = Cube(arrays["values"], axes, powers, undersampled, gains, arrays["unit"])
     lines = tuple(Line(axis.size, arrays[f"envelope{k}"]) for k, axis in enumerate(axes))
     peaks = PeakTable(*(arrays[f.name] for f in fields(PeakTable)))
-    return Fitted(peaks, Residual(cube, lines), arrays["heights"], arrays["widths"])
+    maxima = Maxima(*(arrays[f"maxima_{f.name}"] for f in fields(Maxima)))
+    columns = arrays["heights"], arrays["widths"], arrays["reported"]
+    return Fitted(peaks, Residual(cube, lines), *columns, maxima)

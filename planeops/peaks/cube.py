@@ -7,15 +7,17 @@ the indirect axes are filtered to undo most of it, and every axis is resampled t
 The file is read a slab at a time, and is never in memory whole.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy import fft, ndimage
 
 from planeops.arrays import Floats, Indices, Values
 from planeops.errors import PlaneopsError
+from planeops.peaks.points import between_points, extremes
+from planeops.peaks.table import CLEAR
 from planeops.spectra.axis import PSEUDO, Axis
-from planeops.spectra.noise import noise_level, spread, water_profile
+from planeops.spectra.noise import QUIET_SHARE, noise_level, spread, water_profile
 from planeops.spectra.spectrum import Spectrum
 from planeops.workers import advance
 
@@ -55,6 +57,8 @@ class Cube:
     undersampled: tuple[bool, ...]  # may hold more time points than half its size
     gains: tuple[Floats, ...]  # by which each axis was whitened, by time point
     unit: Floats  # at each proton position: what 1 is in the file's units, but for those gains
+    # The spectrum's clear maxima, in these points and units: three coordinates and a height each.
+    maxima: Floats = field(default_factory=lambda: np.zeros((0, 4)))
 
     def ppm(self, points: Floats) -> Floats:
         return points * [a.step_ppm for a in self.axes] + [a.first_ppm for a in self.axes]
@@ -89,15 +93,25 @@ def condense(spectrum: Spectrum, order: tuple[int, ...], protons: slice = slice(
     if not values.any():
         raise PlaneopsError(f"{spectrum.path}: the spectrum holds only zeros. Process it again.")
     widths = line_widths(values)
+    # Smoothing can take a shoulder's maximum away, and a plane is small enough to keep.
+    plane = values.transpose(order)[..., None].copy() if len(order) == 2 else None
     for k in (k for k in order if k not in whitening):
         values = _smoothed(values, k, widths[k])
     values = np.ascontiguousarray(np.atleast_3d(values.transpose(order)))
-    sample = values.ravel()[:: values.size // SAMPLED_POINTS | 1]
-    if abs(baseline := np.median(sample)) > RAISED * spread(sample - baseline):
-        values -= baseline
-    water = water_profile(values)
+    sample = _sample(values)
+    baseline = float(np.median(sample))
+    if abs(baseline) <= RAISED * spread(sample - baseline):
+        baseline = 0
+    values -= baseline
+    # In a plane, the columns of a crowd of peaks would pass for water.
+    water = water_profile(values) if plane is None else np.ones(len(values), np.float32)
     values /= water[:, None, None]
     values /= (noise := noise_level(values))
+    if plane is None:
+        maxima = _maxima(values, 1.0, values.shape)
+    else:
+        plane = (plane - baseline) / noise
+        maxima = _maxima(plane, float(spread(_sample(plane))) or 1.0, values.shape)
     sizes = list(zip(order, values.shape, strict=False))
     axes = [
         replace(stored[k], size=n, step_ppm=stored[k].step_ppm * stored[k].size / n)
@@ -107,15 +121,21 @@ def condense(spectrum: Spectrum, order: tuple[int, ...], protons: slice = slice(
         np.pad(whitening[k].gain if k in whitening else [1.0], (0, n), "edge") for k, n in sizes
     ]
     undersampled = (*(n == stored[k].size for k, n in sizes), True)
-    powers = noise_powers(values)
-    unit = noise * water.astype(float)
     return Cube(
-        values, (*axes, NO_AXIS)[:3], powers, undersampled[:3], (*gains, np.ones(1))[:3], unit
+        values,
+        (*axes, NO_AXIS)[:3],
+        noise_powers(values),
+        undersampled[:3],
+        (*gains, np.ones(1))[:3],
+        noise * water.astype(float),
+        maxima,
     )
 
 
 def noise_powers(values: Values) -> tuple[Floats, ...]:
-    return tuple(_noise_power(values, k) for k in range(values.ndim))
+    """Most lines of a plane cross a peak, so only its quieter ones are taken."""
+    quiet = QUIET_SHARE if values.shape[2] == 1 else 1.0
+    return tuple(_noise_power(values, k, quiet) for k in range(3))
 
 
 def line_widths(values: Values) -> Floats:
@@ -140,12 +160,7 @@ def _whitened(
     sample = np.concatenate([spectrum.read(slice(k, k + 1), *region[1:]) for k in chosen])
     # Spiky noise comes of a nonlinear reconstruction, whose distortions must not be amplified.
     by_proton = np.ascontiguousarray(np.moveaxis(sample, direct, 0))
-    left = (
-        1.0
-        if noise_level(by_proton)
-        > SPIKY * spread(sample.ravel()[:: sample.size // SAMPLED_POINTS | 1])
-        else RESIDUAL_WINDOW
-    )
+    left = 1.0 if noise_level(by_proton) > SPIKY * spread(_sample(sample)) else RESIDUAL_WINDOW
     filters = {k: _whitening(sample, k, left) for k in (1, 2) if k != direct}
     matrices = {k: each.matrix() for k, each in filters.items()}
     shape = [filters[k].size if k in filters else sample.shape[k] for k in (1, 2)]
@@ -169,6 +184,16 @@ def _whitened(
     return values, filters
 
 
+def _sample(values: Values) -> Values:
+    return values.ravel()[:: values.size // SAMPLED_POINTS | 1]
+
+
+def _maxima(values: Values, noise: float, shape: tuple[int, ...]) -> Floats:
+    """In the points of a cube of that shape."""
+    places, heights = between_points(values, extremes(values, CLEAR * noise, corners=True))
+    return np.column_stack([places * shape / values.shape, heights])
+
+
 def _tops(values: Values) -> Indices:
     """The highest points of the strongest slices across the last axis; noise ridges excepted."""
     rows = values.reshape(-1, values.shape[-1]) if values.shape[-1] > 1 else values[..., 0]
@@ -187,7 +212,7 @@ def _half_width(flank: Values) -> float:
     return float(k - (0.5 - flank[k]) / (flank[k - 1] - flank[k])) if k else 0.5
 
 
-def _noise_power(values: Values, axis: int) -> Floats:
+def _noise_power(values: Values, axis: int, quiet: float = 1.0) -> Floats:
     """The typical line's power at each time point, the largest being 1."""
     lines = np.moveaxis(values, axis, -1)
     count = values.size // values.shape[axis]
@@ -196,6 +221,8 @@ def _noise_power(values: Values, axis: int) -> Floats:
     ]
     if not (lines := lines[lines.any(axis=1)]).size:
         return np.ones(values.shape[axis] // 2 + 1)
+    loudness = np.abs(lines).sum(axis=1)
+    lines = lines[loudness <= np.quantile(loudness, quiet)]
     power = spread(np.abs(fft.rfft(lines)).T.copy()).astype(float) ** 2
     if len(power) > 3:
         power[0], power[-1] = power[1], power[-2]  # these two are real, so distributed otherwise

@@ -6,7 +6,7 @@ import numpy as np
 
 from planeops.arrays import Floats, Values
 from planeops.peaks.cube import Cube
-from planeops.peaks.lines import Line
+from planeops.peaks.lines import Line, at
 from planeops.peaks.model import Model
 
 # What is left out of a weighted sum holds about a hundredth of its weight.
@@ -21,11 +21,11 @@ class Residual:
 
     @classmethod
     def of(cls, model: Model) -> "Residual":
-        return cls(replace(model.cube, values=model.residual), model.lines)
+        return cls(replace(model.cube, values=model.residual), tuple(map(Line.usual, model.lines)))
 
     def shapes(self, axis: int, points: Floats) -> Values:
         """(position, point): a typical line at each position."""
-        return self.lines[axis].drawn(points, 0 * points)
+        return self.lines[axis].drawn(at(points))
 
     def traces(self, amides: Floats) -> Values:
         """(amide, point): along the third axis, at rows of H and N in points."""

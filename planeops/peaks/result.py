@@ -3,11 +3,16 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from planeops.arrays import Floats
-from planeops.peaks.model import HEIGHT, POSITION, Model
+from planeops.peaks.maxima import Maxima, unfitted_maxima
+from planeops.peaks.model import Model
 from planeops.peaks.residual import Residual
+from planeops.peaks.search import SIGNIFICANT
 from planeops.peaks.table import PeakTable
+
+SIGNIFICANT_IN_3D = 5.0  # a cube has more points than a plane, for its noise to fake a peak in
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,27 +23,25 @@ class Fitted:
     residual: Residual
     heights: Floats
     widths: Floats  # (peak, 3): ppm, at half height
+    reported: NDArray[np.bool_]  # the peaks that count without the witness of another spectrum
+    maxima: Maxima  # the clear ones that have none of those
 
     @classmethod
     def of(cls, model: Model) -> "Fitted":
-        cube, peaks, (protons, *_) = model.cube, model.peaks, model.peaks.position.T
-        steps, errors = np.abs([axis.step_ppm for axis in cube.axes]), model.errors()
+        cube, peaks, errors = model.cube, model.peaks, model.errors()
+        steps = np.abs([axis.step_ppm for axis in cube.axes])
         table = PeakTable(
             cube.ppm(peaks.position),
-            errors[:, POSITION] * steps,
+            errors.position * steps,
             peaks.height,
-            errors[:, HEIGHT],
+            errors.height,
             model.significance(),
             peaks.decay[:, 0],
             model.widths * steps,
         )
-        axes = zip(model.lines, cube.gains, peaks.decay.T, strict=True)
-        tops, widths = zip(
-            *(line.unfiltered(gain, decay) for line, gain, decay in axes), strict=True
-        )
-        unit = np.interp(protons, np.arange(len(cube.unit)), cube.unit)
-        heights = peaks.height * unit * np.prod(tops, axis=0)
-        # At an end of the proton window, the flank of a peak beyond it looks like a peak.
-        inside = np.minimum(protons, len(cube.values) - 1 - protons) > model.widths[0]
-        widths_ppm = np.column_stack(widths) * steps
-        return cls(table[inside], Residual.of(model), heights[inside], widths_ppm[inside])
+        inside, flat = model.inside(peaks.position), cube.values.shape[2] == 1
+        reported = table.significance > (SIGNIFICANT if flat else SIGNIFICANT_IN_3D)
+        heights, widths = model.in_file(peaks[inside])
+        maxima = unfitted_maxima(model, peaks[inside & reported])
+        residual = Residual.of(model)
+        return cls(table[inside], residual, heights, widths * steps, reported[inside], maxima)

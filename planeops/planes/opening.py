@@ -84,11 +84,11 @@ def _bonded_axis(spectrum: Spectrum, alike: list[int]) -> int:
     from scipy.spatial import KDTree
 
     from planeops.peaks.cube import line_widths
-    from planeops.peaks.search import extremes
+    from planeops.peaks.points import extremes
 
     values = spectrum.read()
     values /= noise_level(values)
-    places = extremes(values, MOST_MAXIMA, DETECTABLE) / line_widths(values)
+    places = extremes(values, DETECTABLE)[:MOST_MAXIMA] / line_widths(values)
     trees = (KDTree(np.delete(places, other, axis=1)) for other in alike[::-1])
     # Of two that do equally well, the faster is the one that is usually detected.
     on_one_spot = [

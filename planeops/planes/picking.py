@@ -1,6 +1,7 @@
 """Finding the peaks of a plane or a spectrum: by the fitter, or as maxima."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -46,9 +47,7 @@ def fitted(
     spectrum: Spectrum, order: tuple[int, ...], axes: Sequence[Axis], names: Sequence[str]
 ) -> Iterator[Peak]:
     """`axes` and `names` are in that `order`, and the axes may be shifted from the spectrum's."""
-    from planeops.peaks.doubts import doubts
     from planeops.peaks.fitting import fit
-    from planeops.peaks.search import SIGNIFICANT
 
     if min(spectrum.shape) < FEWEST_POINTS:
         raise PlaneopsError(
@@ -56,34 +55,52 @@ def fitted(
             f"{FEWEST_POINTS} or more on each axis, or take a plane's maxima with `fit=False`."
         )
     result = fit(spectrum, order)
-    table = result.peaks
+    table, maxima = result.peaks, result.maxima
     offsets = [a.first_ppm - spectrum.axes[k].first_ppm for a, k in zip(axes, order, strict=True)]
 
     def named(row: Floats) -> dict[str, float]:
         return dict(zip(names, row.tolist(), strict=False))
 
-    # A plane has fewer points than a cube, for its noise to fake a peak in.
-    rows = np.flatnonzero(table.significance > (DETECTABLE if len(order) == 3 else SIGNIFICANT))
-    at_edge = np.zeros(len(rows), bool)
-    for ppm, axis in zip(
-        table.ppm[rows].T[1:], (spectrum.axes[k] for k in order[1:]), strict=False
-    ):
-        at_edge |= np.abs(ppm[:, None] - (axis.first_ppm, axis.last_ppm)).min(axis=1) < abs(
-            axis.step_ppm
-        )
-    places = table.ppm[rows] / table.width * (np.arange(3) < len(order))
-    remarks = doubts(places, result.heights[rows], table.significance[rows], at_edge)
-    for k, doubt in zip(rows, remarks, strict=True):
-        height = float(result.heights[k])
-        yield Peak.at(
+    peaks = [
+        Peak.at(
             named(table.ppm[k, : len(order)] + offsets),
-            height,
+            float(result.heights[k]),
             sd=named(table.sd[k]),
             widths=named(result.widths[k]),
-            height_sd=float(abs(height * table.height_sd[k] / table.height[k])),
+            height_sd=float(abs(result.heights[k] * table.height_sd[k] / table.height[k])),
             significance=float(table.significance[k]),
-            doubt=doubt,
         )
+        for k in np.flatnonzero(result.reported)
+    ]
+    peaks += [
+        Peak.at(named(ppm[: len(order)] + offsets), height, significance=clarity, doubt=doubt)
+        for ppm, height, clarity, doubt in zip(
+            maxima.ppm,
+            maxima.height.tolist(),
+            maxima.significance.tolist(),
+            maxima.doubt.tolist(),
+            strict=True,
+        )
+    ]
+    yield from (peak for peak in peaks if peak.doubt)
+    yield from _doubted([peak for peak in peaks if not peak.doubt], axes, names, table.width)
+
+
+def _doubted(
+    peaks: list[Peak], axes: Sequence[Axis], names: Sequence[str], widths: Floats
+) -> Iterator[Peak]:
+    from planeops.peaks.doubts import doubts
+
+    ppm, at_edge = np.zeros((len(peaks), 3)), np.zeros(len(peaks), bool)
+    for k, (name, axis) in enumerate(zip(names, axes, strict=True)):
+        ppm[:, k] = [peak.ppm[name] for peak in peaks]
+        gaps = np.abs(ppm[:, k, None] - (axis.first_ppm, axis.last_ppm)).min(axis=1)
+        at_edge |= (gaps < abs(axis.step_ppm)) & (k > 0)
+    heights, significance = np.reshape([(p.height, p.significance or 0) for p in peaks], (-1, 2)).T
+    for peak, doubt in zip(
+        peaks, doubts(ppm / widths, heights, significance, at_edge), strict=True
+    ):
+        yield replace(peak, doubt=doubt)
 
 
 def _row_maxima(plane: Grid, sign: int) -> Iterator[Peak]:

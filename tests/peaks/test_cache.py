@@ -58,9 +58,12 @@ def test_a_changed_file_setting_or_version_is_fitted_again(kept, fits, file, mon
     assert len(fits) == 4
 
 
-@pytest.mark.parametrize(
-    "damage", [lambda raw: raw[:-99], lambda raw: b"", lambda raw: raw[:9000] + b"?" + raw[9001:]]
-)
+def with_a_wrong_point(raw):
+    k = raw.index(b"values.npy") + 1000
+    return raw[:k] + bytes([raw[k] ^ 1]) + raw[k + 1 :]
+
+
+@pytest.mark.parametrize("damage", [lambda raw: raw[:-99], lambda raw: b"", with_a_wrong_point])
 def test_a_damaged_entry_only_costs_time(kept, fits, file, damage):
     first = fit(file)
     (entry,) = kept.iterdir()
