@@ -44,6 +44,11 @@ def peaks(
         (found,) = in_parallel(spectrum.peaks, [threshold], "Fitting the peaks", progress)
     write_peaks(written := found.with_aside() if everything else found, out)
     typer.echo(f"Wrote {len(written)} peaks of {found.title} to {out}")
+    if maxima := sum(peak.height_sd is None for peak in found):
+        typer.echo(
+            f"{maxima} of them are maxima that the fit could not confirm, mostly among overlapping "
+            "lines. They have no widths. Check them by eye."
+        )
     if found.aside:
         counts = Counter(peak.doubt for peak in found.aside).most_common()
         typer.echo("Of those, in doubt:" if everything else "Set aside, unless you add --all:")

@@ -33,6 +33,9 @@ SAMPLED_PEAKS = 40  # for the line widths
 MEASURABLE = 8.0  # times a slice's spread: a peak whose width can be read
 SLAB_POINTS = 2**20  # read and filtered at a time: 4 MB, which stay in the processor's cache
 
+TAIL_POINTS = 9  # of a condensed axis: over three line widths
+ROUGH_SHARE = 0.5  # of the noise, at least, that varies within so many points
+
 # Chosen on the benchmark:
 POINTS_PER_LINE = 2.6  # across the half height of a proton line
 FEWEST_POINTS = 16  # that an axis is resampled to
@@ -106,7 +109,7 @@ def condense(spectrum: Spectrum, order: tuple[int, ...], protons: slice = slice(
     # In a plane, the columns of a crowd of peaks would pass for water.
     water = water_profile(values) if plane is None else np.ones(len(values), np.float32)
     values /= water[:, None, None]
-    values /= (noise := noise_level(values))
+    values /= (noise := noise_level(values) if plane is None else _plane_noise(values))
     if plane is None:
         maxima = _maxima(values, 1.0, values.shape)
     else:
@@ -182,6 +185,12 @@ def _whitened(
         filters[0] = _whitening(values, 0, left)
         values = _resample(values, 0, filters[0].matrix())
     return values, filters
+
+
+def _plane_noise(values: Values) -> float:
+    """Strong lines' tails can cross all of a plane. They are smooth along H, and noise is not."""
+    rough = values - ndimage.uniform_filter1d(values, TAIL_POINTS, axis=0)
+    return min(noise_level(values), noise_level(rough) / ROUGH_SHARE)
 
 
 def _sample(values: Values) -> Values:

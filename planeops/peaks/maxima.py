@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from planeops.arrays import Floats, Indices
-from planeops.peaks.local_noise import ShapeError, ridges
+from planeops.peaks.local_noise import ShapeError, ridges, ripples
 from planeops.peaks.model import Model
 from planeops.peaks.parameters import Parameters
 from planeops.peaks.points import nearest, sections
@@ -28,9 +28,8 @@ FLANK = "on the flank of other peaks"
 # Chosen on recorded HSQCs. In line widths:
 SAME_TOP = 0.4  # within which a maximum is a fitted peak's
 APART = 0.5  # and within which it is a higher maximum's
-TROUGH = (
-    0.15  # of a maximum: a point within a line width that is this far below zero marks a wiggle
-)
+TROUGH = 0.15  # of a maximum: a point so far below zero within a line width marks a wiggle
+BEYOND_RIDGE = 3.0  # deviations of a ridge, which a maximum must add to the highest line under it
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,13 +55,15 @@ def unfitted_maxima(model: Model, reported: Parameters) -> Maxima:
     significance = np.maximum(left, 0) / np.hypot(ridge, misfit)
     standing = np.zeros(len(places), bool)
     if cube.values.shape[2] == 1:
-        # The spectrum is high all around it, and no one line accounts for its height.
-        crowded = (lowest > SIGNIFICANT) & (height - _highest_line(model, points, signs) > CLEAR)
+        # The spectrum is high all around it, the fit is poor there, and no one line explains it.
+        own = height - _highest_line(model, points, signs)
+        crowded = (lowest > SIGNIFICANT) & (own > np.maximum(CLEAR, BEYOND_RIDGE * ridge))
+        crowded &= ripples(model, places) > 1
         standing = crowded | (significance > SIGNIFICANT)
     reasons = {
         END: ~model.inside(places),
-        WIGGLE: lowest < -TROUGH * np.abs(tops),
         RIDGE: height < SIGNIFICANT * ridge,
+        WIGGLE: lowest < -TROUGH * np.abs(tops),
         FLANK: ~standing,
     }
     doubt = np.select(list(reasons.values()), list(reasons), "")

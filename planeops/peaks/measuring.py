@@ -21,9 +21,7 @@ FEWEST_SEEN = 10  # such peaks, to measure their variety on
 STRETCH = 30.0, 12.0  # line widths of H and N, over which a baseline may turn
 UNFITTED = 3.0  # deviations from which a point of the residual is a peak's, and not the baseline's
 STIFFNESS = 0.3, 0.03  # weights that hold each of a baseline's waves: by its order squared, and all
-LEVEL = (
-    0.5  # of the noise: a baseline below this is left alone, and from twice this taken off whole
-)
+LEVEL = 0.5  # of the noise: a lower baseline is left alone, and twice this is taken off whole
 
 
 def measure_lines(model: Model) -> None:
