@@ -17,7 +17,7 @@ SAME_NITROGEN = 0.2  # ppm
 NHD_SHIFT = 0.9  # ppm of nitrogen, at most, from an NH2 peak to its half-deuterated form's
 SAME_CARBON = {"CA": 0.4, "CB": 0.4, "C": 0.12, "HA": 0.05}
 NH2_CARBONS = 2  # aliphatic ones that it shows: CB and CA of Asn, or CG and CB of Gln
-SHOWN = 2.0  # log odds from which a reading's carbon counts as seen
+SHOWN = 5.0  # log odds from which a reading's carbon is no stray peak
 CA_RANGE = 42.0, 72.0  # ppm
 ARGININE_N = 95.0  # ppm; no backbone amide lies below
 ARGININE_CARBONS = {"CA": (41.5, 45.0), "CB": (25.0, 30.5)}  # CD and CG, seen as the amide's own
@@ -62,7 +62,7 @@ def _has_ca(association: Association, offset: int) -> NDArray[np.bool_]:
     if ("CA", offset) not in association.slots:
         return np.zeros(len(association.amides), bool)
     best = (c[0][1][association.slots.index(("CA", offset))] for c in association.choices)
-    return np.array([o.score > SHOWN and CA_RANGE[0] < (o.ppm or 0) < CA_RANGE[1] for o in best])
+    return np.array([o.score > 2 and CA_RANGE[0] < (o.ppm or 0) < CA_RANGE[1] for o in best])
 
 
 def _aliphatic_carbons(association: Association) -> Indices:

@@ -27,7 +27,6 @@ from planeops.mapping.model.minor import minor_density
 from planeops.protein.coil import ATOMS
 
 BLANK = -1
-NEIGHBOURS_SD = 0.5  # between two amides' log heights, as in a recorded HNCO of ubiquitin
 # All were chosen on the benchmark.
 RUN_ENDS = 0.3  # the odds against each separate gap: unseen amides come in runs, as in tags
 BROKEN_LINK = 1e-4  # chance that true neighbours' shifts have nothing to do with each other
@@ -35,6 +34,8 @@ WRONG_SHIFT = 2e-3  # chance that one shift of a true link does not match at all
 WEAKEST_LINK = 2e-3  # a link's likelihood ratio, times its readings' priors, that is worth keeping
 LEAST_VARIANCE = 0.2  # share of a precise shift's variance that is kept, if the typical one's is
 LINK_TAILS = 4  # degrees of freedom of the difference between two measurements of a shift
+STRONG = 0.7  # log: twice the usual amide's strength
+UNLIKE_LINK = 0.01  # the odds of a stray that is so strong beside one that is weaker than usual
 MOST_VOID = 200.0  # log odds of there being no amide, against overflow
 BLOCK = 2**20  # pairs of states that are compared at a time
 CB = ATOMS.index("CB")
@@ -173,11 +174,11 @@ class Scores:
     def stray_links(self) -> Floats:
         """(system, next system): the odds of their being neighbours in a molecule off the sequence.
 
-        Its amides are about equally strong, so weak strays cannot draw a strong amide away.
+        A molecule's amides are much alike in strength, so weak strays cannot draw a strong amide
+        away from the sequence.
         """
-        gaps = np.nan_to_num(self.strength - self.strength[:, None])
-        alike, same = (student_t(x, NEIGHBOURS_SD, LINK_TAILS) for x in (gaps, 0))
-        return self.free_links * self.stray * alike / same
+        unlike = np.outer(self.strength > STRONG, self.strength < 0)
+        return self.free_links * self.stray * np.where(unlike | unlike.T, UNLIKE_LINK, 1)
 
 
 def score(evidence: Evidence, linked: bool = True) -> Scores:
