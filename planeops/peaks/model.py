@@ -12,8 +12,9 @@ strong one takes its own. The fit of peak k minimises
 
     |y - model|^2 / (c s_k^2) + sum ((v - m) / sd)^2
 
-by damped Gauss-Newton steps, of all peaks together. The prior of a decay is Student's. Errors come
-from the inverse of the normal equations of a peak and its nearest neighbours.
+by damped Gauss-Newton steps, of all peaks together. The prior of a decay is Student's along H,
+and along both axes of a plane. Errors come from the inverse of the normal equations of a peak and
+its nearest neighbours.
 
 Three things make that quick. Peaks are products of lines, so all overlaps are products of sums
 along one axis. Only near peaks overlap, so the equations are sparse. And there is one residual,
@@ -277,7 +278,10 @@ class Model:
         variance[:, columns(POSITION)] = (LOOSE * self.widths) ** 2
         gaps = (self.peaks.value - self.usual)[:, columns(DECAY)]
         decays = variance[:, columns(DECAY)]
-        decays[:] = (DECAY_TAILS * decays + gaps**2) / (DECAY_TAILS + 1)
+        yielding = (DECAY_TAILS * decays + gaps**2) / (DECAY_TAILS + 1)
+        # On a cube's short indirect axes the window sets the width, and a broad line is two.
+        axes = 1 if self.residual.shape[2] > 1 else 2
+        decays[:, :axes] = yielding[:, :axes]
         return self.correlation * self.peaks.noise[:, None] ** 2 / variance
 
     def _systems(self) -> Iterator[tuple[Indices, Floats]]:

@@ -25,7 +25,7 @@ FAINT = 2.8  # significance down to which a root's own trace is searched
 LISTED_FAINT = 5.0  # height of the weakest peaks that a list is taken to hold
 ARTEFACTS = 0.03  # peaks for each amide that are neither noise nor backbone
 WIGGLES = 0.1  # that pass for peaks, for each strong peak
-WIGGLE_HEIGHT, WIGGLE_REACH = 0.15, 2.0  # at most: as a share of that peak, and in line widths
+WIGGLE_HEIGHT, WIGGLE_REACH = 0.15, 3.0  # at most: as a share of that peak, and in line widths
 HEIGHT_TAILS = 5  # degrees of freedom
 PRIOR_PEAKS = 8  # what the starting values count for, against the peaks measured
 # To start from. Pairs are for a spectrum, or a transfer, with weak peaks and without.

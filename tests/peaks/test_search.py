@@ -55,6 +55,14 @@ def test_peaks_less_than_a_line_width_apart_are_parted(seed):
     assert (np.abs(gaps) < 0.15 * width).all()
 
 
+def test_two_modest_peaks_on_one_trace_are_mostly_not_taken_for_a_broad_one():
+    ppm, gap = SHIFTS.ppm, 0.8 * fitted(hnco()).width[2]
+    close = {(16, "H"): ppm[5, "H"], (16, "N"): ppm[5, "N"], (15, "C"): ppm[4, "C"] + gap}
+    shifts = changed(SHIFTS, close)
+    fits = (fit(hnco(shifts, noise=0.05, seed=seed), (2, 1, 0)).peaks for seed in range(6))
+    assert sum(len(set(errors(found, shifts)[1])) == len(amides()) for found in fits) >= 4
+
+
 def test_a_water_ridge_gives_no_peaks():
     spectrum = hnco()
     values, rng = spectrum.read(), np.random.default_rng(0)
