@@ -64,6 +64,11 @@ class Association:
         amides = np.vstack([self.amides, more])
         spectra = {name: ownership.at(amides) for name, ownership in self.spectra.items()}
         guesses = np.median([ownership.strengths() for ownership in spectra.values()], axis=0)
+        if len(self.amides):
+            # A weak amide under a strong one would take its strength, and then its own peaks
+            # would seem too low to be its.
+            own = np.ma.masked_invalid([each.unclaimed_strengths() for each in spectra.values()])
+            guesses = np.where(own.count(axis=0) > 1, np.ma.median(own, axis=0).filled(0), guesses)
         strength = np.r_[self.strength, guesses[len(self.strength) :]]
         return replace(self, spectra=spectra, amides=amides, strength=strength)
 

@@ -30,7 +30,7 @@ from planeops.workers import Progress, silent
 # All were chosen on the benchmark.
 ROUNDS = 4
 WITNESSED = 50.0  # odds that a peak of its own in the HSQC gives a hidden amide
-TWIN_SHARE = 0.5  # of the peaks' heights, that a second amide on a root is taken to have
+TWIN_SHARE = 0.5  # of the peaks' heights, that a second amide on a root has at most
 SAME_TRACE = np.array([0.006, 0.06])  # ppm of H and N
 MOST_READINGS = 12
 UNPAIRED_NH2 = 0.9  # chance that a root which looks like an NH2, but has no partner, is one
@@ -230,7 +230,8 @@ def with_roots(association: Association, more: Floats) -> Association:
     merged = (gaps / MERGED).max(axis=2)
     for k, near in enumerate(merged, len(association.amides)):
         if (near < 1).any():
-            grown.strength[k] = association.strength[near < 1].max() + log(TWIN_SHARE)
+            twin = association.strength[near < 1].max() + log(TWIN_SHARE)
+            grown.strength[k] = min(twin, grown.strength[k])
     return _with_faint_peaks(grown, more[(gaps / SAME_TRACE).max(axis=2).min(1, initial=1) >= 1])
 
 

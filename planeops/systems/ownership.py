@@ -28,6 +28,7 @@ from planeops.planes.source import is_glycine_ca
 from planeops.spectra.experiments import WEAK
 from planeops.systems.peak_statistics import PeakStatistics, clutter
 from planeops.systems.readings import NearbyPeak, View
+from planeops.systems.roots import SEEN
 
 Priors = Mapping[str, Callable[[Floats], Floats]]  # by atom, the density of its shift
 
@@ -139,6 +140,14 @@ class Ownership:
         heights = np.nan_to_num(np.abs(self.peaks.height))[self.pairs.peak]
         top = np.full(len(self.amides), self.statistics.floor)
         np.maximum.at(top, self.pairs.amide, heights * (self.nearness > NEAR))
+        return np.log(top) - self.statistics.level.max()
+
+    def unclaimed_strengths(self) -> Floats:
+        """(root,): as `strengths`, from peaks that no root demands; NaN where there is none."""
+        free = self.demand.sum(axis=0) < clutter(self.peaks, self.statistics)
+        rows = (free & (self.peaks.significance > SEEN))[self.pairs.peak] & (self.nearness > NEAR)
+        top = np.full(len(self.amides), np.nan)
+        np.fmax.at(top, self.pairs.amide[rows], np.abs(self.peaks.height[self.pairs.peak[rows]]))
         return np.log(top) - self.statistics.level.max()
 
     def height_gaps(self, transfer: Indices | int, peak: Indices, strength: Floats) -> Floats:

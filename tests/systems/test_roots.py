@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from planted_spectra import RECORDED, SHIFTS, amides, is_at, loaded, needs_recorded
+from planted_spectra import RECORDED, SHIFTS, amides, is_at, judged, loaded, needs_recorded
 
 import planeops
 
@@ -25,6 +25,15 @@ def test_clear_peaks_get_a_root_though_the_hnco_has_only_one_on_their_shoulder(t
     shifts = replaced(beside, missing=(7, "C"))
     data = loaded(tmp_path, shifts, strengths={8: 2.5, 16: 0.5})
     assert sum(is_at(root, 8, shifts, within=(0.005, 0.05)) for root in data.roots) == 1
+
+
+@pytest.mark.parametrize("share", [0.08, 0.15])
+def test_a_weak_amide_under_a_strong_one_keeps_a_root_of_its_own(tmp_path, share):
+    under = {(25, "H"): SHIFTS.ppm[6, "H"] + 0.002, (25, "N"): SHIFTS.ppm[6, "N"] + 0.02}
+    shifts = replaced(under, missing=(24, "C"))
+    result = planeops.assign(loaded(tmp_path, shifts, strengths={6: 6, 25: 6 * share}))
+    right, wrong = judged(result, shifts)
+    assert {6, 25} <= set(right) and not wrong
 
 
 def test_an_amide_that_looks_paired_with_an_nh2_is_backbone_by_its_third_carbon(tmp_path):
