@@ -17,6 +17,7 @@ from planeops.workers import Progress
 
 # All were chosen on the benchmark.
 FITTING = 0.55  # share of the clear links that a right sequence keeps, at the very least
+CURED = 0.7  # and without the spectrum at fault; shuffled short sequences reach 0.64
 FEW = 0.25  # share of the amides that could be assigned
 LIKE_RELATED = 0.5  # and that must be sure by related shifts alone; another fold's give up to 0.2
 MOST_BELIEF = 0.8  # in any residue, when the whole fits badly
@@ -85,7 +86,7 @@ def _without_each(study: Study, progress: Progress) -> dict[str, float | None]:
         if not unlinkable([each.experiment for each in rest.values()]):
             evidence = from_peaks(replace(study.dataset, picked_spectra=rest)).evidence
             mapped = map_once(referenced(replace(evidence, expected=study.expected)))
-            found[name] = _sure_share(mapped) * (_sequence_fit(mapped) >= FITTING)
+            found[name] = _sure_share(mapped) * (_sequence_fit(mapped) >= CURED)
     return found
 
 

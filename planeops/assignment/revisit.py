@@ -46,7 +46,10 @@ def revisit(systems: SpinSystems, assignment: Assignment) -> SpinSystems:
     letters = assignment.evidence.sequence.letters
     wanted = [k for k, aa in enumerate(letters) if k and aa != "P"]
     doubtful = [k for k in wanted if assignment.probability[k] < CONFIDENT]
-    taken = systems.backbone[assignment.held.sum(axis=0) >= CONFIDENT]
+    placed = assignment.held.sum(axis=0) >= CONFIDENT
+    # An amide that the user has moved must not be found a second time, for the place that it left.
+    placed[_overruled(systems, assignment, predicted)] = False
+    taken = systems.backbone[placed]
 
     scores = assignment.scores
     void = (
@@ -72,6 +75,19 @@ def revisit(systems: SpinSystems, assignment: Assignment) -> SpinSystems:
     return PeakSystems(
         systems.data, association, kinds, _suggestions(association, assignment, predicted, wanted)
     )
+
+
+def _overruled(systems: PeakSystems, assignment: Assignment, predicted: Floats) -> list[int]:
+    """The spin systems that the user has fixed where no neighbour bears them out."""
+    readings = [chosen for system in systems.readings for _, chosen in system]
+    tolerances = [SAME_SHIFT[atom] for atom, _ in systems.association.slots]
+    found = []
+    for residue, system in assignment.evidence.fixed.items():
+        shifts = np.array([option.ppm for option in readings[assignment.chain[residue]]], float)
+        gaps = np.abs(shifts - predicted[residue, :, 0])
+        if (gaps > tolerances).any() or np.isnan(gaps).all():
+            found.append(system)
+    return found
 
 
 def _with_settled_claims(systems: PeakSystems, assignment: Assignment) -> Association:

@@ -69,9 +69,10 @@ def test_every_method_assigns_a_clean_set(data, method):
     assert judged(planeops.assign(data, method=method)) == ALL_RIGHT
 
 
-def test_a_shuffled_sequence_gives_a_warning_and_no_confident_claim(tmp_path):
+@pytest.mark.parametrize("seed", [0, 13])
+def test_a_shuffled_sequence_gives_a_warning_and_no_confident_claim(tmp_path, seed):
     written(tmp_path)
-    shuffled = np.random.default_rng(0).permutation(list(LETTERS))
+    shuffled = np.random.default_rng(seed).permutation(list(LETTERS))
     (tmp_path / "sequence.fasta").write_text("".join(shuffled))
     result = planeops.assign(planeops.load(tmp_path))
     assert judged(result) == ([], []) and "does not fit" in result.warnings[0]
@@ -138,9 +139,11 @@ def test_an_invisible_amide_has_a_reason_and_keeps_its_carbons(tmp_path):
     assert result.shifts().ppm[17, "CB"] == pytest.approx(PPM[17, "CB"], abs=0.1)
 
 
-def test_what_the_user_knows_overrules_the_spectra(data):
-    result = planeops.assign(data, knowledge=Knowledge(fixed=(Placement(24, amide(7)),)))
-    assert is_at(result.residues[24].root, 7) and not is_at(result.residues[7].root, 7)
+@pytest.mark.parametrize(("residue", "owner"), [(24, 7), (7, 24), (6, 23), (9, 19)])
+def test_what_the_user_knows_overrules_the_spectra(data, residue, owner):
+    result = planeops.assign(data, knowledge=Knowledge(fixed=(Placement(residue, amide(owner)),)))
+    assert is_at(result.residues[residue].root, owner)
+    assert not is_at(result.residues[owner].root, owner)
 
 
 def test_a_residue_can_be_asked_why(result):
