@@ -39,6 +39,7 @@ WEAK_ROOT = -1.3, 0.3  # the strength that parts those, and how sharply
 PULL_FADES = 1.5  # for each squared line width between a peak and one that hides under it
 HIDING_AREA = np.pi * 0.03 * 0.3  # ppm of H and N, a line width: within it, one amide hides another
 POSITION_AREA = 2 * np.pi * 0.002 * 0.02  # ppm of H and N, to which a root's peaks place it
+PULLED = 0.02  # line widths: how far the lines beside a fitted peak pull it, however strong it is
 ALIKE_ERRORS = 2.0  # factor within which two readings' errors are the same
 
 
@@ -87,9 +88,17 @@ class PeakSystems(SpinSystems):
     def evidence(self) -> Evidence:
         data, amides = self.data, self.association.amides[self.backbone]
         systems = tuple(map(self._system, self.backbone.tolist(), self.readings))
-        return Evidence(
-            data.sequence, data.expected, systems, amide_links(data.picked_spectra.values(), amides)
-        )
+        links = amide_links(data.picked_spectra.values(), amides)
+        return Evidence(data.sequence, data.expected, systems, links, finest=self._finest())
+
+    def _finest(self) -> dict[str, float]:
+        """By atom: the least error of its shifts, from the sharpest spectrum that shows it."""
+        finest: dict[str, float] = {}
+        for picked in (each.picked for each in self.spectra.values()):
+            error = PULLED * float(picked.peaks.width[2]) if picked.residual else 0.0
+            for transfer in picked.experiment.transfers:
+                finest[transfer.atom] = min(error, finest.get(transfer.atom, error))
+        return finest
 
     @cached_property
     def _suspects(self) -> NDArray[np.bool_]:

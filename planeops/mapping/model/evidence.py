@@ -72,6 +72,7 @@ class Evidence:
     # `skew` ppm too high, and their typical variance is `spread` times that stated.
     skew: Floats = field(default_factory=lambda: np.zeros(len(ATOMS)))
     spread: Floats = field(default_factory=lambda: np.ones(len(ATOMS)))
+    finest: Mapping[str, float] = field(default_factory=dict)  # by atom: the least error, in ppm
     # At STRENGTHS: how many times more strays the mapping has shown than the systems' priors say.
     strays: Floats = field(default_factory=lambda: np.ones(len(STRENGTHS)))
     holders: Floats | None = None  # (residue, 2): H and N of the amides that are sure; or NaN

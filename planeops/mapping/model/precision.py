@@ -60,7 +60,7 @@ def by_coincidence(evidence: Evidence) -> Evidence:
         gaps, weights = before[viewer] - own[owner], odds[owners[owner]]
         if len(set(viewer[gaps == 0])) > TIED * len(viewers):
             continue
-        trials = np.r_[1, [x for x in _possible(states, k)[::3] if x < 1]]
+        trials = np.r_[1, [x for x in _possible(evidence, states, k)[::3] if x < 1]]
         sd = np.sqrt(2 * trials * states.typical[k])
         close = [np.bincount(viewer, weights * agreement(gaps, x), len(viewers)) for x in sd]
         chance = _density(before, own, odds[owners])
@@ -79,7 +79,7 @@ def by_links(evidence: Evidence, first: Indices, second: Indices) -> Evidence:
         rows = np.isfinite(gaps[:, k])
         skew[k] = np.median(gaps[rows, k])
         if (gaps[rows, k] == 0).mean() <= TIED:
-            trials = _possible(states, k)
+            trials = _possible(evidence, states, k)
             tried = respread(variances[:, rows, k], states.typical[k], trials[:, None, None])
             fit = agreement(CAUTION * (gaps[rows, k] - skew[k]), np.sqrt(tried.sum(axis=1)))
             spread[k] = trials[np.log(fit + WRONG_SHIFT * ANYWHERE[k]).sum(axis=1).argmax()]
@@ -94,9 +94,10 @@ def grid_error(shifts: Floats) -> float:
     return GRID_ERROR * float(np.median(apart)) if gridded else 0.0
 
 
-def _possible(states: States, k: int) -> Floats:
+def _possible(evidence: Evidence, states: States, k: int) -> Floats:
     """Shifts on a grid tie by chance, however coarse it is."""
     error = grid_error(np.r_[states.own[states.starts, k], states.before[states.starts, k]])
+    error = max(error, evidence.finest.get(ATOMS[k], 0))
     return SPREADS[(SPREADS >= 1) | (SPREADS * states.typical[k] >= error**2)]
 
 
