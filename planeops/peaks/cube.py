@@ -33,6 +33,7 @@ SAMPLED_PEAKS = 40  # for the line widths
 MEASURABLE = 8.0  # times a slice's spread: a peak whose width can be read
 SLAB_POINTS = 2**20  # read and filtered at a time: 4 MB, which stay in the processor's cache
 
+# Chosen on recorded HSQCs:
 TAIL_POINTS = 9  # of a condensed axis: over three line widths
 ROUGH_SHARE = 0.5  # of the noise, at least, that varies within so many points
 
