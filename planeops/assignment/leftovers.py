@@ -53,10 +53,10 @@ def unplaced(mapped: Assignment, taken: Iterable[Root]) -> list[tuple[SpinSystem
     """The likely amides that lie on none of these, with their best readings; strongest first."""
     scores, found = mapped.scores, []
     places = np.reshape([(root.H, root.N) for root in taken], (-1, 2))
-    odds = np.split(scores.reading_odds, scores.states.starts[1:])
-    for system, standing, each in zip(mapped.evidence.systems, scores.standing, odds, strict=True):
+    rows = zip(mapped.evidence.systems, scores.standing, scores.best_readings, strict=True)
+    for system, standing, best in rows:
         if standing > 0.5 and not (np.abs(places - (system.H, system.N)) < TWINS).all(1).any():
-            found.append((system, system.readings[int(each.argmax())]))
+            found.append((system, system.readings[best]))
     return sorted(found, key=lambda pair: -(pair[0].strength or 0))
 
 
@@ -64,7 +64,7 @@ def assigned_peaks(systems: SpinSystems, mapped: Assignment) -> Iterator[tuple[i
     """Each residue's index, with each peak that its reading uses."""
     if not isinstance(systems, PeakSystems):
         return
-    readings = [chosen for system in systems.readings for _, chosen in system]
+    readings = systems.state_readings
     for residue in np.flatnonzero(mapped.chain != BLANK).tolist():
         yield from ((residue, use) for o in readings[mapped.chain[residue]] for use in o.uses)
 

@@ -79,7 +79,7 @@ def revisit(systems: SpinSystems, assignment: Assignment) -> SpinSystems:
 
 def _overruled(systems: PeakSystems, assignment: Assignment, predicted: Floats) -> list[int]:
     """The spin systems that the user has fixed where no neighbour bears them out."""
-    readings = [chosen for system in systems.readings for _, chosen in system]
+    readings = systems.state_readings
     tolerances = [SAME_SHIFT[atom] for atom, _ in systems.association.slots]
     found = []
     for residue, system in assignment.evidence.fixed.items():
@@ -93,7 +93,7 @@ def _overruled(systems: PeakSystems, assignment: Assignment, predicted: Floats) 
 def _with_settled_claims(systems: PeakSystems, assignment: Assignment) -> Association:
     """Peaks are a root's as far as it is placed and its links agree. The rest are free again."""
     association, chain, states = systems.association, assignment.chain, assignment.scores.states
-    readings = [chosen for system in systems.readings for _, chosen in system]
+    readings = systems.state_readings
     confirmed, contradicted = [], []
     for residue in np.flatnonzero(assignment.probability >= CONFIDENT).tolist():
         state, options = chain[residue], []

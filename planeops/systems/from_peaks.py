@@ -85,6 +85,11 @@ class PeakSystems(SpinSystems):
         return [self._distinct(root) for root in self.backbone.tolist()]
 
     @cached_property
+    def state_readings(self) -> list[Chosen]:
+        """All those readings in one list, numbered as the mapper's states are."""
+        return [chosen for system in self.readings for _, chosen in system]
+
+    @cached_property
     def evidence(self) -> Evidence:
         data, amides = self.data, self.association.amides[self.backbone]
         systems = tuple(map(self._system, self.backbone.tolist(), self.readings))

@@ -7,7 +7,7 @@ from operator import and_, mul
 
 import numpy as np
 
-from planeops.arrays import Floats, Indices
+from planeops.arrays import Floats
 from planeops.calibration.picked import PickedSpectrum
 from planeops.errors import PlaneopsError
 from planeops.mapping.knowledge.by_hand import SET_BY_HAND
@@ -50,8 +50,7 @@ class Linker:
         """Scored twice: the clear links of the first time show how well shifts agree."""
         evidence = referenced(self.evidence)
         first = score(evidence)
-        odds = np.split(first.reading_odds, first.states.starts[1:])
-        best: Indices = first.states.starts + np.array([each.argmax() for each in odds], int)
+        best = first.states.starts + first.best_readings
         before, after = match_links(first).clear(CLEAR_LINK)
         return score(by_links(evidence, best[before], best[after]))
 

@@ -156,6 +156,12 @@ class Scores:
         return weight / self.states.by_system(weight)[self.states.system]
 
     @cached_property
+    def best_readings(self) -> Indices:
+        """(system,): which of its own readings is the likeliest by `reading_odds`."""
+        odds = np.split(self.reading_odds, self.states.starts[1:])
+        return np.array([each.argmax() for each in odds], int)
+
+    @cached_property
     def link_ratios(self) -> sparse.csr_array:
         """(state, next state): the link's likelihood ratio, whatever the sequence's order."""
         ratios = self.match.tocoo(copy=True)
