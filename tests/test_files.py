@@ -35,8 +35,9 @@ def test_what_is_not_text_is_refused(tmp_path, monkeypatch):
 
 def test_text_cells_cannot_run_as_formulas(tmp_path):
     rows = [["=1+1", -1.23456], ["@x", "-2"], ["-A1", None], [" +B2", float("nan")], ["A", -2]]
+    rows.append(["A", "-"])
     files.write_csv(tmp_path / "x.csv", ["=a", "b"], rows)
-    expected = "'=a,b\n'=1+1,-1.2346\n'@x,'-2\n'-A1,\n' +B2,\nA,-2\n"
+    expected = "'=a,b\n'=1+1,-1.2346\n'@x,'-2\n'-A1,\n' +B2,\nA,-2\nA,'-\n"
     assert files.read_text(tmp_path / "x.csv") == expected
 
 

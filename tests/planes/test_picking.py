@@ -111,9 +111,8 @@ def test_a_recorded_hsqc_gives_its_owners_peaks_and_none_of_their_wiggles():
     apart = np.abs(np.array([(p.N, p.H) for p in found])[:, None] - owners) / (0.25, 0.019)
     in_line = (apart.min(axis=2) < 0.25) & (apart.max(axis=2) > 1) & (apart.max(axis=2) < 6)
     assert in_line[(apart.max(axis=2) > 0.5).all(axis=1)].any(axis=1).sum() < len(owners) / 4
-    assert len(hsqc.peaks(0.1)) < 1.3 * len(owners) and len(hsqc.peaks(fit=False)) > 10 * len(
-        owners
-    )
+    assert len(hsqc.peaks(0.1)) < 1.3 * len(owners) and len(found) < 3 * len(owners)
+    assert len(hsqc.peaks(fit=False)) > 10 * len(owners)
     near = (np.abs(gaps(found[: len(owners)], [(p.N, p.H) for p in found])[0]) < (1, 0.06)).all(1)
     assert all(peak.height > 0 for peak, close in zip(found, near, strict=True) if close)
 
