@@ -1,7 +1,8 @@
 """Accuracy, time and memory of `planeops assign`, on planeops's own simulation: `make bench`.
 
 Sequences and shifts are drawn from the statistics that the mapper itself uses, so the accuracy is
-an upper bound. It is there to show a change for the worse, on any machine and with no other data.
+an upper bound. It is there to show a change either way, on any machine and with no other data, so
+the spectra are weak, uneven and imperfect enough that no case is assigned whole.
 """
 
 import argparse
@@ -24,7 +25,7 @@ from planeops.mapping.model.evidence import CONFIDENT, LARGEST
 from planeops.protein.expected import draw_shifts
 from planeops.protein.sequence import Sequence
 from planeops.protein.shifts import ShiftList
-from planeops.simulation.example import simulate_sample
+from planeops.simulation.example import IMPERFECT, simulate_sample
 from planeops.simulation.systems import spin_systems
 
 COMPOSITION = "AAAAACDDDEEEEFFGGGGHIIIKKKKLLLLLMNNPPQQRRRSSSSTTTVVVVWYY"  # about a usual protein's
@@ -47,13 +48,14 @@ def table(shifts: ShiftList, folder: Path) -> None:
 
 
 def spectra(**options: Any) -> Callable[[ShiftList, Path], object]:
-    return partial(simulate_sample, **options)
+    return partial(simulate_sample, **IMPERFECT | {"noise": 0.04, "jitter": 0.003} | options)
 
 
 # By title: the number of residues, whether they are disordered, and what writes the input.
 CASES = {
     "Folded": (120, False, spectra()),
-    "Folded, noisy": (120, False, spectra(noise=0.05)),
+    "Folded, noisy": (120, False, spectra(noise=0.1)),
+    "Folded, aliased in N": (120, False, spectra(nitrogen_window=(108, 128))),
     "Folded, HNCACB alone": (120, False, spectra(experiments=("hsqc", "hncacb"))),
     "Folded, HNCA and HN(CO)CA": (120, False, spectra(experiments=("hsqc", "hnca", "hncoca"))),
     "Folded, large": (350, False, spectra()),
@@ -62,10 +64,14 @@ CASES = {
 }
 
 
-def measure(title: str, scratch: Path) -> str:
-    size, disordered, write = CASES[title]
+def planted(title: str) -> ShiftList:
+    size, disordered, _ = CASES[title]
     rng = np.random.default_rng(size)
-    shifts = draw_shifts(Sequence("".join(rng.choice(list(COMPOSITION), size))), rng, disordered)
+    return draw_shifts(Sequence("".join(rng.choice(list(COMPOSITION), size))), rng, disordered)
+
+
+def measure(title: str, scratch: Path) -> str:
+    (size, _, write), shifts = CASES[title], planted(title)
     with ProcessPoolExecutor(1) as pool:  # a child's peak memory starts at its parent's
         pool.submit(write, shifts, scratch / "input").result()
     command = [Path(sys.executable).with_name("planeops"), "assign", "input", "-o", "out"]
