@@ -41,7 +41,7 @@ def table(shifts: ShiftList, folder: Path) -> None:
         writer = csv.writer(file)
         writer.writerow(["H", "N", *atoms, *(f"{atom}-1" for atom in atoms)])
         for system in sorted(spin_systems(shifts, rng).values(), key=lambda system: system.H):
-            sides = system.readings[0].own, system.readings[0].before
+            sides = system.hypotheses[0].own, system.hypotheses[0].before
             carbons = (f"{side[a].ppm:.3f}" if a in side else "" for side in sides for a in atoms)
             if rng.random() > MISSING:
                 writer.writerow([system.H, system.N, *carbons])

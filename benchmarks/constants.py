@@ -1,7 +1,7 @@
 """Which of a package's constants matter: halve and double each, and see if an assignment moves.
 
     python benchmarks/constants.py assignment systems
-    python benchmarks/constants.py systems --inputs p3a/ tau/ --only REACH
+    python benchmarks/constants.py systems --inputs p3a/ tau/ --only PEAK_REACH
 
 A constant is a name in capitals whose value has a number in it. Each trial imports planeops afresh
 with all of that value's numbers scaled, so what is derived from it follows. It stops at the first

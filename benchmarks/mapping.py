@@ -26,7 +26,7 @@ from planeops.protein.sequence import Sequence
 from planeops.protein.shifts import ShiftList
 from planeops.simulation.systems import Planted, plant, spin_systems
 
-COMPLETE = 0.9  # least share of residues with an amide and every ladder, in a protein drawn
+COMPLETE = 0.9  # least share of residues with an amide and all its carbons, in a protein drawn
 PROTEINS = 3  # in each cell of Buchler's table
 MISSING = (0.0, 0.1, 0.2, 0.3)
 # Buchler's Table 3 with the best side-chain information, by the number of extra spin systems.
@@ -99,7 +99,7 @@ def trial(planted: Planted, **labels: object) -> pd.DataFrame:
 def buchler_case(
     shifts: ShiftList, other: ShiftList, missing: float, extras: int, rng: np.random.Generator
 ) -> Planted:
-    """CA and HA ladders, with the side-chain classes of each residue and the one before."""
+    """CA and HA of i and i-1, with the side-chain classes of each residue and the one before."""
     foreign = spin_systems(other, rng, BUCHLER_SCATTER)
     apart = rng.choice(list(foreign)[::2], extras, replace=False).tolist()
     planted = plant(shifts, rng, BUCHLER_SCATTER, missing, [foreign[n] for n in apart])
@@ -138,7 +138,7 @@ def masse(deposits: Deposits) -> Iterator[pd.DataFrame]:
 
 
 def sparse(deposits: Deposits) -> Iterator[pd.DataFrame]:
-    """With the CA ladder alone, many residues are in doubt, which tests the probabilities."""
+    """With CA alone, many residues are in doubt, which tests the probabilities."""
     for seed, entry in enumerate(deposits.near(80, SPARSE_SCATTER)[:10]):
         yield trial(plant(deposits[entry], np.random.default_rng(seed), SPARSE_SCATTER, 0.1))
 

@@ -23,8 +23,8 @@ def assign(
         str, typer.Option(help="belief, mean-field, constraints, rhp or consensus.")
     ] = "belief",
     deuterated: Deuterated = False,
-    least: Annotated[
-        float, typer.Option(min=0, max=1, help="Least probability of what is exported.")
+    min_probability: Annotated[
+        float, typer.Option(min=0, max=1, help="Of the shifts that are exported.")
     ] = 0.9,
     why: Annotated[
         list[str] | None, typer.Option(metavar="RESIDUE", help="Print the case for a residue.")
@@ -38,13 +38,16 @@ def assign(
     session: Annotated[
         Path | None, typer.Option(metavar="FILE", help="As --decisions, from this session file.")
     ] = None,
-    anew: Annotated[
-        bool, typer.Option("--anew", help="As --decisions, but assign the rest again first.")
+    reassign: Annotated[
+        bool, typer.Option("--reassign", help="As --decisions, but assign the rest again first.")
     ] = False,
     related: Annotated[
         Path | None,
         typer.Option(metavar="SHIFTS", help="Shifts of this protein in another sample."),
     ] = None,
+    # The released names of --min-probability and --reassign.
+    least: Annotated[float | None, typer.Option(min=0, max=1, hidden=True)] = None,
+    anew: Annotated[bool, typer.Option("--anew", hidden=True)] = False,
 ) -> None:
     """Assign the backbone and any side chains, and write the shifts and a report.
 
@@ -60,19 +63,20 @@ def assign(
     from planeops.project.inventory import find
 
     check_method(method)
+    reassign, min_probability = reassign or anew, min_probability if least is None else least
     asked = [_number(residue) for residue in why or []]
-    file = session_file(find(source), session) if decisions or session or anew else None
+    file = session_file(find(source), session) if decisions or session or reassign else None
     if file and not file.work:
         raise PlaneopsError(f"{file.path} does not exist. Make decisions in `planeops view` first.")
     writable(out, source)
     with progress_bar() as progress:
         data = planeops.load(source, deuterated=deuterated, related=related, progress=progress)
         if file:
-            result = decided_result(data, file, anew, method, progress)
+            result = decided_result(data, file, reassign, method, progress)
         else:
             result = planeops.assign(data, method=method, progress=progress)
         progress("Writing the report", 0.5)
-        result.save_all(out, least, figures)
+        result.save_all(out, min_probability, figures)
     typer.echo(summary(result, out))
     for residue in asked:
         typer.echo(f"\n{result.why(residue)}")
@@ -101,7 +105,7 @@ def summary(result: "Result", out: Path) -> str:
         ("shifts", f"{out / 'assignments.csv'}, and {out / 'shifts.nef'} for other programs"),
         ("report", str(out / "report.html")),
     )
-    return f"{table(result.data.settled)}\n\n{table(rows)}"
+    return f"{table(result.data.calibration)}\n\n{table(rows)}"
 
 
 def _side_chains(result: "Result", out: Path) -> list[tuple[str, str]]:

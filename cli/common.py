@@ -73,7 +73,7 @@ def opened(path: Path, deuterated: bool) -> "Data":
     with progress_bar() as progress:
         data = load(path, deuterated=deuterated, progress=progress)
         data.roots  # noqa: B018
-    warn((*data.mended, *data.warnings))
+    warn((*data.corrections, *data.warnings))
     return data
 
 

@@ -21,7 +21,7 @@ def info(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, for scripts.")] = False,
     deuterated: Deuterated = False,
 ) -> None:
-    """Show a spectrum's axes, or what is found and settled in a folder.
+    """Show a spectrum's axes, or a folder's files and their calibration.
 
     \b
     Examples:
@@ -40,8 +40,13 @@ def info(
             data = planeops.load(path, deuterated=deuterated, progress=progress)
         facts = _folder_facts(inventory, data)
         warn(data.warnings)
-        found = table(tuple(row for row in data.settled if row[0] != "mended"))
-        lines = [*(f"Mended: {text}\n" for text in data.mended), *_folder_lines(facts), "", found]
+        found = table(tuple(row for row in data.calibration if row[0] != "corrected"))
+        lines = [
+            *(f"Corrected: {text}\n" for text in data.corrections),
+            *_folder_lines(facts),
+            "",
+            found,
+        ]
     else:
         spectrum = read_spectrum(path)
         facts = _spectrum_facts(spectrum) | _strongest(spectrum)
@@ -95,10 +100,10 @@ def _spectrum_lines(facts: dict[str, Any]) -> list[str]:
 
 
 def _folder_facts(inventory: "Inventory", data: "Data") -> dict[str, Any]:
-    from planeops.api.data import study_of
+    from planeops.api.data import sample_of
     from planeops.spectra.spectrum import Spectrum
 
-    sequence, dataset = inventory.sequence, study_of(data).dataset
+    sequence, dataset = inventory.sequence, sample_of(data).dataset
     entries = {name: picked.entry for name, picked in dataset.picked_spectra.items()}
     return {
         "sequence": {
@@ -116,8 +121,10 @@ def _folder_facts(inventory: "Inventory", data: "Data") -> dict[str, Any]:
         "spin_systems": inventory.spin_systems and str(inventory.spin_systems),
         "peak_collection": inventory.peak_collection and str(inventory.peak_collection),
         "notes": dataset.notes,
-        "mended": data.mended,
-        "settled": data.settled,
+        "corrections": data.corrections,
+        "calibration": data.calibration,
+        "mended": data.corrections,  # the released names of those two
+        "settled": data.calibration,
         "warnings": data.warnings,
     }
 

@@ -55,7 +55,7 @@ def _options(
 
 
 def main() -> None:
-    """Run the command line. Whatever the user can mend ends in one message, not a traceback."""
+    """Run the command line. Whatever the user can correct ends in one message, not a traceback."""
     # Readings are millions of small tuples without cycles; scanning them took a tenth of a run.
     gc.set_threshold(100_000)
     try:

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from planeops import Data, Plane, Source
 
 WHY_FITTED = (
-    "Planes named by experiment wait for the fit, which settles names, axes, offsets and signs. "
+    "Planes named by experiment wait for the fit, which calibrates names, axes, offsets and signs. "
     "It is done once. A file's own name opens it at once, as it is."
 )
 
@@ -116,14 +116,14 @@ class _Spectra:
 
     def _calibrated(self, folder: Path, name: str) -> "Plane | Source":
         from planeops import load
-        from planeops.api.data import study_of
+        from planeops.api.data import sample_of
 
         if not self.data:
             typer.echo(WHY_FITTED, err=True)
             with progress_bar() as progress:
                 self.data = load(folder, deuterated=self.deuterated, progress=progress)
-            warn((*self.data.mended, *self.data.warnings))
-        on_file = study_of(self.data).dataset.spectra  # those of `Data` are read whole
+            warn((*self.data.corrections, *self.data.warnings))
+        on_file = sample_of(self.data).dataset.spectra  # those of `Data` are read whole
         return on_file[name] if name in on_file and name != "hsqc" else getattr(self.data, name)
 
 

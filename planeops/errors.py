@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 
 class PlaneopsError(Exception):
-    """Something that the user can mend. The message names the file, the cause and the remedy."""
+    """Something that the user can correct. The message names the file, the cause and the remedy."""
 
 
 class MissingSpectrum(PlaneopsError, AttributeError):

@@ -11,7 +11,7 @@ from planeops.validation.suite import Validation
 
 if TYPE_CHECKING:
     from planeops.api.data import Data
-    from planeops.assignment.study import Study
+    from planeops.assignment.sample import Sample
     from planeops.calibration.dataset import Dataset
 
 
@@ -29,10 +29,10 @@ def validate(
     return _checked(shifts, data, deuteration, thresholds)[0]
 
 
-def validate_positions(positions: ShiftList, study: "Study") -> Validation:
+def validate_positions(positions: ShiftList, sample: "Sample") -> Validation:
     """Of an assignment that was made on these spectra."""
-    dataset = study.dataset
-    signal, sequential = measure(positions, study.spectra)
+    dataset = sample.dataset
+    signal, sequential = measure(positions, sample.spectra)
     deuteration = float(dataset.settings.deuterated)
     return validation.validate(
         dataset.chemical_shifts(positions),
@@ -69,7 +69,7 @@ def write_checked(
         shifts,
         result,
         data=dataset,
-        mended=dataset.mended if dataset else (),
+        corrections=dataset.corrections if dataset else (),
         aligned=on_spectra,
         simulated=bool(data and data.simulated),
         sections=sections,
@@ -97,6 +97,6 @@ def _checked(
 def _dataset(data: "Data | None") -> "Dataset | None":
     if not data:
         return None
-    from planeops.api.data import study_of  # slow to import, and a list alone does without it
+    from planeops.api.data import sample_of  # slow to import, and a list alone does without it
 
-    return study_of(data).dataset
+    return sample_of(data).dataset

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from planeops.assignment.study import Study, open_study
+from planeops.assignment.sample import Sample, open_sample
 from planeops.calibration.description import describe
 from planeops.errors import MissingSpectrum, PlaneopsError
 from planeops.exchange.predictions import read_predictions
@@ -46,7 +46,7 @@ def load(
     `progress` is called with the step under way and the share of it done. To cancel, raise in it.
 
     >>> data = load("example")
-    >>> len(data.roots), data.mended
+    >>> len(data.roots), data.corrections
     (16, ())
     """
     inventory = find(path, sequence_needed=False)
@@ -56,73 +56,76 @@ def load(
     if related is not None:
         knowledge = replace(settings.knowledge, related=ShiftFile(Path(related)))
         settings = replace(settings, knowledge=knowledge)
-    return Data(open_study(replace(inventory, settings=settings), progress))
+    return Data(open_sample(replace(inventory, settings=settings), progress))
 
 
 class Data:
     """Made by `load`. Each 3D spectrum is an attribute, such as `data.hncacb`."""
 
-    def __init__(self, study: Study) -> None:
-        self._study, dataset = study, study.dataset
+    def __init__(self, sample: Sample) -> None:
+        self._sample, dataset = sample, sample.dataset
         self.folder: Path = dataset.folder
         self.disordered: bool = dataset.disordered
         self.simulated: bool = is_simulated(dataset.folder)
         self.warnings: tuple[str, ...] = dataset.warnings
-        self.mended: tuple[str, ...] = dataset.mended
+        self.corrections: tuple[str, ...] = dataset.corrections
+        self.mended = self.corrections  # its released name
 
     def __getattr__(self, name: str) -> Source:
         if name not in CATALOGUE or name == "hsqc":
             raise AttributeError(name)
         # A constant-time HNCA is still the HNCA.
-        alike = (k for k in self._study.dataset.spectra if k == f"ct_{name}")
-        if not (held := name if name in self._study.dataset.spectra else next(alike, None)):
+        alike = (k for k in self._sample.dataset.spectra if k == f"ct_{name}")
+        if not (held := name if name in self._sample.dataset.spectra else next(alike, None)):
             raise MissingSpectrum(f"{self.folder} has no {CATALOGUE[name].title} spectrum.")
         return self.spectra[held]
 
     def __dir__(self) -> list[str]:
-        return [*super().__dir__(), *self._study.dataset.spectra]
+        return [*super().__dir__(), *self._sample.dataset.spectra]
 
     def __repr__(self) -> str:
-        return "\n".join(f"{what}: {how}" for what, how in self.settled)
+        return "\n".join(f"{what}: {how}" for what, how in self.calibration)
 
     @property
     def sequence(self) -> Sequence:
-        self._study.check_sequence()
-        return self._study.dataset.sequence
+        self._sample.check_sequence()
+        return self._sample.dataset.sequence
 
     @property
     def spectra(self) -> Mapping[str, Source]:
         """By experiment, on one ppm scale. They are read into memory on first use."""
-        return self._study.spectra
+        return self._sample.spectra
 
     @cached_property
     def hsqc(self) -> Plane:
         """Without an HSQC in the folder, the projection of a 3D spectrum stands in."""
-        if not self._study.dataset.spectra:
+        if not self._sample.dataset.spectra:
             raise PlaneopsError(f"{self.folder} holds lists but no spectrum. Add an HSQC.")
-        return next(iter(self._study.dataset.spectra.values())).projection()
+        return next(iter(self._sample.dataset.spectra.values())).projection()
 
     @property
-    def settled(self) -> tuple[tuple[str, str], ...]:
+    def calibration(self) -> tuple[tuple[str, str], ...]:
         """What calibration found, as rows of a subject and a sentence."""
-        return describe(self._study.dataset)
+        return describe(self._sample.dataset)
+
+    settled = calibration  # its released name
 
     @cached_property
     def roots(self) -> tuple[Root, ...]:
         """The backbone's amides, and then those of side chains."""
-        linker = self._study.linker
+        linker = self._sample.linker
         backbone = map(linker.root, np.flatnonzero(linker.real).tolist())
-        return (*backbone, *self._study.systems().side_chains)
+        return (*backbone, *self._sample.systems().side_chains)
 
     def root(self, H: float, N: float) -> Root:
         """The backbone root nearest to a position."""
-        if (system := self._study.linker.system(H, self._study.as_seen(N))) is None:
+        if (system := self._sample.linker.system(H, self._sample.as_seen(N))) is None:
             nearest = min(self.roots, key=lambda root: np.hypot(10 * (root.H - H), root.N - N))
             raise PlaneopsError(
                 f"No backbone root lies at {H:g}/{N:g} ppm (H/N). The nearest root is "
                 f"{at((nearest.H, nearest.N))} ({nearest.kind}). Start on a backbone amide."
             )
-        return self._study.linker.root(system)
+        return self._sample.linker.root(system)
 
     def step(
         self,
@@ -139,12 +142,15 @@ class Data:
         far from any root is no error: the traces at that very position are read. `plain` gives the
         paper's product, which is not scaled by the local noise.
         """
-        self._study.check_linkable()
+        self._sample.check_linkable()
         h, n = _amide(start)
-        linker, rootless = self._study.linker, anywhere and self._study.linker.system(h, n) is None
-        reading = self._study.systems().probe(h, n) if rootless else None
-        root = Root(h, n) if reading else self.root(h, n)
-        return linker.step(self.spectra, root, reading, toward, shifts, plain)
+        linker, rootless = (
+            self._sample.linker,
+            anywhere and self._sample.linker.system(h, n) is None,
+        )
+        hypothesis = self._sample.systems().probe(h, n) if rootless else None
+        root = Root(h, n) if hypothesis else self.root(h, n)
+        return linker.step(self.spectra, root, hypothesis, toward, shifts, plain)
 
     def traces(self, step: Step, candidate: Candidate) -> dict[str, tuple[Trace, Trace]]:
         """For each atom of a step, the root's trace and the candidate's, to lay over each other."""
@@ -163,19 +169,19 @@ class Data:
 
     def walking(self, start: Position, toward: str = "n") -> Iterator[Walk]:
         """As `walk`, but yields the walk so far after every step."""
-        self._study.check_sequence()
-        self._study.check_linkable()
-        return walk(self._study.linker, self.spectra, self.root(*_amide(start)), toward)
+        self._sample.check_sequence()
+        self._sample.check_linkable()
+        return walk(self._sample.linker, self.spectra, self.root(*_amide(start)), toward)
 
     def fits(self, roots: Iterable[Position]) -> tuple[Fit, ...]:
         """Where a stretch of roots, given from its N end, could lie; the likeliest first."""
-        self._study.check_sequence()
-        return fits(self._study.linker, [Root(*_amide(root)) for root in roots])
+        self._sample.check_sequence()
+        return fits(self._sample.linker, [Root(*_amide(root)) for root in roots])
 
     def links(self) -> dict[Root, tuple[tuple[Root, float], ...]]:
         """For every root, those that may come before it, with their probabilities."""
-        self._study.check_linkable()
-        return self._study.linker.predecessors()
+        self._sample.check_linkable()
+        return self._sample.linker.predecessors()
 
     def select(
         self,
@@ -193,7 +199,7 @@ class Data:
         paper's sums. `threshold` is that of the NOT in "i", as a share of the (i+1) plane's top.
         """
         request = selection.Request.of(
-            self._study.expected,
+            self._sample.expected,
             self.sequence,
             types,
             position,
@@ -203,32 +209,32 @@ class Data:
         )
         if plain:
             return selection.plain(self.spectra, request)
-        selection.check_selectable(self._study.experiments, request.offsets, "Such selections")
-        widths_ppm = self._study.dataset.reference.peaks.width
-        return selection.weighted(self._study.linker, self.hsqc, widths_ppm, request)
+        selection.check_selectable(self._sample.experiments, request.offsets, "Such selections")
+        widths_ppm = self._sample.dataset.reference.peaks.width
+        return selection.weighted(self._sample.linker, self.hsqc, widths_ppm, request)
 
     def windows(self, residue_type: str) -> dict[str, tuple[float, float]]:
         """The default centre and half width, in ppm, of one type's CA and CB windows."""
         if len(selection.residue_types(residue_type)) > 1:
             raise PlaneopsError(f"'{residue_type}' is several types. Ask for one at a time.")
         request = selection.Request.of(
-            self._study.expected, self.sequence, residue_type, "both", {}, {}, None
+            self._sample.expected, self.sequence, residue_type, "both", {}, {}, None
         )
         return request.windows[0]
 
     def anchors(self, predicted: str | PathLike[str] | None = None) -> tuple[Anchor, ...]:
         """The sequence's unique dipeptides. `predicted` is a file of shifts from a structure."""
-        self._study.check_sequence()
-        selection.check_selectable(self._study.experiments, (0, -1), "Anchors")
+        self._sample.check_sequence()
+        selection.check_selectable(self._sample.experiments, (0, -1), "Anchors")
         if not predicted:
-            return find_anchors(self._study.linker.unlinked)
+            return find_anchors(self._sample.linker.unlinked)
         known = Knowledge(predicted=read_predictions(Path(predicted), self.sequence))
-        return find_anchors(map_unlinked(self._study.knowing(known).evidence))
+        return find_anchors(map_unlinked(self._sample.knowing(known).evidence))
 
 
-def study_of(data: Data) -> Study:
+def sample_of(data: Data) -> Sample:
     """The value behind the public face, for planeops's own front ends."""
-    return data._study
+    return data._sample
 
 
 def _amide(position: Position) -> tuple[float, float]:

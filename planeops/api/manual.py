@@ -4,7 +4,7 @@ import re
 from itertools import count
 from pathlib import Path
 
-from planeops.api.data import Data, study_of
+from planeops.api.data import Data, sample_of
 from planeops.api.result import Result
 from planeops.assignment.carrying import carried
 from planeops.assignment.decided import EVEN, Decided
@@ -13,7 +13,7 @@ from planeops.assignment.ledger import Ledger
 from planeops.assignment.user_roots import UserRoots
 from planeops.errors import PlaneopsError, naming
 from planeops.mapping.mapper import DEFAULT_METHOD
-from planeops.mapping.model.evidence import LADDERS
+from planeops.mapping.model.evidence import SEQUENTIAL
 from planeops.project.decisions import MINOR_FORM, Amide, Guess, Label, Propose
 from planeops.project.inventory import Inventory
 from planeops.project.session_file import SessionFile
@@ -56,7 +56,7 @@ def decided_result(
     data: Data, file: SessionFile, anew: bool, method: str, progress: Progress = silent
 ) -> Result:
     """What the window shows; with `anew`, or if it never has, once it has assigned the rest."""
-    roots = UserRoots(study_of(data))
+    roots = UserRoots(sample_of(data))
     history, ledgers = reopened(file, roots)
     anew = anew or method != DEFAULT_METHOD or not ledgers[-1].guesses
     if not anew and not isinstance(history.done[-1], Propose):
@@ -106,7 +106,7 @@ def read_result(path: Path, sequence: Sequence, trosy: Amide = (0.0, 0.0)) -> Wo
 def _guess(row: Row, trosy: Amide) -> Guess:
     if (residue := row.integer("residue")) is None:
         raise row.error("it has no residue number. Give one, or remove the row.")
-    shifts = {atom: ppm for atom in LADDERS if (ppm := row.number(atom)) is not None}
+    shifts = {atom: ppm for atom in SEQUENTIAL if (ppm := row.number(atom)) is not None}
     amide, probability, remark = _amide(row), row.number("probability"), row.text("remark")
     if amide:
         shifts |= {a: round(x - t, 4) for a, x, t in zip("HN", amide, trosy, strict=True)}

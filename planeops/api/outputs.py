@@ -25,11 +25,11 @@ MOST_LEFTOVERS = 25  # in the report; the table has all
 
 
 def write_result(
-    result: Outcome, validation: Validation, folder: Path, least: float, figures: bool
+    result: Outcome, exported: ShiftList, validation: Validation, folder: Path, figures: bool
 ) -> None:
-    dataset, guesses, positions = result.study.dataset, result.shifts(), result.positions()
+    dataset, guesses, positions = result.sample.dataset, result.shifts(), result.positions()
     _write_tables(result, guesses, folder)
-    write_exports(result.shifts(least), _peak_lists(result, positions), folder)
+    write_exports(exported, _peak_lists(result, positions), folder)
     validation.save(folder / "validation.csv")
     residues = result.residues.values()
     write_report(
@@ -38,9 +38,9 @@ def write_result(
         validation,
         probability={r.number: r.probability for r in residues if r.root},
         remarks={r.number: r.remark for r in residues if r.remark},
-        data=result.study,
+        data=result.sample,
         sections=_sections(result),
-        mended=changes(dataset),
+        corrections=changes(dataset),
         warnings=result.warnings + result.side_chains.warnings,
         simulated=is_simulated(dataset.folder),
         aligned=positions,
@@ -83,12 +83,12 @@ def _write_tables(result: Outcome, shifts: ShiftList, folder: Path) -> None:
 
 
 def _peak_lists(result: Outcome, shifts: ShiftList) -> Iterator[PeakList]:
-    if hsqc := result.study.dataset.picked_spectra.get("hsqc"):
+    if hsqc := result.sample.dataset.picked_spectra.get("hsqc"):
         yield predicted_list(hsqc, result.in_hsqc().ppm)
     by_hand = result.moved if isinstance(result, Finished) else set()
     for fitted in fitted_lists(result.systems, result.mapped):
         predicted = predicted_list(
-            result.study.dataset.picked_spectra[fitted.experiment], shifts.ppm
+            result.sample.dataset.picked_spectra[fitted.experiment], shifts.ppm
         )
         peaks = [peak for peak in fitted.peaks if by_hand.isdisjoint(peak.atoms)]
         peaks += [peak for peak in predicted.peaks if not by_hand.isdisjoint(peak.atoms)]
@@ -99,19 +99,21 @@ def _peak_lists(result: Outcome, shifts: ShiftList) -> Iterator[PeakList]:
 def _unplaced_rows(result: Outcome) -> Iterator[tuple[object, ...]]:
     """A residue's best guess is among them, unless that is likelier than not."""
     placed = [r.root for r in result.residues.values() if r.root and r.probability > 0.5]
-    for system, reading in unplaced(result.mapped, placed + [m.root for m in result.minor_forms]):
+    for system, hypothesis in unplaced(
+        result.mapped, placed + [m.root for m in result.minor_forms]
+    ):
         height = (
             "" if system.strength is None else f"{exp(system.strength):.0%} of the usual height"
         )
         own, before = (
             ", ".join(f"{atom}{suffix} {shift.ppm:.2f}" for atom, shift in shifts.items())
-            for shifts, suffix in ((reading.own, ""), (reading.before, "-1"))
+            for shifts, suffix in ((hypothesis.own, ""), (hypothesis.before, "-1"))
         )
         yield at((system.H, system.N)), height, own, before
 
 
 def _sections(result: Outcome) -> dict[str, list[tuple[object, ...]]]:
-    dataset, sequence = result.study.dataset, result.study.dataset.sequence
+    dataset, sequence = result.sample.dataset, result.sample.dataset.sequence
     settings = ((f.name, getattr(dataset.settings, f.name)) for f in fields(dataset.settings))
     return {
         "Decided by hand": list(result.decided.by_hand()) if isinstance(result, Finished) else [],

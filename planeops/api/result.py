@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 
 from planeops.api.checking import validate_positions
-from planeops.api.data import Data, study_of
+from planeops.api.data import Data, sample_of
 from planeops.assignment import automatic
 from planeops.assignment.leftovers import Leftover, MinorForm
 from planeops.assignment.outcome import Outcome, Residue
@@ -34,8 +34,8 @@ def assign(
     >>> assign(load("example"))
     16 of 16 amides assigned with probability 0.9 or more
     """
-    study_of(data).check_sequence()
-    return Result(data, automatic.assign(study_of(data).knowing(knowledge), method, progress))
+    sample_of(data).check_sequence()
+    return Result(data, automatic.assign(sample_of(data).knowing(knowledge), method, progress))
 
 
 class Result:
@@ -65,27 +65,41 @@ class Result:
     @cached_property
     def validation(self) -> Validation:
         """The checks of all best guesses, against the spectra too."""
-        return validate_positions(self._outcome.positions(), self._outcome.study)
+        return validate_positions(self._outcome.positions(), self._outcome.sample)
 
-    def shifts(self, least: float = CONFIDENT) -> ShiftList:
-        """From the amides that have at least this probability. TROSY peaks are corrected."""
-        return self._outcome.shifts(least)
+    def shifts(
+        self, least: float = CONFIDENT, *, min_probability: float | None = None
+    ) -> ShiftList:
+        """Those that have `min_probability`, whose released name is `least`. TROSY is corrected."""
+        return self._outcome.shifts(least if min_probability is None else min_probability)
 
     def why(self, residue: int) -> Explanation:
         """A residue's type fit, the links that support it and its runners-up. Print it."""
         return explain(self._outcome.mapped, residue)
 
-    def save(self, path: str | PathLike[str], least: float = CONFIDENT) -> None:
+    def save(
+        self,
+        path: str | PathLike[str],
+        least: float = CONFIDENT,
+        *,
+        min_probability: float | None = None,
+    ) -> None:
         """Write the shifts, in the format that the suffix names: .nef, .str, .list, .prot, .tab."""
-        write_shifts(self.shifts(least), Path(path))
+        write_shifts(self.shifts(least, min_probability=min_probability), Path(path))
 
     def save_all(
-        self, folder: str | PathLike[str], least: float = CONFIDENT, figures: bool = False
+        self,
+        folder: str | PathLike[str],
+        least: float = CONFIDENT,
+        figures: bool = False,
+        *,
+        min_probability: float | None = None,
     ) -> None:
         """Write all that `planeops assign` does: tables, other programs' files and the report."""
         from planeops.api.outputs import write_result  # matplotlib is slow to import
 
-        write_result(self._outcome, self.validation, Path(folder), least, figures)
+        shifts = self.shifts(least, min_probability=min_probability)
+        write_result(self._outcome, shifts, self.validation, Path(folder), figures)
 
 
 def outcome_of(result: Result) -> Outcome:

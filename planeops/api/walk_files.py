@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from planeops.api.data import Data, study_of
+from planeops.api.data import Data, sample_of
 from planeops.api.peak_lists import predicted_list
 from planeops.exchange.sparky import write_peaks
 from planeops.files import write_csv
@@ -26,15 +26,15 @@ def residue_numbers(walk: Walk) -> list[int | None]:
 
 def write_walk(data: Data, walk: Walk, folder: Path) -> None:
     """The table of steps, and a Sparky list for each spectrum."""
-    numbers, linker, rows = residue_numbers(walk), study_of(data).linker, []
+    numbers, linker, rows = residue_numbers(walk), sample_of(data).linker, []
     sequence = Sequence("") if None in numbers else data.sequence
     ppm: dict[Atom, float] = {}
     for k, (step, number) in enumerate(zip(walk.steps, numbers, strict=True)):
         root, best = step.root, step.candidates[:1]
-        reading = linker.reading(root)
+        hypothesis = linker.hypothesis(root)
         n = UNPLACED + (k if step.toward == "c" else -k) if number is None else number
-        seen = {(n, atom): shift.ppm for atom, shift in reading.own.items()}
-        seen |= {(n - 1, atom): shift.ppm for atom, shift in reading.before.items()}
+        seen = {(n, atom): shift.ppm for atom, shift in hypothesis.own.items()}
+        seen |= {(n - 1, atom): shift.ppm for atom, shift in hypothesis.before.items()}
         ppm = seen | ppm | {(n, "H"): root.H, (n, "N"): root.N}
         carbons = (seen.get((residue, atom)) for residue in (n, n - 1) for atom in CARBONS)
         onward = (best[0].root.H, best[0].root.N, best[0].probability) if best else (None,) * 3
@@ -43,7 +43,7 @@ def write_walk(data: Data, walk: Walk, folder: Path) -> None:
         rows.append([k + 1, number, aa, root.H, root.N, *carbons, *onward, ending])
     header = ["step", "residue", "aa", "H", "N", *CARBONS, *(f"{a}-1" for a in CARBONS)]
     write_csv(folder / "walk.csv", [*header, "H_next", "N_next", "probability", "ending"], rows)
-    for name, picked in study_of(data).dataset.picked_spectra.items():
+    for name, picked in sample_of(data).dataset.picked_spectra.items():
         write_peaks(predicted_list(picked, ppm), folder / "sparky" / f"{name}.list", sequence)
 
 

@@ -1,4 +1,4 @@
-"""Which experiment would settle the most open residues.
+"""Which experiment would make the most doubtful residues sure.
 
 Each is tried: the best guesses are taken for the truth, the shifts that the experiment would show
 are added to their spin systems, and the mapper, which is told nothing else, maps them again.
@@ -13,7 +13,7 @@ import numpy as np
 from planeops.arrays import Floats
 from planeops.mapping.mapper import map_once
 from planeops.mapping.model.assignment import Assignment
-from planeops.mapping.model.evidence import CONFIDENT, LADDERS, Evidence, Shift
+from planeops.mapping.model.evidence import CONFIDENT, SEQUENTIAL, Evidence, Shift
 from planeops.mapping.model.scores import BLANK, agreement
 from planeops.protein.coil import ATOMS
 from planeops.spectra.experiments import CATALOGUE, Experiment
@@ -24,7 +24,7 @@ from planeops.workers import Progress, silent
 CHOICES = (("cbcaconh",), ("hncacb",), ("hncaco", "hnco"), ("hnn",))
 DEUTERATED = {"cbcaconh": "hncocacb"}  # which begins on a proton that deuteration removes
 THIN = 0.08  # share of the amides that are open, from which a set is too thin
-FEWEST = 3  # residues, that an experiment must settle to be worth naming
+FEWEST = 3  # residues, that an experiment must make sure to be worth naming
 ERROR = 0.06  # ppm, of the carbons of an experiment yet to be recorded
 
 
@@ -46,13 +46,13 @@ def advice(
         if new := [experiment for experiment in wanted if _slots(experiment) - shown]:
             progress("Weighing further experiments", done / len(CHOICES))
             again = map_once(_with(mapped, truth, set().union(*map(_slots, new))))
-            settled = open_ & (again.systems == mapped.systems) & (again.probability >= CONFIDENT)
-            gains[" and ".join(experiment.title for experiment in new)] = int(settled.sum())
+            gained = open_ & (again.systems == mapped.systems) & (again.probability >= CONFIDENT)
+            gains[" and ".join(experiment.title for experiment in new)] = int(gained.sum())
     ranked = sorted((x for x in gains.items() if x[1] >= FEWEST), key=lambda x: -x[1])
     tried = "; ".join(f"{title}, {gain}" for title, gain in ranked)
     return (
-        f"{open_.sum()} residues have an amide but are not sure. A further experiment would settle "
-        f"up to this many, by a simulation: {tried}.",
+        f"{open_.sum()} residues have an amide but are not sure. A further experiment would make "
+        f"up to this many sure, by a simulation: {tried}.",
     ) * bool(ranked)
 
 
@@ -78,15 +78,15 @@ def _with(mapped: Assignment, truth: Floats, slots: set[tuple[str, int]]) -> Evi
         own, before = (
             {
                 atom: Shift(ppm, ERROR)
-                for atom in LADDERS
+                for atom in SEQUENTIAL
                 if (atom, offset) in slots
                 and np.isfinite(ppm := truth[residue + offset, ATOMS.index(atom)])
             }
             for offset in (0, -1)
         )
-        readings = systems[k].readings
-        more = (replace(r, own={**r.own, **own}, before={**r.before, **before}) for r in readings)
-        systems[k] = replace(systems[k], readings=tuple(more))
+        hypotheses = systems[k].hypotheses
+        more = (replace(r, own={**r.own, **own}, before={**r.before, **before}) for r in hypotheses)
+        systems[k] = replace(systems[k], hypotheses=tuple(more))
     links = evidence.links
     if ("N", 1) in slots:
         nitrogen, missed = np.array([system.N for system in systems]), SEEN_AS["N"][1]

@@ -8,9 +8,9 @@ from planeops.assignment.on_hsqc import on_hsqc
 from planeops.assignment.outcome import Outcome
 from planeops.assignment.remarks import remarks
 from planeops.assignment.revisit import revisit
+from planeops.assignment.sample import Sample, unlinkable
 from planeops.assignment.side_chains.residue_types import typed
 from planeops.assignment.strays import strays
-from planeops.assignment.study import Study, unlinkable
 from planeops.assignment.unfolding import unfolded
 from planeops.errors import PlaneopsError
 from planeops.mapping.knowledge.knowledge import informed
@@ -25,41 +25,41 @@ VISITS = 2  # a third changes next to nothing
 MAPPING = "Mapping onto the sequence"
 
 
-def assign(study: Study, method: str = DEFAULT_METHOD, progress: Progress = silent) -> Outcome:
+def assign(sample: Sample, method: str = DEFAULT_METHOD, progress: Progress = silent) -> Outcome:
     """The default method guides the visits to the spectra; `method` has the last word.
 
-    >>> from planeops.assignment.study import open_study
+    >>> from planeops.assignment.sample import open_sample
     >>> from planeops.project.inventory import find
-    >>> assign(open_study(find("example"))).residues[12].remark
+    >>> assign(open_sample(find("example"))).residues[12].remark
     'proline has no amide'
     """
     check_method(method)
-    if not study.knowledge.related and (fault := unlinkable(study.experiments)):
+    if not sample.knowledge.related and (fault := unlinkable(sample.experiments)):
         raise PlaneopsError(f"{fault} Or give this protein's known shifts, with --related.")
-    systems = study.systems(progress)
-    evidence = referenced(study.evidence)
+    systems = sample.systems(progress)
+    evidence = referenced(sample.evidence)
     for visit in range(VISITS):
         progress(MAPPING, visit / (VISITS + 1))
-        evidence, systems = _revisited(map_once(evidence), systems, study)
+        evidence, systems = _revisited(map_once(evidence), systems, sample)
     progress(MAPPING, VISITS / (VISITS + 1))
     mapped = map_finally(evidence, method)
     mapped, aliased = unfolded(mapped, systems)
-    mapped, warnings = diagnosed(mapped, study, progress)
+    mapped, warnings = diagnosed(mapped, sample, progress)
     if mapped.probability.max() >= CONFIDENT:
-        warnings += tuple(strays(mapped, study.dataset.conditions))
-        warnings += advice(mapped, study.experiments, study.dataset.settings.deuterated, progress)
+        warnings += tuple(strays(mapped, sample.dataset.conditions))
+        warnings += advice(mapped, sample.experiments, sample.dataset.settings.deuterated, progress)
     said = remarks(mapped)
     mapped, hsqc = on_hsqc(mapped, systems)
-    warnings = study.dataset.warnings + warnings + hsqc.warnings
+    warnings = sample.dataset.warnings + warnings + hsqc.warnings
     said = {**hsqc.remarks, **said, **aliased}
-    return Outcome(study, method, systems, mapped, said, warnings, hsqc.moved)
+    return Outcome(sample, method, systems, mapped, said, warnings, hsqc.moved)
 
 
 def _revisited(
-    mapped: Assignment, systems: SpinSystems, study: Study
+    mapped: Assignment, systems: SpinSystems, sample: Sample
 ) -> tuple[Evidence, SpinSystems]:
     """With the model refitted to this mapping, and the spectra read again in its light."""
     systems = revisit(systems, mapped)
-    found, fitted = systems.evidence, adapted(mapped, study.expected)
+    found, fitted = systems.evidence, adapted(mapped, sample.expected)
     evidence = replace(fitted, systems=found.systems, links=found.links, bias=None)
-    return informed(typed(evidence, systems), study.knowledge), systems
+    return informed(typed(evidence, systems), sample.knowledge), systems

@@ -28,18 +28,18 @@ class Carried:
 
 def carried(work: Work, roots: UserRoots) -> Carried:
     """Raises if the work is another protein's."""
-    sequence, history = roots.study.dataset.sequence, work.history
+    sequence, history = roots.sample.dataset.sequence, work.history
     numbers = renumbering(work.sequence, sequence)
     notices = _sequence_changes(work.sequence, sequence, numbers)
     if (scale := rescaling(work.landmarks, landmarks_of(roots))) is None:
         lost = (described(each, work.sequence) for each in history.done)
         notice = (
             "The saved amides cannot be found again among today's peaks. Have the spectra been "
-            f"replaced, or processed anew? Not carried over: {'; '.join(lost) or 'nothing'}."
+            f"replaced, or processed again? Not carried over: {'; '.join(lost) or 'nothing'}."
         )
         return Carried(History(), (*notices, notice), True)
     if scale:
-        notices.append(f"The spectra have been referenced anew, and the work follows: {scale}.")
+        notices.append(f"The spectra have been re-referenced, and the work follows: {scale}.")
     if notices:
         history, lost_too = _translated(
             work, _Translation(work.sequence, sequence, numbers, scale), roots
@@ -151,11 +151,11 @@ def _vanished(ledger: Ledger, work: Work, scale: Rescaling) -> list[str]:
 
 
 def _off_their_peaks(ledger: Ledger, roots: UserRoots, scale: Rescaling) -> Iterator[str]:
-    """Dragged lines, where nothing tells whether their axis has been referenced anew."""
+    """Dragged lines, where nothing tells whether their axis has been re-referenced."""
     for (amide, _, atom), line in ledger.lines.items():
         if line.ppm is None or not line.used or REFERENCES[atom] in scale.offsets:
             continue
-        spectra = roots.study.dataset.picked_spectra.values()
+        spectra = roots.sample.dataset.picked_spectra.values()
         peaks = [each.peaks.ppm for each in spectra if each.experiment.shows(atom)]
         gaps = np.abs(np.vstack([np.zeros((1, 3)), *peaks]) - (*amide, line.ppm))
         if not (gaps < (*SAME_POSITION, SAME_SHIFT[atom] / 2)).all(axis=1).any():

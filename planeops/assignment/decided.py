@@ -16,11 +16,11 @@ from itertools import takewhile
 
 from planeops.assignment.ledger import Ledger
 from planeops.assignment.read_shifts import shows
-from planeops.assignment.study import Study
+from planeops.assignment.sample import Sample
 from planeops.assignment.user_roots import UserRoots
 from planeops.mapping.knowledge.knowledge import Knowledge
 from planeops.mapping.knowledge.statements import Link, Placement, SeenShift, at
-from planeops.mapping.model.evidence import CONFIDENT, LADDERS
+from planeops.mapping.model.evidence import CONFIDENT, SEQUENTIAL
 from planeops.project.decisions import BACKBONE, Adjust, Amide, Enter, Guess, Label
 from planeops.protein.shifts import Atom, ShiftList
 from planeops.systems.roots import Root
@@ -38,7 +38,7 @@ class Decided:
     roots: UserRoots
 
     @cached_property
-    def study(self) -> Study:
+    def sample(self) -> Sample:
         return self.roots.for_walking(self.ledger)
 
     @cached_property
@@ -120,10 +120,10 @@ class Decided:
                 own = self._guessed(n) == kept[n]
                 given = self.ledger.guesses[n].shifts if own else guessed.get(kept[n], {})
                 ppm |= {(n, a): given.get(a, x) for a, x in zip("HN", kept[n], strict=True)}
-            for atom in self._given or LADDERS:
+            for atom in self._given or SEQUENTIAL:
                 ppm[n, atom] = self._ladder_shift(n, atom, kept.get(n), kept.get(n + 1))
         by_hand = self.set_by_hand(least).items()  # those of side chains are not shown here
-        ppm |= {k: x for k, x in by_hand if k in ppm or k[1] in LADDERS}
+        ppm |= {k: x for k, x in by_hand if k in ppm or k[1] in SEQUENTIAL}
         possible = (k for k in ppm if k[0] in sequence.numbers)
         possible = (k for k in possible if (sequence.aa(k[0]), k[1]) != ("G", "CB"))
         return ShiftList(sequence, {k: x for k in possible if (x := ppm[k]) is not None})
@@ -177,7 +177,7 @@ class Decided:
     def _seen(self) -> Iterator[SeenShift]:
         """A typed shift is that of the sure amides which show it."""
         for each in self.ledger.shifts:
-            if each.ppm is None or each.atom not in LADDERS:
+            if each.ppm is None or each.atom not in SEQUENTIAL:
                 continue
             if isinstance(each, Enter):
                 for offset in 0, -1:
@@ -195,7 +195,7 @@ class Decided:
     def _given(self) -> list[str]:
         """The ladders that the automatic assignment gave. Any other it had reason to withhold."""
         given = {atom for guess in self.ledger.proposal.guesses for atom in guess.shifts}
-        return [atom for atom in LADDERS if atom in given]
+        return [atom for atom in SEQUENTIAL if atom in given]
 
     def _ladder_shift(
         self, n: int, atom: str, own: Amide | None, after: Amide | None
@@ -213,10 +213,10 @@ class Decided:
         if guess and (own, following and following.amide) == (guess.amide, self._guessed(n + 1)):
             return guessed
         if guessed is not None and shows(
-            self.study.linker, tuple(witnesses.items()), atom, guessed
+            self.sample.linker, tuple(witnesses.items()), atom, guessed
         ):
             return guessed
-        return self.roots.read_shift(self.study.linker, tuple(witnesses.items()), n, atom)
+        return self.roots.read_shift(self.sample.linker, tuple(witnesses.items()), n, atom)
 
     def _guessed(self, residue: int) -> Amide | None:
         return guess.amide if (guess := self.ledger.guesses.get(residue)) else None
@@ -268,7 +268,7 @@ class Decided:
         run = [held[n] for n in sorted(takewhile(goes_on, onward))]
         if not run or any(g.remark == BY_HAND for g in run):
             return {}
-        places = fits(self.study.linker, [Root(*guess.amide) for guess in run if guess.amide])
+        places = fits(self.sample.linker, [Root(*guess.amide) for guess in run if guess.amide])
         alone = sum(fit.probability for fit in places if fit.first == run[0].residue)
         why = f"it rested on {self.ledger.sequence.label(lost.residue)}"
         return {guess.residue: _at_most(guess, alone, why) for guess in run}

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from planeops.assignment.study import Study, unlinkable
+from planeops.assignment.sample import Sample, unlinkable
 from planeops.mapping.links import match_links
 from planeops.mapping.mapper import map_once
 from planeops.mapping.model.adaptation import referenced
@@ -28,11 +28,11 @@ MOST_SAID = 3.0  # log odds that one carbonyl may add
 
 
 def diagnosed(
-    mapped: Assignment, study: Study, progress: Progress
+    mapped: Assignment, sample: Sample, progress: Progress
 ) -> tuple[Assignment, tuple[str, ...]]:
     """With no confidence left if the whole result fits badly; and warnings that rank the causes."""
     fit, sure = _sequence_fit(mapped), _sure_share(mapped)
-    if unlinkable(study.experiments) and sure < LIKE_RELATED:
+    if unlinkable(sample.experiments) and sure < LIKE_RELATED:
         return replace(mapped, occupancy=mapped.occupancy * MOST_BELIEF), (
             f"Only {sure:.0%} of the amides clearly match the related shifts, and no experiment "
             "links residues. Are the shifts of this protein, under like conditions? Nothing is "
@@ -45,9 +45,9 @@ def diagnosed(
                 "left out. Is an HNCO named as an HN(CA)CO, or the reverse?",
             )
         return mapped, ()
-    without = _without_each(study, progress)
+    without = _without_each(sample, progress)
     cured = {name: x for name, x in without.items() if x is not None and x > sure + FEW}
-    label = {name: study.dataset.picked_spectra[name].entry.label for name in without}
+    label = {name: sample.dataset.picked_spectra[name].entry.label for name in without}
     causes = [
         f"{label[name]} contradicts the other spectra: without it, {cured[name]:.0%} of the amides "
         f"are sure. Check its processing, or leave it out with `spectra.{name} = false`."
@@ -76,16 +76,16 @@ def diagnosed(
     return doubted, (f"{ranked} Nothing is assigned with confidence.",)
 
 
-def _without_each(study: Study, progress: Progress) -> dict[str, float | None]:
+def _without_each(sample: Sample, progress: Progress) -> dict[str, float | None]:
     """By experiment: the share of sure amides if it is left out; None if nothing then links."""
-    names, picked = list(study.systems().spectra), study.dataset.picked_spectra
+    names, picked = list(sample.systems().spectra), sample.dataset.picked_spectra
     found: dict[str, float | None] = dict.fromkeys(names)
     for k, name in enumerate(names):
         progress("Looking for the cause of a bad fit", k / len(names))
         rest = {other: each for other, each in picked.items() if other != name}
         if not unlinkable([each.experiment for each in rest.values()]):
-            evidence = from_peaks(replace(study.dataset, picked_spectra=rest)).evidence
-            mapped = map_once(referenced(replace(evidence, expected=study.expected)))
+            evidence = from_peaks(replace(sample.dataset, picked_spectra=rest)).evidence
+            mapped = map_once(referenced(replace(evidence, expected=sample.expected)))
             found[name] = _sure_share(mapped) * (_sequence_fit(mapped) >= CURED)
     return found
 

@@ -27,8 +27,8 @@ from planeops.workers import Progress, silent
 def assign_rest(
     decided: Decided, method: str = DEFAULT_METHOD, progress: Progress = silent
 ) -> Outcome:
-    study = decided.roots.for_mapping(decided.ledger)
-    return automatic.assign(study.knowing(decided.knowledge()), method, progress)
+    sample = decided.roots.for_mapping(decided.ledger)
+    return automatic.assign(sample.knowing(decided.knowledge()), method, progress)
 
 
 def proposal(outcome: Outcome) -> Propose:
@@ -73,7 +73,7 @@ def finish(
         if anew:
             raise
         # Decisions that the mapper cannot meet must not keep the user from their own work.
-        outcome = automatic.assign(decided.roots.study, method, progress)
+        outcome = automatic.assign(decided.roots.sample, method, progress)
     if anew:
         decided = replace(decided, ledger=decided.ledger.after(proposal(outcome)))
     shares = [
@@ -98,7 +98,7 @@ class Finished(Outcome):
 
     @cached_property
     def residues(self) -> Mapping[int, Residue]:
-        decided, sequence, found = self.decided, self.study.dataset.sequence, {}
+        decided, sequence, found = self.decided, self.sample.dataset.sequence, {}
         for n in sequence.numbers:
             held = decided.assigned.get(n) or Guess(n, None, 0.0)
             rivals = tuple((Root(*amide), chance) for amide, chance in held.runners_up)
@@ -124,13 +124,13 @@ class Finished(Outcome):
     @cached_property
     def moved(self) -> set[Atom]:
         """The atoms whose peaks are not where `mapped` has them."""
-        first = self.study.dataset.sequence.first
+        first = self.sample.dataset.sequence.first
         unmapped = (n for n in self.decided.assigned if self.mapped.systems[n - first] == BLANK)
         return {*self.decided.set_by_hand(), *((n, "H") for n in unmapped)}
 
     @cached_property
     def side_chains(self) -> SideChains:
-        found = assign_side_chains(self.systems, self.mapped, self.study.progress)
+        found = assign_side_chains(self.systems, self.mapped, self.sample.progress)
         return found.corrected(self.decided.set_by_hand())
 
     def positions(self, least: float = 0) -> ShiftList:

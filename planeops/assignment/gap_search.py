@@ -97,7 +97,7 @@ class _Finder:
         if picked.residual is None or picked.source is None:
             return _Plane(nearby, shift, None)
         sign = replace(picked.source, calibration=picked.calibration).sign(atom, shift)
-        ppm = picked.folded(np.array(shift), axis=2) - picked.calibration.offset[2]
+        ppm = picked.aliased(np.array(shift), axis=2) - picked.calibration.offset[2]
         return _Plane(nearby, shift, sign * self._filtered(picked.residual, float(ppm)))
 
     def _filtered(self, residual: Residual, ppm: float) -> Values:

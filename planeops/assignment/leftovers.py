@@ -7,11 +7,11 @@ import numpy as np
 
 from planeops.mapping.knowledge.statements import TWINS
 from planeops.mapping.model.assignment import Assignment
-from planeops.mapping.model.evidence import Reading, SpinSystem
+from planeops.mapping.model.evidence import ShiftHypothesis, SpinSystem
 from planeops.mapping.model.scores import BLANK
 from planeops.systems.amide_links import FAR
 from planeops.systems.from_peaks import PeakSystems
-from planeops.systems.readings import Use
+from planeops.systems.hypotheses import Use
 from planeops.systems.roots import MAIN_CHAIN, Root
 from planeops.systems.side_chain_amides import NHD_SHIFT, could_be_nh2
 from planeops.systems.spin_systems import SpinSystems
@@ -49,24 +49,24 @@ def minor_forms(mapped: Assignment) -> dict[int, MinorForm]:
     return found
 
 
-def unplaced(mapped: Assignment, taken: Iterable[Root]) -> list[tuple[SpinSystem, Reading]]:
-    """The likely amides that lie on none of these, with their best readings; strongest first."""
+def unplaced(mapped: Assignment, taken: Iterable[Root]) -> list[tuple[SpinSystem, ShiftHypothesis]]:
+    """The likely amides that lie on none of these, with their best hypotheses; strongest first."""
     scores, found = mapped.scores, []
     places = np.reshape([(root.H, root.N) for root in taken], (-1, 2))
-    rows = zip(mapped.evidence.systems, scores.standing, scores.best_readings, strict=True)
+    rows = zip(mapped.evidence.systems, scores.standing, scores.best_hypotheses, strict=True)
     for system, standing, best in rows:
         if standing > 0.5 and not (np.abs(places - (system.H, system.N)) < TWINS).all(1).any():
-            found.append((system, system.readings[best]))
+            found.append((system, system.hypotheses[best]))
     return sorted(found, key=lambda pair: -(pair[0].strength or 0))
 
 
 def assigned_peaks(systems: SpinSystems, mapped: Assignment) -> Iterator[tuple[int, Use]]:
-    """Each residue's index, with each peak that its reading uses."""
+    """Each residue's index, with each peak that its hypothesis uses."""
     if not isinstance(systems, PeakSystems):
         return
-    readings = systems.state_readings
+    hypotheses = systems.state_hypotheses
     for residue in np.flatnonzero(mapped.chain != BLANK).tolist():
-        yield from ((residue, use) for o in readings[mapped.chain[residue]] for use in o.uses)
+        yield from ((residue, use) for o in hypotheses[mapped.chain[residue]] for use in o.uses)
 
 
 def leftovers(systems: SpinSystems, mapped: Assignment) -> tuple[Leftover, ...]:

@@ -28,7 +28,7 @@ from planeops.systems.spin_systems import SpinSystems
 # All were chosen on the benchmark.
 STILL, MOVED = np.array([0.005, 0.05]), np.array([0.03, 0.3])  # ppm of H and N: the gaps' scales
 STILL_TAILS, MOVED_TAILS = 6, 3  # degrees of freedom
-REACH = 8 * MOVED
+FARTHEST_MOVE = 8 * MOVED
 # The fitted shares begin at these, which count for PRIOR amides.
 MOVING, ABSENT, ROOTLESS = 0.01, 0.02, 0.1  # moved; roots with no peak; strong peaks with no root
 PRIOR = 20.0
@@ -87,7 +87,7 @@ def on_hsqc(mapped: Assignment, systems: SpinSystems) -> tuple[Assignment, OnHsq
 
 def _matches(hsqc: PickedSpectrum, amides: Floats, real: Floats) -> list[tuple[Floats, Floats]]:
     """For each root: the gaps to its possible peaks, and their probabilities. The last is none."""
-    peaks, (root, peak, gaps, _) = hsqc.peaks, hsqc.pairs(amides, REACH)
+    peaks, (root, peak, gaps, _) = hsqc.peaks, hsqc.pairs(amides, FARTHEST_MOVE)
     strong = ~(np.abs(peaks.height) < TRUSTED * typical_height(peaks))
     spread = (peaks.ppm[:, None, :2] - peaks.ppm[strong, :2]) / SMOOTHING
     crowding = _density(spread, SMOOTHING, SMOOTHING_TAILS).sum(axis=1)

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from planeops.assignment import leftovers
+from planeops.assignment.sample import Sample
 from planeops.assignment.side_chains.stage import SideChains, assign_side_chains
-from planeops.assignment.study import Study
 from planeops.errors import PlaneopsError
 from planeops.mapping.model.assignment import Assignment
 from planeops.mapping.model.scores import BLANK
@@ -29,7 +29,7 @@ class Residue:
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    study: Study
+    sample: Sample
     method: str
     systems: SpinSystems  # after the last visit to the spectra
     mapped: Assignment
@@ -39,7 +39,7 @@ class Outcome:
 
     @cached_property
     def residues(self) -> Mapping[int, Residue]:
-        mapped, sequence = self.mapped, self.study.dataset.sequence
+        mapped, sequence = self.mapped, self.sample.dataset.sequence
         roots = [Root(system.H, system.N) for system in mapped.evidence.systems]
         return {
             number: Residue(
@@ -64,7 +64,7 @@ class Outcome:
     @cached_property
     def side_chains(self) -> SideChains:
         """Named when they are first needed."""
-        return assign_side_chains(self.systems, self.mapped, self.study.progress)
+        return assign_side_chains(self.systems, self.mapped, self.sample.progress)
 
     def positions(self, least: float = 0) -> ShiftList:
         """Where the peaks lie, of the amides that have at least this probability."""
@@ -83,4 +83,4 @@ class Outcome:
         return replace(positions, ppm=ppm)
 
     def shifts(self, least: float = 0) -> ShiftList:
-        return self.study.dataset.chemical_shifts(self.in_hsqc(least))
+        return self.sample.dataset.chemical_shifts(self.in_hsqc(least))

@@ -12,17 +12,17 @@ from planeops.walk.linker import Linker
 
 Witnesses = tuple[tuple[int, Amide], ...]  # each with the offset at which it sees the residue
 
-UNSEEN = 0.02  # the chance that an amide has no reading with the true shift; a round prior
+UNSEEN = 0.02  # the chance that an amide has no hypothesis with the true shift; a round prior
 
 
 def shows(linker: Linker, witnesses: Witnesses, atom: str, ppm: float) -> bool:
-    """Whether any reading of theirs has this shift."""
+    """Whether any hypothesis of theirs has this shift."""
     seen = (_seen(linker, _states(linker, a), offset, atom)[0] for offset, a in witnesses)
     return any((np.abs(shifts - ppm) < SAME_SHIFT[atom]).any() for shifts in seen)
 
 
 def read_shift(linker: Linker, witnesses: Witnesses, residue: int, atom: str) -> float | None:
-    """That on which their readings agree, weighed by the residues' types; None if in doubt."""
+    """That on which their hypotheses agree, weighed by the residues' types; None if in doubt."""
     scores, views = linker.scores, []
     for offset, amide in witnesses:
         row, states = residue - offset - linker.evidence.sequence.first, _states(linker, amide)

@@ -18,7 +18,7 @@ from planeops.project.decisions import Amide
 from planeops.project.session_format import DIGITS, Landmark
 
 REFERENCES = {"H": "H", "N": "N", "CA": "CA", "CB": "CA", "C": "C", "HA": "HA"}
-# ppm by which fitting anew moves a root or a shift. No smaller offset is worth a change.
+# ppm by which a new fit moves a root or a shift. No smaller offset is worth a change.
 REFITTED = {"H": 0.003, "N": 0.03, "CA": 0.03, "C": 0.02, "HA": 0.005}
 MATCHED = 2 * np.array([REFITTED["H"], REFITTED["N"]])
 VOTERS = 40  # landmarks that suggest offsets; any one that still is a root suggests the right one
@@ -56,8 +56,8 @@ class Rescaling:
 
 def landmarks_of(roots: UserRoots) -> tuple[Landmark, ...]:
     found = []
-    for system in roots.study.systems().evidence.systems:
-        seen = system.readings[0].before
+    for system in roots.sample.systems().evidence.systems:
+        seen = system.hypotheses[0].before
         shifts = {atom: seen[atom].ppm for atom in REFITTED if atom in seen}
         found.append(Landmark((system.H, system.N), shifts))
     return tuple(found)

@@ -2,7 +2,7 @@
 
 A residue's assigned neighbours predict up to six of its amide's peaks. The product of those
 planes can show an amide that is too weak, or too overlapped, to have become a root; and the
-predictions pick out readings of known roots that looked too unlikely to keep. Predictions only
+predictions pick out hypotheses of known roots that looked too unlikely to keep. Predictions only
 say where to look. What is found is weighed by the spectra alone, so no evidence counts twice.
 """
 
@@ -19,19 +19,19 @@ from planeops.mapping.model.scores import BLANK, agreement
 from planeops.protein.coil import ATOMS
 from planeops.systems.association import Association
 from planeops.systems.from_peaks import PeakSystems, with_roots
+from planeops.systems.hypotheses import Chosen, Option, combinations
 from planeops.systems.ownership import RARE_SHIFT
-from planeops.systems.readings import Chosen, Option, combinations
 from planeops.systems.roots import MAIN_CHAIN, hidden_roots
 from planeops.systems.spin_systems import SpinSystems
 
 # All were chosen on the benchmark.
 TRUSTED_NEIGHBOUR = 0.5  # probability above which a neighbour's shifts are used as predictions
-SETTLED_DEMAND = 300.0  # how much a root whose links confirm a peak outbids any other for it
-SETTLED = 0.8  # probability that a root uses a peak, wherever it is placed, which confirms it too
+CONFIRMED_DEMAND = 300.0  # how much a root whose links confirm a peak outbids any other for it
+CONFIRMED = 0.8  # probability that a root uses a peak, wherever it is placed, which confirms it too
 VOID = 0.002  # a root this unlikely to be an amide, or to be placed, is dropped
 SUGGESTED_ROOTS = 3  # for each residue
 NEW_ROOT_GAP = np.array([0.008, 0.08])  # ppm of H and N from any root that is still free
-SUGGESTING_BEAM = 4  # readings kept while a suggestion is put together
+SUGGESTING_BEAM = 4  # hypotheses kept while a suggestion is put together
 TYPE_MARGIN = 0.3  # ppm, added to the spread of a type's shifts
 MISLED = 0.05  # chance that a neighbour's prediction is wrong
 NEVER = -1e3  # log odds of a shift for an atom that the residue lacks
@@ -41,7 +41,7 @@ BATCH = 32  # residues that are compared with all roots at a time
 def revisit(systems: SpinSystems, assignment: Assignment) -> SpinSystems:
     if not isinstance(systems, PeakSystems):
         return systems  # there are no peaks to go back to
-    association = _with_settled_claims(systems, assignment)
+    association = _with_confirmed_claims(systems, assignment)
     predicted = _predictions(association, assignment)
     letters = assignment.evidence.sequence.letters
     wanted = [k for k, aa in enumerate(letters) if k and aa != "P"]
@@ -79,25 +79,25 @@ def revisit(systems: SpinSystems, assignment: Assignment) -> SpinSystems:
 
 def _overruled(systems: PeakSystems, assignment: Assignment, predicted: Floats) -> list[int]:
     """The spin systems that the user has fixed where no neighbour bears them out."""
-    readings = systems.state_readings
+    hypotheses = systems.state_hypotheses
     tolerances = [SAME_SHIFT[atom] for atom, _ in systems.association.slots]
     found = []
     for residue, system in assignment.evidence.fixed.items():
-        shifts = np.array([option.ppm for option in readings[assignment.chain[residue]]], float)
+        shifts = np.array([option.ppm for option in hypotheses[assignment.chain[residue]]], float)
         gaps = np.abs(shifts - predicted[residue, :, 0])
         if (gaps > tolerances).any() or np.isnan(gaps).all():
             found.append(system)
     return found
 
 
-def _with_settled_claims(systems: PeakSystems, assignment: Assignment) -> Association:
+def _with_confirmed_claims(systems: PeakSystems, assignment: Assignment) -> Association:
     """Peaks are a root's as far as it is placed and its links agree. The rest are free again."""
     association, chain, states = systems.association, assignment.chain, assignment.scores.states
-    readings = systems.state_readings
+    hypotheses = systems.state_hypotheses
     confirmed, contradicted = [], []
     for residue in np.flatnonzero(assignment.probability >= CONFIDENT).tolist():
         state, options = chain[residue], []
-        for (atom, offset), option in zip(association.slots, readings[state], strict=True):
+        for (atom, offset), option in zip(association.slots, hypotheses[state], strict=True):
             beside = residue + (-1 if offset else 1)
             other = chain[beside] if beside < len(chain) else BLANK
             ppm = (states.own if offset else states.before)[other, ATOMS.index(atom)]
@@ -105,10 +105,10 @@ def _with_settled_claims(systems: PeakSystems, assignment: Assignment) -> Associ
                 options.append(option)
         root = int(systems.backbone[states.system[state]])
         confirmed.append((root, 1.0, options))
-        contradicted.append((root, 1.0, [o for o in readings[state] if o not in options]))
+        contradicted.append((root, 1.0, [o for o in hypotheses[state] if o not in options]))
     roots = systems.backbone[states.system].tolist()
     placed = association.tally(
-        zip(roots, assignment.occupancy.sum(axis=0).tolist(), readings, strict=True)
+        zip(roots, assignment.occupancy.sum(axis=0).tolist(), hypotheses, strict=True)
     )
     disputed = association.tally(contradicted)
     side_chain = np.array(systems.kinds) != MAIN_CHAIN
@@ -116,9 +116,9 @@ def _with_settled_claims(systems: PeakSystems, assignment: Assignment) -> Associ
     for name, claims in association.tally(confirmed).items():
         ownership = association.spectra[name]
         likely = np.minimum(placed[name], 1 - 1e-6)
-        settled = np.maximum(claims, likely > SETTLED)
+        kept = np.maximum(claims, likely > CONFIRMED)
         demand = np.maximum(
-            SETTLED_DEMAND * settled * ownership.density,
+            CONFIRMED_DEMAND * kept * ownership.density,
             ownership.rivals * likely**2 / (1 - likely),
         )
         demand[disputed[name] > 0] = 0
@@ -142,7 +142,7 @@ def _predictions(association: Association, assignment: Assignment) -> Floats:
 def _suggestions(
     association: Association, assignment: Assignment, predicted: Floats, residues: list[int]
 ) -> dict[int, list[Chosen]]:
-    """For each residue, the readings of the few roots that best match its neighbours and type."""
+    """For each residue, the hypotheses of the few roots that best match its neighbours and type."""
     mean, sd = assignment.evidence.expected.moments()
     slots = []
     for k, (atom, offset) in enumerate(association.slots):

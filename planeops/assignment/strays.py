@@ -8,7 +8,7 @@ import numpy as np
 from planeops.mapping.knowledge.statements import at
 from planeops.mapping.links import CHAIN_ENDS
 from planeops.mapping.model.assignment import Assignment
-from planeops.mapping.model.evidence import LADDERS, Evidence
+from planeops.mapping.model.evidence import SEQUENTIAL, Evidence
 from planeops.mapping.model.matching import Matching
 from planeops.mapping.model.scores import BLANK, score
 from planeops.mapping.placement import stretch_probabilities
@@ -71,9 +71,9 @@ def _stretches(mapped: Assignment) -> Iterator[list[int]]:
 
 def _spelt(mapped: Assignment, stretch: list[int], conditions: Conditions) -> str:
     """By each residue's own carbons, as if unfolded. X stands for a type that is unsure."""
-    states, odds = mapped.scores.states, mapped.scores.reading_odds
+    states, odds = mapped.scores.states, mapped.scores.hypothesis_odds
     best = [np.argmax(odds * (states.system == k)) for k in stretch]
-    carbons = np.where(np.isin(ATOMS, LADDERS), states.own[best], np.nan)
+    carbons = np.where(np.isin(ATOMS, SEQUENTIAL), states.own[best], np.nan)
     # Glutamine is the neighbour that changes nothing.
     between = Sequence("QQ" + "".join(f"{aa}QQ" for aa in AMINO_ACIDS))
     density = expect(between, conditions, disordered=True).density(carbons)[2::3] + 1e-300

@@ -19,7 +19,7 @@ def unfolded(mapped: Assignment, found: SpinSystems) -> tuple[Assignment, dict[i
 
     A list states no window. The span of its nitrogens stands in, but only for a remark.
     """
-    if any(picked.calibration.unfold_to for picked in found.data.picked_spectra.values()) and (
+    if any(picked.calibration.unalias_to for picked in found.data.picked_spectra.values()) and (
         not found.nitrogen_window
     ):
         return mapped, {}

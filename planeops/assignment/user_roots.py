@@ -1,4 +1,4 @@
-"""Which root a stored position means, and the study with the roots that a user added or refused."""
+"""Which root a stored position means, and the sample with the roots that a user changed."""
 
 from dataclasses import replace
 from functools import cached_property, lru_cache
@@ -8,7 +8,7 @@ import numpy as np
 from planeops.arrays import Floats
 from planeops.assignment.ledger import APART, Ledger
 from planeops.assignment.read_shifts import read_shift
-from planeops.assignment.study import Study
+from planeops.assignment.sample import Sample
 from planeops.mapping.knowledge.knowledge import Knowledge
 from planeops.mapping.model.assignment import SAME_POSITION
 from planeops.project.decisions import BACKBONE, Amide
@@ -18,8 +18,8 @@ SAME_ROOT = 0.7 * SAME_POSITION  # ppm of H and N: well within one peak of the H
 
 
 class UserRoots:
-    def __init__(self, study: Study) -> None:
-        self.study = study  # as the spectra alone give it
+    def __init__(self, sample: Sample) -> None:
+        self.sample = sample  # as the spectra alone give it
         self.find = lru_cache(None)(self._find)
         self.read_shift = lru_cache(4096)(read_shift)
         self._relabelled = lru_cache(4)(self._with)  # each takes about a second to score
@@ -27,16 +27,16 @@ class UserRoots:
     @cached_property
     def amides(self) -> Floats:
         """(root, 2): those of the backbone, as the spectra alone give them."""
-        return np.array([(system.H, system.N) for system in self.study.systems().evidence.systems])
+        return np.array([(system.H, system.N) for system in self.sample.systems().evidence.systems])
 
     def blank(self) -> Ledger:
-        return Ledger(self.study.dataset.sequence, self.find)
+        return Ledger(self.sample.dataset.sequence, self.find)
 
-    def for_mapping(self, ledger: Ledger) -> Study:
+    def for_mapping(self, ledger: Ledger) -> Sample:
         """Any amide that the user named or labelled as the backbone's is a root."""
         return self._relabelled(self._own(ledger))
 
-    def for_walking(self, ledger: Ledger) -> Study:
+    def for_walking(self, ledger: Ledger) -> Sample:
         """So are the weak amides that the automatic assignment found in its gaps."""
         own = self._own(ledger)
         guessed = {g.amide for g in ledger.proposal.guesses if g.amide and ledger.is_added(g.amide)}
@@ -49,7 +49,7 @@ class UserRoots:
         One that is wholly under another root is set just beside it, to be told from it.
         """
         gaps, weights = [np.zeros((1, 2))], [np.full(1, 1e-9)]
-        for picked in self.study.dataset.picked_spectra.values():
+        for picked in self.sample.dataset.picked_spectra.values():
             offsets = picked.gaps(np.vstack([amide, self.amides]))[0]
             distances = np.linalg.norm(offsets / picked.peaks.width[:2], axis=2)
             own = (distances.argmin(axis=0) == 0) & (distances[0] < 1)
@@ -62,7 +62,7 @@ class UserRoots:
 
     def _find(self, amide: Amide) -> Amide | None:
         """Unlike `Data.root`, it never takes a neighbour."""
-        seen = amide[0], self.study.as_seen(amide[1])
+        seen = amide[0], self.sample.as_seen(amide[1])
         distances = np.linalg.norm((self.amides - seen) / SAME_ROOT, axis=1)
         h, n = self.amides[distances.argmin()].tolist()
         return (h, n) if distances.min() < 1 else None
@@ -72,12 +72,12 @@ class UserRoots:
         kinds |= {amide: label.kind for amide, label in ledger.labels.items()}
         return frozenset(Root(*a, MAIN_CHAIN if k == BACKBONE else k) for a, k in kinds.items())
 
-    def _with(self, roots: frozenset[Root]) -> Study:
+    def _with(self, roots: frozenset[Root]) -> Sample:
         if not roots:
-            return self.study
+            return self.sample
         ordered = sorted(roots, key=lambda root: (root.H, root.N))
         vouched = Knowledge(amides=tuple((r.H, r.N) for r in ordered if r.kind == MAIN_CHAIN))
         return replace(
-            self.study.knowing(vouched),
-            find_systems=lambda _, told: self.study.systems(told).relabelled(ordered),
+            self.sample.knowing(vouched),
+            find_systems=lambda _, told: self.sample.systems(told).relabelled(ordered),
         )

@@ -14,7 +14,7 @@ BACKBONE_N = 98.0, 137.0  # ppm
 NH2_H, NH2_N = 7.9, (109.0, 115.0)  # ppm: the most, and the range; an edited HSQC inverts these
 FOUND_ALIASED = 0.25  # least share of the amides beyond a window that show within it, if any do
 FEW_BEYOND = 3  # amides, whose absence may be chance
-MARGIN = 1.0  # ppm beyond the outermost amides, to which planes are unfolded
+MARGIN = 1.0  # ppm beyond the outermost amides, to which planes are unaliased
 LIST_WIDTHS = 15.0, 1.35  # a list's window: the least in ppm, and the most over its peaks' span
 
 
@@ -33,10 +33,10 @@ def with_aliasing(picked: PickedSpectrum, hsqc: PickedSpectrum) -> PickedSpectru
         return picked.calibrated(aliased_sign=0) if beyond.sum() > FEW_BEYOND else picked
     votes = np.sign(peaks.height) * usual_sign(picked)
     sign = -1 if votes[aliased].sum() < 0 else 1
-    return picked.calibrated(aliased_sign=sign, unfold_to=_span(amides[:, 1]))
+    return picked.calibrated(aliased_sign=sign, unalias_to=_span(amides[:, 1]))
 
 
-def unfolded_by_sign(picked: PickedSpectrum) -> PickedSpectrum:
+def unaliased_by_sign(picked: PickedSpectrum) -> PickedSpectrum:
     """In a spectrum of one sign, the strong amides of the other are aliased: put them back."""
     peaks, recorded = picked.peaks, picked.recorded
     if picked.residual is None or any(t.height < 0 for t in picked.experiment.transfers):
@@ -53,7 +53,7 @@ def unfolded_by_sign(picked: PickedSpectrum) -> PickedSpectrum:
     ppm = recorded.ppm + np.outer(aliased * move, (0, 1, 0))
     recorded = replace(recorded, ppm=ppm, height=np.where(aliased, -1, 1) * recorded.height)
     span = _span((n + aliased * move)[clear])
-    return replace(picked, recorded=recorded).calibrated(aliased_sign=-1, unfold_to=span)
+    return replace(picked, recorded=recorded).calibrated(aliased_sign=-1, unalias_to=span)
 
 
 def _with_window(listed: PickedSpectrum, hsqc: PickedSpectrum) -> PickedSpectrum:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from planeops.calibration import registration
-from planeops.calibration.content import Judged
+from planeops.calibration.content import IdentifiedSpectrum
 from planeops.calibration.referencing import glycine_sign
 from planeops.calibration.signs import with_signs
 from planeops.errors import PlaneopsError
@@ -20,13 +20,13 @@ LEAST_COVERAGE = 0.4
 
 @dataclass
 class Choice:
-    files: dict[str, Judged] = field(default_factory=dict)  # by experiment
+    files: dict[str, IdentifiedSpectrum] = field(default_factory=dict)  # by experiment
     renamed: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
 
-def choose(files: list[Judged]) -> Choice:
+def choose(files: list[IdentifiedSpectrum]) -> Choice:
     """A file that the settings name goes first, then one whose name is right, then any other."""
     choice, rivals = Choice(), defaultdict(list)
     for file in files:
@@ -50,7 +50,7 @@ def choose(files: list[Judged]) -> Choice:
     return choice
 
 
-def _variant(file: Judged) -> Experiment:
+def _variant(file: IdentifiedSpectrum) -> Experiment:
     """Of experiments that show the same peaks, the named one; or else that with the same signs."""
     found = file.picked.experiment
     if found == file.named or not found.atoms & {"CA", "CB"}:
@@ -64,7 +64,7 @@ def _variant(file: Judged) -> Experiment:
     )
 
 
-def _unlike_the_others(file: Judged, files: list[Judged]) -> str | None:
+def _unlike_the_others(file: IdentifiedSpectrum, files: list[IdentifiedSpectrum]) -> str | None:
     """Without a name, it must be of the same sample as the rest."""
     others = [
         f.picked for f in files if f is not file and not f.objection and f.picked.experiment.nucleus
@@ -78,17 +78,19 @@ def _unlike_the_others(file: Judged, files: list[Judged]) -> str | None:
     return None
 
 
-def _agreement(file: Judged, files: list[Judged]) -> float:
+def _agreement(file: IdentifiedSpectrum, files: list[IdentifiedSpectrum]) -> float:
     """The share of amides that it has in common with the 3D spectrum that is most like it."""
     others = [f.picked for f in files if f is not file and f.picked.experiment.nucleus]
     pairs = [pair for other in others for pair in ((other, file.picked), (file.picked, other))]
     return max((registration.shared_amides(*pair) for pair in pairs), default=0.0)
 
 
-def _best(rivals: list[Judged], files: list[Judged], choice: Choice) -> Judged | None:
+def _best(
+    rivals: list[IdentifiedSpectrum], files: list[IdentifiedSpectrum], choice: Choice
+) -> IdentifiedSpectrum | None:
     experiment = rivals[0].picked.experiment
 
-    def rank(file: Judged) -> tuple[bool, ...]:
+    def rank(file: IdentifiedSpectrum) -> tuple[bool, ...]:
         return file.entry.final, file.named == experiment, not file.entry.is_list
 
     if not rivals[0].settings.of(experiment.name).use:
@@ -117,7 +119,7 @@ def _best(rivals: list[Judged], files: list[Judged], choice: Choice) -> Judged |
     return best
 
 
-def _explain(file: Judged, choice: Choice) -> None:
+def _explain(file: IdentifiedSpectrum, choice: Choice) -> None:
     entry, experiment = file.entry, file.picked.experiment
     named = CATALOGUE.get(entry.named or "")
     if not named:

@@ -12,13 +12,13 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from planeops.arrays import Floats
-from planeops.calibration import identity, registration, slips, unusable
-from planeops.calibration.findings import mended
-from planeops.calibration.mends import Mend
+from planeops.calibration import axis_errors, identity, registration, unusable
+from planeops.calibration.axis_errors import AxisPeaks, Verdict
+from planeops.calibration.corrections import Correction
+from planeops.calibration.findings import describe_correction
 from planeops.calibration.picked import PickedSpectrum
-from planeops.calibration.slips import AxisPeaks, Verdict
 from planeops.calibration.strips import Strips
-from planeops.calibration.typical import Densities, Typical, readings
+from planeops.calibration.typical import Densities, Typical, peak_patterns
 from planeops.project.inventory import Entry
 from planeops.project.settings import Settings, SpectrumSettings
 from planeops.spectra.experiments import CATALOGUE, WEAK, Experiment, N, Transfer
@@ -29,14 +29,14 @@ STEP = "Checking names and axes"
 
 
 @dataclass(eq=False)
-class Judged:
+class IdentifiedSpectrum:
     """A file on its way through. Its experiment and offsets are provisional."""
 
     picked: PickedSpectrum
     settings: Settings
     rival: Experiment | None = None  # what it could be as well, if its content is unclear
     objection: str | None = None  # why it is no experiment that can be used
-    mended: list[str] = field(default_factory=list)
+    corrections: list[str] = field(default_factory=list)
 
     @property
     def entry(self) -> Entry:
@@ -56,8 +56,8 @@ class Judged:
         return self.picked.strips.sample
 
 
-def judge(files: list[Judged], typical: Typical, progress: Progress = silent) -> None:
-    """Give each file its experiment, and mend its axes."""
+def judge(files: list[IdentifiedSpectrum], typical: Typical, progress: Progress = silent) -> None:
+    """Give each file its experiment, and correct its axes."""
     progress(STEP, 0)
     for file in files:
         file.objection = None if file.entry.final else unusable.splitting(file.picked)
@@ -65,7 +65,7 @@ def judge(files: list[Judged], typical: Typical, progress: Progress = silent) ->
     on_amides = [file for file in files if unusable.shows_amides(file.picked, file.named)]
     rough = {file: _atoms(file, typical) for file in files if file not in on_amides}
     progress(STEP, 1 / (len(FAMILIES) + 2))
-    _mend(files, 1, [_nitrogens(file, rough.get(file), typical) for file in files])
+    _correct(files, 1, [_nitrogens(file, rough.get(file), typical) for file in files])
     for file in files:
         file.picked = file.picked.moved((0, _given_offset(file, 1), 0))
     for file in files[1:]:
@@ -77,20 +77,20 @@ def judge(files: list[Judged], typical: Typical, progress: Progress = silent) ->
         progress(STEP, done / (len(FAMILIES) + 2))
         members = [f for f in rough if f.picked.experiment.atoms & family]
         members.sort(key=lambda file: -np.isfinite(file.strips.ppm).sum(axis=1).mean())
-        _mend(members, 2, [_third(file, known) for file in members])
+        _correct(members, 2, [_third(file, known) for file in members])
         experiments = [each for each in CATALOGUE.values() if each.atoms & family]
         # One that is unclear alone may be clear beside the others.
         unclear = [file for file in members if not _identify(file, experiments, known, False)]
         for file in unclear:
             _identify(file, experiments, known, True)
     for file in on_amides:
-        _mend_diagonal(file)
+        _correct_diagonal(file)
         file.rival, file.objection, experiment = unusable.amide_experiment(file.picked, file.named)
         file.picked = file.picked.of(experiment)
 
 
-def _atoms(file: Judged, typical: Typical) -> Floats | None:
-    """Settle roughly what the third axis shows. Gives its true shifts, (amide, peak)."""
+def _atoms(file: IdentifiedSpectrum, typical: Typical) -> Floats | None:
+    """Find roughly what the third axis shows. Gives its true shifts, (amide, peak)."""
     nucleus, named = file.picked.experiment.nucleus, file.named
     if nucleus is None:
         return None
@@ -98,7 +98,7 @@ def _atoms(file: Judged, typical: Typical) -> Floats | None:
     options = [named] if named and file.entry.final else sorted(options, key=lambda e: e != named)
     distinct = list({each.atoms: each for each in reversed(options)}.values())
     middle = np.nanmedian(file.strips.ppm) + _given_offset(file, 2)
-    in_window = [each for each in distinct if typical.spans(readings(each)[0][0], middle)]
+    in_window = [each for each in distinct if typical.spans(peak_patterns(each)[0][0], middle)]
     kinds, rows = typical.of_each_kind(typical.prior[None]), np.zeros(len(file.strips), int)
     verdicts: dict[Experiment, Verdict] = {}
     # Any spread can be stretched and moved onto any other, so one that fits as it is stands.
@@ -106,15 +106,15 @@ def _atoms(file: Judged, typical: Typical) -> Floats | None:
         for experiment in (each for each in tried if each not in verdicts):
             roles = _roles(experiment, (0,))
             expected = [[typical.predicted(t, weights)[rows] for t in roles] for weights in kinds]
-            verdicts[experiment] = slips.likeliest([_third_axis(file, expected)])
+            verdicts[experiment] = axis_errors.likeliest([_third_axis(file, expected)])
         odds = {each: v.log_odds + identity.prior(each, named) for each, v in verdicts.items()}
-        if odds and not verdicts[best := max(odds, key=odds.__getitem__)].mend:
+        if odds and not verdicts[best := max(odds, key=odds.__getitem__)].correction:
             break
     file.picked = file.picked.of(best)
     return verdicts[best].applied(file.strips.ppm + _given_offset(file, 2))
 
 
-def _nitrogens(file: Judged, third: Floats | None, typical: Typical) -> AxisPeaks:
+def _nitrogens(file: IdentifiedSpectrum, third: Floats | None, typical: Typical) -> AxisPeaks:
     strips = file.strips
     weights = [typical.given_amides(strips.amides, nitrogen=False)]
     if third is not None:
@@ -128,7 +128,7 @@ def _nitrogens(file: Judged, third: Floats | None, typical: Typical) -> AxisPeak
     return _axis(file, 1, expected)
 
 
-def _third(file: Judged, known: identity.Known) -> AxisPeaks:
+def _third(file: IdentifiedSpectrum, known: identity.Known) -> AxisPeaks:
     kinds = known.typical.of_each_kind(known.weights(file.strips.amides))
     roles = _roles(file.picked.experiment)
     return _third_axis(file, [[known.typical.predicted(t, each) for t in roles] for each in kinds])
@@ -138,12 +138,12 @@ def _roles(experiment: Experiment, *ways: tuple[int, ...]) -> list[list[Transfer
     """Its strong peaks as the amide's own residue's, as those of the one before, and as either."""
     return [
         [replace(t, offset=offset) for t in peaks if abs(t.height) > WEAK for offset in offsets]
-        for peaks in readings(experiment)
+        for peaks in peak_patterns(experiment)
         for offsets in ways or ((0,), (-1,), (0, -1))
     ]
 
 
-def _third_axis(file: Judged, expected: list[list[Densities]]) -> AxisPeaks:
+def _third_axis(file: IdentifiedSpectrum, expected: list[list[Densities]]) -> AxisPeaks:
     """`expected` has a row an amide."""
     strips = file.strips
     amide, peak = np.nonzero(np.isfinite(strips.ppm))
@@ -161,16 +161,16 @@ def _along(strips: Strips, k: int) -> tuple[Floats, Floats]:
     return strips.ppm[amide, peak], strips.amides[amide]
 
 
-def _axis(file: Judged, k: int, expected: list[list[Densities]]) -> AxisPeaks:
+def _axis(file: IdentifiedSpectrum, k: int, expected: list[list[Densities]]) -> AxisPeaks:
     """`expected` has the alternatives for each kind of protein, the usual kind first."""
     picked, offset = file.picked, _given_offset(file, k)
     (ppm, amides), whole = _along(file.strips, k), _along(picked.strips, k)
     if picked.source:
         axis = picked.source.spectrum.axes[picked.source.order[k]]
-        stated = Mend(float(axis.ppm[axis.size // 2]) + offset, axis.width_ppm)
+        stated = Correction(float(axis.ppm[axis.size // 2]) + offset, axis.width_ppm)
     else:
         low, high = picked.recorded.ppm[:, k].min(), picked.recorded.ppm[:, k].max()
-        stated = Mend(float(low + high) / 2 + offset, float(high - low) + 1e-3)
+        stated = Correction(float(low + high) / 2 + offset, float(high - low) + 1e-3)
     return AxisPeaks(
         nucleus=picked.experiment.nuclei[k],
         ppm=ppm + offset,
@@ -181,19 +181,19 @@ def _axis(file: Judged, k: int, expected: list[list[Densities]]) -> AxisPeaks:
         usual=len(expected[0]),
         stated=stated,
         listed=not picked.source,
-        rules=file.settings.mend_rules(file.entry.named, "NC"[k - 1]),
+        rules=file.settings.correction_rules(file.entry.named, "NC"[k - 1]),
     )
 
 
-def _given_offset(file: Judged, k: int) -> float:
+def _given_offset(file: IdentifiedSpectrum, k: int) -> float:
     """What the settings will add to an axis is there for judging it."""
     carbon = k == 2 and file.picked.experiment.nucleus == "13C"
     correction = file.settings.carbon_correction or 0.0
     return file.given.offset.get("HNC"[k], 0.0) + correction * carbon
 
 
-def _mend(files: list[Judged], k: int, axes: list[AxisPeaks]) -> None:
-    verdicts = slips.judge(axes) if files else []
+def _correct(files: list[IdentifiedSpectrum], k: int, axes: list[AxisPeaks]) -> None:
+    verdicts = axis_errors.judge(axes) if files else []
     for file, axis, verdict in zip(files, axes, verdicts, strict=True):
         other = None if verdict.followed is None else files[verdict.followed].entry
         _apply(file, k, axis, verdict, f"those of {other.label}" if other else None)
@@ -202,26 +202,34 @@ def _mend(files: list[Judged], k: int, axes: list[AxisPeaks]) -> None:
         )
 
 
-def _mend_diagonal(file: Judged) -> None:
+def _correct_diagonal(file: IdentifiedSpectrum) -> None:
     """A third axis of amides must show each amide where its own axis does."""
     strips, column = file.strips, int(file.picked.experiment.nucleus == "15N")
     axis = _third_axis(file, [[]])
     own = replace(axis, whole=(strips.amides[:, column], strips.amides))
-    if verdict := slips.follow(axis, own, Verdict(own.stated, 0, 0)):
+    if verdict := axis_errors.follow(axis, own, Verdict(own.stated, 0, 0)):
         _apply(file, 2, axis, verdict, "its own amides")
         file.picked = file.picked.moved((0, 0, verdict.offset))
 
 
-def _apply(file: Judged, k: int, axis: AxisPeaks, verdict: Verdict, met: str | None) -> None:
-    if verdict.mend:
-        mend = replace(verdict.mend, carrier=verdict.mend.carrier - _given_offset(file, k))
-        odds = verdict.log_odds if met else slips.evidence(axis, verdict.mend)
-        file.mended.append(mended(file.entry, file.picked, k, mend, axis.rules, met, odds))
-        file.picked = file.picked.mended(k, mend)
+def _apply(
+    file: IdentifiedSpectrum, k: int, axis: AxisPeaks, verdict: Verdict, met: str | None
+) -> None:
+    if verdict.correction:
+        correction = replace(
+            verdict.correction, carrier=verdict.correction.carrier - _given_offset(file, k)
+        )
+        odds = verdict.log_odds if met else axis_errors.evidence(axis, verdict.correction)
+        file.corrections.append(
+            describe_correction(file.entry, file.picked, k, correction, axis.rules, met, odds)
+        )
+        file.picked = file.picked.corrected(k, correction)
 
 
-def _identify(file: Judged, family: list[Experiment], known: identity.Known, last: bool) -> bool:
-    """Whether it is settled, which on the `last` try it is."""
+def _identify(
+    file: IdentifiedSpectrum, family: list[Experiment], known: identity.Known, last: bool
+) -> bool:
+    """Whether it is identified, which on the `last` try it is."""
     reader = identity.Reader(file.strips, known, str(file.picked.experiment.nucleus))
     odds = identity.log_odds(reader, family, file.named)
     best, *others = odds

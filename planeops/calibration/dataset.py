@@ -1,4 +1,4 @@
-"""A sequence and its experiments: each identified, mended, and on one ppm scale."""
+"""A sequence and its experiments: each identified, corrected, and on one ppm scale."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -9,7 +9,7 @@ import numpy as np
 
 from planeops.calibration import referencing, trosy
 from planeops.calibration.choice import Choice, choose
-from planeops.calibration.content import Judged, judge
+from planeops.calibration.content import IdentifiedSpectrum, judge
 from planeops.calibration.picked import PickedSpectrum, pick
 from planeops.calibration.registration import registered
 from planeops.calibration.signs import with_signs
@@ -34,8 +34,8 @@ class Dataset:
     settings: Settings
     picked_spectra: Mapping[str, PickedSpectrum]
     disordered: bool
-    corrections: Mapping[str, float] = field(default_factory=dict)  # ppm added, by carbons
-    mended: tuple[str, ...] = ()  # what was wrong with a name or an axis
+    carbon_offsets: Mapping[str, float] = field(default_factory=dict)  # ppm added, by carbons
+    corrections: tuple[str, ...] = ()  # what was wrong with a name or an axis
     notes: tuple[str, ...] = ()  # what was passed over
     warnings: tuple[str, ...] = ()
 
@@ -72,7 +72,7 @@ class Dataset:
 
 
 def calibrate(inventory: Inventory, progress: Progress = silent) -> Dataset:
-    """Fit every spectrum, judge it by its peaks, and settle how they all relate.
+    """Fit every spectrum, identify it by its peaks, and put all on one scale.
 
     >>> from planeops.project.inventory import find
     >>> list(calibrate(find("example")).spectra)
@@ -93,26 +93,26 @@ def calibrate(inventory: Inventory, progress: Progress = silent) -> Dataset:
         for name, file in choice.files.items()
     }
     spectra, warnings = registered(spectra, settings)
-    mended = [text for name in spectra for text in choice.files[name].mended]
+    corrected = [text for name in spectra for text in choice.files[name].corrections]
     data = replace(
         data,
         picked_spectra=spectra,
-        mended=(*choice.renamed, *mended),
+        corrections=(*choice.renamed, *corrected),
         notes=(*inventory.notes, *notes),
         warnings=(*inventory.warnings, *choice.warnings, *warnings),
     )
     data = replace(data, disordered=_is_disordered(data))
-    spectra, corrections = referencing.referenced(spectra, data.expected, settings)
-    return replace(data, picked_spectra=spectra, corrections=corrections)
+    spectra, added = referencing.referenced(spectra, data.expected, settings)
+    return replace(data, picked_spectra=spectra, carbon_offsets=added)
 
 
-def _picked(inventory: Inventory, progress: Progress) -> tuple[list[Judged], list[str]]:
+def _picked(inventory: Inventory, progress: Progress) -> tuple[list[IdentifiedSpectrum], list[str]]:
     """A fault in a file that is named for an experiment is an error, and in any other a note."""
     settings = inventory.settings
 
-    def attempt(entry: Entry) -> Judged | str:
+    def attempt(entry: Entry) -> IdentifiedSpectrum | str:
         try:
-            return Judged(pick(entry, settings.of(entry.named)), settings)
+            return IdentifiedSpectrum(pick(entry, settings.of(entry.named)), settings)
         except PlaneopsError as error:
             if entry.plausible:
                 raise
@@ -124,10 +124,12 @@ def _picked(inventory: Inventory, progress: Progress) -> tuple[list[Judged], lis
     longest_first = sorted(inventory.entries, key=work, reverse=True)
     done = in_parallel(attempt, longest_first, "Fitting the spectra", progress)
     found = [done[longest_first.index(entry)] for entry in inventory.entries]
-    return [f for f in found if isinstance(f, Judged)], [f for f in found if isinstance(f, str)]
+    return [f for f in found if isinstance(f, IdentifiedSpectrum)], [
+        f for f in found if isinstance(f, str)
+    ]
 
 
-def _chosen(files: list[Judged], data: Dataset, progress: Progress) -> Choice:
+def _chosen(files: list[IdentifiedSpectrum], data: Dataset, progress: Progress) -> Choice:
     if not files:
         return Choice()
     # Helices too keep amide protons close together, so a narrow HSQC leaves both open.

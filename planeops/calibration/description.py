@@ -1,4 +1,4 @@
-"""What calibration settled, in words."""
+"""What calibration found, in words."""
 
 from planeops.calibration.dataset import Dataset
 from planeops.calibration.picked import PickedSpectrum
@@ -12,9 +12,11 @@ def describe(data: Dataset) -> tuple[tuple[str, str], ...]:
     unknown = "no sequence, so judged as of average composition"
     length = unknown if data.sequence is STAND_IN else f"{len(data.sequence)} residues"
     state = f"{length}, {state} {given}"
-    rows = [("mended", text) for text in data.mended]
+    rows = [("corrected", text) for text in data.corrections]
     rows += [("protein", state + ", deuterated" * data.settings.deuterated)]
-    corrected = [f"{ppm:+.2f} ppm is added to {atoms}" for atoms, ppm in data.corrections.items()]
+    corrected = [
+        f"{ppm:+.2f} ppm is added to {atoms}" for atoms, ppm in data.carbon_offsets.items()
+    ]
     if data.picked_spectra:
         how = f"corrected: {'; '.join(corrected)}" if corrected else "left as recorded"
         rows.append(("carbon reference", how))
@@ -26,8 +28,13 @@ def describe(data: Dataset) -> tuple[tuple[str, str], ...]:
 
 def changes(data: Dataset) -> tuple[str, ...]:
     """All that makes a reported shift differ much from where its file has the peak."""
-    corrected = (f"{ppm:+.2f} ppm is added to {atoms}" for atoms, ppm in data.corrections.items())
-    found = [*data.mended, *(f"The carbon reference is corrected: {text}." for text in corrected)]
+    corrected = (
+        f"{ppm:+.2f} ppm is added to {atoms}" for atoms, ppm in data.carbon_offsets.items()
+    )
+    found = [
+        *data.corrections,
+        *(f"The carbon reference is corrected: {text}." for text in corrected),
+    ]
     return (*found, *[f"TROSY: {data.trosy[1]}"] * any(data.trosy[0]))
 
 
@@ -52,7 +59,7 @@ def _facts(picked: PickedSpectrum) -> list[str]:
         facts.append("upside down")
     if not experiment.signed and calibration.glycine_sign < 0:
         facts.append("glycine inverted")
-    if calibration.unfold_to:
+    if calibration.unalias_to:
         facts.append("aliased in N" + ", and inverted there" * (calibration.aliased_sign < 0))
     elif not calibration.aliased_sign:
         facts.append("its N window leaves some amides out")

@@ -2,10 +2,10 @@
 
 from math import log
 
-from planeops.calibration.mends import Mend
+from planeops.calibration.corrections import Correction
 from planeops.calibration.picked import PickedSpectrum
 from planeops.project.entry import Entry
-from planeops.project.settings import MendSettings
+from planeops.project.settings import CorrectionRules
 from planeops.spectra.axis import Axis
 
 # ppm. A window that lies wholly outside these holds none of a protein's usual shifts.
@@ -17,17 +17,17 @@ PROTEIN_RANGES = {
 WIDEST = {"1H": 40.0, "15N": 260.0, "13C": 260.0}  # ppm: twice what any of them needs
 
 
-def mended(
+def describe_correction(
     entry: Entry,
     picked: PickedSpectrum,
     k: int,
-    mend: Mend,
-    rules: MendSettings,
+    correction: Correction,
+    rules: CorrectionRules,
     met: str | None,
     log_odds: float,
 ) -> str:
     """`met` names the peaks that it was judged by; otherwise it was by what proteins look like."""
-    faults, remedies = _slips(mend, entry.is_list)
+    faults, remedies = _errors(correction, entry.is_list)
     nucleus = picked.experiment.nuclei[k]
     axis = f"third {nucleus}" if k == 2 and nucleus != "13C" else nucleus
     odds = f"10^{max(log_odds, 0) / log(10):.0f} to 1"
@@ -38,8 +38,10 @@ def mended(
     else:
         evidence = f"and its shifts are now a protein's (odds of {odds})"
     text = f"{entry.label}: the {axis} axis {' and '.join(faults)}. "
-    text += f"It is mended in memory, {evidence}."
-    if not met and ((mend.shift and not rules.carrier) or (mend.scale != 1 and not rules.width)):
+    text += f"It is corrected in memory, {evidence}."
+    if not met and (
+        (correction.shift and not rules.carrier) or (correction.scale != 1 and not rules.width)
+    ):
         text += " No other spectrum gives the true scale, so these shifts are only estimates."
     if entry.is_list:
         return f"{text} Check the spectrum that it was picked in: {'; '.join(remedies)}."
@@ -62,30 +64,30 @@ def impossible(axis: Axis) -> str | None:
     return None
 
 
-def _slips(mend: Mend, listed: bool) -> tuple[list[str], list[str]]:
+def _errors(correction: Correction, listed: bool) -> tuple[list[str], list[str]]:
     faults, remedies = [], []
-    carrier, width = mend.carrier + mend.shift, mend.width * mend.scale
-    if mend.reversed:
-        mirror = f" about {mend.carrier + mend.shift / 2:.1f} ppm"
-        alone = listed and mend.scale == 1 and not mend.rotated
+    carrier, width = correction.carrier + correction.shift, correction.width * correction.scale
+    if correction.reversed:
+        mirror = f" about {correction.carrier + correction.shift / 2:.1f} ppm"
+        alone = listed and correction.scale == 1 and not correction.rotated
         faults.append("was reversed" + (mirror if alone else ""))
         remedies.append("add or remove `-neg` in NMRPipe's FT, or change REVERSE in TopSpin")
-    if mend.rotated:
+    if correction.rotated:
         faults.append("was rotated by half its width")
         remedies.append(
             "add or remove `-alt` in NMRPipe's FT, or choose between States and States-TPPI in "
             "TopSpin's MC2"
         )
-    if mend.scale != 1:
-        true = f"{width:.1f} ppm, not {mend.width:.1f}"
+    if correction.scale != 1:
+        true = f"{width:.1f} ppm, not {correction.width:.1f}"
         faults.append(
-            f"needed its width times {mend.scale:.3g}" if listed else f"has a width of {true}"
+            f"needed its width times {correction.scale:.3g}" if listed else f"has a width of {true}"
         )
         remedies.append("correct its SW in NMRPipe's conversion script, or SW_p in TopSpin")
-    if mend.shift and not (listed and faults):
-        true = f"{carrier:.1f} ppm, not {mend.carrier:.1f}"
+    if correction.shift and not (listed and faults):
+        true = f"{carrier:.1f} ppm, not {correction.carrier:.1f}"
         faults.append(
-            f"was off by {-mend.shift:+.1f} ppm" if listed else f"has its carrier at {true}"
+            f"was off by {-correction.shift:+.1f} ppm" if listed else f"has its carrier at {true}"
         )
         remedies.append("correct its CAR in NMRPipe's conversion script, or SR in TopSpin")
     return faults, remedies

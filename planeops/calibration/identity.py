@@ -20,15 +20,15 @@ import numpy as np
 from scipy.special import ndtr
 
 from planeops.arrays import Floats, Values
-from planeops.calibration.slips import TOLERANCES
+from planeops.calibration.axis_errors import TOLERANCES
 from planeops.calibration.strips import LEAST_SHARE, MOST_PEAKS, Strips
-from planeops.calibration.typical import MANY, Densities, Typical, readings
+from planeops.calibration.typical import MANY, Densities, Typical, peak_patterns
 from planeops.densities import student_t
 from planeops.peaks.table import LISTED_WEAKEST
 from planeops.spectra.experiments import WEAK, Experiment, Transfer
 
 # Prior log odds, and the amides' worth that a spectrum's likelihood is held to. Set by
-# benchmarks/slips.py, on deposited shifts.
+# benchmarks/axis_errors.py, on deposited shifts.
 NAMED, RARE, CLEAR_LEAD = 7.0, 6.0, 4.0
 EFFECTIVE_AMIDES = 80
 # The rest are round figures from the benchmark's real peak lists.
@@ -43,7 +43,7 @@ SAME_PEAK = 0.8  # chance that a shift which another spectrum has shown is the r
 
 @dataclass(eq=False)
 class Known:
-    """What the spectra that are settled so far show of each amide."""
+    """What the spectra that are identified so far show of each amide."""
 
     typical: Typical
     shifts: list[tuple[Strips, Transfer, Floats]] = field(default_factory=list)
@@ -80,7 +80,7 @@ class Reader:
         self._clutter = usual * self._looks(CLUTTER_LOOKS_STRONG)
 
     def log_likelihood(self, experiment: Experiment) -> float:
-        return max(map(self._log_likelihood, readings(experiment)))
+        return max(map(self._log_likelihood, peak_patterns(experiment)))
 
     def _log_likelihood(self, transfers: tuple[Transfer, ...]) -> float:
         further, count = np.zeros(self._ppm.shape), np.zeros(len(self.strips))

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planeops.arrays import Floats, Indices, ranges
-from planeops.calibration.mends import Mend
+from planeops.calibration.corrections import Correction
 from planeops.calibration.strips import Strips
 from planeops.errors import PlaneopsError
 from planeops.peaks.fitting import fit_amides
@@ -35,7 +35,7 @@ class Pairs(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class PickedSpectrum:
-    """`recorded` and `residual` are on the file's own scale, once mended; `peaks` on the shared."""
+    """`recorded` and `residual` are on the file's corrected scale; `peaks` on the shared."""
 
     entry: Entry
     experiment: Experiment
@@ -43,7 +43,7 @@ class PickedSpectrum:
     source: Source | None = None
     residual: Residual | None = None
     calibration: Calibration = Calibration()  # noqa: RUF009
-    mends: tuple[tuple[int, Mend], ...] = ()  # that were made, by axis
+    corrections: tuple[tuple[int, Correction], ...] = ()  # that were made, by axis
     listed_window: tuple[float, float] | None = None  # of a list's nitrogen, if it aliases
 
     @cached_property
@@ -61,28 +61,30 @@ class PickedSpectrum:
     def strips(self) -> Strips:
         return Strips.of(self.peaks)
 
-    def mended(self, k: int, mend: Mend) -> "PickedSpectrum":
-        """With the nitrogen axis (1) or the third (2) mended. Nothing is fitted again."""
-        peaks, scale = self.recorded, np.where(np.arange(3) == k, mend.scale, 1)
-        ppm = np.where(np.arange(3) == k, mend.applied(peaks.ppm), peaks.ppm)
+    def corrected(self, k: int, correction: Correction) -> "PickedSpectrum":
+        """With the nitrogen axis (1) or the third (2) corrected. Nothing is fitted again."""
+        peaks, scale = self.recorded, np.where(np.arange(3) == k, correction.scale, 1)
+        ppm = np.where(np.arange(3) == k, correction.applied(peaks.ppm), peaks.ppm)
         if self.source and self.residual:
             peaks = replace(peaks, sd=peaks.sd * scale, width=peaks.width * scale)
-            spectrum = mend.on_spectrum(self.source.spectrum, self.source.order[k])
+            spectrum = correction.on_spectrum(self.source.spectrum, self.source.order[k])
             source, residual = (
                 replace(self.source, spectrum=spectrum),
-                mend.on_residual(self.residual, k),
+                correction.on_residual(self.residual, k),
             )
             self = replace(self, source=source, residual=residual)
         else:
             peaks = peaks.listed_at(ppm, self.experiment.nucleus)
-        return replace(self, recorded=replace(peaks, ppm=ppm), mends=(*self.mends, (k, mend)))
+        return replace(
+            self, recorded=replace(peaks, ppm=ppm), corrections=(*self.corrections, (k, correction))
+        )
 
     def in_file(self, ppm: Floats) -> Floats:
         """Where the user's own file has the peak of these shifts: H, N and any third."""
-        ppm = np.array([self.folded(x, k) if k else x for k, x in enumerate(ppm)])
+        ppm = np.array([self.aliased(x, k) if k else x for k, x in enumerate(ppm)])
         ppm -= self.calibration.offset[: len(ppm)]
-        for k, mend in self.mends:
-            ppm[k] = mend.undone(ppm[k])
+        for k, correction in self.corrections:
+            ppm[k] = correction.undone(ppm[k])
         return ppm
 
     def calibrated(self, **changes: object) -> "PickedSpectrum":
@@ -108,10 +110,10 @@ class PickedSpectrum:
     def points(self, amides: Floats) -> Floats:
         """Where rows of H and N, on the shared scale, lie in the residual."""
         assert self.residual
-        ppm = np.column_stack([amides[:, 0], self.folded(amides[:, 1]), np.zeros(len(amides))])
+        ppm = np.column_stack([amides[:, 0], self.aliased(amides[:, 1]), np.zeros(len(amides))])
         return self.residual.cube.points(ppm - self.calibration.offset)[:, :2]
 
-    def folded(self, ppm: Floats, axis: int = 1) -> Floats:
+    def aliased(self, ppm: Floats, axis: int = 1) -> Floats:
         """Where shifts appear on an indirect axis, once aliased into its window."""
         low, high = self.window(axis)
         if np.isinf(low) or (axis == 1 and not self.calibration.aliased_sign):

@@ -35,24 +35,24 @@ Spectra = Mapping[str, PickedSpectrum]
 def referenced(
     spectra: Spectra, expected: Expected, settings: Settings
 ) -> tuple[dict[str, PickedSpectrum], dict[str, float]]:
-    """With the carbons' reference corrected and glycine's sign settled; and the ppm added."""
+    """With the carbons' reference corrected and glycine's sign found; and the ppm added."""
     families = {name: _showing(spectra, atoms) for name, atoms in CARBONS.items()}
     aliphatic, carbonyl = (-reference_error(each.values(), expected) for each in families.values())
     chance = FEW_RESIDUES / len(expected.states) ** 0.5
     aliphatic *= abs(aliphatic) > hypot(WORTH_CORRECTING, chance)
     if abs(carbonyl - aliphatic) < hypot(CARBONYL_DISSENT, chance):
         carbonyl = aliphatic
-    given, settled = settings.carbon_correction, dict(spectra)
+    given, done = settings.carbon_correction, dict(spectra)
     added: dict[str, float] = {}
     for (atoms, family), found in zip(families.items(), (aliphatic + 0.0, carbonyl), strict=True):
         correction = found if given is None else given
         added |= {atoms: correction} if family and correction else {}
         for name, picked in family.items():
-            settled[name] = picked = picked.moved((0, 0, correction))
+            done[name] = picked = picked.moved((0, 0, correction))
             if any(transfer.atom == "CA" for transfer in picked.experiment.transfers):
                 sign = settings.of(name).glycine_sign or glycine_sign(picked)
-                settled[name] = picked.calibrated(glycine_sign=sign)
-    return settled, added
+                done[name] = picked.calibrated(glycine_sign=sign)
+    return done, added
 
 
 def _showing(spectra: Spectra, atoms: set[str]) -> Spectra:

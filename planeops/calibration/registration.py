@@ -4,7 +4,7 @@ import numpy as np
 from scipy import ndimage
 
 from planeops.arrays import Floats
-from planeops.calibration.aliasing import unfolded_by_sign, with_aliasing
+from planeops.calibration.aliasing import unaliased_by_sign, with_aliasing
 from planeops.calibration.picked import PickedSpectrum
 from planeops.calibration.strips import ONE_STRIP, SAME_AMIDE
 from planeops.peaks.table import CLEAR
@@ -12,7 +12,7 @@ from planeops.project.settings import Settings, SpectrumSettings
 
 # H and N. TROSY moves a peak by 0.08 and 0.8 ppm at 600 MHz; a missed water reference by 0.3.
 LARGEST_OFFSET = np.array([0.45, 3.5])
-LARGEST_LADDER_OFFSET = {"13C": 4.0, "1H": 0.4}
+LARGEST_THIRD_OFFSET = {"13C": 4.0, "1H": 0.4}
 SAME_SHIFT = {"13C": 0.1, "1H": 0.02}
 OFF_PEAK = 12  # times SAME_AMIDE: a move after which only chance puts a peak on an amide
 SAME_SAMPLE = 0.35  # least share of a spectrum's amides that the reference also has
@@ -22,7 +22,7 @@ Spectra = dict[str, PickedSpectrum]
 # The search for an offset; all were chosen on the benchmark.
 ENOUGH = 500  # peaks of the spectrum that is moved; more only cost time
 BINS = 3  # to a tolerance
-LADDER_BLUR, AMIDE_BLUR = (2.5, 25.0), (2.0, 8.0)  # bins: of a cluster, and of its background
+THIRD_AXIS_BLUR, AMIDE_BLUR = (2.5, 25.0), (2.0, 8.0)  # bins: of a cluster, and of its background
 UNMATCHED, RARE = 0.2, 1e-4  # share of peaks with no partner; and the least density of a gap
 OWN_SHARES = 0.0, 0.3, 0.6  # tried, of peaks whose partner is the same amide's
 OWN_WEIGHT = 10.0  # of such a pair, in centring the offset
@@ -35,13 +35,13 @@ def registered(spectra: Spectra, settings: Settings) -> tuple[Spectra, tuple[str
     given = settings.of(first)
     reference = _moved(reference, given, np.zeros(2))
     if given.aliased_sign != 1:
-        reference = unfolded_by_sign(reference)
-    settled, strangers = {first: reference}, []
+        reference = unaliased_by_sign(reference)
+    done, strangers = {first: reference}, []
     for name, picked in others:
         moved = _moved(picked, settings.of(name), amide_offset(picked, reference))
-        settled[name] = with_aliasing(moved, reference)
-        if shared_amides(settled[name], reference) < SAME_SAMPLE:
-            settled[name] = _moved(picked, settings.of(name), np.zeros(2))
+        done[name] = with_aliasing(moved, reference)
+        if shared_amides(done[name], reference) < SAME_SAMPLE:
+            done[name] = _moved(picked, settings.of(name), np.zeros(2))
             strangers.append(picked.experiment.title)
     warning = (
         f"Few amides of the {' and '.join(strangers)} are in the {reference.experiment.title}. Are "
@@ -49,12 +49,12 @@ def registered(spectra: Spectra, settings: Settings) -> tuple[Spectra, tuple[str
         "an `offset` in the settings."
     )
     if first == "hsqc" and 0 < len(strangers) == len(others):
-        settled, warnings = registered(dict(others), settings)
-        return settled, (f"{warning} The HSQC is left out.", *warnings)
-    for name in settled:
+        done, warnings = registered(dict(others), settings)
+        return done, (f"{warning} The HSQC is left out.", *warnings)
+    for name in done:
         if (sign := settings.of(name).aliased_sign) is not None:
-            settled[name] = settled[name].calibrated(aliased_sign=sign)
-    return _ladders_registered(settled, settings), (warning,) * bool(strangers)
+            done[name] = done[name].calibrated(aliased_sign=sign)
+    return _third_axes_registered(done, settings), (warning,) * bool(strangers)
 
 
 def _moved(picked: PickedSpectrum, given: SpectrumSettings, found: Floats) -> PickedSpectrum:
@@ -64,18 +64,18 @@ def _moved(picked: PickedSpectrum, given: SpectrumSettings, found: Floats) -> Pi
     return picked.moved((h, n, n if "N" in atoms else h if "H" in atoms else 0.0))
 
 
-def _ladders_registered(spectra: Spectra, settings: Settings) -> Spectra:
+def _third_axes_registered(spectra: Spectra, settings: Settings) -> Spectra:
     """Each onto the fullest of those before it that show some of the same atoms."""
-    settled: Spectra = {}
+    done: Spectra = {}
     for name in sorted(spectra, key=lambda name: -len(spectra[name].experiment.transfers)):
         picked, offset = spectra[name], settings.of(name).offset.get("C")
         atoms = picked.experiment.atoms - {"H", "N"}
-        relative = next((each for each in settled.values() if each.experiment.atoms & atoms), None)
+        relative = next((each for each in done.values() if each.experiment.atoms & atoms), None)
         if offset is None and relative:
-            offset = ladder_offset(picked, relative)
+            offset = third_axis_offset(picked, relative)
             offset *= not _only_further_atoms(picked.moved((0, 0, offset)), relative)
-        settled[name] = picked.moved((0, 0, offset or 0.0))
-    return {name: settled[name] for name in spectra}
+        done[name] = picked.moved((0, 0, offset or 0.0))
+    return {name: done[name] for name in spectra}
 
 
 def _only_further_atoms(picked: PickedSpectrum, relative: PickedSpectrum) -> bool:
@@ -107,14 +107,14 @@ def shared_amides(picked: PickedSpectrum, reference: PickedSpectrum) -> float:
     return (found - chance) / (1 - chance + 1e-9)
 
 
-def ladder_offset(picked: PickedSpectrum, reference: PickedSpectrum) -> float:
+def third_axis_offset(picked: PickedSpectrum, reference: PickedSpectrum) -> float:
     """What to add to the third axis, so that two spectra of the same atoms agree.
 
     A peak matches one of its own amide's, if both spectra show that residue, or else one of its
     neighbour's, which could be any. The likeliest offset is taken, and a small one if in doubt.
     """
     nucleus = str(picked.experiment.nucleus)
-    scale, limit = SAME_SHIFT[nucleus], LARGEST_LADDER_OFFSET[nucleus]
+    scale, limit = SAME_SHIFT[nucleus], LARGEST_THIRD_OFFSET[nucleus]
     gaps = reference.clear - _some(picked)[:, None]
     same, gaps = (np.abs(gaps[..., :2]) < ONE_STRIP).all(axis=2), gaps[..., 2]
     edges = np.arange(-limit, limit, scale / BINS)
@@ -124,10 +124,10 @@ def ladder_offset(picked: PickedSpectrum, reference: PickedSpectrum) -> float:
         """(peak, trial): of the gap to a partner that is drawn with these weights."""
         shares = weights / np.maximum(weights.sum(axis=1, keepdims=True), 1)
         counts = [np.histogram(g, edges, weights=w)[0] for g, w in zip(gaps, shares, strict=True)]
-        return ndimage.gaussian_filter1d(counts, LADDER_BLUR[0])
+        return ndimage.gaussian_filter1d(counts, THIRD_AXIS_BLUR[0])
 
     own, anyone = density(1.0 * same), density(np.ones(gaps.shape))
-    usual = ndimage.gaussian_filter1d(anyone, LADDER_BLUR[1]) + RARE
+    usual = ndimage.gaussian_filter1d(anyone, THIRD_AXIS_BLUR[1]) + RARE
     matched = (share * own + (1 - UNMATCHED - share) * anyone for share in OWN_SHARES)
     fits = [np.log(UNMATCHED + each / usual).sum(axis=0) for each in matched]
     best = trials[(np.max(fits, axis=0) - np.log1p((trials / (3 * scale)) ** 2)).argmax()]

@@ -150,7 +150,7 @@ class Typical:
         return values[residues]
 
 
-def readings(experiment: Experiment) -> list[tuple[Transfer, ...]]:
+def peak_patterns(experiment: Experiment) -> list[tuple[Transfer, ...]]:
     """Its peaks. A list of side chains may also have been rid of the atoms that were known."""
     peaks = experiment.transfers + experiment.relayed
     further = tuple(transfer for transfer in peaks if transfer.atom in MANY)

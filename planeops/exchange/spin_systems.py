@@ -5,7 +5,7 @@ from pathlib import Path
 from planeops.errors import PlaneopsError
 from planeops.exchange.records import is_placeholder
 from planeops.exchange.titles import Title, atom_columns, is_harmless
-from planeops.mapping.model.evidence import LADDERS, Reading, Shift, SpinSystem
+from planeops.mapping.model.evidence import SEQUENTIAL, Shift, ShiftHypothesis, SpinSystem
 from planeops.notes import note, noting, some, warn
 from planeops.tables import PassedOver, Row, Table, find_table, sheets_of
 
@@ -22,7 +22,7 @@ def read_spin_systems(path: Path) -> tuple[SpinSystem, ...]:
     with noting(path):
         table = _table(path)
         systems = table.read(_columns(table), _system, is_harmless)
-        if not any(system.readings[0].own or system.readings[0].before for system in systems):
+        if not any(system.hypotheses[0].own or system.hypotheses[0].before for system in systems):
             raise PlaneopsError(
                 "it has no amide with a carbon or HA shift. Give a row for each amide, under the "
                 "titles H, N, CA, CB, C, CA-1, CB-1 and C-1."
@@ -57,11 +57,11 @@ def _table(path: Path) -> Table:
 
 
 def _columns(table: Table) -> dict[str, int]:
-    wanted = {("H", 0), ("N", 0), *((atom, side) for atom in LADDERS for side in SIDES)}
+    wanted = {("H", 0), ("N", 0), *((atom, side) for atom in SEQUENTIAL for side in SIDES)}
     found = atom_columns(table)
     if others := [f"'{table.titles[k]}'" for key, k in found.items() if key not in wanted]:
         warn(
-            f"only {', '.join(LADDERS)} of an amide's own residue and the one before are used, "
+            f"only {', '.join(SEQUENTIAL)} of an amide's own residue and the one before are used, "
             f"and not {', '.join(others)}."
         )
     return {atom + SIDES[side]: k for (atom, side), k in found.items() if (atom, side) in wanted}
@@ -71,11 +71,11 @@ def _system(row: Row) -> SpinSystem:
     h, n = _ppm(row, "H"), _ppm(row, "N")
     if h is None or n is None:
         raise PassedOver("there is no amide.")
-    return SpinSystem(h, n, (Reading(_shifts(row, ""), _shifts(row, "-1")),))
+    return SpinSystem(h, n, (ShiftHypothesis(_shifts(row, ""), _shifts(row, "-1")),))
 
 
 def _shifts(row: Row, side: str) -> dict[str, Shift]:
-    found = {atom: _ppm(row, atom, side) for atom in LADDERS}
+    found = {atom: _ppm(row, atom, side) for atom in SEQUENTIAL}
     return {atom: Shift(ppm, ERRORS[atom]) for atom, ppm in found.items() if ppm is not None}
 
 

@@ -48,7 +48,7 @@ def write_report(
     remarks: Mapping[int, str] | None = None,
     data: Spectra | None = None,
     sections: Mapping[str, Iterable[str | Iterable[object]]] | None = None,
-    mended: Iterable[str] = (),
+    corrections: Iterable[str] = (),
     warnings: Iterable[str] = (),
     simulated: bool = False,
     aligned: ShiftList | None = None,
@@ -60,7 +60,7 @@ def write_report(
 
     `probability` and `remarks` are by residue. `sections` are further tables by title, each row a
     text or several cells. `aligned` is `shifts` on the scale of `data`, where that is another.
-    `in_hsqc` is the same for the HSQC, where amides have moved in that. `mended` is what
+    `in_hsqc` is the same for the HSQC, where amides have moved in that. `corrections` is what
     calibration changed.
     """
     path, probability, remarks = Path(path), probability or {}, remarks or {}
@@ -108,7 +108,7 @@ def write_report(
         figures={name: svg(stamped(figure, simulated)) for name, figure in figures.items()},
         pages={span: svg(stamped(figure, simulated)) for span, figure in pages.items()},
         side_chains=by_atom,
-        mended=list(mended),
+        corrections=list(corrections),
         colours=STATUS_COLOURS,
         sections={title: rows for title, rows in tables.items() if rows},
         thresholds=asdict(validation.thresholds),

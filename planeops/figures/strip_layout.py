@@ -12,7 +12,7 @@ import numpy as np
 
 from planeops.figures.outlines import NO_LINES, Lines, Style, contour_lines, joined
 from planeops.mapping.knowledge.statements import Amide
-from planeops.mapping.model.evidence import CONFIDENT, LADDERS
+from planeops.mapping.model.evidence import CONFIDENT, SEQUENTIAL
 from planeops.planes.levels import BLUE, GREEN
 from planeops.planes.source import Source
 from planeops.protein.shifts import ShiftList
@@ -52,7 +52,7 @@ class Row:
 
     @property
     def atoms(self) -> list[str]:
-        return [a for a in LADDERS if any(each.experiment.shows(a) for each in self.sources)]
+        return [a for a in SEQUENTIAL if any(each.experiment.shows(a) for each in self.sources)]
 
     @property
     def height(self) -> float:

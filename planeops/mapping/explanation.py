@@ -9,7 +9,7 @@ from planeops.arrays import Floats
 from planeops.errors import PlaneopsError
 from planeops.mapping.knowledge.statements import Amide, at
 from planeops.mapping.model.assignment import WORTH_NAMING, Assignment
-from planeops.mapping.model.evidence import LADDERS
+from planeops.mapping.model.evidence import SEQUENTIAL
 from planeops.mapping.model.scores import BLANK
 from planeops.protein.coil import ATOMS
 
@@ -161,7 +161,7 @@ def _support(assignment: Assignment, residue: int, neighbour: int) -> Support:
     return Support(
         evidence.sequence.label(evidence.sequence.first + neighbour),
         _amide(assignment, assignment.systems[neighbour]),
-        {atom: float(gaps[atom]) for atom in LADDERS if np.isfinite(gaps[atom])},
+        {atom: float(gaps[atom]) for atom in SEQUENTIAL if np.isfinite(gaps[atom])},
         float(linked / alone) if alone else np.inf,
         systems in evidence.joined,
     )

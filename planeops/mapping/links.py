@@ -61,4 +61,4 @@ def shift_ratios(
     )
     matches = agreement(ppm - given[:, 0], np.hypot(sd, given[:, 1])) + WRONG_SHIFT * ANYWHERE
     by_chance = fit(evidence.expected, np.where(np.isnan(matches), np.nan, given[:, 0]))[-1]
-    return states.by_system(np.nanprod(matches, axis=1) / by_chance * scores.reading_odds)
+    return states.by_system(np.nanprod(matches, axis=1) / by_chance * scores.hypothesis_odds)

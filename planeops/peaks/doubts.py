@@ -57,7 +57,7 @@ def _faint(places: Floats, sizes: Floats, significance: Floats) -> list[int]:
     if not len(logs):
         return []
     main = logs[len(logs) // 2 :]
-    for _ in range(3):  # it settles at once
+    for _ in range(3):  # it converges at once
         main = logs[np.abs(logs - main[len(main) // 2]) < np.log(MAIN)]
     centre = np.median(main)
     least = np.exp(centre + min(-OUTLYING * spread(main - centre), np.log(FAINT_HEIGHT)))

@@ -32,7 +32,7 @@ WIDEST = 20.0  # points to half height; condensing leaves no line near that
 FLANK_SAMPLES = 400  # out to there, so a width is read to a tenth of a point
 # Chosen on the benchmark:
 SMOOTHNESS = 0.5  # weight of the envelope's curvature, against a typical time point's data
-SHRINKAGE = 1e-4  # and of its size, which settles the time points that the data leave open
+SHRINKAGE = 1e-4  # and of its size, which fixes the time points that the data leave open
 LEAST_ENVELOPE = 1e-4  # of a first guess, so that every time point has some weight
 LONGEST_RAMP = 3.5  # typical times; later points are mostly noise, and must not be amplified
 LEAST_CENTRE = 0.3  # of its height without the coupling: what a resolved doublet is scaled by

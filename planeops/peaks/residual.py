@@ -10,7 +10,7 @@ from planeops.peaks.lines import Line, at
 from planeops.peaks.model import Model
 
 # What is left out of a weighted sum holds about a hundredth of its weight.
-REACH = 2.0  # line widths
+LINE_REACH = 2.0  # line widths
 LEAST_WEIGHT = 0.1  # of a line's top
 
 
@@ -31,7 +31,7 @@ class Residual:
         """(amide, point): along the third axis, at rows of H and N in points."""
         h, n = (self.shapes(k, amides[:, k]) for k in range(2))
         traces = np.zeros((len(amides), self.lines[2].size), np.float32)
-        reach = REACH * self.lines[0].width
+        reach = LINE_REACH * self.lines[0].width
         for k, centre in enumerate(amides[:, 0]):
             span = slice(max(0, round(centre - reach)), max(0, round(centre + reach) + 1))
             traces[k] = h[k, span] @ (n[k] @ self.cube.values[span])

@@ -64,12 +64,12 @@ def find_peaks(cube: Cube) -> Model:
             _measure(model, cube, reshapings)
         if round_:
             _part(model)
-        _settle(model)
+        _converge(model)
         # Later rounds would only find, and drop again, the same borderline maxima.
         if len(model.peaks) <= (1 + FEW) * before and round_ > 1:
             break
     for _ in range(LAST_PRUNINGS):
-        if not _settle(model):
+        if not _converge(model):
             break
     return model
 
@@ -91,7 +91,7 @@ def _noise(model: Model, places: Floats, own: bool) -> Floats:
     return np.hypot(ridge, ShapeError.measured(model).at(model, places, own))
 
 
-def _settle(model: Model) -> bool:
+def _converge(model: Model) -> bool:
     """Drop the peaks that the data do not need, and fit the rest. Were there any?"""
     if not len(model.peaks):
         return False

@@ -75,6 +75,6 @@ def typical_height(peaks: PeakTable) -> float:
     heights = np.abs(np.nan_to_num(peaks.height, nan=1))
     ranked = np.sort(heights)[::-1]
     typical = ranked[min(len(ranked) // 2, SURELY_TRUE)]
-    for _ in range(10):  # it settles in a few
+    for _ in range(10):  # it converges in a few
         typical = np.median(heights[heights > typical / TRUE_RANGE])
     return float(typical)

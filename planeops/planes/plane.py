@@ -190,7 +190,7 @@ class Plane(Grid):
     def apply(
         self, function: Callable[[NDArray[Any]], ArrayLike], noise: float | None = None
     ) -> "Plane":
-        """`function` of the values, on the same axes. Unless given, the noise is measured anew."""
+        """`function` of the values, on the same axes. Unless given, the noise is measured again."""
         result = np.asarray(function(self.values.copy()))
         if result.dtype.kind not in "biuf" or not np.isfinite(result).all():
             raise PlaneopsError("The function must give a finite, real number for every point.")

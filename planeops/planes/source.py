@@ -40,7 +40,7 @@ class Calibration:
     sign: int = 1  # of the experiment's first transfer
     glycine_sign: int = 1  # -1: glycine's CA has the sign of a CB
     aliased_sign: int = 1  # of peaks aliased in nitrogen; 0 if those are simply cut off
-    unfold_to: tuple[float, float] | None = None  # nitrogen range, if amides are aliased
+    unalias_to: tuple[float, float] | None = None  # nitrogen range, if amides are aliased
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -70,8 +70,8 @@ class Source:
     def plane(self, **at: Window) -> Plane:
         """The plane at one shift, or summed over a window: `C=56.3`, `N=(118.0, 118.4)`.
 
-        Naming the atom, as in `CB=30.7`, settles the plane's sign; otherwise it is that of the
-        strongest peak. The third axis of an HNN is `N2`, and of a proton ladder or NOESY `H2`.
+        Naming the atom, as in `CB=30.7`, sets the plane's sign; otherwise it is that of the
+        strongest peak. The third axis of an HNN is `N2`, and of an HA experiment or a NOESY `H2`.
         """
         if len(at) != len(self.axes) - 2:
             wanted = f"one shift, such as {self._example}" if len(self.axes) == 3 else "no shift"
@@ -197,7 +197,7 @@ class Source:
         return self._sum({0: H, 1: N}) * (self.calibration.sign / self.noise)
 
     def covers(self, H: float, N: float) -> bool:
-        low, high = self.calibration.unfold_to or self.axes[1].limits
+        low, high = self.calibration.unalias_to or self.axes[1].limits
         return H in self.axes[0] and (N in self.axes[1] or low <= N <= high)
 
     def value(self, **at: float) -> float:
@@ -246,7 +246,7 @@ class Source:
         columns, rows = (axis for k, axis in enumerate(self.axes) if k != across)
         values = values.T
         if across not in (0, 1):
-            values, rows = self._unfolded(values, rows)
+            values, rows = self._unaliased(values, rows)
         of_columns, of_rows = (stored for k, stored in enumerate(self.order) if k != across)
         return Plane(values, (rows, columns), noise, 1, title, transposed=of_columns < of_rows)
 
@@ -305,7 +305,7 @@ class Source:
             if (shifts % 1).any() or shifts.min() < 0 or shifts.max() >= axis.size:
                 raise PlaneopsError(f"Give an index from 0 to {axis.size - 1}, not {window}.")
             return int(shifts.min()), np.ones(int(np.ptp(shifts)) + 1)
-        span = self.calibration.unfold_to
+        span = self.calibration.unalias_to
         if k == 1 and span and span[0] <= shifts.mean() <= span[1]:
             folds = round((shifts.mean() - np.mean(axis.limits)) / axis.width_ppm)
             shifts, sign = (
@@ -323,13 +323,13 @@ class Source:
         covered = np.minimum(points + 0.5, high) - np.maximum(points - 0.5, low)
         return int(points[0]), sign * np.maximum(covered, 0)
 
-    def _unfolded(
+    def _unaliased(
         self, values: NDArray[np.float32], axis: Axis
     ) -> tuple[NDArray[np.float32], Axis]:
         """Repeat the nitrogen window, so that aliased amides also show where they belong."""
-        if not self.calibration.unfold_to:
+        if not self.calibration.unalias_to:
             return values, axis
-        ends = [(ppm - axis.first_ppm) / axis.step_ppm for ppm in self.calibration.unfold_to]
+        ends = [(ppm - axis.first_ppm) / axis.step_ppm for ppm in self.calibration.unalias_to]
         points = np.arange(min(0, int(min(ends))), max(axis.size, int(max(ends)) + 1))
         signs = self.calibration.aliased_sign ** np.abs(points // axis.size)
         wider = replace(axis.shifted(float(points[0] * axis.step_ppm)), size=len(points))

@@ -68,7 +68,7 @@ def parse(text: str) -> Work:
     except (ValueError, TypeError, KeyError, AttributeError, OverflowError) as error:
         cause = f"{error} is missing or unknown" if isinstance(error, KeyError) else error
         raise PlaneopsError(
-            f"it is damaged ({cause}). Mend it in an editor, or move it away to start afresh."
+            f"it is damaged ({cause}). Correct it in an editor, or move it away to start afresh."
         ) from error
 
 

@@ -1,4 +1,4 @@
-"""What `planeops.toml` can set. None means: settle it from the data."""
+"""What `planeops.toml` can set. None means: find it from the data."""
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
@@ -6,8 +6,8 @@ from pathlib import Path
 
 
 @dataclass(frozen=True)
-class MendSettings:
-    """For one axis. False forbids a mend; True, or the true value in ppm, forces it."""
+class CorrectionRules:
+    """For one axis. False forbids a correction; True, or the true value in ppm, forces it."""
 
     reversed: bool | None = None
     rotated: bool | None = None
@@ -15,7 +15,7 @@ class MendSettings:
     width: float | None = None
 
 
-NO_MEND = MendSettings(False, False, False, False)
+NO_CORRECTION = CorrectionRules(False, False, False, False)
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,9 @@ class SpectrumSettings:
     file: Path | None = None
     use: bool = True
     list_name: str | None = None  # which of the lists in a NEF or NMR-STAR file
-    mend: Mapping[str, MendSettings] = field(default_factory=dict)  # by axis: "N", or "C" the third
+    correct: Mapping[str, CorrectionRules] = field(
+        default_factory=dict
+    )  # by axis: "N", or "C" the third
 
 
 @dataclass(frozen=True)
@@ -101,7 +103,7 @@ class Settings:
     temperature: float | None = None  # kelvin
     ph: float | None = None
     carbon_correction: float | None = None  # ppm to add to every carbon shift
-    mend: bool = True  # whether axes may be mended that no other setting speaks of
+    correct: bool = True  # whether axes may be corrected that no other setting speaks of
     trosy: bool | None = None
     field_mhz: float | None = None  # of protons; for peak lists, which do not state it
     spectra: Mapping[str, SpectrumSettings] = field(default_factory=dict)  # by experiment
@@ -114,11 +116,11 @@ class Settings:
     def of(self, experiment: str | None) -> SpectrumSettings:
         return self.spectra.get(experiment or "", SpectrumSettings())
 
-    def mend_rules(self, experiment: str | None, axis: str) -> MendSettings:
+    def correction_rules(self, experiment: str | None, axis: str) -> CorrectionRules:
         """An offset that is given is final, so the carrier is then not looked for."""
         given = self.of(experiment)
-        rules = given.mend.get(axis, MendSettings())
+        rules = given.correct.get(axis, CorrectionRules())
         if axis in given.offset and rules.carrier is None:
             rules = replace(rules, carrier=False)
         stated = {name: rule for name, rule in asdict(rules).items() if rule is not None}
-        return rules if self.mend else replace(NO_MEND, **stated)
+        return rules if self.correct else replace(NO_CORRECTION, **stated)

@@ -7,9 +7,9 @@ from pathlib import Path
 from planeops.errors import PlaneopsError
 from planeops.files import read_text
 from planeops.project.settings import (
-    NO_MEND,
+    NO_CORRECTION,
+    CorrectionRules,
     KnowledgeSettings,
-    MendSettings,
     PlaceSettings,
     SequenceSettings,
     Settings,
@@ -44,13 +44,13 @@ ppm = number(-200, 200, "ppm")
 residue = number(-99999, 99999, "a residue's number", int)
 
 SEQUENCE = {"file": file, "record": record, "first": residue, "phosphorylated": list_of(residue)}
-MEND = {
+CORRECTIONS = {
     "reversed": flag,
     "rotated": flag,
     "carrier": or_false(number(-20, 300, "false, or ppm"), False),
     "width": or_false(number(0.5, 400, "false, or ppm"), False),
 }
-AXIS_MEND = or_false(table(MendSettings, MEND), NO_MEND)
+AXIS_RULES = or_false(table(CorrectionRules, CORRECTIONS), NO_CORRECTION)
 SPECTRUM = {
     "file": file,
     "use": flag,
@@ -61,7 +61,9 @@ SPECTRUM = {
     "amide_axis": one_of("0, 1 or 2, counting from the slowest axis", 0, 1, 2),
     "noise": number(1e-30, 1e30, "a standard deviation"),
     "list_name": text,
-    "mend": or_false(table(dict, dict.fromkeys("NC", AXIS_MEND)), dict.fromkeys("NC", NO_MEND)),
+    "correct": or_false(
+        table(dict, dict.fromkeys("NC", AXIS_RULES)), dict.fromkeys("NC", NO_CORRECTION)
+    ),
 }
 PLACE = table(PlaceSettings, {"residue": labelled, "amide": amide}, "residue", "amide")
 LINK = table(lambda amide, next: (amide, next), {"amide": amide, "next": amide}, "amide", "next")
@@ -91,7 +93,7 @@ SETTINGS = {
     "temperature": number(250, 380, "kelvin"),
     "ph": number(0, 14),
     "carbon_correction": ppm,
-    "mend": flag,
+    "correct": flag,
     "trosy": flag,
     "field_mhz": number(200, 2000, "the protons' MHz"),
     "sequence": table(SequenceSettings, SEQUENCE),

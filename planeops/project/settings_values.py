@@ -42,6 +42,9 @@ class Place:
 
 
 Parser = Callable[[Any, Place], Any]
+# Other spellings of keys: the released `mend`, and the residues as the field writes them.
+ALIASES = {"mend": "correct", "i": "own", "not_i": "not_own"}
+ALIASES |= {"i_1": "before", "not_i_1": "not_before"}
 
 
 def one_of(what: str, *allowed: object) -> Parser:
@@ -135,6 +138,7 @@ def table(build: Callable[..., Any], fields: Mapping[str, Parser], *needed: str)
     Each of `needed` is a key that it must have, or several such as "this or that".
     """
     spelt = {column_key(name): name for name in fields}
+    spelt |= {column_key(alias): name for alias, name in ALIASES.items() if name in fields}
 
     def parse(value: Any, place: Place) -> Any:
         if isinstance(value, str) and "file" in fields:

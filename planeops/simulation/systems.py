@@ -7,7 +7,7 @@ import numpy as np
 
 from planeops.arrays import Indices
 from planeops.errors import PlaneopsError
-from planeops.mapping.model.evidence import LADDERS, Evidence, Reading, Shift, SpinSystem
+from planeops.mapping.model.evidence import SEQUENTIAL, Evidence, Shift, ShiftHypothesis, SpinSystem
 from planeops.mapping.model.scores import BLANK
 from planeops.protein.expected import expect
 from planeops.protein.shifts import ShiftList
@@ -26,13 +26,13 @@ def spin_systems(
     shifts: ShiftList, rng: np.random.Generator, scatter: Mapping[str, float] = SCATTER
 ) -> dict[int, SpinSystem]:
     """By residue number. Each sees the atoms in `scatter`, those before it off by up to so much."""
-    if not scatter or not all(atom in LADDERS and most > 0 for atom, most in scatter.items()):
+    if not scatter or not all(atom in SEQUENTIAL and most > 0 for atom, most in scatter.items()):
         raise PlaneopsError(
             f"The scatter {dict(scatter)} cannot be simulated. "
-            f"Give a positive number of ppm for one or more of {', '.join(LADDERS)}."
+            f"Give a positive number of ppm for one or more of {', '.join(SEQUENTIAL)}."
         )
 
-    def ladder(residue: int, scattered: bool) -> dict[str, Shift]:
+    def seen(residue: int, scattered: bool) -> dict[str, Shift]:
         # A uniform error has a variance of most**2 / 3, which the two ends of a link share.
         return {
             atom: Shift(ppm + scattered * rng.uniform(-most, most), most / np.sqrt(6))
@@ -44,9 +44,13 @@ def spin_systems(
     for number in shifts.sequence.numbers[1:]:
         proton, nitrogen = shifts.get(number, "H"), shifts.get(number, "N")
         if proton is not None and nitrogen is not None and shifts.sequence.aa(number) != "P":
-            ladders = ladder(number, False), ladder(number - 1, True)
-            reading = Reading(*ladders) if "CB" in scatter else Reading(*ladders, cb_missed=(1, 1))
-            systems[number] = SpinSystem(proton, nitrogen, (reading,))
+            sides = seen(number, False), seen(number - 1, True)
+            hypothesis = (
+                ShiftHypothesis(*sides)
+                if "CB" in scatter
+                else ShiftHypothesis(*sides, cb_missed=(1, 1))
+            )
+            systems[number] = SpinSystem(proton, nitrogen, (hypothesis,))
     return systems
 
 

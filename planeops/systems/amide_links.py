@@ -58,4 +58,4 @@ def _ratios(picked: PickedSpectrum, amides: Floats) -> Floats:
 
 def _gaps(picked: PickedSpectrum, shift: Floats) -> Floats:
     """(root, peak): from the root's own shift to the peak's on the third axis."""
-    return picked.peaks.ppm[:, 2] - picked.folded(shift, axis=2)[:, None]
+    return picked.peaks.ppm[:, 2] - picked.aliased(shift, axis=2)[:, None]

@@ -2,7 +2,7 @@
 
 A peak's odds of being a root's come from its position, height and sign, against its being
 clutter or a neighbouring root's. Rivals' claims, the roots' positions and strengths, and each
-spectrum's statistics are settled together, in a few rounds.
+spectrum's statistics are fitted together, in a few rounds.
 """
 
 from collections import defaultdict
@@ -16,10 +16,8 @@ from numpy.typing import NDArray
 
 from planeops.arrays import Floats, Indices, sums_by
 from planeops.calibration.dataset import Dataset
-from planeops.mapping.model.evidence import LADDERS
-from planeops.systems.ownership import Ownership, Priors
-from planeops.systems.peak_statistics import excess
-from planeops.systems.readings import (
+from planeops.mapping.model.evidence import SEQUENTIAL
+from planeops.systems.hypotheses import (
     SAME_PEAK,
     Choice,
     Option,
@@ -28,6 +26,8 @@ from planeops.systems.readings import (
     combinations,
     slot_options,
 )
+from planeops.systems.ownership import Ownership, Priors
+from planeops.systems.peak_statistics import excess
 
 # All were chosen on the benchmark.
 LEAST_SCATTER = 0.0015, 0.015  # ppm of H and N
@@ -43,7 +43,7 @@ UNBIASED, VISIBLE, WELL_READ = 0.4, 0.15, 0.7
 
 @dataclass(frozen=True, eq=False)
 class Association:
-    spectra: dict[str, Ownership]  # the experiments that show ladder atoms
+    spectra: dict[str, Ownership]  # the experiments that show sequential shifts
     amides: Floats  # (root, 2): H and N
     strength: Floats  # log, against the typical root
     priors: Priors
@@ -54,9 +54,9 @@ class Association:
         spectra = {
             name: Ownership.open(picked, amides[:0])
             for name, picked in data.picked_spectra.items()
-            if any(transfer.atom in LADDERS for transfer in picked.experiment.transfers)
+            if any(transfer.atom in SEQUENTIAL for transfer in picked.experiment.transfers)
         }
-        priors = {atom: data.expected.pooled(atom) for atom in LADDERS}
+        priors = {atom: data.expected.pooled(atom) for atom in SEQUENTIAL}
         glycines = data.sequence.letters.count("G") / len(data.sequence)
         return cls(spectra, amides[:0], np.zeros(0), priors, glycines).with_roots(amides)
 
@@ -94,7 +94,9 @@ class Association:
         """The residue before comes first: its peaks are the clearest, which narrows the search."""
         experiments = (ownership.picked.experiment for ownership in self.spectra.values())
         shown = {(t.atom, t.offset) for experiment in experiments for t in experiment.transfers}
-        return [(atom, offset) for atom in LADDERS for offset in (-1, 0) if (atom, offset) in shown]
+        return [
+            (atom, offset) for atom in SEQUENTIAL for offset in (-1, 0) if (atom, offset) in shown
+        ]
 
     @cached_property
     def views(self) -> list[list[list[View]]]:
@@ -119,12 +121,12 @@ class Association:
 
     @cached_property
     def choices(self) -> list[list[Choice]]:
-        """For each root, its readings, the best first."""
+        """For each root, its hypotheses, the best first."""
         return [combinations(options) for options in self.options]
 
     @cached_property
     def claims(self) -> dict[str, Floats]:
-        """By experiment, for each pair: the probability that the root's reading uses the peak."""
+        """By experiment, for each pair: the probability that the root uses the peak."""
         totals = [sum(exp(odds) for odds, _ in choices) for choices in self.choices]
         return self.tally(
             (root, exp(odds) / totals[root], chosen)
@@ -147,7 +149,7 @@ class Association:
         return claims
 
     def next_round(self) -> "Association":
-        """With the claims, positions, strengths and statistics that this round's readings give."""
+        """With the claims, positions, strengths and statistics that this round gives."""
         uses = self._sure_uses()
         pull, weight = np.zeros((len(self.amides), 3)), np.tile(ROOT_SD**-2, (len(self.amides), 1))
         for name, (root, transfer, peak) in uses.items():

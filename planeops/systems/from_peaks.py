@@ -13,15 +13,15 @@ from planeops.arrays import Floats, Indices
 from planeops.calibration.dataset import Dataset
 from planeops.densities import student_t
 from planeops.errors import PlaneopsError
-from planeops.mapping.model.evidence import LADDERS, Evidence, Reading, Shift, SpinSystem
+from planeops.mapping.model.evidence import SEQUENTIAL, Evidence, Shift, ShiftHypothesis, SpinSystem
 from planeops.spectra.experiments import WEAK
 from planeops.spectra.noise import spread
 from planeops.systems.amide_links import amide_links
 from planeops.systems.association import Association
 from planeops.systems.faint import faint_peaks
+from planeops.systems.hypotheses import Chosen, Option
 from planeops.systems.ownership import Ownership
 from planeops.systems.peak_statistics import HEIGHT_TAILS, LEAST_SPREAD
-from planeops.systems.readings import Chosen, Option
 from planeops.systems.roots import MAIN_CHAIN, MERGED, Root, first_roots, further_roots
 from planeops.systems.side_chain_amides import kinds, like_nh2, lone_side_chains
 from planeops.systems.spin_systems import SpinSystems, same_root
@@ -32,7 +32,7 @@ ROUNDS = 4
 WITNESSED = 50.0  # odds that a peak of its own in the HSQC gives a hidden amide
 TWIN_SHARE = 0.5  # of the peaks' heights, that a second amide on a root has at most
 SAME_TRACE = np.array([0.006, 0.06])  # ppm of H and N
-MOST_READINGS = 12
+MOST_HYPOTHESES = 12
 UNPAIRED_NH2 = 0.9  # chance that a root which looks like an NH2, but has no partner, is one
 EXTRA = 0.02, 0.25  # share of strong roots that are strays, and how much more that of weak ones is
 WEAK_ROOT = -1.3, 0.3  # the strength that parts those, and how sharply
@@ -40,7 +40,7 @@ PULL_FADES = 1.5  # for each squared line width between a peak and one that hide
 HIDING_AREA = np.pi * 0.03 * 0.3  # ppm of H and N, a line width: within it, one amide hides another
 POSITION_AREA = 2 * np.pi * 0.002 * 0.02  # ppm of H and N, to which a root's peaks place it
 PULLED = 0.02  # line widths: how far the lines beside a fitted peak pull it, however strong it is
-ALIKE_ERRORS = 2.0  # factor within which two readings' errors are the same
+ALIKE_ERRORS = 2.0  # factor within which two hypotheses' errors are the same
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +50,7 @@ class PeakSystems(SpinSystems):
     data: Dataset
     association: Association
     kinds: tuple[str, ...]  # of each root
-    suggested: Mapping[int, list[Chosen]] = field(default_factory=dict)  # more readings, by root
+    suggested: Mapping[int, list[Chosen]] = field(default_factory=dict)  # more hypotheses, by root
 
     @property
     def spectra(self) -> Mapping[str, Ownership]:
@@ -71,7 +71,7 @@ class PeakSystems(SpinSystems):
         reference = self.data.reference
         return (
             reference.window(1)
-            if reference.source and not reference.calibration.unfold_to
+            if reference.source and not reference.calibration.unalias_to
             else None
         )
 
@@ -80,19 +80,19 @@ class PeakSystems(SpinSystems):
         return np.flatnonzero(np.array(self.kinds) == MAIN_CHAIN)
 
     @cached_property
-    def readings(self) -> list[list[tuple[float, Chosen]]]:
-        """For each spin system, its distinct readings with their log weights."""
+    def hypotheses(self) -> list[list[tuple[float, Chosen]]]:
+        """For each spin system, its distinct hypotheses with their log weights."""
         return [self._distinct(root) for root in self.backbone.tolist()]
 
     @cached_property
-    def state_readings(self) -> list[Chosen]:
-        """All those readings in one list, numbered as the mapper's states are."""
-        return [chosen for system in self.readings for _, chosen in system]
+    def state_hypotheses(self) -> list[Chosen]:
+        """All those hypotheses in one list, numbered as the mapper's states are."""
+        return [chosen for system in self.hypotheses for _, chosen in system]
 
     @cached_property
     def evidence(self) -> Evidence:
         data, amides = self.data, self.association.amides[self.backbone]
-        systems = tuple(map(self._system, self.backbone.tolist(), self.readings))
+        systems = tuple(map(self._system, self.backbone.tolist(), self.hypotheses))
         links = amide_links(data.picked_spectra.values(), amides)
         return Evidence(data.sequence, data.expected, systems, links, finest=self._finest())
 
@@ -115,9 +115,9 @@ class PeakSystems(SpinSystems):
         hsqc = self.data.picked_spectra.get("hsqc")
         return set(hsqc.peaks.ppm[:, 0].tolist()) if hsqc else set()
 
-    def probe(self, h: float, n: float) -> Reading:
+    def probe(self, h: float, n: float) -> ShiftHypothesis:
         alone = self.association.only(np.zeros(0, int)).with_roots(np.array([[h, n]]))
-        return PeakSystems(self.data, alone, (MAIN_CHAIN,)).evidence.systems[0].readings[0]
+        return PeakSystems(self.data, alone, (MAIN_CHAIN,)).evidence.systems[0].hypotheses[0]
 
     def relabelled(self, roots: Sequence[Root]) -> "PeakSystems":
         association, labels, new = self.association, list(self.kinds), []
@@ -130,7 +130,7 @@ class PeakSystems(SpinSystems):
         return replace(self, association=association, kinds=(*labels, *[MAIN_CHAIN] * len(new)))
 
     def _distinct(self, root: int) -> list[tuple[float, Chosen]]:
-        """Readings that give the same shifts from different peaks are one reading."""
+        """Hypotheses that give the same shifts from different peaks are one hypothesis."""
         distinct: list[tuple[float, Chosen]] = []
         for _, chosen in self.association.choices[root]:
             known = next(
@@ -139,7 +139,7 @@ class PeakSystems(SpinSystems):
             if known is not None:
                 weight, first = distinct[known]
                 distinct[known] = float(np.logaddexp(weight, self._weight(root, chosen))), first
-            elif len(distinct) < MOST_READINGS:
+            elif len(distinct) < MOST_HYPOTHESES:
                 distinct.append((self._weight(root, chosen), chosen))
         for chosen in self.suggested.get(root, []):
             if not any(all(map(_alike, chosen, known)) for _, known in distinct):
@@ -178,7 +178,7 @@ class PeakSystems(SpinSystems):
         pull = sum(pulls) / max(1, len(pulls))
         return Shift(own.ppm + pull, hypot(own.sd, pull / 2))
 
-    def _system(self, root: int, readings: list[tuple[float, Chosen]]) -> SpinSystem:
+    def _system(self, root: int, hypotheses: list[tuple[float, Chosen]]) -> SpinSystem:
         association, slots = self.association, self.association.slots
         empty = (next(o for o in options if o.ppm is None) for options in association.options[root])
         missed = {
@@ -190,12 +190,12 @@ class PeakSystems(SpinSystems):
             pairs = zip(slots, chosen, strict=True)
             return {a: Shift(o.ppm, sqrt(o.variance)) for (a, k), o in pairs if k == side and o.ppm}
 
-        def reading(weight: float, chosen: Chosen) -> Reading:
+        def hypothesis(weight: float, chosen: Chosen) -> ShiftHypothesis:
             own, before = shifts(chosen, 0), shifts(chosen, -1)
             used = {use[:2] for option in chosen for use in option.uses}
             for atom in own.keys() & before.keys():
                 own[atom] = self._unblended(atom, own[atom], before[atom].ppm, used)
-            return Reading(own, before, weight, cb_missed)
+            return ShiftHypothesis(own, before, weight, cb_missed)
 
         h, n = association.amides[root].tolist()
         strength = float(association.strength[root])
@@ -203,7 +203,7 @@ class PeakSystems(SpinSystems):
         return SpinSystem(
             h,
             n,
-            tuple(reading(*each) for each in readings),
+            tuple(hypothesis(*each) for each in hypotheses),
             extra=UNPAIRED_NH2 if self._suspects[root] else extra,
             strength=strength,
             log_void=-log(POSITION_AREA * (WITNESSED if h in self._hsqc_protons else 1)),
@@ -211,16 +211,16 @@ class PeakSystems(SpinSystems):
 
 
 def from_peaks(data: Dataset, progress: Progress = silent) -> PeakSystems:
-    """Roots and the peaks that they own are settled in turns.
+    """Roots and the peaks that they own are fitted in turns.
 
     >>> from planeops.calibration.dataset import calibrate
     >>> from planeops.project.inventory import find
     >>> system = from_peaks(calibrate(find("example"))).evidence.systems[0]
-    >>> sorted(system.readings[0].before)
+    >>> sorted(system.hypotheses[0].before)
     ['C', 'CA', 'CB']
     """
     if not any(
-        t.atom in LADDERS for r in data.picked_spectra.values() for t in r.experiment.transfers
+        t.atom in SEQUENTIAL for r in data.picked_spectra.values() for t in r.experiment.transfers
     ):
         raise PlaneopsError(
             f"{data.folder} has no 3D experiment on carbons. Add an HNCACB and a CBCA(CO)NH."
@@ -228,7 +228,7 @@ def from_peaks(data: Dataset, progress: Progress = silent) -> PeakSystems:
     association = Association.start(data, first_roots(data.picked_spectra))
     for round_ in range(ROUNDS):
         progress("Finding spin systems", round_ / (ROUNDS + 1))
-        # The first round's roots have just begun to settle, so the second adds none.
+        # The first round's roots are still moving, so the second adds none.
         more = further_roots(data.picked_spectra, unclaimed(data, association))[
             : 0 if round_ == 1 else None
         ]

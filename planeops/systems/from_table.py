@@ -1,4 +1,4 @@
-"""Spin systems from a table, which states one reading of each and no doubts."""
+"""Spin systems from a table, which states one hypothesis of each and no doubts."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -7,7 +7,7 @@ from math import log
 import numpy as np
 
 from planeops.arrays import Floats
-from planeops.mapping.model.evidence import LADDERS, Reading, Shift, SpinSystem
+from planeops.mapping.model.evidence import SEQUENTIAL, Shift, ShiftHypothesis, SpinSystem
 from planeops.mapping.model.fits import ANYWHERE
 from planeops.mapping.model.precision import grid_error
 from planeops.protein.coil import ATOMS
@@ -23,39 +23,46 @@ CB_LIKE_CA = 42.0  # ppm, from which a CB may have been taken for a CA
 
 
 def with_doubts(table: tuple[SpinSystem, ...], glycines: float) -> tuple[SpinSystem, ...]:
-    """Add the readings in which one shift is stray, two have changed places, or a missing one
+    """Add the hypotheses in which one shift is stray, two have changed places, or a missing one
     hid under its neighbour's. `glycines` is their share of the sequence.
     """
-    given = [system.readings[0] for system in table]
-    least = {atom: grid_error(_ppm(given, atom)) for atom in LADDERS}
+    given = [system.hypotheses[0] for system in table]
+    least = {atom: grid_error(_ppm(given, atom)) for atom in SEQUENTIAL}
 
     lacking = np.mean([("CB" not in each.own, "CB" not in each.before) for each in given], axis=0)
     own_missed, before_missed = np.clip(
         (lacking - glycines) / (1 - glycines + 1e-9), LEAST_MISSED, 1
     ).tolist()
 
-    def doubted(system: SpinSystem, reading: Reading) -> SpinSystem:
+    def doubted(system: SpinSystem, hypothesis: ShiftHypothesis) -> SpinSystem:
         own, before = (
             {a: Shift(s.ppm, max(s.sd, least[a])) for a, s in side.items()}
-            for side in (reading.own, reading.before)
+            for side in (hypothesis.own, hypothesis.before)
         )
-        reading = replace(reading, own=own, before=before, cb_missed=(own_missed, before_missed))
+        hypothesis = replace(
+            hypothesis, own=own, before=before, cb_missed=(own_missed, before_missed)
+        )
         return replace(
             system,
-            readings=(reading, *_strays(reading), *_exchanges(reading), *_hidden(reading)),
+            hypotheses=(
+                hypothesis,
+                *_strays(hypothesis),
+                *_exchanges(hypothesis),
+                *_hidden(hypothesis),
+            ),
             extra=EXTRA,
         )
 
     return tuple(map(doubted, table, given))
 
 
-def _ppm(readings: list[Reading], atom: str) -> Floats:
-    sides = (side for each in readings for side in (each.own, each.before))
+def _ppm(hypotheses: list[ShiftHypothesis], atom: str) -> Floats:
+    sides = (side for each in hypotheses for side in (each.own, each.before))
     return np.array([side[atom].ppm for side in sides if atom in side])
 
 
-def _strays(given: Reading) -> Iterator[Reading]:
-    for atom in LADDERS:
+def _strays(given: ShiftHypothesis) -> Iterator[ShiftHypothesis]:
+    for atom in SEQUENTIAL:
         weight = log(
             STRAY * ANYWHERE[ATOMS.index(atom)] / (given.cb_missed[0] if atom == "CB" else 1)
         )
@@ -68,7 +75,7 @@ def _strays(given: Reading) -> Iterator[Reading]:
             yield replace(given, before=before, log_weight=weight)
 
 
-def _hidden(given: Reading) -> Iterator[Reading]:
+def _hidden(given: ShiftHypothesis) -> Iterator[ShiftHypothesis]:
     """Where an amide's two residues have nearly one shift, a picker finds only one peak."""
     for atom in sorted(given.before.keys() - given.own.keys()):
         shift = Shift(given.before[atom].ppm, HIDDEN_SD[atom])
@@ -76,12 +83,12 @@ def _hidden(given: Reading) -> Iterator[Reading]:
         yield replace(given, own={**given.own, atom: shift}, log_weight=log(3 * shift.sd / missed))
 
 
-def _exchanges(given: Reading) -> Iterator[Reading]:
+def _exchanges(given: ShiftHypothesis) -> Iterator[ShiftHypothesis]:
     """An atom's own shift for the one before; or CA for CB, as serine and threonine invite."""
     shifts = {(a, 0): s for a, s in given.own.items()} | {
         (a, 1): s for a, s in given.before.items()
     }
-    pairs = [((atom, 0), (atom, 1)) for atom in LADDERS]
+    pairs = [((atom, 0), (atom, 1)) for atom in SEQUENTIAL]
     pairs += [
         (("CA", k), ("CB", k))
         for k in (0, 1)

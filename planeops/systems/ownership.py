@@ -7,8 +7,8 @@ The odds that a peak is one of a root's transfers, rather than anything else, ar
                       clutter + the other roots' demand for it
 
 The density is Student's, with the fit's errors and the scatter between spectra. A root's demand
-grows with the probability that its readings (`readings.py`) use the peak, so the odds and the
-readings are settled in turns (`association.py`). Only roots and peaks that lie close are paired.
+grows with the probability that its hypotheses (`hypotheses.py`) use the peak, so the odds and the
+hypotheses are fitted in turns (`association.py`). Only roots and peaks that lie close are paired.
 """
 
 from collections.abc import Callable, Mapping
@@ -26,8 +26,8 @@ from planeops.densities import student_bell
 from planeops.peaks.table import PeakTable
 from planeops.planes.source import is_glycine_ca
 from planeops.spectra.experiments import WEAK
+from planeops.systems.hypotheses import NearbyPeak, View
 from planeops.systems.peak_statistics import PeakStatistics, clutter
-from planeops.systems.readings import NearbyPeak, View
 from planeops.systems.roots import SEEN
 
 Priors = Mapping[str, Callable[[Floats], Floats]]  # by atom, the density of its shift
@@ -37,7 +37,7 @@ WRONG_SIGN, GLYCINE_WRONG_SIGN = 0.002, 0.02  # chance of the opposite sign to a
 ALIASED = 0.2  # odds that a shift beyond the third axis's window shows within it
 LEAST_ALIASED = 0.01  # of the odds of a peak's likeliest shift, for another to be tried
 ROOT_TAILS = 4  # degrees of freedom of a peak's distance from its root
-REACH = 6.0  # scatters, or a line width if that is more, within which a peak may be a root's
+PEAK_REACH = 6.0  # scatters, or a line width if that is more, within which a peak may be a root's
 NEAR = 0.1  # nearness from which a peak tells a new root's strength
 UNSIZED_FIT = 0.4  # stands for the density of a log height, in a list without heights
 MOST_NEARBY = 7  # for a root, from one transfer of one spectrum
@@ -90,7 +90,7 @@ class Ownership:
 
     @cached_property
     def pairs(self) -> Pairs:
-        reach = np.maximum(self.peaks.width[:2], REACH * self.statistics.scatter[:2])
+        reach = np.maximum(self.peaks.width[:2], PEAK_REACH * self.statistics.scatter[:2])
         return self.picked.pairs(self.amides, reach)
 
     @cached_property
@@ -159,7 +159,7 @@ class Ownership:
         experiment, statistics = self.picked.experiment, self.statistics
         transfer, (root, peak, gaps, signs) = experiment.transfers[k], self.pairs
         place = np.arange(len(root)) - np.searchsorted(root, root)  # among the root's near peaks
-        rows, ppm, aliased = self._unfolded(priors[transfer.atom], self.peaks.ppm[peak, 2])
+        rows, ppm, aliased = self._unaliased(priors[transfer.atom], self.peaks.ppm[peak, 2])
         if transfer.glycine_only:
             rows, ppm, aliased = (x[is_glycine_ca(ppm)] for x in (rows, ppm, aliased))
         root, peak, place = root[rows], peak[rows], place[rows]
@@ -196,11 +196,11 @@ class Ownership:
 
     def _outside(self) -> NDArray[np.bool_]:
         """The roots that the spectrum's window leaves out."""
-        places = np.column_stack([self.amides[:, 0], self.picked.folded(self.amides[:, 1])])
+        places = np.column_stack([self.amides[:, 0], self.picked.aliased(self.amides[:, 1])])
         low, high = np.transpose([self.picked.window(k) for k in range(2)])
         return ((places < low) | (places > high)).any(axis=1)
 
-    def _unfolded(
+    def _unaliased(
         self, prior: Callable[[Floats], Floats], ppm: Floats
     ) -> tuple[Indices, Floats, NDArray[np.bool_]]:
         """Each peak's likely shifts: where it is, or a window's width away if it was aliased.

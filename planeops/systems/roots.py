@@ -1,7 +1,7 @@
 """Roots: the amide positions that the peaks of the 3D spectra gather at.
 
 The HNCO comes first, since it is the most sensitive, has one peak an amide, and parts by their
-carbonyls amides that the HSQC cannot. Peaks that no root accounts for then found further roots.
+carbonyls amides that the HSQC cannot. Unassigned peaks that line up start a new spin system.
 """
 
 from collections.abc import Mapping
@@ -50,7 +50,7 @@ def first_roots(picked_spectra: Mapping[str, PickedSpectrum]) -> Floats:
     if _peaks_an_amide(founder) > HSQC_RANK:
         return _gathered(founder)
     peaks = founder.peaks
-    amides, signs = _unfolded(founder, picked_spectra.get("hsqc"))
+    amides, signs = _unaliased(founder, picked_spectra.get("hsqc"))
     heights = np.where(np.isfinite(peaks.height), peaks.height * signs, 1.0)
     share = heights / typical_height(peaks)
     # A small peak that barely stands out from a strong one's misfit is likely its shoulder.
@@ -88,7 +88,7 @@ def further_roots(
     rows = []
     for k, (name, picked) in enumerate(picked_spectra.items()):
         peaks = picked.peaks
-        amides = _unfolded(picked, picked_spectra.get("hsqc"))[0]
+        amides = _unaliased(picked, picked_spectra.get("hsqc"))[0]
         sd = np.hypot(peaks.sd[:, :2], SCATTER)
         significance = np.minimum(peaks.significance, AMPLE)
         rows.append(
@@ -125,10 +125,10 @@ def hidden_roots(hsqc: PickedSpectrum | None, amides: Floats) -> Floats:
     return np.delete(ppm, rows[distance[rows, columns] < 2], axis=0)
 
 
-def _unfolded(picked: PickedSpectrum, hsqc: PickedSpectrum | None) -> tuple[Floats, Floats]:
+def _unaliased(picked: PickedSpectrum, hsqc: PickedSpectrum | None) -> tuple[Floats, Floats]:
     """Each peak's H and N with aliasing undone, as the HSQC shows it; and the sign that it gave."""
     amides = picked.peaks.ppm[:, :2].copy()
-    if hsqc is None or not picked.calibration.unfold_to:
+    if hsqc is None or not picked.calibration.unalias_to:
         return amides, np.ones(len(amides))
     known = hsqc.peaks.ppm[hsqc.peaks.significance > CLEAR, :2]
     gaps, signs = picked.gaps(known)

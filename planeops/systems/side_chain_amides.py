@@ -17,7 +17,7 @@ SAME_NITROGEN = 0.2  # ppm
 NHD_SHIFT = 0.9  # ppm of nitrogen, at most, from an NH2 peak to its half-deuterated form's
 SAME_CARBON = {"CA": 0.4, "CB": 0.4, "C": 0.12, "HA": 0.05}
 NH2_CARBONS = 2  # aliphatic ones that it shows: CB and CA of Asn, or CG and CB of Gln
-SHOWN = 5.0  # log odds from which a reading's carbon is no stray peak
+SHOWN = 5.0  # log odds from which a hypothesis's carbon is no stray peak
 CA_RANGE = 42.0, 72.0  # ppm
 ARGININE_N = 95.0  # ppm; no backbone amide lies below
 ARGININE_CARBONS = {"CA": (41.5, 45.0), "CB": (25.0, 30.5)}  # CD and CG, seen as the amide's own
@@ -36,7 +36,7 @@ def kinds(association: Association) -> tuple[str, ...]:
 
 
 def _arginines(association: Association) -> NDArray[np.bool_]:
-    """By their clearest peaks, since no backbone amide makes a likely reading of those."""
+    """By their clearest peaks, since no backbone amide makes a likely hypothesis of those."""
     found = ~_has_ca(association, -1) & (("CB", 0) in association.slots)
     for k, (atom, offset) in enumerate(association.slots):
         if atom in ARGININE_CARBONS and not offset:
@@ -66,7 +66,7 @@ def _has_ca(association: Association, offset: int) -> NDArray[np.bool_]:
 
 
 def _aliphatic_carbons(association: Association) -> Indices:
-    """How many different ones each root's best reading has."""
+    """How many different ones each root's best hypothesis has."""
     counts = []
     for choices in association.choices:
         options = zip(association.slots, choices[0][1], strict=True)

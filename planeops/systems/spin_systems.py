@@ -8,7 +8,7 @@ import numpy as np
 from planeops.arrays import Floats, Indices
 from planeops.calibration.dataset import Dataset
 from planeops.mapping.knowledge.statements import TWINS
-from planeops.mapping.model.evidence import Evidence, Reading, SpinSystem
+from planeops.mapping.model.evidence import Evidence, ShiftHypothesis, SpinSystem
 from planeops.systems.ownership import Ownership
 from planeops.systems.roots import MAIN_CHAIN, SCATTER, Root
 
@@ -42,8 +42,8 @@ class SpinSystems:
         """That which all their N lie in, if amides from beyond it would have gone unnoticed."""
         return None
 
-    def probe(self, h: float, n: float) -> Reading | None:
-        """The best reading of the peaks at any position, whoever else may claim them."""
+    def probe(self, h: float, n: float) -> ShiftHypothesis | None:
+        """The best hypothesis of the peaks at any position, whoever else may claim them."""
         return None
 
     def relabelled(self, roots: Sequence[Root]) -> "SpinSystems":
@@ -71,5 +71,5 @@ class TableSystems(SpinSystems):
         new = (r for r in roots if r.kind == MAIN_CHAIN and not len(same_root(amides, r)))
         kept = (row for k, row in enumerate(self.table) if k not in gone)
         return replace(
-            self, table=(*kept, *(SpinSystem(r.H, r.N, (Reading({}, {}),)) for r in new))
+            self, table=(*kept, *(SpinSystem(r.H, r.N, (ShiftHypothesis({}, {}),)) for r in new))
         )

@@ -25,9 +25,9 @@ from planeops.validation.findings import Finding
 
 # Round priors, per residue, for a list worth checking; tried on entries outside the benchmark.
 EXCHANGED = 0.02
-SLIPS = 0.004  # that a stretch out of register starts here
+OUT_OF_REGISTER = 0.004  # that a stretch out of register starts here
 RECOVERS = 0.2  # that it ends here
-FAR = 0.05  # share of slips that go anywhere; each further residue halves that of the others
+FAR = 0.05  # share of such stretches that go anywhere; each residue halves the others'
 CERTAIN = 0.99  # from here on a misplaced residue is misassigned, not just suspicious
 ALLOWED = 0.02  # least probability of a secondary structure that may explain a rare shift
 BLOCK = 1000  # residues weighed together, since memory grows with their square
@@ -59,14 +59,14 @@ def place(shifts: ShiftList, expected: Expected) -> Placement:
 
 def _place(observed: Floats, expected: Expected, letters: str) -> Placement:
     fits = _fits(observed, expected, letters)
-    slipped, context = _register(fits, expected.states)
+    moved, context = _register(fits, expected.states)
     in_context = np.einsum("jis,is->ji", fits, context)
     exchanged = _exchanges(in_context, np.isfinite(observed).sum(axis=1) > 0)
-    np.fill_diagonal(slipped, 0)
-    misplaced = 1 - (1 - slipped.sum(axis=1)) * (1 - np.minimum(exchanged.sum(axis=1), 1))
+    np.fill_diagonal(moved, 0)
+    misplaced = 1 - (1 - moved.sum(axis=1)) * (1 - np.minimum(exchanged.sum(axis=1), 1))
     misplaced[np.isnan(observed).all(axis=1)] = 0
-    swap = exchanged.max(axis=1) > slipped.max(axis=1)
-    better = np.where(swap, exchanged.argmax(axis=1), slipped.argmax(axis=1))
+    swap = exchanged.max(axis=1) > moved.max(axis=1)
+    better = np.where(swap, exchanged.argmax(axis=1), moved.argmax(axis=1))
     return Placement(misplaced, better, swap & (exchanged.max(axis=1) > 0.5), context)
 
 
@@ -123,7 +123,7 @@ def _register(fits: Floats, priors: Floats) -> tuple[Floats, Floats]:
 
     def entry(row: int) -> Floats:
         distance = np.abs(np.arange(size) - row)
-        return (distance > 0) * SLIPS * ((1 - FAR) * 0.5**distance / 2 + FAR / size)
+        return (distance > 0) * OUT_OF_REGISTER * ((1 - FAR) * 0.5**distance / 2 + FAR / size)
 
     forward = np.empty_like(fits)  # before the spin system's own evidence
     forward[0] = (entry(0) + (np.arange(size) == 0))[:, None] * priors.mean(axis=0)

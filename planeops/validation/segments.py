@@ -68,15 +68,15 @@ def map_segments(
     ]
     while True:
         taken = {n for each in segments if each.status != "misassigned" for n in each.residues}
-        settled = [
+        placed = [
             k
             for k, each in enumerate(segments)
             if each.status == "misassigned"
             and all(taken.intersection(range(n, n + len(each.residues))) for n in each.alternatives)
         ]
-        if not settled:
+        if not placed:
             return segments
-        for k in settled:
+        for k in placed:
             segments[k] = replace(segments[k], status="suspicious")
 
 

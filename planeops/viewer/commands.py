@@ -165,7 +165,7 @@ def _list_spectra(window: Window, menu: QMenu) -> None:
 def _calibration(window: Window) -> None:
     if not window.data:
         raise PlaneopsError("The spectra are not calibrated yet.")
-    menus.show_table("Calibration", window.data.settled, window)
+    menus.show_table("Calibration", window.data.calibration, window)
 
 
 def _assign(window: Window) -> None:

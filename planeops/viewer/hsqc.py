@@ -22,7 +22,7 @@ from planeops.viewer.styles import Styles
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-REACH = 9  # pixels within which a click means a root
+CLICK_PIXELS = 9  # pixels within which a click means a root
 RINGED = 5  # candidates, beside the chosen one
 TRAIL = 3  # links drawn to either side of the current root
 HSQC_FLOOR = 0.7  # of the figures' lowest level, so that peaks show around their marks
@@ -88,10 +88,10 @@ class HsqcView(Canvas):
         self._restyle(NAME)
 
     def set_data(self, session: Session) -> None:
-        """Zoom to the roots, unless the user has zoomed already and no axis was mended."""
+        """Zoom to the roots, unless the user has zoomed already and no axis was corrected."""
         self.set_plane(session.data.hsqc)
         self.draw(session)
-        if session.data.mended or not self._moved:
+        if session.data.corrections or not self._moved:
             self.show_all()
 
     def set_anchors(self, anchors: Sequence[Anchor]) -> None:
@@ -177,7 +177,7 @@ class HsqcView(Canvas):
         for amide, each in decided.labels.items():
             name = "" if each.residue is None else f"{label(each.residue)} {each.kind.split()[0]}"
             marks.append(Mark(amide, *KINDS[each.kind], 3.5, name))
-        found = ((root.H, root.N) for root in decided.study.systems().side_chains)
+        found = ((root.H, root.N) for root in decided.sample.systems().side_chains)
         others = (amide for amide in found if amide not in decided.labels and amide not in known)
         return marks + [Mark(amide, *KINDS["side chain"], 3.5) for amide in others]
 
@@ -211,7 +211,7 @@ class HsqcView(Canvas):
             shifted = event.modifiers() & Qt.KeyboardModifier.ShiftModifier
             left = self.linked if shifted else self.clicked
             signal = left if event.button() == Qt.MouseButton.LeftButton else self.asked
-            hit = near[pixels.argmin()] if len(near) and pixels.min() < REACH else at
+            hit = near[pixels.argmin()] if len(near) and pixels.min() < CLICK_PIXELS else at
             signal.emit(self._root_at.get(hit, hit))
 
 

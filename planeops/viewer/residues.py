@@ -89,7 +89,7 @@ class Row:
 def rows_of(decided: Decided, validation: Validation | None) -> list[Row]:
     """Without a validation, which takes a moment, the checks' part is left open."""
     sequence, rows, by_hand = decided.ledger.sequence, [], decided.set_by_hand()
-    for n, shifts in decided.study.dataset.chemical_shifts(decided.shown).by_residue().items():
+    for n, shifts in decided.sample.dataset.chemical_shifts(decided.shown).by_residue().items():
         held, remark = decided.assigned.get(n), decided.remark(n)
         status: str = (validation.status(n) if validation else "…") if shifts else ""
         if n in decided.doubtful and status not in FLAGGED:

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from planeops import Candidate, Data, Fit, PlaneopsError, Root, Step
-from planeops.api.data import study_of
+from planeops.api.data import sample_of
 from planeops.api.manual import read_result, reopened
 from planeops.assignment.carrying import carried
 from planeops.assignment.decided import Decided
@@ -51,9 +51,9 @@ class Session:
     """A method that cannot do as asked raises `PlaneopsError`, and has changed nothing."""
 
     def __init__(self, data: Data, file: SessionFile, saving: bool = True) -> None:
-        study_of(data).check_linkable()
+        sample_of(data).check_linkable()
         self.data, self.file, self._saving = data, file, saving
-        self._roots = UserRoots(study_of(data))
+        self._roots = UserRoots(sample_of(data))
         self.history, self._ledgers = reopened(file, self._roots)
         self._saved = self.history
         self.decided = Decided(self._ledgers[-1], self._roots)
@@ -82,7 +82,7 @@ class Session:
     @property
     def roots(self) -> list[Amide]:
         """The backbone's, with those that were added."""
-        linker = self.decided.study.linker
+        linker = self.decided.sample.linker
         return [(h, n) for h, n in linker.amides[linker.real].tolist()]
 
     @property
@@ -120,7 +120,7 @@ class Session:
         return next((n for n in options if (self.here, n) not in self.ledger.forbidden), None)
 
     def is_root(self, amide: Amide) -> bool:
-        return bool(len(same_root(self.decided.study.linker.amides, Root(*amide))))
+        return bool(len(same_root(self.decided.sample.linker.amides, Root(*amide))))
 
     def is_rejected(self, candidate: Candidate) -> bool:
         return pair(self._here(), amide_of(candidate), self.toward) in self.ledger.rejected
@@ -135,14 +135,14 @@ class Session:
 
     def snapped(self, atom: str, ppm: float) -> float:
         """To the nearest peak of the current root, if one lies within a line's width."""
-        study, found = self.decided.study, [(np.inf, np.inf, ppm)]
-        for name, picked in study.dataset.picked_spectra.items():
+        sample, found = self.decided.sample, [(np.inf, np.inf, ppm)]
+        for name, picked in sample.dataset.picked_spectra.items():
             if picked.experiment.shows(atom):
-                ownership = study.systems().spectra.get(name)
+                ownership = sample.systems().spectra.get(name)
                 peaks = ownership.peaks if ownership else picked.peaks
                 gaps = np.abs(peaks.ppm - (*self._here(), ppm))
                 gaps[:, 1] = np.abs(
-                    picked.folded(peaks.ppm[:, 1]) - picked.folded(np.array(self._here()[1]))
+                    picked.aliased(peaks.ppm[:, 1]) - picked.aliased(np.array(self._here()[1]))
                 )
                 for k in np.flatnonzero((gaps < SNAP_WIDTHS * peaks.width).all(axis=1)):
                     found.append((gaps[k, 2], peaks.sd[k, 2], float(peaks.ppm[k, 2])))
@@ -154,7 +154,7 @@ class Session:
         """Nothing, for a decision that would be refused, or that would add a root."""
         with suppress(PlaneopsError):
             later = Decided(self.ledger.after(decision), self._roots)
-            if later.study is self.decided.study:
+            if later.sample is self.decided.sample:
                 return self.decided.displaced(later)
         return []
 
@@ -232,7 +232,7 @@ class Session:
         amides, ledger, toward = [self._here()], self.ledger, self.toward
         if not self.is_root(amides[0]):
             raise PlaneopsError("There is no root here. Add one, or accept a candidate first.")
-        linker = self.decided.study.linker
+        linker = self.decided.sample.linker
         for walk in walking.walk(linker, self.data.spectra, Root(*amides[0]), toward):
             if ending := walk.ending:
                 break
@@ -269,7 +269,7 @@ class Session:
         if atom in NEAR:
             shifts = self.decided.shown
             if (now := shifts.get(residue, atom)) is not None and ppm is not None:
-                ppm -= self._roots.study.dataset.trosy[0][atom == "N"]
+                ppm -= self._roots.sample.dataset.trosy[0][atom == "N"]
             if now is None or ppm is None or not abs(ppm - now) < 2 * NEAR[atom]:
                 raise PlaneopsError(f"That is not {name}'s peak. To give it another, place that.")
         elif (name[0], atom) == ("G", "CB"):
@@ -317,7 +317,7 @@ class Session:
 
     def review(self, path: Path) -> None:
         """Take a result of `planeops assign` as the automatic assignment, unless it has been."""
-        work = read_result(path, self.data.sequence, self._roots.study.dataset.trosy[0])
+        work = read_result(path, self.data.sequence, self._roots.sample.dataset.trosy[0])
         result = carried(work, self._roots)
         if not result.history.done:
             raise PlaneopsError(f"The amides of {path} are not those of these spectra.")
@@ -377,7 +377,7 @@ class Session:
 
     def _snap(self, amide: Amide) -> Amide:
         """To a root, an added one too, or to a peak that is labelled."""
-        known = np.reshape([*self.decided.study.linker.amides, *self.decided.labels], (-1, 2))
+        known = np.reshape([*self.decided.sample.linker.amides, *self.decided.labels], (-1, 2))
         distances = np.linalg.norm((known - amide) / SAME_ROOT, axis=1)
         h, n = known[distances.argmin()].tolist() if distances.min() < 1 else amide
         return self.ledger.snap((h, n))
@@ -416,39 +416,39 @@ class Session:
         settled = len(stretch) == 1 and held and held.probability >= CONFIDENT
         if settled or not all(map(self.is_root, stretch)):
             return ()
-        fits = walking.fits(self.decided.study.linker, [Root(*amide) for amide in stretch])
+        fits = walking.fits(self.decided.sample.linker, [Root(*amide) for amide in stretch])
         return tuple(fit for fit in fits if self.ledger.allows(here, self._within(fit)))
 
     def _step(self, here: Amide, toward: str, held: dict[str, float]) -> Step:
         """From the root there, or else from the traces at that very position."""
-        study, spectra = self.decided.study, self.data.spectra
-        reading = None if self.is_root(here) else study.systems().probe(*here)
-        root = Root(*here) if reading or self.is_root(here) else self.data.root(*here)
+        sample, spectra = self.decided.sample, self.data.spectra
+        hypothesis = None if self.is_root(here) else sample.systems().probe(*here)
+        root = Root(*here) if hypothesis or self.is_root(here) else self.data.root(*here)
         lines = [each for key, each in self.ledger.lines.items() if key[:2] == (here, toward)]
         shifts = {line.atom: line.ppm if line.used else None for line in lines}
         if restored := [line.atom for line in lines if line.used and line.ppm is None]:
-            proposed = study.linker.step(spectra, root, reading, toward, {}).proposed
+            proposed = sample.linker.step(spectra, root, hypothesis, toward, {}).proposed
             shifts |= {atom: proposed.get(atom, FIRST_LINES[atom]) for atom in restored}
         off = {line.atom for line in lines if not line.used}
         shifts |= {a: ppm for a, ppm in self._set_for(here, toward).items() if a not in off}
-        return study.linker.step(spectra, root, reading, toward, shifts | held)
+        return sample.linker.step(spectra, root, hypothesis, toward, shifts | held)
 
     def _set_for(self, here: Amide, toward: str) -> dict[str, float]:
-        """The shifts of a step that the table has otherwise than the root's likeliest reading.
+        """The shifts of a step that the table has otherwise than the root's likeliest hypothesis.
 
-        They were typed, or dragged from either side, or else are of another of its readings.
+        They were typed, or dragged from either side, or else are of another of its hypotheses.
         """
         if not (holder := self.decided.holders.get(here)) or not self.is_root(here):
             return {}
-        offset, linker, found = -(toward == "n"), self.decided.study.linker, {}
-        residue, reading = holder.residue + offset, linker.reading(Root(*here))
+        offset, linker, found = -(toward == "n"), self.decided.sample.linker, {}
+        residue, hypothesis = holder.residue + offset, linker.hypothesis(Root(*here))
         by_hand = self.decided.set_by_hand()
         for atom in FIRST_LINES:
             ppm = self.decided.shown.ppm.get((residue, atom))
             source = source_of(self.data.spectra, atom, -1 - offset)
             if ppm is None or not source or ppm not in source.axes[2]:
                 continue
-            read = (reading.before if offset else reading.own).get(atom)
+            read = (hypothesis.before if offset else hypothesis.own).get(atom)
             other = not read or abs(read.ppm - ppm) > SAME_SHIFT[atom]
             if (residue, atom) in by_hand or (
                 other and shows(linker, ((offset, here),), atom, ppm)

@@ -46,9 +46,9 @@ def stretch(session: Session) -> list[Slot]:
         is_assigned = session.decided.assigned.__contains__
         run = [n for way in (-1, 1) for n in takewhile(is_assigned, count(residue + way, way))]
         return residues(session, sorted([residue, *run]))
-    slots, linker = [], session.decided.study.linker
+    slots, linker = [], session.decided.sample.linker
     for amide in session.stretch:
-        own = linker.reading(Root(*amide)).own if session.is_root(amide) else {}
+        own = linker.hypothesis(Root(*amide)).own if session.is_root(amide) else {}
         slots.append(Slot(name(session, amide), amide, {a: x.ppm for a, x in own.items()}))
     return slots
 

@@ -162,7 +162,8 @@ def _name(session: Session) -> str:
     if session.here and session.is_root(session.here):
         return "Root"
     kinds = {
-        session.ledger.snap((r.H, r.N)): r.kind for r in session.decided.study.systems().side_chains
+        session.ledger.snap((r.H, r.N)): r.kind
+        for r in session.decided.sample.systems().side_chains
     }
     return kinds.get(session.here, "Position") if session.here else ""
 
@@ -213,7 +214,7 @@ def _warnings(session: Session) -> list[str]:
     if here and candidate and not session.is_rejected(candidate):
         lost = session.would_displace(Accept((here, amide_of(candidate)), session.toward))
         link = f"<b>Space</b> (a link of {candidate.probability:.2f})"
-        lines += [f"{link} would unsettle {named(session, lost)}."] * bool(lost)
+        lines += [f"{link} would put {named(session, lost)} in doubt."] * bool(lost)
         if lost and session.faces_gap and amide_of(candidate) in session.decided.holders:
             lines[-1] += " If two amides overlap there, <b>Shift+Space</b> keeps both."
     if here and target is not None:

@@ -11,7 +11,7 @@ from PySide6.QtGui import QColor, QFont, QPainter
 from PySide6.QtWidgets import QApplication
 
 from planeops import Data, PlaneopsError
-from planeops.api.data import study_of
+from planeops.api.data import sample_of
 from planeops.figures.palette import DOUBT, PALE_DOUBT
 from planeops.figures.strip_layout import WIDTH_PPM, Row, Slot, Tie, rows_of, strip_lines
 from planeops.viewer import look
@@ -148,7 +148,7 @@ class StripsView(Canvas):
         for k, row in enumerate(rows_of(data.spectra, chosen)):
             self.rows.append(each := RowView(self.add_plot("", ("right",)), row))
             if row.atoms == ["C"]:  # its window is often twice as wide as its peaks lie
-                ppm = study_of(data).dataset.picked_spectra[row.sources[0].experiment.name].clear
+                ppm = sample_of(data).dataset.picked_spectra[row.sources[0].experiment.name].clear
                 each.view.setYRange(ppm[:, 2].min(), ppm[:, 2].max(), CARBONYL_PADDING)
             self.crosshairs.append(Crosshair(each.view, ("", row.sources[0].names[2])))
             self.ci.getItem(k, 0).hideAxis("bottom")

@@ -8,13 +8,13 @@ from planeops.viewer import look
 from planeops.viewer.plots import Canvas, PpmView
 from planeops.viewer.session import Session
 
-REACH = {"CA": 2.5, "CB": 2.5, "C": 1.2, "HA": 0.3}  # ppm to either side
+TRACE_SPAN = {"CA": 2.5, "CB": 2.5, "C": 1.2, "HA": 0.3}  # ppm to either side
 LEAST_TOP = 6.0  # times the noise, so that noise alone is not scaled up to look like a peak
 
 
 def atoms_of(data: Data) -> list[str]:
     """Those whose planes the spectra can give."""
-    return [a for a in REACH if any(s.experiment.shows(a) for s in data.spectra.values())]
+    return [a for a in TRACE_SPAN if any(s.experiment.shows(a) for s in data.spectra.values())]
 
 
 class TracesView(Canvas):
@@ -53,7 +53,7 @@ class TracesView(Canvas):
                 item.setVisible(atom in pairs)
             plot.getAxis("bottom").setTicks([[]])
             if step and candidate and atom in pairs:
-                ppm, reach = step.shifts[atom], REACH[atom]
+                ppm, reach = step.shifts[atom], TRACE_SPAN[atom]
                 plot.vb.setXRange(ppm - reach, ppm + reach)
                 ticks = ppm + 0.6 * reach * np.array([-1, 0, 1])
                 plot.getAxis("bottom").setTicks([[(x, f"{x:.1f}") for x in ticks]])

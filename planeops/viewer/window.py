@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QMenu, QMessageBox, QTabWidget
 
 from planeops import Anchor, Data, Plane, PlaneopsError, Validation
 from planeops.api.checking import validate_positions
-from planeops.api.data import study_of
+from planeops.api.data import sample_of
 from planeops.api.preview import Preview
 from planeops.assignment.decided import Decided
 from planeops.calibration.description import changes
@@ -142,7 +142,7 @@ class Window(Frame):
 
     def _begin(self, prepared: tuple[Data, Session | PlaneopsError]) -> None:
         data, session = self._data, _ = prepared
-        self.notify(*changes(study_of(data).dataset), *data.warnings)
+        self.notify(*changes(sample_of(data).dataset), *data.warnings)
         cubes = {name: source for name, source in data.spectra.items() if len(source.axes) > 2}
         for name, source in cubes.items():
             self.styles.add(
@@ -155,7 +155,7 @@ class Window(Frame):
             self.jobs.failed.emit(session)
             return
         self._session = session
-        if any(experiment.relayed for experiment in study_of(data).experiments):
+        if any(experiment.relayed for experiment in sample_of(data).experiments):
             self.views.addTab(self.side_chains, "Side chains")
         self.show_spectra(None)
         self._middle.setVisible(bool(cubes))  # peak lists have no strips
@@ -169,11 +169,11 @@ class Window(Frame):
         self.background.submit(partial(_anchors, data), lambda e: self.anchors.set_anchors(*e))
 
     def _validate(self) -> None:
-        decided, study = self.session.decided, study_of(self.session.data)
+        decided, sample = self.session.decided, sample_of(self.session.data)
         if self.background.pending:
             self._check.start()
         elif decided.shown.ppm:
-            work = partial(validate_positions, decided.on_roots(decided.shown), study)
+            work = partial(validate_positions, decided.on_roots(decided.shown), sample)
             self.background.submit(work, partial(self._validated, decided))
 
     def _validated(self, decided: Decided, validation: Validation) -> None:
@@ -199,9 +199,11 @@ class Window(Frame):
         if self.validation:
             parts.append(f"<span style='color:{look.COMPLAINT}'>▲</span> {len(flagged)} flagged")
         parts += ["<b>not saved</b>"] * session.unsaved
-        parts += ["<b>mended spectra</b>"] * bool(session.data.mended)
+        parts += ["<b>corrected spectra</b>"] * bool(session.data.corrections)
         self.tally.setText(" &nbsp; ".join(parts) + " &nbsp;")
-        self.tally.setToolTip("\n".join([*session.data.mended, f"Saved in {session.file.path}"]))
+        self.tally.setToolTip(
+            "\n".join([*session.data.corrections, f"Saved in {session.file.path}"])
+        )
         self.bar.set_flagged(flagged)
         self.panel.set_findings(session, self.validation)
 
@@ -294,7 +296,7 @@ def _session(
     try:
         session = Session(data, file, saving)
         progress("Matching spin systems", 0)
-        session.decided.study.linker.links, session.decided.shown  # noqa: B018
+        session.decided.sample.linker.links, session.decided.shown  # noqa: B018
     except PlaneopsError as error:
         return error
     return session

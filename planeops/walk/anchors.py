@@ -4,7 +4,7 @@ The paper multiplies X's (i+1) spectrum by Y's (i) spectrum, and names three way
 the windows follow each residue's own neighbours and have tails, so a shift is never outside them;
 amides are weighed by fit, not height, so weak ones count; and an amide's two residues are told
 apart by spectrum, not by a NOT, so a pair of one type stays. Each amide is also wanted by the
-sequence's other dipeptides, which settles most of what doubt is left. No link is used.
+sequence's other dipeptides, which removes most of what doubt is left. No link is used.
 """
 
 from collections import Counter

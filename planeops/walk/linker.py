@@ -14,7 +14,7 @@ from planeops.mapping.knowledge.by_hand import SET_BY_HAND
 from planeops.mapping.links import CHAIN_ENDS, Links, match_links, shift_ratios
 from planeops.mapping.model.adaptation import referenced
 from planeops.mapping.model.assignment import SAME_POSITION, Assignment
-from planeops.mapping.model.evidence import LADDERS, Evidence, Reading, Shift
+from planeops.mapping.model.evidence import SEQUENTIAL, Evidence, Shift, ShiftHypothesis
 from planeops.mapping.model.precision import by_links
 from planeops.mapping.model.scores import Scores, score
 from planeops.mapping.placement import map_unlinked
@@ -25,14 +25,14 @@ from planeops.systems.roots import AMPLE, Root
 from planeops.walk.steps import Candidate, Step, source_of
 
 # All were chosen on the benchmark.
-REACH = np.array([0.05, 0.5])  # ppm of H and N within which a position means a root
+ROOT_REACH = np.array([0.05, 0.5])  # ppm of H and N within which a position means a root
 REAL = 0.3  # probability of being an amide at all, above which a root is shown
 LISTED = 0.01  # least probability of a candidate, unless the product itself is high there
 HIGH = 0.3  # share of the product's top
 MOST_CANDIDATES = 8
 CLEAR_LINK = 4.0  # odds of a link that shows how well shifts agree
 OWN_CROSS_PEAK = 0.3  # probability from which a peak of the HNN is shown as the root's
-UNREAL = 0.5  # of REACH, that is added to the distance of a root that may be none
+UNREAL = 0.5  # of ROOT_REACH, that is added to the distance of a root that may be none
 LEAST_MIXING = 0.01  # share of a root's links that a twin lends it, from which that counts
 LEAST_RATIO = 1e-3  # of a link, that is told from nothing
 
@@ -50,7 +50,7 @@ class Linker:
         """Scored twice: the clear links of the first time show how well shifts agree."""
         evidence = referenced(self.evidence)
         first = score(evidence)
-        best = first.states.starts + first.best_readings
+        best = first.states.starts + first.best_hypotheses
         before, after = match_links(first).clear(CLEAR_LINK)
         return score(by_links(evidence, best[before], best[after]))
 
@@ -72,11 +72,11 @@ class Linker:
         return (self.scores.standing > REAL) | (self.scores.parents >= 0)
 
     @cached_property
-    def readings(self) -> list[Reading]:
+    def hypotheses(self) -> list[ShiftHypothesis]:
         """Each system's likeliest."""
-        states, odds = self.scores.states, self.scores.reading_odds
+        states, odds = self.scores.states, self.scores.hypothesis_odds
         systems = zip(self.evidence.systems, np.split(odds, states.starts[1:]), strict=True)
-        return [system.readings[int(each.argmax())] for system, each in systems]
+        return [system.hypotheses[int(each.argmax())] for system, each in systems]
 
     @cached_property
     def _nitrogens(self) -> list[tuple[float, ...]]:
@@ -95,14 +95,14 @@ class Linker:
 
     def system(self, h: float, n: float) -> int | None:
         """The nearest real one, if any is near."""
-        distance = np.linalg.norm((self.amides - (h, n)) / REACH, axis=1) + UNREAL * ~self.real
+        distance = np.linalg.norm((self.amides - (h, n)) / ROOT_REACH, axis=1) + UNREAL * ~self.real
         distance[(self.amides == (h, n)).all(axis=1)] = 0
         return int(distance.argmin()) if distance.min() < 1 else None
 
-    def reading(self, root: Root) -> Reading:
+    def hypothesis(self, root: Root) -> ShiftHypothesis:
         system = self.system(root.H, root.N)
         assert system is not None
-        return self.readings[system]
+        return self.hypotheses[system]
 
     def neighbours(self, system: int, ahead: bool, ratios: Floats | None = None) -> Floats:
         """(system,): probabilities, with roots that lie on one another counted as one."""
@@ -139,29 +139,29 @@ class Linker:
         self,
         spectra: Mapping[str, Source],
         root: Root,
-        reading: Reading | None,
+        hypothesis: ShiftHypothesis | None,
         toward: str,
         changes: Mapping[str, float | None],
         plain: bool = False,
     ) -> Step:
-        """`reading` is for a position that is no root. `changes` override shifts, or drop them."""
+        """`hypothesis` is for a position that is no root. `changes` replace or drop shifts."""
         if toward not in ("n", "c"):
             raise PlaneopsError(f"'{toward}' is no direction. Walk toward 'n' or 'c'.")
-        if unknown := changes.keys() - set(LADDERS):
+        if unknown := changes.keys() - set(SEQUENTIAL):
             raise PlaneopsError(
-                f"There is no {min(unknown)} plane. Choose from {', '.join(LADDERS)}."
+                f"There is no {min(unknown)} plane. Choose from {', '.join(SEQUENTIAL)}."
             )
-        ahead, system = toward == "c", None if reading else self.system(root.H, root.N)
-        reading = reading or self.reading(root)
-        proposed = reading.own if ahead else reading.before
+        ahead, system = toward == "c", None if hypothesis else self.system(root.H, root.N)
+        hypothesis = hypothesis or self.hypothesis(root)
+        proposed = hypothesis.own if ahead else hypothesis.before
         sought = {
             **proposed,
             **{a: Shift(x, SET_BY_HAND[a]) for a, x in changes.items() if x is not None},
         }
-        sought = {a: sought[a] for a in LADDERS if a in sought and changes.get(a, 0) is not None}
+        sought = {a: sought[a] for a in SEQUENTIAL if a in sought and changes.get(a, 0) is not None}
         ratios, chance = self._ranking(system, ahead, sought, changed=sought != proposed)
 
-        seen = [each.before if ahead else each.own for each in self.readings]
+        seen = [each.before if ahead else each.own for each in self.hypotheses]
         best = int(chance.argmax())
         # A peak that the likeliest neighbour lacks would blank it out of the product.
         lacking = (

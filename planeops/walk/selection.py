@@ -176,7 +176,7 @@ def _within(scores: Scores, request: Request, offset: int) -> Floats:
         for each in request.windows
     ]
     fit = np.nan_to_num(0.5 ** np.array(distances)).max(axis=0)
-    return scores.states.by_system(fit * scores.reading_odds)
+    return scores.states.by_system(fit * scores.hypothesis_odds)
 
 
 def _seen_through(

@@ -58,10 +58,10 @@ SIGNATURES = {
     "Plane.value": "self",
     "Plane.plot": "self over ax * levels colours legend labels",
     "Plane.save": "self path over",
-    "Result.shifts": "self least",
+    "Result.shifts": "self least * min_probability",
     "Result.why": "self residue",
-    "Result.save": "self path least",
-    "Result.save_all": "self folder least figures",
+    "Result.save": "self path least * min_probability",
+    "Result.save_all": "self folder least figures * min_probability",
     "Validation.status": "self residue",
     "Validation.reason": "self residue",
     "Validation.save": "self path",
@@ -95,7 +95,7 @@ FLAGS = {
     "peaks": "-o --out --threshold --all",
     "plane": "-o --out --in --over --lowest --deuterated",
     "assign": "-o --out --method --deuterated --least --why --figures --decisions --session --anew "
-    "--related",
+    "--related --min-probability --reassign",
     "view": "--result --session --screenshot --deuterated",
     "walk": "-o --out --start --toward --deuterated --format",
     "links": "-o --out --deuterated",
@@ -183,6 +183,7 @@ def test_attributes_stay(data, result):
             data,
             "sequence folder disordered simulated settled mended warnings hsqc hnco spectra roots",
         ),
+        (data, "calibration corrections"),
         (data.hnco, "axes noise"),
         (data.hnco.axes[0], "ppm"),
         (data.sequence, "numbers"),
@@ -192,6 +193,32 @@ def test_attributes_stay(data, result):
         (planeops.validate(result.shifts(), data), "flagged warnings"),
     ]:
         assert [name for name in names.split() if not hasattr(value, name)] == []
+
+
+def test_released_names_mean_what_the_plain_ones_do(run, data, result, tmp_path, monkeypatch):
+    assert (data.settled, data.mended) == (data.calibration, data.corrections)
+    for given in {"least": 2}, {"min_probability": 2}:
+        with pytest.raises(planeops.PlaneopsError, match="probability is 2"):
+            result.shifts(**given)
+    monkeypatch.setattr(planeops, "load", lambda *_, **__: data)
+    for flag in "least", "min-probability":
+        printed = run("assign", data.folder, f"--{flag}", 0.25, "-o", tmp_path / flag)[1]
+        assert "0.25" in printed
+    for flag in "--anew", "--reassign":
+        assert "Make decisions" in run("assign", data.folder, flag, "-o", tmp_path)[2]
+
+
+def test_released_settings_mean_what_the_plain_ones_do(tmp_path):
+    def settings(correct, own, before):
+        (path := tmp_path / "planeops.toml").write_text(
+            f"{correct} = false\nspectra.hnco.{correct}.N.reversed = true\nknowledge.types = "
+            f"[{{ amides = [[8, 120]], {own} = 'L', not_{before} = 'K' }}]"
+        )
+        return read_settings(path)
+
+    released = settings("mend", "own", "before")
+    assert released == settings("correct", "i", "i-1")
+    assert not released.correct and released.spectra["hnco"].correct["N"].reversed
 
 
 def test_the_simulations_keywords_stay():

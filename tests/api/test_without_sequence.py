@@ -18,7 +18,7 @@ def test_planes_and_steps_need_no_sequence(bare):
     ca, cb = (bare.hncacb.plane(**{atom: SHIFTS.ppm[7, atom]}) for atom in ("CA", "CB"))
     assert is_at((ca & cb).peaks()[0], 7)
     assert is_at(bare.step(amide(8)).candidates[0].root, 7)
-    assert "no sequence" in repr(bare) and not bare.mended
+    assert "no sequence" in repr(bare) and not bare.corrections
 
 
 @pytest.mark.parametrize(

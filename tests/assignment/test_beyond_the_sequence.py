@@ -54,7 +54,7 @@ def test_a_glycine_aliased_in_a_table_gets_a_remark(tmp_path):
     rows = [
         [s.H, s.N, *(side[a].ppm if a in side else "" for side in sides for a in ("CA", "CB"))]
         for s in spin_systems(aliased, np.random.default_rng(0)).values()
-        for sides in [(s.readings[0].own, s.readings[0].before)]
+        for sides in [(s.hypotheses[0].own, s.hypotheses[0].before)]
     ]
     lines = ["H,N,CA,CB,CA-1,CB-1", *(",".join(map(str, row)) for row in rows)]
     (tmp_path / "spin_systems.csv").write_text("\n".join(lines))

@@ -34,14 +34,14 @@ def peaks_of(name):
     return rows
 
 
-def listed(folder, files=FIVE, settings="", **slips):
-    """`files` gives experiments their file names. `slips` gives them a column and its change."""
+def listed(folder, files=FIVE, settings="", **errors):
+    """`files` gives experiments their file names. `errors` gives them a column and its change."""
     (folder / "sequence.fasta").write_text(LETTERS)
     (folder / "planeops.toml").write_text(settings)
     for name in files:
         rows = peaks_of(name)
-        if name in slips:
-            column, change = slips[name]
+        if name in errors:
+            column, change = errors[name]
             rows[:, column] = change(rows[:, column])
         file = folder / f"{files[name] if isinstance(files, dict) else name}.csv"
         header = "H,N,height" if name == "hsqc" else "H,N,C,height"
@@ -56,14 +56,14 @@ def assert_right(data, within=(0.02, 0.2)):
     return result
 
 
-def test_sound_lists_are_not_mended(tmp_path):
+def test_sound_lists_are_not_corrected(tmp_path):
     data = listed(tmp_path)
-    assert data.mended == data.warnings == ()
+    assert data.corrections == data.warnings == ()
 
 
 def test_numbered_lists_are_known_by_their_peaks(tmp_path):
     data = listed(tmp_path, {name: 11 + k for k, name in enumerate(FIVE)})
-    assert "14.csv is the HNCACB, by its peaks." in data.mended and len(data.mended) == 5
+    assert "14.csv is the HNCACB, by its peaks." in data.corrections and len(data.corrections) == 5
     assert_right(data)
 
 
@@ -71,19 +71,19 @@ def test_exchanged_names_are_put_right_and_said(tmp_path):
     data = listed(
         tmp_path, dict(zip(FIVE, ["hsqc", "hncaco", "hnco", "cbcaconh", "hncacb"], strict=True))
     )
-    assert sum("is named for the" in text for text in data.mended) == 4
+    assert sum("is named for the" in text for text in data.corrections) == 4
     assert assert_right(data).shifts().ppm[7, "C"] == pytest.approx(SHIFTS.ppm[7, "C"], abs=0.1)
 
 
 def test_a_list_of_cb_alone_moves_no_ca(tmp_path):
     names = {"hsqc": "hsqc", "hnca": "hnca", "hncoca": "hncoca", "hncb": "hncacb"}
     data = listed(tmp_path, names)
-    assert "HN(CA)CB" in data.mended[0]
+    assert "HN(CA)CB" in data.corrections[0]
     assert assert_right(data).shifts().ppm[7, "CA"] == pytest.approx(SHIFTS.ppm[7, "CA"], abs=0.1)
 
 
 @pytest.mark.parametrize(
-    ("slip", "said"),
+    ("error", "said"),
     [
         ((2, MIRRORED), "13C axis was reversed about 43.0 ppm"),
         ((2, lambda ppm: ppm + 13), "13C axis was off by +13.0 ppm"),
@@ -91,22 +91,24 @@ def test_a_list_of_cb_alone_moves_no_ca(tmp_path):
         ((1, lambda ppm: 236 - ppm), "15N axis was reversed about 118.0 ppm"),
     ],
 )
-def test_one_lists_slip_is_mended_by_the_others(tmp_path, slip, said):
-    data = listed(tmp_path, cbcaconh=slip)
-    (mended,) = data.mended
-    assert mended.startswith("cbcaconh.csv") and said in mended
+def test_one_lists_error_is_corrected_by_the_others(tmp_path, error, said):
+    data = listed(tmp_path, cbcaconh=error)
+    (corrected,) = data.corrections
+    assert corrected.startswith("cbcaconh.csv") and said in corrected
     assert_right(data)
 
 
-def test_a_slip_that_all_share_is_found_by_what_proteins_look_like(tmp_path):
+def test_an_error_that_all_share_is_found_by_what_proteins_look_like(tmp_path):
     data = listed(tmp_path, **dict.fromkeys(FIVE, (1, lambda ppm: 236 - ppm)))
-    assert len(data.mended) == 5 and all("15N axis was reversed" in each for each in data.mended)
+    assert len(data.corrections) == 5 and all(
+        "15N axis was reversed" in each for each in data.corrections
+    )
     assert_right(data, within=(0.02, 1.5))  # a list does not tell where its mirror was
 
 
-def test_a_setting_forbids_a_mend(tmp_path):
-    data = listed(tmp_path, settings="spectra.cbcaconh.mend = false", cbcaconh=(2, MIRRORED))
-    assert not any("axis" in text for text in data.mended)
+def test_a_setting_forbids_a_correction(tmp_path):
+    data = listed(tmp_path, settings="spectra.cbcaconh.correct = false", cbcaconh=(2, MIRRORED))
+    assert not any("axis" in text for text in data.corrections)
 
 
 def test_magnitudes_are_not_taken_for_signs(tmp_path):
@@ -124,7 +126,7 @@ def test_trosy_peaks_are_corrected_in_shifts_but_not_in_positions(tmp_path):
     root, shifts = result.residues[7].root, result.shifts().ppm
     assert shifts[7, "H"] - root.H == pytest.approx(0.0775, abs=0.001)
     assert shifts[7, "N"] - root.N == pytest.approx(-0.765, abs=0.01)
-    assert "TROSY" in dict(result.data.settled)
+    assert "TROSY" in dict(result.data.calibration)
 
 
 def test_a_list_that_ruins_the_fit_is_blamed_and_not_the_sequence(tmp_path):
@@ -143,19 +145,19 @@ def test_a_list_that_ruins_the_fit_is_blamed_and_not_the_sequence(tmp_path):
         (lambda values: np.roll(values, len(values) // 2, axis=0), "-alt"),
     ],
 )
-def test_a_spectrum_is_mended_in_memory_and_its_list_lands_on_the_file(tmp_path, change, remedy):
+def test_a_spectrum_is_corrected_in_memory_and_its_list_lands_on_the_file(tmp_path, change, remedy):
     folder = written(tmp_path / "in", experiments=["hsqc", "hncacb", "cbcaconh"])
     sound = read_spectrum(folder / "cbcaconh.ft3")
-    slipped = Spectrum(change(sound.read()).copy(), sound.axes)
-    write_spectrum(slipped, sound.path)
+    misprocessed = Spectrum(change(sound.read()).copy(), sound.axes)
+    write_spectrum(misprocessed, sound.path)
     result = planeops.assign(data := planeops.load(folder))
-    (mended,) = data.mended
-    assert "cbcaconh.ft3" in mended and remedy in mended
+    (corrected,) = data.corrections
+    assert "cbcaconh.ft3" in corrected and remedy in corrected
     assert judged(result) == (amides(), [])
     plane = data.cbcaconh.plane(CB=result.shifts().ppm[3, "CB"])
     assert any(is_at(peak, 4) for peak in plane.peaks()[:2])
     result.save_all(tmp_path / "out")
-    values = slipped.read()
+    values = misprocessed.read()
     for line in (tmp_path / "out/sparky/cbcaconh.list").read_text().splitlines()[2:]:
         ppm = map(float, line.split()[1:4])
         point = tuple(
@@ -171,5 +173,5 @@ def test_an_experiment_that_cannot_be_used_is_passed_over_with_a_word(folder, tm
     shutil.copy(folder / "hnco.ft3", tmp_path / "hnco_hbond.ft3")
     carbon = replace(hsqc.axes[0], nucleus="13C", mhz=hsqc.axes[1].mhz * 0.25145)
     write_spectrum(Spectrum(hsqc.read(), (carbon, hsqc.axes[1])), tmp_path / "17.ft2")
-    notes = [text for subject, text in planeops.load(tmp_path).settled if subject == "note"]
+    notes = [text for subject, text in planeops.load(tmp_path).calibration if subject == "note"]
     assert [sum(name in note for note in notes) for name in ("hnco_hbond", "17.ft2")] == [1, 1]

@@ -32,7 +32,7 @@ def all_right(data):
 
 def test_a_clean_set_is_left_as_it_is(data):
     assert not data.disordered and not data.warnings
-    assert dict(data.settled)["carbon reference"] == "left as recorded"
+    assert dict(data.calibration)["carbon reference"] == "left as recorded"
     assert data.hnco.noise == pytest.approx(0.01, rel=0.15)
 
 
@@ -55,9 +55,9 @@ def test_spectra_of_different_fields_and_grids_work_together(tmp_path):
     assert all_right(planeops.load(tmp_path))
 
 
-def test_signs_are_settled_and_told(tmp_path):
+def test_signs_are_found_and_told(tmp_path):
     data = loaded(tmp_path, experiments=THREE, signs={"hncacb": -1, "hsqc": -1}, glycine_sign=-1)
-    assert "CA negative, CB positive, glycine positive" in dict(data.settled)["HNCACB"]
+    assert "CA negative, CB positive, glycine positive" in dict(data.calibration)["HNCACB"]
     assert all_right(data)
 
 
@@ -111,7 +111,7 @@ def test_a_window_that_leaves_amides_out_loses_only_those(tmp_path):
 
 def test_a_wrong_carbon_reference_is_corrected(tmp_path):
     result = planeops.assign(loaded(tmp_path, experiments=THREE, carbon_error=-2.66))
-    assert "corrected" in dict(result.data.settled)["carbon reference"]
+    assert "corrected" in dict(result.data.calibration)["carbon reference"]
     assert judged(result) == (amides(), [])
     assert result.shifts().ppm[7, "CA"] == pytest.approx(SHIFTS.ppm[7, "CA"], abs=0.5)
 
@@ -141,13 +141,15 @@ def test_a_spectrum_of_another_sample_gets_a_warning_and_is_not_moved(tmp_path):
 
 
 def test_an_hsqc_that_matches_no_other_spectrum_is_left_out(tmp_path):
-    data = loaded(tmp_path, settings="mend = false", experiments=THREE, offsets={"hsqc": {"N": 5}})
+    data = loaded(
+        tmp_path, settings="correct = false", experiments=THREE, offsets={"hsqc": {"N": 5}}
+    )
     assert "The HSQC is left out" in data.warnings[0] and all_right(data)
 
 
 def test_a_short_peptides_own_shifts_are_no_error_of_reference(tmp_path):
     data = loaded(tmp_path, simulated("DRVYIHPF"), experiments=THREE, carbon_error=1.3)
-    assert dict(data.settled)["carbon reference"] == "left as recorded"
+    assert dict(data.calibration)["carbon reference"] == "left as recorded"
 
 
 def test_aliased_carbons_are_told_by_their_residues_type(tmp_path):

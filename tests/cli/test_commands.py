@@ -71,7 +71,7 @@ def test_anchors_writes_a_table_and_a_figure(run, folder, tmp_path):
     assert (tmp_path / "anchors.png").exists()
 
 
-def test_info_tells_what_was_settled_for_a_folder(run, folder):
+def test_info_tells_the_calibration_of_a_folder(run, folder):
     status, out, _ = run("info", folder)
     assert status == 0 and "CA positive, CB negative" in out and "29 residues" in out
 

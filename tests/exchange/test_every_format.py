@@ -40,7 +40,7 @@ def systems(path):
     return [
         (s.H, s.N, *({a: x.ppm for a, x in side.items()} for side in (r.own, r.before)))
         for s in read_spin_systems(path)
-        for r in s.readings
+        for r in s.hypotheses
     ]
 
 

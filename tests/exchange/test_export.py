@@ -94,8 +94,8 @@ def test_nef_does_not_call_a_position_absolute_that_may_be_aliased(folder):
 
 
 def test_nef_peaks_lie_at_their_shifts_and_sparky_peaks_in_their_spectrum(tmp_path):
-    slips = {"nitrogen_window": (112.0, 126.0), "carbon_error": -2.5}
-    data = loaded(tmp_path / "in", settings="carbon_correction = 2.5", **slips)
+    errors = {"nitrogen_window": (112.0, 126.0), "carbon_error": -2.5}
+    data = loaded(tmp_path / "in", settings="carbon_correction = 2.5", **errors)
     planeops.assign(data).save_all(tmp_path)
     shifts = planeops.read_shifts(tmp_path / "shifts.nef")
     assert min(ppm for (_, atom), ppm in shifts.ppm.items() if atom == "N") < 111

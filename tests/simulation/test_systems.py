@@ -12,7 +12,7 @@ def test_the_answer_points_at_each_residues_own_shifts():
     assert (len(present), len(case.evidence.systems)) == (28, 33)
     errors = []
     for residue in present:
-        (reading,) = case.evidence.systems[case.answer[residue]].readings
+        (reading,) = case.evidence.systems[case.answer[residue]].hypotheses
         assert {atom: s.ppm for atom, s in reading.own.items()} == {
             "CA": shifts.get(residue + 1, "CA")
         }

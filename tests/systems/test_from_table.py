@@ -1,16 +1,16 @@
 import numpy as np
 import pytest
 
-from planeops.mapping.model.evidence import Reading, Shift, SpinSystem
+from planeops.mapping.model.evidence import Shift, ShiftHypothesis, SpinSystem
 from planeops.systems.from_table import with_doubts
 
 
 def errors(own, before):
     table = tuple(
-        SpinSystem(8.0, 120.0, (Reading({"CA": Shift(a, 0.08)}, {"CA": Shift(b, 0.08)}),))
+        SpinSystem(8.0, 120.0, (ShiftHypothesis({"CA": Shift(a, 0.08)}, {"CA": Shift(b, 0.08)}),))
         for a, b in zip(own, before, strict=True)
     )
-    return [system.readings[0].own["CA"].sd for system in with_doubts(table, 0.0)]
+    return [system.hypotheses[0].own["CA"].sd for system in with_doubts(table, 0.0)]
 
 
 @pytest.mark.parametrize("decimals", [4, 3, 2])

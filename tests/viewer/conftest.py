@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import planeops
-from planeops.api.data import study_of
+from planeops.api.data import sample_of
 from planeops.assignment.user_roots import UserRoots
 from planeops.project.session_file import SessionFile
 from planeops.protein.expected import draw_shifts
@@ -41,7 +41,7 @@ def data(folder):
 @pytest.fixture(scope="session")
 def amide(data, planted):
     """By residue, the root where its amide was planted."""
-    roots, ppm = UserRoots(study_of(data)), planted.ppm
+    roots, ppm = UserRoots(sample_of(data)), planted.ppm
     found = {n: roots.find((ppm[n, "H"], ppm[n, "N"])) for n, atom in ppm if atom == "H" and n > 1}
     assert all(found.values())
     return found

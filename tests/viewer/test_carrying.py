@@ -8,7 +8,7 @@ import pytest
 
 import planeops
 from planeops import PlaneopsError, Sequence
-from planeops.api.data import study_of
+from planeops.api.data import sample_of
 from planeops.api.manual import session_file
 from planeops.assignment.finished import assign_rest, proposal
 from planeops.project.decisions import Accept, Place
@@ -46,10 +46,10 @@ def as_version_1(path):
 
 
 def with_sequence(data, sequence):
-    study = study_of(data)
-    dataset, systems = replace(study.dataset, sequence=sequence), study.systems()
+    sample = sample_of(data)
+    dataset, systems = replace(sample.dataset, sequence=sequence), sample.systems()
     renamed = replace(
-        study, dataset=dataset, find_systems=lambda *_: replace(systems, data=dataset)
+        sample, dataset=dataset, find_systems=lambda *_: replace(systems, data=dataset)
     )
     return planeops.Data(renamed)
 

@@ -91,7 +91,7 @@ def test_the_window_says_before_and_after_what_a_decision_displaces(window, amid
     window.run(lambda: commands.propose(window, Propose(tuple(guesses))))
     QTest.keyClick(window, "n")
     assert re.search(
-        r"Space</b> \(a link of 1.00\) would unsettle.*T3", window.panel.details.text()
+        r"Space</b> \(a link of 1.00\) would put.*T3.* in doubt", window.panel.details.text()
     )
     QTest.keyClick(window, " ")
     assert re.match("No longer sure:.*T3", window.message.text())
@@ -235,16 +235,18 @@ def test_views_strips_and_the_report_are_saved(assigned, amide, saving_as, monke
     assert opened[0].toLocalFile() == str(next(figure.parent.glob("*/report.html")))
 
 
-def test_a_reversed_hsqc_is_shown_mended_and_that_is_said_first(
+def test_a_reversed_hsqc_is_shown_corrected_and_that_is_said_first(
     open_window, folder, amide, tmp_path
 ):
     copy = shutil.copytree(folder, tmp_path / "reversed")
     hsqc = read_spectrum(folder / "hsqc.ft2")
     write_spectrum(replace(hsqc, points=hsqc.read()[::-1]), copy / "hsqc.ft2")
     with (copy / "planeops.toml").open("a") as file:
-        file.write("hsqc.mend.N.reversed = true\n")
+        file.write("hsqc.correct.N.reversed = true\n")
     window = open_window(planeops.load(copy))
-    assert re.match(".*axis was reversed", window.notice.text()) and "mended" in window.tally.text()
+    assert (
+        re.match(".*axis was reversed", window.notice.text()) and "corrected" in window.tally.text()
+    )
     points = window.hsqc.contours[0].layer.lines[0]
     assert all((abs(points - at) < (0.04, 0.9)).all(axis=1).any() for at in amide.values())
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import planeops
 from planeops import PlaneopsError
 from planeops.api import manual
-from planeops.api.data import study_of
+from planeops.api.data import sample_of
 from planeops.assignment.finished import assign_rest, proposal
 from planeops.project.decisions import Guess, Place, Propose, Reject
 from planeops.project.session_file import SessionFile
@@ -138,7 +138,7 @@ def test_a_shift_that_is_set_is_evidence(session, amide, planted):
         session.adjust(atom, round(planted.ppm[14, atom], 2))
     mapped = assign_rest(session.decided).mapped
     (system,) = (s for s in mapped.evidence.systems if amide[5] == (s.H, s.N))
-    assert {r.before["C"].ppm for r in system.readings} == {round(planted.ppm[14, "C"], 2)}
+    assert {r.before["C"].ppm for r in system.hypotheses} == {round(planted.ppm[14, "C"], 2)}
 
 
 def test_the_latest_shift_is_final_from_whichever_side_it_was_set(assigned, amide):
@@ -208,12 +208,12 @@ def test_opening_a_result_costs_neither_later_work_nor_what_can_be_redone(
 
 def test_an_added_amide_is_fitted_offered_and_mapped(amide, data, tmp_path):
     """As if the search for roots had missed T16."""
-    study = study_of(data)
-    systems = study.systems()
+    sample = sample_of(data)
+    systems = sample.systems()
     others = (systems.association.amides != amide[16]).any(axis=1).nonzero()[0]
     kinds = tuple(systems.kinds[k] for k in others)
     fewer = replace(systems, association=systems.association.only(others), kinds=kinds)
-    poorer = planeops.Data(replace(study, find_systems=lambda *_: fewer))
+    poorer = planeops.Data(replace(sample, find_systems=lambda *_: fewer))
     session = Session(poorer, SessionFile(tmp_path / "poorer.json"))
     session.visit((amide[16][0] + 0.008, amide[16][1] - 0.1))
     session.add_root()

@@ -11,7 +11,7 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtTest import QTest
 
 import planeops
-from planeops.api.data import study_of
+from planeops.api.data import sample_of
 from planeops.project.decisions import Guess, Propose
 from planeops.viewer import app, commands
 from planeops.viewer.marks import Mark
@@ -197,7 +197,7 @@ def test_a_side_chain_and_an_empty_place_are_not_called_roots(window, data, monk
     assert "Position" in window.panel.heading.text()
     assert window.panel.details.text() == "No backbone root lies here. <b>I</b> adds one."
     side_chains = (planeops.Root(h, n + 1, "Trp NH"),)
-    monkeypatch.setattr(type(study_of(data).systems()), "side_chains", side_chains)
+    monkeypatch.setattr(type(sample_of(data).systems()), "side_chains", side_chains)
     window.run(lambda: window.session.visit((h, n + 1)))
     assert "Trp NH" in window.panel.heading.text()
 

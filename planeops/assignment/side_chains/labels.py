@@ -36,9 +36,9 @@ def labelled_peaks(side_chains: SideChains, residues: Iterable[int]) -> Iterator
 
 def _labelled(residue: int, view: View, shifts: list[SideChainShift]) -> Iterator[LabelledPeak]:
     """Each shift goes to the nearest of the amide's own peaks."""
-    relay, unfolded = view.relay, dict(zip(view.pairs.tolist(), view.ppm.tolist(), strict=True))
+    relay, unaliased = view.relay, dict(zip(view.pairs.tolist(), view.ppm.tolist(), strict=True))
     own = (pair for pair in relay.strip(view.amide).tolist() if relay.share[pair] > OWN_PEAK)
-    ppm = {int(relay.peak[k]): unfolded.get(k, relay.peaks.ppm[relay.peak[k], 2]) for k in own}
+    ppm = {int(relay.peak[k]): unaliased.get(k, relay.peaks.ppm[relay.peak[k], 2]) for k in own}
     for peak, here in ppm.items():
         gaps = ((s, abs(s.ppm - here), min(abs(s.ppm - x) for x in ppm.values())) for s in shifts)
         near = tuple(s for s, gap, least in gaps if gap == least < TOLERANCE[relay.element])

@@ -32,7 +32,7 @@ ALIPHATIC = {"C": (5.0, 80.0), "H": (-2.0, 6.5)}  # ppm
 SCATTER = 0.005, 0.05  # ppm of H and N between a peak and its amide, until it is measured
 LEAST_SCATTER = 0.002, 0.02
 POSITION_TAILS = 4  # degrees of freedom
-REACH = 1.0  # line widths from an amide, beyond which a peak is not its own
+STRIP_REACH = 1.0  # line widths from an amide, beyond which a peak is not its own
 OVERLAP = 0.4  # line widths within which one amide's peak can cover another's
 STRAYS = 0.15  # peaks on a strip that are none of its atoms, until they are counted
 PRIOR_STRIPS = 10  # what that figure counts for, against the strips at hand
@@ -90,7 +90,7 @@ class Relay:
         if faint:
             picked = replace(picked, recorded=picked.recorded + faint_peaks(picked, amides.ppm))
         peaks, (low, high) = picked.peaks, ALIPHATIC[str(picked.experiment.nucleus)[-1]]
-        pairs = picked.pairs(amides.ppm, REACH * peaks.width[:2])
+        pairs = picked.pairs(amides.ppm, STRIP_REACH * peaks.width[:2])
         third = peaks.ppm[pairs.peak, 2]
         amide, peak, gaps, signs = (column[(third > low) & (third < high)] for column in pairs)
         height = peaks.height[peak] * signs / typical

@@ -34,7 +34,7 @@ FADINGS = 0.4, 0.6, 0.8, 1.0  # and the factors, for each further bond
 VISIBLE = 2.0, 1.5  # log odds that an amide shows its peaks: if typical, and by its log strength
 PAIR_PEAKS = 1.5  # that a prochiral pair gives on average, as its two often coincide
 METHYL_BONDS = 1.5  # a methyl shows as well as an atom this many bonds nearer to CA
-BLUR = {"C": 0.4, "H": 0.05}  # ppm: referencing is not settled yet
+BLUR = {"C": 0.4, "H": 0.05}  # ppm: referencing is not known yet
 TRUST = 0.7  # the power of the likelihood: peaks are not as independent as the model has them
 MISREAD = 0.05  # chance that the spin system's likeliest CA and CB are not its own
 MISLEADING = 0.005  # chance that a strip says nothing true, as under another amide's
@@ -51,7 +51,9 @@ def typed(evidence: Evidence, systems: SpinSystems) -> Evidence:
         np.zeros((len(letters), len(evidence.systems))) if evidence.bias is None else evidence.bias
     )
     for offset in {relay.offset for relay in relays}:
-        known = [s.readings[0].before if offset else s.readings[0].own for s in evidence.systems]
+        known = [
+            s.hypotheses[0].before if offset else s.hypotheses[0].own for s in evidence.systems
+        ]
         shifts = [[each[a].ppm if a in each else np.nan for a in ATOMS] for each in known]
         prior = evidence.expected.density(np.array(shifts)) + 1e-300
         prior = (1 - MISREAD) * prior / prior.sum(axis=0) + MISREAD / len(letters)

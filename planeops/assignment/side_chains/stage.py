@@ -1,7 +1,7 @@
 """Assign the side chains, once the backbone is assigned.
 
-Every residue's strips are named, in a few rounds. Between rounds, amides settle which peaks are
-whose, and each spectrum's response and referencing are learnt. The NH2 groups come last.
+Every residue's strips are named, in a few rounds. Between rounds, the peaks are shared out among
+the amides, and each spectrum's response and referencing are learnt. The NH2 groups come last.
 
 >>> import planeops, tempfile
 >>> from planeops.simulation.example import example_shifts, with_side_chains
@@ -69,7 +69,7 @@ class SideChains:
         return with_groups(replace(backbone, ppm=kept), sure)
 
     def corrected(self, by_hand: Mapping[Atom, float | None]) -> "SideChains":
-        """With the user's shifts; None leaves one out. The rest is named anew around them."""
+        """With the user's shifts; None leaves one out. The rest is named again around them."""
         if not self.namer:
             return self
         named, shifts = dict(self.named), list(self.shifts)

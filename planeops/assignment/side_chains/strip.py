@@ -28,7 +28,7 @@ class View:
     amide: int
     relay: Relay
     pairs: Indices  # of the relay: a peak each
-    ppm: Floats  # (peak,), unfolded
+    ppm: Floats  # (peak,), unaliased
     aliased: NDArray[np.bool_]  # (peak,)
     features: Floats  # (atom, term)
     shown: NDArray[np.bool_]  # (atom,): whether the experiment reaches it

@@ -27,7 +27,7 @@ from planeops.mapping.knowledge.statements import (
     SeenShift,
 )
 from planeops.mapping.knowledge.weighting import weighted_links, with_tolerances
-from planeops.mapping.model.evidence import LADDERS, Evidence
+from planeops.mapping.model.evidence import SEQUENTIAL, Evidence
 from planeops.mapping.model.scores import States, agreement
 from planeops.protein.alignment import transferred
 from planeops.protein.coil import ATOMS, Conditions
@@ -62,7 +62,7 @@ class Knowledge:
 
     def __post_init__(self) -> None:
         _check("tolerances", self.tolerances, ATOMS)
-        _check("weights", self.weights, (*LADDERS, AMIDES))
+        _check("weights", self.weights, (*SEQUENTIAL, AMIDES))
         _check("secondary_structure", self.secondary_structure.values(), STRUCTURES)
         if not all(0 < ppm < np.inf for ppm in self.tolerances.values()):
             raise PlaneopsError(f"The tolerances are {self.tolerances}. Give ppm above zero.")
@@ -202,7 +202,7 @@ def _misfit(evidence: Evidence, residue: int, system: int) -> float:
 
 def _mismatch(evidence: Evidence, sure: Certainties, pair: tuple[int, int]) -> tuple[int, float]:
     """Tells which of the spin systems on two roots are linked: fixed neighbours, or the closest."""
-    own, before = (evidence.systems[k].readings[0] for k in pair)
+    own, before = (evidence.systems[k].hypotheses[0] for k in pair)
     both = [(own.own[atom], before.before[atom]) for atom in own.own.keys() & before.before.keys()]
     fit = np.prod([agreement(np.array(a.ppm - b.ppm), np.hypot(a.sd, b.sd)) for a, b in both])
     first, second = (sure.residue_of.get(k, (np.nan,))[0] for k in pair)

@@ -12,7 +12,7 @@ import numpy as np
 from planeops.arrays import Floats
 from planeops.errors import PlaneopsError
 from planeops.mapping.knowledge.equation import AMIDES, Equation
-from planeops.mapping.model.evidence import LADDERS, Evidence, Shift, SpinSystem
+from planeops.mapping.model.evidence import SEQUENTIAL, Evidence, Shift, SpinSystem
 from planeops.mapping.model.fits import ANYWHERE, FOREIGN
 from planeops.mapping.model.scores import WRONG_SHIFT, States, agreement
 from planeops.protein.coil import ATOMS
@@ -27,8 +27,8 @@ def with_tolerances(
 ) -> tuple[SpinSystem, ...]:
     """Scale each atom's errors so that the typical one suits its tolerance."""
     factors = {}
-    for atom in tolerances.keys() & LADDERS:
-        likeliest = (system.readings[0] for system in systems)
+    for atom in tolerances.keys() & SEQUENTIAL:
+        likeliest = (system.hypotheses[0] for system in systems)
         errors = [side[atom].sd for r in likeliest for side in (r.own, r.before) if atom in side]
         if errors:
             factors[atom] = tolerances[atom] / TOLERANCE_IN_ERRORS / float(np.median(errors))
@@ -39,8 +39,10 @@ def with_tolerances(
         return {atom: replace(s, sd=s.sd * factors.get(atom, 1)) for atom, s in shifts.items()}
 
     def loosened(system: SpinSystem) -> SpinSystem:
-        readings = (replace(r, own=scaled(r.own), before=scaled(r.before)) for r in system.readings)
-        return replace(system, readings=tuple(readings))
+        hypotheses = (
+            replace(r, own=scaled(r.own), before=scaled(r.before)) for r in system.hypotheses
+        )
+        return replace(system, hypotheses=tuple(hypotheses))
 
     return tuple(map(loosened, systems))
 
@@ -65,11 +67,11 @@ def weighted_links(
 def _compared(evidence: Evidence) -> tuple[dict[str, Floats], dict[str, Floats]]:
     """By atom, for each pair of spin systems: how close the shifts are, and the log ratio.
 
-    Both are means over the readings. A missing shift counts as an average one.
+    Both are means over the hypotheses. A missing shift counts as an average one.
     """
     states = States.of(evidence.systems)
     odds, chance = states.weight.copy(), {}
-    for atom in LADDERS:
+    for atom in SEQUENTIAL:
         k, pooled = ATOMS.index(atom), evidence.expected.pooled(atom)
         own, chance[atom] = (
             (1 - FOREIGN) * pooled(side[:, k]) + FOREIGN * ANYWHERE[k]
@@ -79,7 +81,7 @@ def _compared(evidence: Evidence) -> tuple[dict[str, Floats], dict[str, Floats]]
     odds /= states.by_system(odds)[states.system]
 
     closeness, log_ratios = {}, {}
-    for atom in LADDERS:
+    for atom in SEQUENTIAL:
         k = ATOMS.index(atom)
         own, first = _values(states, states.own[:, k], states.own_sd[:, k], odds)
         other, second = _values(states, states.before[:, k], states.before_sd[:, k], odds)

@@ -20,7 +20,7 @@ from planeops.mapping.model.scores import BLANK, Scores
 # All were chosen on the benchmark.
 SCHEDULE = ((0.3, 5), (0.45, 5), (0.65, 6), (1.0, 8), (1.0, 16))  # inverse temperature, sweeps
 DAMPING = 0.6  # share of the last field that is kept in a sweep
-SETTLED = 0.01  # largest change of an occupancy in a sweep
+CONVERGED = 0.01  # largest change of an occupancy in a sweep
 OFF_SEQUENCE_ODDS = 1.0  # that a left-over spin system has a left-over successor
 FAINTEST_LINK = 0.05  # odds of a link between left-over spin systems that is worth following
 PRICES = 1e-6, 1e30  # bounds on what a spin system is worth elsewhere, against overflow
@@ -34,13 +34,13 @@ def belief(scores: Scores) -> Values:
     field = np.ones((len(scores.own) - 1, len(scores.spare)), np.float32)
     known: Known = (np.zeros(0, int), np.zeros(0, int), np.zeros(0))
     for beta, sweeps in SCHEDULE:
-        known = _settled(Trellis.of(scores, _promise(scores, field, *known)), field, beta, sweeps)
+        known = _converged(Trellis.of(scores, _promise(scores, field, *known)), field, beta, sweeps)
     found = np.zeros(scores.own[:-1].shape, np.float32)
     found[known[:2]] = known[2]
     return tempered(scores, found)
 
 
-def _settled(trellis: Trellis, field: Values, beta: float, sweeps: int) -> Known:
+def _converged(trellis: Trellis, field: Values, beta: float, sweeps: int) -> Known:
     """At one temperature. It updates `field`: (residue, system), how free the system is for it."""
     scores, count, filled = trellis.scores, field.shape[1], trellis.state != BLANK
     sums, spare = trellis.sums(beta), _Spare(scores, beta)
@@ -60,7 +60,7 @@ def _settled(trellis: Trellis, field: Values, beta: float, sweeps: int) -> Known
         left_over = spare.weights(wanted)
         rivals = left_over[columns] + _rest(demand, columns)
         pull = pull**DAMPING * np.clip(rivals, *PRICES) ** (DAMPING - 1)
-        if np.abs(held - last).max(initial=0) < SETTLED:
+        if np.abs(held - last).max(initial=0) < CONVERGED:
             break
     field[:] = 1 / np.clip(left_over + wanted, *PRICES)
     field[rows, columns] = pull

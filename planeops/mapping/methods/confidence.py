@@ -21,7 +21,7 @@ from planeops.mapping.model.scores import BLANK, Scores
 def confidence(scores: Scores, systems: Indices) -> Floats:
     """(residue, state): probabilities, given each residue's spin system or BLANK."""
     chosen = systems[:, None] == scores.states.system
-    # With nowhere else to go, a spin system still chooses its reading, or to be left over.
+    # With nowhere else to go, a spin system still chooses its hypothesis, or to be left over.
     occupancy = belief(replace(scores, own=np.vstack([scores.own[:-1] * chosen, scores.own[-1]])))
     held = occupancy.sum(axis=1, dtype=float)
     chain = _lawful(scores, np.where(held > 0, occupancy.argmax(axis=1), BLANK), held)

@@ -2,9 +2,9 @@
 
 Zimmerman et al. (1997, J Mol Biol 269:592) decide only what leaves no doubt, and let each decision
 narrow the rest. A spin system may sit where the residue types allow. A link is made if it is the
-one good match of both its ladders and its segment fits the sequence. A segment with one place left
-is assigned, which closes those residues to all others and so may leave other links unique. The
-cycle runs in five stages that ask less and less, with overlapped and weak spin systems last.
+one good match of its sequential shifts, and its segment fits the sequence. A segment with one place
+left is assigned, which closes those residues to all others and so may leave other links unique.
+The cycle runs in five stages that ask less and less, with overlapped and weak spin systems last.
 
 Here types and matches are the odds in `Scores`, and "unique" is a ratio of such odds. The paper
 gives no probabilities; they come from `confidence`.
@@ -98,11 +98,11 @@ def _possible(fit: Floats) -> NDArray[np.bool_]:
 
 
 def _rank(scores: Scores, odds: Odds) -> Indices:
-    """(system,): degenerate if its root is shared or its reading unsure; weak if in a surplus."""
+    """(system,): degenerate if its root is shared or its shifts unsure; weak if in a surplus."""
     states, standing = scores.states, scores.standing.round(6)
     roots = states.own[states.starts, :2]
     overlapped = (np.abs(roots[:, None] - roots) < SAME_POSITION).all(axis=2).sum(axis=1) > 1
-    unsure = np.maximum.reduceat(scores.reading_odds, states.starts) < 0.5
+    unsure = np.maximum.reduceat(scores.hypothesis_odds, states.starts) < 0.5
     rank = np.where(overlapped | unsure, DEGENERATE, STRONG)
     sites = (odds.fit.max(axis=1) > NEVER).sum()
     if len(rank) > sites:

@@ -2,7 +2,7 @@
 
 Buchler et al. (1997, J Magn Reson 125:34) let every spin system occupy every residue in part. An
 occupancy has a sequence energy, for how well the types fit, and an adjacency energy, for how well
-the ladders match the average occupant of the residues on either side. The occupancies sum to one
+its shifts match the average occupant of the residues on either side. The occupancies sum to one
 over each residue and over each spin system. They start uniform and are cooled, so the whole
 assignment sets at once and can pass through states that no exchange of spin systems would reach.
 
@@ -33,7 +33,7 @@ TEMPERATURES = np.geomspace(8, 1, 150)  # the paper's range; a sweep at each
 # These two were set on simulated spin systems.
 DAMPING = 0.5  # share of the last occupancy that is kept in a sweep
 BALANCING = 10  # normalisations of both sums in a sweep
-MISMATCH = -np.log(BROKEN_LINK)  # the energy of a link between unrelated ladders
+MISMATCH = -np.log(BROKEN_LINK)  # the energy of a link between unrelated shifts
 
 
 def mean_field(scores: Scores) -> Floats:

@@ -23,9 +23,9 @@ def logarithm(factors: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Odds:
-    """Log odds, with each spin system's readings summed."""
+    """Log odds, with each spin system's hypotheses summed."""
 
-    fit: Floats  # (residue, system): of both its ladders, against being left over
+    fit: Floats  # (residue, system): of its shifts of i and i-1, against being left over
     link: Floats  # (system, next system): against unrelated shifts
     fixed: Indices  # (residue,): the spin system that it must hold, or BLANK
     joined: Indices  # (system,): the one that must follow it, or BLANK
@@ -33,7 +33,7 @@ class Odds:
     @classmethod
     def of(cls, scores: Scores) -> "Odds":
         def mean(values: Floats) -> Floats:
-            return scores.states.by_system(values * scores.reading_odds)
+            return scores.states.by_system(values * scores.hypothesis_odds)
 
         fit = scores.states.by_system(scores.own[:-1] * np.roll(scores.before[:-1], 1, axis=0))
         loose = mean(scores.breaks)[:, None] + np.outer(mean(scores.bound), mean(scores.opens))

@@ -126,7 +126,8 @@ def _strays(assignment: Assignment) -> Floats:
     near = np.exp(-(((STRENGTHS[:, None] - strength) / STRAY_BAND) ** 2) / 2) * (stated < 1)
     # Roots of noise, or of another's shoulders, show few shifts. They say nothing of real strays.
     shown = [
-        len(system.readings[0].own) + len(system.readings[0].before) for system in evidence.systems
+        len(system.hypotheses[0].own) + len(system.hypotheses[0].before)
+        for system in evidence.systems
     ]
     near *= shown >= WHOLE * np.median(shown)
     for _ in range(ROUNDS):

@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 
 from planeops.arrays import Floats, Indices, Values
-from planeops.mapping.model.evidence import CONFIDENT, LADDERS, Evidence
+from planeops.mapping.model.evidence import CONFIDENT, SEQUENTIAL, Evidence
 from planeops.mapping.model.exchanges import best_chain
 from planeops.mapping.model.scores import BLANK, Scores
 from planeops.protein.coil import ATOMS
@@ -21,7 +21,7 @@ SAME_SHIFT = {"CA": 0.4, "CB": 0.4, "C": 0.3, "HA": 0.05}  # ppm
 SURE_SHIFT = 0.85  # a shift is given if this share of the belief in its amide backs it
 LOOSE_SHIFT = 0.3  # and if its error is under this many ppm
 LENDING = 0.05  # how much less sure a neighbour may be, and still lend its shifts
-UNHEARD = 1e-3  # of the likeliest reading's belief, below which another has no say
+UNHEARD = 1e-3  # of the likeliest hypothesis's belief, below which another has no say
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +83,7 @@ class Assignment:
             witnesses = [residue] * bool(trusted[residue])
             if residue + 1 < len(trusted) and trusted[residue + 1]:
                 witnesses += [residue + 1] * bool(self.probability[residue + 1] >= needed)
-            for atom in (atom for atom in LADDERS if atom not in self.withheld):
+            for atom in (atom for atom in SEQUENTIAL if atom not in self.withheld):
                 found = [
                     s for w in witnesses if (s := self._witnessed.get((w, atom, w == residue)))
                 ]
@@ -99,7 +99,7 @@ class Assignment:
         return close & (self.systems != BLANK)[:, None]
 
     @cached_property
-    def _readings(self) -> list[tuple[Indices, Floats]]:
+    def _hypotheses(self) -> list[tuple[Indices, Floats]]:
         """For each residue, the likely states of its amide, and their shares of the belief."""
         found = []
         for occupancy, alike in zip(self.occupancy, self.alike, strict=True):
@@ -111,12 +111,12 @@ class Assignment:
     @cached_property
     def _witnessed(self) -> dict[tuple[int, str, bool], tuple[float, float] | None]:
         placed = np.flatnonzero(self.probability > 0).tolist()
-        return {key: self._seen(*key) for key in product(placed, LADDERS, (True, False))}
+        return {key: self._seen(*key) for key in product(placed, SEQUENTIAL, (True, False))}
 
     def _seen(self, residue: int, atom: str, own: bool) -> tuple[float, float] | None:
-        """The shift, and its error, on which the likely readings of a residue's amide agree."""
+        """The shift, and its error, on which the likely hypotheses of a residue's amide agree."""
         states, column = self.scores.states, ATOMS.index(atom)
-        rows, belief = self._readings[residue]
+        rows, belief = self._hypotheses[residue]
         ppm, sd = (states.own, states.own_sd) if own else (states.before, states.before_sd)
         ppm, sd = ppm[rows, column], sd[rows, column]
         support = (np.abs(ppm[:, None] - ppm) < SAME_SHIFT[atom]) @ belief

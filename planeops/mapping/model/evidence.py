@@ -15,7 +15,7 @@ from planeops.protein.expected import Expected
 from planeops.protein.sequence import Sequence
 
 CONFIDENT = 0.9  # probability from which an assignment counts as a claim
-LADDERS = ("CA", "CB", "C", "HA")  # the atoms that two successive amides can both see
+SEQUENTIAL = ("CA", "CB", "C", "HA")  # the atoms that two successive amides can both see
 
 SEEN_ODDS = 10.0  # that a residue with an amide has a spin system, until the mapping tells
 LARGEST = 2200  # residues, with as many spin systems: the most that `make bench` has mapped
@@ -30,27 +30,27 @@ class Shift:
 
 
 @dataclass(frozen=True)
-class Reading:
-    """One way to read an amide's peaks: shifts of its own residue and the one before, by atom."""
+class ShiftHypothesis:
+    """What an amide's peaks may mean: the shifts of its `own` residue i and of i-1, by atom."""
 
     own: Mapping[str, Shift]
     before: Mapping[str, Shift]
     # The log probability of the peaks given these shifts, less a constant for the spin system.
     log_weight: float = 0.0
-    # The chance that a CB, own and before, would have gone unseen. Glycine alone needs no excuse.
+    # The chance that the CB of i, and of i-1, has no peak although the residue is no glycine.
     cb_missed: tuple[float, float] = (0.1, 0.1)
 
 
 @dataclass(frozen=True)
 class SpinSystem:
-    """An amide and the readings of its peaks, the likeliest first."""
+    """An amide and the hypotheses of its peaks, the likeliest first."""
 
     H: float
     N: float
-    readings: tuple[Reading, ...]
+    hypotheses: tuple[ShiftHypothesis, ...]
     extra: float = 0.02  # prior probability of being no residue's main backbone amide
     strength: float | None = None  # log height of its peaks, against the typical amide's
-    # On the scale of the readings' weights: that there is no amide here, and its peaks are noise
+    # On the scale of the hypotheses' weights: that there is no amide here, and its peaks are noise
     # or other amides'.
     log_void: float = -np.inf
 

@@ -27,7 +27,7 @@ MISFIT = 1e-4
 FOREIGN = 0.1  # share of the residues off the sequence whose shifts are like none on it
 UNHEEDED = 0.05  # chance that the residue before tells nothing, as when its shifts are misread
 TAGS, FRAGMENTS = 0.25, 0.4  # shares of the strays; the rest look like any residue
-BATCH = 2**19  # residues times readings that are fitted at a time
+BATCH = 2**19  # residues times hypotheses that are fitted at a time
 UNFOLDED = STATES.index("unfolded")
 
 
@@ -36,11 +36,11 @@ class Fits:
     """The densities of sets of shifts. Most sets recur, so each is held only once."""
 
     density: Values  # (row, distinct set)
-    column: Indices  # (kind, reading): which set that is
+    column: Indices  # (kind, hypothesis): which set that is
 
     @classmethod
     def of(cls, expected: Expected, shifts: Floats, cb_missed: Floats) -> "Fits":
-        """`shifts` is (kind, reading, atom). `cb_missed` is 1 for a reading that has its CB."""
+        """`shifts` is (kind, hypothesis, atom). `cb_missed` is 1 for one that has its CB."""
         missed = np.broadcast_to(cb_missed[:, None], (*shifts.shape[:2], 1))
         rows = np.nan_to_num(np.dstack([shifts, missed]), nan=-1).reshape(-1, len(ATOMS) + 1)
         keys = rows.view(f"V{rows.strides[0]}").ravel()  # sorted far faster than rows are
@@ -50,11 +50,11 @@ class Fits:
         _excuse(density, expected, distinct[:, -1])
         return cls(density, column.reshape(shifts.shape[:2]))
 
-    def at(self, row: Indices | int, kind: Indices | int, reading: Indices) -> Floats:
-        return self.density[row, self.column[kind, reading]].astype(float)
+    def at(self, row: Indices | int, kind: Indices | int, hypothesis: Indices) -> Floats:
+        return self.density[row, self.column[kind, hypothesis]].astype(float)
 
     def whole(self) -> Values:
-        """(row, reading): of the first kind."""
+        """(row, hypothesis): of the first kind."""
         return self.density.take(self.column[0], axis=1)
 
 
@@ -73,7 +73,7 @@ def fit_after(
     cb_missed: Floats,
     holders: Floats | None = None,
 ) -> tuple[Values, Floats]:
-    """(row, reading): p(own | r, before). And (reading,): how much likelier both are of a stray.
+    """(row, hypothesis): p(own | r, before). And for each, how much likelier both are of a stray.
 
     `holders` is the H and N of each residue's amide, where that is known.
     """

@@ -15,7 +15,7 @@ import numpy as np
 
 from planeops.arrays import Floats
 
-ROUNDS, SETTLED = 80, 1e-3  # at most; and the relative change in one that ends them
+ROUNDS, CONVERGED = 80, 1e-3  # at most; and the relative change in one that ends them
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +32,7 @@ class Matching:
         for _ in range(ROUNDS):
             column_free = 1 / (1 + others(odds * row_free, axis=0))
             last, row_free = row_free, np.sqrt(row_free / (1 + others(odds * column_free, axis=1)))
-            if (np.abs(row_free - last) <= SETTLED * last).all():
+            if (np.abs(row_free - last) <= CONVERGED * last).all():
                 break
         return cls(odds, row_free, column_free)
 

@@ -17,7 +17,7 @@ from planeops.arrays import Floats, Indices, ranges
 from planeops.mapping.model.evidence import Evidence
 from planeops.mapping.model.fits import ANYWHERE
 from planeops.mapping.model.scores import (
-    LADDER_COLUMNS,
+    SEQUENTIAL_COLUMNS,
     WRONG_SHIFT,
     States,
     agreement,
@@ -31,7 +31,7 @@ GRID_ERROR = 0.3  # of a grid's spacing: the standard deviation of rounding to i
 ROUNDING = 0.006  # ppm between two copies of one point, in columns with different decimals
 DISTINCT = 0.4  # share of the shifts that differ, at most, if they lie on a grid
 FINEST_GRID = 0.04  # ppm; finer steps are those between many precise shifts
-LIKELY = 0.1  # probability of a reading whose shifts are compared
+LIKELY = 0.1  # probability of a hypothesis whose shifts are compared
 FEWEST_LINKS = 12
 TIED = 0.3  # with more exact ties than this, shifts were copied, and tell nothing
 CAUTION = 1.2  # links were chosen for agreeing well, so their gaps count as this much larger
@@ -45,7 +45,7 @@ def by_coincidence(evidence: Evidence) -> Evidence:
     states, spread = States.of(evidence.systems), np.ones(len(ATOMS))
     odds = states.weight / states.by_system(states.weight)[states.system]
     likely = odds > LIKELY
-    for k in LADDER_COLUMNS:
+    for k in SEQUENTIAL_COLUMNS:
         owners, viewers = (
             np.flatnonzero(likely & np.isfinite(side[:, k])) for side in (states.own, states.before)
         )

@@ -1,12 +1,12 @@
 """Evidence as the factors of a chain, which every mapping method works from.
 
-A residue is blank or holds a state: one reading of one spin system. An assignment's weight is
+A residue is blank or holds a state: one hypothesis of one spin system. An assignment's weight is
 the product of `own` for each state and of a link for each pair of neighbours, relative to all
 spin systems being left over. A link compares the shifts that both amides saw. Those that only
 the second saw are judged against the first residue's type instead, so the link also depends on
 which shifts the first state lacks: its gaps.
 
-    own  = P(peaks | reading) p(own shifts | residue; see `fits`) * odds of being seen / left over
+    own  = P(peaks | hypothesis) p(own shifts | residue; see `fits`) * odds of seen / left over
     link = product over the atoms that both saw of (Student(gap) + WRONG_SHIFT * ANYWHERE)
            * p(the shifts that fill the gaps | first residue)
     left over = stray + minor form (see `minor`) + no amide at all
@@ -21,7 +21,7 @@ from scipy import sparse
 
 from planeops.arrays import Floats, Indices, Values
 from planeops.densities import student_t
-from planeops.mapping.model.evidence import LADDERS, Evidence, SpinSystem
+from planeops.mapping.model.evidence import SEQUENTIAL, Evidence, SpinSystem
 from planeops.mapping.model.fits import ANYWHERE, Fits, fit_after
 from planeops.mapping.model.minor import minor_density
 from planeops.protein.coil import ATOMS
@@ -31,7 +31,9 @@ BLANK = -1
 RUN_ENDS = 0.3  # the odds against each separate gap: unseen amides come in runs, as in tags
 BROKEN_LINK = 1e-4  # chance that true neighbours' shifts have nothing to do with each other
 WRONG_SHIFT = 2e-3  # chance that one shift of a true link does not match at all
-WEAKEST_LINK = 2e-3  # a link's likelihood ratio, times its readings' priors, that is worth keeping
+WEAKEST_LINK = (
+    2e-3  # a link's likelihood ratio, times its hypotheses' priors, that is worth keeping
+)
 LEAST_VARIANCE = 0.2  # share of a precise shift's variance that is kept, if the typical one's is
 LINK_TAILS = 4  # degrees of freedom of the difference between two measurements of a shift
 STRONG = 0.7  # log: twice the usual amide's strength
@@ -39,12 +41,12 @@ UNLIKE_LINK = 1e-3  # the odds of a stray that is so strong beside one that is w
 MOST_VOID = 200.0  # log odds of there being no amide, against overflow
 BLOCK = 2**20  # pairs of states that are compared at a time
 CB = ATOMS.index("CB")
-LADDER_COLUMNS = tuple(map(ATOMS.index, LADDERS))
+SEQUENTIAL_COLUMNS = tuple(map(ATOMS.index, SEQUENTIAL))
 
 
 @dataclass(frozen=True, eq=False)
 class States:
-    """All readings of all spin systems, a row each; shifts have a column for each of ATOMS."""
+    """All hypotheses of all spin systems, a row each; shifts have a column for each of ATOMS."""
 
     system: Indices  # ascending
     own: Floats
@@ -56,16 +58,20 @@ class States:
 
     @classmethod
     def of(cls, systems: tuple[SpinSystem, ...]) -> "States":
-        rows = [(k, reading) for k, system in enumerate(systems) for reading in system.readings]
+        rows = [
+            (k, hypothesis) for k, system in enumerate(systems) for hypothesis in system.hypotheses
+        ]
         table = np.full((4, len(rows), len(ATOMS)), np.nan)
-        for row, (k, reading) in enumerate(rows):
+        for row, (k, hypothesis) in enumerate(rows):
             table[0, row, :2] = systems[k].H, systems[k].N
-            for side, shifts in (0, reading.own), (2, reading.before):
+            for side, shifts in (0, hypothesis.own), (2, hypothesis.before):
                 for atom, shift in shifts.items():
                     table[side : side + 2, row, ATOMS.index(atom)] = shift.ppm, shift.sd
-        best = [max(reading.log_weight for reading in system.readings) for system in systems]
-        weight = np.exp([reading.log_weight - best[k] for k, reading in rows])
-        missed = np.array([reading.cb_missed for _, reading in rows])
+        best = [
+            max(hypothesis.log_weight for hypothesis in system.hypotheses) for system in systems
+        ]
+        weight = np.exp([hypothesis.log_weight - best[k] for k, hypothesis in rows])
+        missed = np.array([hypothesis.cb_missed for _, hypothesis in rows])
         own, own_sd, before, before_sd = table
         return cls(np.array([k for k, _ in rows]), own, own_sd, before, before_sd, weight, missed)
 
@@ -83,7 +89,7 @@ class States:
 
     @cached_property
     def typical(self) -> Floats:
-        """(atom,): the median variance in the likeliest readings."""
+        """(atom,): the median variance in the likeliest hypotheses."""
         sd = np.vstack([self.own_sd[self.starts], self.before_sd[self.starts]])
         return np.ma.median(np.ma.masked_invalid(sd**2), axis=0).filled(0)
 
@@ -150,15 +156,15 @@ class Scores:
         return (1 - self.breaks) * (self.breaks > 0)
 
     @cached_property
-    def reading_odds(self) -> Floats:
-        """(state,): each reading's probability, before any link or place is considered."""
+    def hypothesis_odds(self) -> Floats:
+        """(state,): each hypothesis's probability, before any link or place is considered."""
         weight = self.own[-1].astype(float) * self.before[-1] + 1e-300
         return weight / self.states.by_system(weight)[self.states.system]
 
     @cached_property
-    def best_readings(self) -> Indices:
-        """(system,): which of its own readings is the likeliest by `reading_odds`."""
-        odds = np.split(self.reading_odds, self.states.starts[1:])
+    def best_hypotheses(self) -> Indices:
+        """(system,): which of its own hypotheses is the likeliest by `hypothesis_odds`."""
+        odds = np.split(self.hypothesis_odds, self.states.starts[1:])
         return np.array([each.argmax() for each in odds], int)
 
     @cached_property
@@ -171,10 +177,10 @@ class Scores:
 
     @cached_property
     def free_links(self) -> Floats:
-        """(system, next system): the same, over their readings."""
+        """(system, next system): the same, over their hypotheses."""
         system = self.states.system
-        readings = sparse.csr_array((self.reading_odds, (np.arange(len(system)), system)))
-        return (readings.T @ self.link_ratios @ readings).toarray()
+        hypotheses = sparse.csr_array((self.hypothesis_odds, (np.arange(len(system)), system)))
+        return (hypotheses.T @ self.link_ratios @ hypotheses).toarray()
 
     @cached_property
     def stray_links(self) -> Floats:
@@ -197,7 +203,7 @@ def score(evidence: Evidence, linked: bool = True) -> Scores:
     missed = np.where(np.isnan([states.own[:, CB], states.before[:, CB]]), states.cb_missed.T, 1)
     lacking = np.isnan(states.own)
     kinds, gaps = np.unique(
-        np.vstack([np.isin(ATOMS, LADDERS), lacking]), axis=0, return_inverse=True
+        np.vstack([np.isin(ATOMS, SEQUENTIAL), lacking]), axis=0, return_inverse=True
     )
     kinds, gaps = kinds[::-1], (len(kinds) - 1 - gaps.ravel())[1:]
     filling = Fits.of(expected, np.where(kinds[:, None], states.before, np.nan), missed[1])
@@ -215,7 +221,7 @@ def score(evidence: Evidence, linked: bool = True) -> Scores:
     copies *= (glycines + (1 - glycines) * missed[:, first, None]).prod(axis=0)
     void = np.exp(
         [
-            min(s.log_void - max(r.log_weight for r in s.readings), MOST_VOID)
+            min(s.log_void - max(r.log_weight for r in s.hypotheses), MOST_VOID)
             for s in evidence.systems
         ]
     )
@@ -253,10 +259,10 @@ def score(evidence: Evidence, linked: bool = True) -> Scores:
 
 def _match(scores: Scores, links: Floats | None) -> sparse.csr_array:
     states, system = scores.states, scores.states.system
-    odds = scores.reading_odds * scores.standing[system] + 1e-12
+    odds = scores.hypothesis_odds * scores.standing[system] + 1e-12
     filled = scores.filling.density[-1, scores.filling.column]
     least = (WEAKEST_LINK * filled[0] / filled / odds).astype(np.float32)
-    seen = {k: _distinct(states.before[:, k], states.before_sd[:, k]) for k in LADDER_COLUMNS}
+    seen = {k: _distinct(states.before[:, k], states.before_sd[:, k]) for k in SEQUENTIAL_COLUMNS}
 
     def block(rows: Indices) -> sparse.csr_array:
         match = np.ones((len(rows), len(system)), np.float32)
@@ -280,7 +286,7 @@ def _match(scores: Scores, links: Floats | None) -> sparse.csr_array:
 
 
 def _distinct(ppm: Floats, sd: Floats) -> tuple[NDArray[np.complex128], Indices]:
-    """Readings share most of their shifts, so each pair of values is compared only once."""
+    """Hypotheses share most of their shifts, so each pair of values is compared only once."""
     return np.unique(np.nan_to_num(ppm) + 1j * np.nan_to_num(sd), return_inverse=True)
 
 

@@ -5,12 +5,12 @@ from planted_side_chains import BACKBONE, SHIFTS, listed
 from planted_spectra import amide
 
 import planeops
-from planeops.api.data import study_of
+from planeops.api.data import sample_of
 
 
 @pytest.fixture(scope="module")
 def evidence(tmp_path_factory):
-    return study_of(planeops.load(listed(tmp_path_factory.mktemp("lists")))).evidence
+    return sample_of(planeops.load(listed(tmp_path_factory.mktemp("lists")))).evidence
 
 
 @pytest.mark.parametrize(
@@ -25,7 +25,7 @@ def test_a_side_chain_tells_types_whose_ca_and_cb_are_alike(evidence, residue, l
 
 
 def test_without_these_spectra_the_mapper_is_told_nothing(data):
-    assert study_of(data).evidence.bias is None
+    assert sample_of(data).evidence.bias is None
 
 
 def test_a_selective_hsqc_parts_arg_from_lys_by_its_side_chain(tmp_path):

@@ -106,13 +106,13 @@ def test_misreferenced_protons_are_named_all_the_same_with_a_warning(tmp_path):
     assert len(right) > 0.6 * reachable("H") and len(wrong) < 0.03 * len(right)
 
 
-def test_a_reversed_proton_axis_is_mended(tmp_path):
+def test_a_reversed_proton_axis_is_corrected(tmp_path):
     def mirrored(name, rows):
         return rows * (1, 1, -1, 1) + (0, 0, 6, 0) if name == "hcconh" else rows
 
     result = assigned(listed(tmp_path, edit=mirrored))
     right, wrong = judged(result.side_chains)
-    assert "hcconh" in " ".join(result.data.mended)
+    assert "hcconh" in " ".join(result.data.corrections)
     assert len(right) > 0.8 * reachable() and len(wrong) < 0.03 * len(right)
 
 

@@ -15,7 +15,7 @@ from planeops.mapping.knowledge.knowledge import (
     informed,
 )
 from planeops.mapping.mapper import map_once
-from planeops.mapping.model.evidence import Evidence, Reading, Shift, SpinSystem
+from planeops.mapping.model.evidence import Evidence, Shift, ShiftHypothesis, SpinSystem
 from planeops.mapping.model.scores import score
 from planeops.protein.coil import STANDARD
 from planeops.protein.expected import STATES, expect
@@ -26,11 +26,11 @@ SEQUENCE = SHIFTS.sequence
 
 
 def system(number, atoms=("CA", "CB", "C")):
-    def ladder(n, error):
+    def seen(n, error):
         return {a: Shift(ppm + error, 0.05) for a in atoms if (ppm := SHIFTS.get(n, a))}
 
-    reading = Reading(ladder(number, 0), ladder(number - 1, 0.03))
-    return SpinSystem(*amide(number), (reading,))
+    hypothesis = ShiftHypothesis(seen(number, 0), seen(number - 1, 0.03))
+    return SpinSystem(*amide(number), (hypothesis,))
 
 
 def amide(number):
@@ -176,9 +176,9 @@ def test_predictions_and_secondary_structure_change_what_is_expected():
 
 
 def test_tolerance_weight_and_quasi_or_each_forgive_a_wrong_shift():
-    [reading] = EVIDENCE.systems[11].readings
-    before = reading.before | {"CB": Shift(reading.before["CB"].ppm + 1.5, 0.05)}
-    evidence = changed(11, readings=(replace(reading, before=before),))
+    [hypothesis] = EVIDENCE.systems[11].hypotheses
+    before = hypothesis.before | {"CB": Shift(hypothesis.before["CB"].ppm + 1.5, 0.05)}
+    evidence = changed(11, hypotheses=(replace(hypothesis, before=before),))
     usual = link_ratios(evidence)[10, 11]
     assert link_ratios(evidence, tolerances={"CB": 2})[10, 11] > 30 * usual
     assert link_ratios(evidence, weights={"CB": 0})[10, 11] > 30 * usual

@@ -8,7 +8,7 @@ from planted_systems import LETTERS, neighbours, planted, strangers, with_twins
 
 from planeops.errors import PlaneopsError
 from planeops.mapping.mapper import METHOD_NAMES, METHODS, map_once, map_systems
-from planeops.mapping.model.evidence import CONFIDENT, Reading
+from planeops.mapping.model.evidence import CONFIDENT, ShiftHypothesis
 from planeops.mapping.model.scores import BLANK
 from planeops.protein.expected import expect
 from planeops.protein.sequence import Sequence
@@ -53,10 +53,10 @@ def test_a_shuffled_sequence_gets_few_claims(method):
 
 
 @every_method
-def test_the_right_reading_wins_over_a_likelier_wrong_one(method):
+def test_the_right_hypothesis_wins_over_a_likelier_wrong_one(method):
     def misread(system):
-        (right,) = system.readings
-        return replace(system, readings=(Reading(right.before, right.own, 0.5), right))
+        (right,) = system.hypotheses
+        return replace(system, hypotheses=(ShiftHypothesis(right.before, right.own, 0.5), right))
 
     systems = tuple(s if k % 3 else misread(s) for k, s in enumerate(EVIDENCE.systems))
     result = map_once(replace(EVIDENCE, systems=systems), method)
@@ -119,10 +119,10 @@ def test_joined_spin_systems_are_never_placed_apart(method):
 
 
 @every_method
-def test_links_from_elsewhere_stand_in_for_ladders(method):
+def test_links_from_elsewhere_stand_in_for_sequential_shifts(method):
     def one_sided(system):
         return replace(
-            system, readings=(replace(system.readings[0], before={}, cb_missed=(0.1, 1)),)
+            system, hypotheses=(replace(system.hypotheses[0], before={}, cb_missed=(0.1, 1)),)
         )
 
     links = np.full((COUNT, COUNT), -4.0)

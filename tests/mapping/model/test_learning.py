@@ -10,7 +10,7 @@ from planeops import PlaneopsError
 from planeops.mapping.mapper import map_once, map_systems
 from planeops.mapping.methods import trellis
 from planeops.mapping.model.adaptation import adapted
-from planeops.mapping.model.evidence import LARGEST, STRENGTHS, Reading, Shift, check_size
+from planeops.mapping.model.evidence import LARGEST, STRENGTHS, Shift, ShiftHypothesis, check_size
 from planeops.mapping.model.fits import fit_after
 from planeops.mapping.model.precision import by_coincidence, grid_error
 from planeops.mapping.model.scores import BLANK, score
@@ -26,11 +26,13 @@ def stating(sd, evidence, either_way=False):
     """With this error on every CA; and perhaps no telling which of the two is the amide's own."""
 
     def restated(system):
-        (reading,) = system.readings
-        own, before = ({"CA": Shift(x["CA"].ppm, sd)} for x in (reading.own, reading.before))
-        readings = sorted([(own, before), (before, own)], key=lambda pair: pair[0]["CA"].ppm)
-        readings = readings if either_way else [(own, before)]
-        return replace(system, readings=tuple(Reading(*r, cb_missed=(1, 1)) for r in readings))
+        (hypothesis,) = system.hypotheses
+        own, before = ({"CA": Shift(x["CA"].ppm, sd)} for x in (hypothesis.own, hypothesis.before))
+        hypotheses = sorted([(own, before), (before, own)], key=lambda pair: pair[0]["CA"].ppm)
+        hypotheses = hypotheses if either_way else [(own, before)]
+        return replace(
+            system, hypotheses=tuple(ShiftHypothesis(*r, cb_missed=(1, 1)) for r in hypotheses)
+        )
 
     return replace(evidence, systems=tuple(map(restated, evidence.systems)))
 

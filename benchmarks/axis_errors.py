@@ -1,9 +1,9 @@
-"""How often are slips of processing and of naming found, and how often is a sound folder "mended"?
+"""How often are processing and naming errors found, and how often is a sound folder "corrected"?
 
-    python benchmarks/slips.py SOURCE_DATA_FOLDER [--proteins 40] [--lists]
+    python benchmarks/axis_errors.py SOURCE_DATA_FOLDER [--proteins 40] [--lists]
 
 Each of some deposited proteins gets a simulated folder with a random set of experiments. It is
-loaded as it is; with its files numbered; and with one random slip, in one, several or all files.
+loaded as it is; with its files numbered; and with one random fault, in one, several or all files.
 """
 
 import argparse
@@ -18,7 +18,7 @@ import numpy as np
 import pandas as pd
 
 import planeops
-from planeops.api.data import study_of
+from planeops.api.data import sample_of
 from planeops.files import write_csv
 from planeops.simulation import simulate_spectra
 from planeops.simulation.recipe import Recipe
@@ -36,7 +36,7 @@ SETS = (
     "hsqc hnco intra_hncacb hncocacb",
     "hnco hncacb",
 )
-SLIPS = "reversed", "rotated", "reversed rotated", "carrier", "width"
+FAULTS = "reversed", "rotated", "reversed rotated", "carrier", "width"
 ATOMS = "H", "N", "CA", "CB", "C"
 TOLERANCE = 0.4  # ppm: the median error of the peaks, within which an axis is right
 
@@ -56,28 +56,28 @@ def proteins(source: Path, count: int, seed: int) -> list[planeops.ShiftList]:
     return found
 
 
-def slipped(spectrum: Spectrum, k: int, slip: str, amount: float) -> Spectrum:
+def misprocessed(spectrum: Spectrum, k: int, fault: str, amount: float) -> Spectrum:
     axis, values = spectrum.axes[k], spectrum.read()
-    if "reversed" in slip:
+    if "reversed" in fault:
         values = np.roll(np.flip(values, k), 1, k)
-    if "rotated" in slip:
+    if "rotated" in fault:
         values = np.roll(values, axis.size // 2, k)
-    if slip == "carrier":
+    if fault == "carrier":
         axis = axis.shifted(amount)
-    if slip == "width":
+    if fault == "width":
         centre = axis.ppm[axis.size // 2]
         first = centre + (axis.first_ppm - centre) * amount
         axis = replace(axis, first_ppm=first, step_ppm=axis.step_ppm * amount)
     return Spectrum(values, (*spectrum.axes[:k], axis, *spectrum.axes[k + 1 :]))
 
 
-def slipped_list(rows: np.ndarray, k: int, slip: str, amount: float) -> np.ndarray:
+def misprocessed_list(rows: np.ndarray, k: int, fault: str, amount: float) -> np.ndarray:
     rows, (low, high) = rows.copy(), (rows[:, k].min() - 1, rows[:, k].max() + 1)
     offsets = rows[:, k] - (low + high) / 2
-    if "rotated" in slip:
+    if "rotated" in fault:
         offsets = offsets % (high - low) - (high - low) / 2
-    offsets *= -1 if "reversed" in slip else amount if slip == "width" else 1
-    rows[:, k] = (low + high) / 2 + offsets + amount * (slip == "carrier")
+    offsets *= -1 if "reversed" in fault else amount if fault == "width" else 1
+    rows[:, k] = (low + high) / 2 + offsets + amount * (fault == "carrier")
     return rows
 
 
@@ -103,10 +103,12 @@ def trial(shifts: planeops.ShiftList, seed: int, lists: bool) -> list[tuple[str,
     else:
         noise = float(rng.choice([0.01, 0.04]))
         made = simulate_spectra(shifts, experiments=names, seed=seed, noise=noise)
-    slip, nucleus, reach = (str(rng.choice(x)) for x in (SLIPS, ("N", "C"), ("one", "some", "all")))
+    fault, nucleus, reach = (
+        str(rng.choice(x)) for x in (FAULTS, ("N", "C"), ("one", "some", "all"))
+    )
     amount = (
         rng.choice([-1, 1]) * rng.uniform(7, 14)
-        if slip == "carrier"
+        if fault == "carrier"
         else rng.choice([0.5, 0.8, 1.25, 2])
     )
     possible = [name for name in names if nucleus == "N" or name != "hsqc"]
@@ -121,7 +123,7 @@ def trial(shifts: planeops.ShiftList, seed: int, lists: bool) -> list[tuple[str,
                 stem, each = str(number) if numbered else name, made[name]
                 if lists:
                     each = (
-                        slipped_list(each, 1 + (nucleus == "C"), slip, amount)
+                        misprocessed_list(each, 1 + (nucleus == "C"), fault, amount)
                         if name in wrong
                         else each
                     )
@@ -134,15 +136,15 @@ def trial(shifts: planeops.ShiftList, seed: int, lists: bool) -> list[tuple[str,
                         if name in wrong
                         else 0
                     )
-                    each = slipped(each, k, slip, amount) if name in wrong else each
+                    each = misprocessed(each, k, fault, amount) if name in wrong else each
                     write_spectrum(each, Path(scratch, f"{stem}.ucsf"))
             try:
                 data = planeops.load(scratch)
             except planeops.PlaneopsError as error:
                 return str(error)
             return {
-                "picked": study_of(data).dataset.picked_spectra,
-                "said": (*data.mended, *data.warnings),
+                "picked": sample_of(data).dataset.picked_spectra,
+                "said": (*data.corrections, *data.warnings),
             }
 
     sound = loaded(set(), numbered=False)
@@ -171,7 +173,7 @@ def trial(shifts: planeops.ShiftList, seed: int, lists: bool) -> list[tuple[str,
         judged("sound", sound),
         judged("numbered", loaded(set(), numbered=True)),
         judged(
-            f"{nucleus} {slip}, {'all' if reach == 'all' else 'some'}",
+            f"{nucleus} {fault}, {'all' if reach == 'all' else 'some'}",
             loaded(wrong, rng.random() < 0.3),
         ),
     ]

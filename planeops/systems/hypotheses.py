@@ -2,7 +2,7 @@
 
 Each slot, such as the CA before, may be filled by peaks of several spectra that agree, by a peak
 that hides under another, or by nothing. A beam search combines the slots' options so that no peak
-serves twice. Several readings are kept, for the mapper to choose among.
+serves twice. Several hypotheses are kept, for the mapper to choose among.
 """
 
 from collections.abc import Sequence
@@ -17,10 +17,13 @@ Slot = tuple[str, int]  # atom, and residue offset
 Use = tuple[str, int, int]  # experiment, its transfer, peak
 
 # All were chosen on the benchmark.
-BEAM = 32  # readings kept as the slots are combined
-PARTIAL_REACH, OPTION_REACH = 16.5, 22.0  # as REACH, for unfinished readings and for options
+BEAM = 32  # hypotheses kept as the slots are combined
+PARTIAL_MARGIN, OPTION_MARGIN = (
+    16.5,
+    22.0,
+)  # as ODDS_MARGIN, for unfinished hypotheses and for options
 OPTIONS = 10  # kept for a slot
-REACH = 11.0  # log odds behind the best at which a reading is dropped
+ODDS_MARGIN = 11.0  # log odds behind the best at which a hypothesis is dropped
 INVISIBLE = 0.02  # chance that a nucleus shows in no spectrum, as when exchange broadens it
 HIDDEN = 0.95  # chance that a peak under a larger one is not told from it
 HIDDEN_SD = 0.17  # line widths: how well the peak above then gives its shift
@@ -96,7 +99,7 @@ def slot_options(views: Sequence[View], absent: float) -> list[Option]:
                 variance = peak.variance + (HIDDEN_SD * view.width) ** 2
                 hidden.append(Option(score + peak.log_prior, score, peak.ppm, variance, 0, ()))
     ranked = sorted([empty, *options.values(), *hidden], key=itemgetter(0), reverse=True)
-    kept = [option for option in ranked[:OPTIONS] if option.rank > ranked[0].rank - OPTION_REACH]
+    kept = [option for option in ranked[:OPTIONS] if option.rank > ranked[0].rank - OPTION_MARGIN]
     return kept if empty in kept else [*kept, empty]
 
 
@@ -154,5 +157,7 @@ def combinations(slots: Sequence[list[Option]], beam: int = BEAM) -> list[Choice
             if not mask & option.mask
         ]
         grown.sort(key=itemgetter(0), reverse=True)
-        kept = [entry for entry in grown[:beam] if entry[0] > grown[0][0] - PARTIAL_REACH]
-    return [(rank - kept[0][0], chosen) for rank, _, chosen in kept if rank > kept[0][0] - REACH]
+        kept = [entry for entry in grown[:beam] if entry[0] > grown[0][0] - PARTIAL_MARGIN]
+    return [
+        (rank - kept[0][0], chosen) for rank, _, chosen in kept if rank > kept[0][0] - ODDS_MARGIN
+    ]

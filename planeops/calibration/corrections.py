@@ -1,9 +1,9 @@
-"""The slips of processing that an indirect axis can have, and how each is undone.
+"""The processing errors that an indirect axis can have, and how each is undone.
 
 A missing `FT -neg` reverses an axis about its carrier, a missing `FT -alt` rotates it by half its
 width, and a conversion script may give it another experiment's carrier or spectral width.
 
->>> Mend(carrier=118.0, width=32.0, reversed=True).applied(np.array([128.0])).tolist()
+>>> Correction(carrier=118.0, width=32.0, reversed=True).applied(np.array([128.0])).tolist()
 [108.0]
 """
 
@@ -20,7 +20,7 @@ from planeops.spectra.spectrum import Points, Spectrum
 
 
 @dataclass(frozen=True)
-class Mend:
+class Correction:
     """`carrier` and `width` are in ppm, as the file has them; a list's are estimates."""
 
     carrier: float
@@ -31,7 +31,7 @@ class Mend:
     shift: float = 0.0  # the true carrier less the file's
 
     def __bool__(self) -> bool:
-        return self != Mend(self.carrier, self.width)
+        return self != Correction(self.carrier, self.width)
 
     def applied(self, ppm: Floats) -> Floats:
         """The true shifts of the peaks that the file has at `ppm`."""
@@ -42,7 +42,7 @@ class Mend:
         return self.carrier + self._turned((ppm - self.carrier - self.shift) / self.scale)
 
     def on_spectrum(self, spectrum: Spectrum, k: int) -> Spectrum:
-        """With stored axis `k` mended. The file is only read in another order."""
+        """With stored axis `k` corrected. The file is only read in another order."""
         axis, order = self._on_axis(spectrum.axes[k])
         axes = (*spectrum.axes[:k], axis, *spectrum.axes[k + 1 :])
         return replace(spectrum, points=_Reordered(spectrum.points, k, order), axes=axes)

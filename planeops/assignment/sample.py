@@ -12,7 +12,7 @@ from planeops.calibration.referencing import is_disordered
 from planeops.errors import PlaneopsError
 from planeops.exchange.spin_systems import read_spin_systems
 from planeops.mapping.knowledge.knowledge import Knowledge, expected_with, informed
-from planeops.mapping.model.evidence import LADDERS, Evidence, check_size
+from planeops.mapping.model.evidence import SEQUENTIAL, Evidence, check_size
 from planeops.notes import noting
 from planeops.planes.source import Source
 from planeops.project.inventory import Inventory
@@ -32,7 +32,7 @@ EDGE = 0.5  # ppm of N: the top of a peak at a window's end may lie this far bey
 
 
 @dataclass(frozen=True, eq=False)
-class Study:
+class Sample:
     """The value that every later stage takes. Spin systems are found when they are first needed."""
 
     dataset: Dataset
@@ -45,7 +45,7 @@ class Study:
     _found: list[SpinSystems] = field(default_factory=list, init=False)
 
     def systems(self, progress: Progress = silent) -> SpinSystems:
-        """Unless `progress` listens, the study's own is told."""
+        """Unless `progress` listens, the sample's own is told."""
         if not self._found:
             told = self.progress if progress is silent else progress
             self._found.append(self.find_systems(self.dataset, told))
@@ -72,7 +72,7 @@ class Study:
         check_size(len(found.sequence), len(found.systems))
         return informed(typed(found, self.systems()), self.knowledge)
 
-    def knowing(self, more: Knowledge | None) -> "Study":
+    def knowing(self, more: Knowledge | None) -> "Sample":
         """With more knowledge, and the same spin systems."""
         if not more:
             return self
@@ -94,7 +94,7 @@ class Study:
             raise PlaneopsError(fault)
 
 
-def open_study(inventory: Inventory, progress: Progress = silent) -> Study:
+def open_sample(inventory: Inventory, progress: Progress = silent) -> Sample:
     """Spectra, peak lists and a table of spin systems all enter here."""
     path = inventory.spin_systems
     with noting(aside=True) as said:
@@ -109,23 +109,23 @@ def open_study(inventory: Inventory, progress: Progress = silent) -> Study:
     if not path:
         data = calibrate(inventory, progress)
         experiments = tuple(picked.experiment for picked in data.picked_spectra.values())
-        return Study(data, knowledge, experiments, progress=progress)
+        return Sample(data, knowledge, experiments, progress=progress)
     letters = inventory.sequence.letters
     check_size(len(letters), len(rows))
-    given = [row.readings[0] for row in rows]
+    given = [row.hypotheses[0] for row in rows]
     columns = {Transfer(atom, 0) for each in given for atom in each.own}
     columns |= {Transfer(atom, -1) for each in given for atom in each.before}
     as_experiment = Experiment("table", f"the columns of {path.name}", None, tuple(columns))
     table = with_doubts(rows, letters.count("G") / len(letters))
     data = _around_table(inventory, np.array([row.H for row in rows]), progress)
-    return Study(data, knowledge, (as_experiment,), lambda data, _: TableSystems(data, table))
+    return Sample(data, knowledge, (as_experiment,), lambda data, _: TableSystems(data, table))
 
 
 def unlinkable(experiments: Collection[Experiment]) -> str | None:
     """Some atom must be seen from two successive amides, and CA or CB must tell residue types."""
     titles = ", ".join(experiment.title for experiment in experiments)
     shown = {(t.atom, t.offset) for e in experiments for t in e.transfers if not t.glycine_only}
-    offsets = ({k for each, k in shown if each == atom} for atom in (*LADDERS, "N", "H"))
+    offsets = ({k for each, k in shown if each == atom} for atom in (*SEQUENTIAL, "N", "H"))
     linking = any(len(each) > 1 for each in offsets)
     if linking and any(atom in ("CA", "CB") for atom, _ in shown):
         return None

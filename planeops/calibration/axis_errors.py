@@ -1,4 +1,4 @@
-"""Is an axis right? Every mend is tried on its fitted peaks, and weighed in two ways.
+"""Is an axis right? Every correction is tried on its fitted peaks, and weighed in two ways.
 
 Against what proteins look like (`typical`), with p the density of a peak's true shift, W the
 window's true width and ALIASED the odds that a shift beyond it shows:
@@ -9,9 +9,9 @@ Against another spectrum, with r the density of lying on one of its peaks over t
 
     log L = sum over peaks of log( UNMATCHED + (1 - UNMATCHED) r(x) )
 
-The second is by far the sharper, but cannot tell which of two spectra is wrong, nor see a slip that
-all share. So one spectrum leads, by the first; the others follow it, by the second; and the leader
-is chosen under which all together look most like a protein. Each slip costs its prior log odds.
+The second is by far the sharper, but cannot tell which of two spectra is wrong, nor see an error
+that all share. So one spectrum leads, by the first; the others follow it, by the second; and the
+leader is that under which all together look most like a protein. Each error costs its prior odds.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -25,10 +25,10 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from planeops.arrays import Floats, Values
-from planeops.calibration.mends import Mend
+from planeops.calibration.corrections import Correction
 from planeops.calibration.strips import ONE_STRIP, SAME_AMIDE
 from planeops.calibration.typical import Densities
-from planeops.project.settings import MendSettings
+from planeops.project.settings import CorrectionRules
 
 SMOOTH_STEPS, SAME_STEPS = 5, 1.5  # offsets tried within each of the two tolerances
 PROTON_BLUR = 2.0, 10.0, 9  # bins: of a cluster of gaps, of its background, and between clusters
@@ -50,12 +50,12 @@ TOLERANCES = {
     "13C": Tolerances(same=0.1, smooth=1.5, offset_sd=1.8, largest_offset=3.8, reach=7.0),
     "1H": Tolerances(same=0.015, smooth=0.25, offset_sd=0.1, largest_offset=0.38, reach=1.0),
 }
-# Prior log odds against each slip, and the peaks' worth that a spectrum's likelihood is held to, as
-# real proteins differ more than the model allows. Set by benchmarks/slips.py, on deposited shifts.
-SLIP_COST, CARRIER_COST, WIDTH_COST = 4.0, 7.0, 7.0
+# Prior log odds against each error, and the peaks' worth that a spectrum's likelihood is held to,
+# as real proteins differ more than the model allows. Set by benchmarks/axis_errors.py.
+FLIP_COST, CARRIER_COST, WIDTH_COST = 4.0, 7.0, 7.0
 EFFECTIVE_PEAKS = 80
 LISTED_COST = 1.5  # more, for a list: its window is a free parameter
-GUESSED_COST = 3.0  # for a mend that rests on proteins alone, where another spectrum could lead
+GUESSED_COST = 3.0  # for one that rests on proteins alone, where another spectrum could lead
 ALIASED = 0.4
 UNMATCHED = 0.3  # share of peaks that have no partner in the other spectrum
 RAREST = 0.1  # the least density of chance, as a share of its mean
@@ -63,7 +63,7 @@ COINCIDENT = 18.0  # log likelihood that chance does not reach in a search of th
 WELL_MATCHED = 0.4  # log likelihood a peak, from which no other width is looked for
 OUTER = 0.15, 0.85  # the quantiles that give a distribution's middle and spread
 LEADERS_OFFSET = 1.5  # times `largest_offset`: what referencing may still correct in all spectra
-# Logs of the factors that are tried on a width, and the least error that counts as a slip.
+# Logs of the factors that are tried on a width, and the least that counts as an error.
 ROUGH_WIDTHS, ROUGH_LEAST = np.linspace(-0.15, 0.15, 5), {True: 0.05, False: 0.4}
 NARROWEST = 2.1  # real proteins' N and C' have been seen 1.9 times narrower than expected
 ONE_HUMP = 10  # times `smooth`: the most that the shifts of one atom spread
@@ -90,23 +90,23 @@ class AxisPeaks:
     strong: NDArray[np.bool_]  # the peaks that proteins are a guide to
     expected: tuple[Densities, ...]  # a row a strong peak; the likeliest of these holds
     usual: int  # how many of those, from the first, are for the usual mix of secondary structure
-    stated: Mend  # which changes nothing
+    stated: Correction  # which changes nothing
     listed: bool
-    rules: MendSettings
+    rules: CorrectionRules
 
 
 @dataclass(frozen=True)
 class Verdict:
-    mend: Mend
+    correction: Correction
     offset: float  # a further, ordinary error of referencing
     log_odds: float
     followed: int | None = None  # the spectrum that it was judged by, if not by proteins
 
     def applied(self, ppm: Floats) -> Floats:
-        return self.mend.applied(ppm) + self.offset
+        return self.correction.applied(ppm) + self.offset
 
 
-Likelihood = Callable[[Mend, Floats], Floats]  # of a mend, with each further shift
+Likelihood = Callable[[Correction, Floats], Floats]  # of a correction, with each further shift
 
 
 def judge(axes: Sequence[AxisPeaks]) -> list[Verdict]:
@@ -118,7 +118,7 @@ def judge(axes: Sequence[AxisPeaks]) -> list[Verdict]:
         agreed = (
             group
             for group in groups
-            if (found := following(k, group[0], as_stated[group[0]])) and not found.mend
+            if (found := following(k, group[0], as_stated[group[0]])) and not found.correction
         )
         if group := next(agreed, None):
             group.append(k)
@@ -126,22 +126,22 @@ def judge(axes: Sequence[AxisPeaks]) -> list[Verdict]:
             groups.append([k])
 
     def led_by(lead: int, verdict: Verdict) -> list[Verdict]:
-        settled = {lead: verdict}
+        done = {lead: verdict}
         for k in (k for k in range(len(axes)) if k != lead):
-            for other, its in settled.items():
-                if found := following(k, other, Verdict(its.mend, 0, 0)):
-                    settled[k] = replace(found, offset=found.offset + its.offset, followed=other)
+            for other, its in done.items():
+                if found := following(k, other, Verdict(its.correction, 0, 0)):
+                    done[k] = replace(found, offset=found.offset + its.offset, followed=other)
                     break
             else:
-                settled[k] = likeliest([axes[k]])
-        return [settled[k] for k in range(len(axes))]
+                done[k] = likeliest([axes[k]])
+        return [done[k] for k in range(len(axes))]
 
     def like_a_protein(verdicts: list[Verdict]) -> float:
-        """Ordinary offsets are not held against them, as referencing will settle those."""
-        guessed = sum(bool(each.mend) for each in verdicts if each.followed is None)
+        """Ordinary offsets are not held against them, as referencing will remove those."""
+        guessed = sum(bool(each.correction) for each in verdicts if each.followed is None)
         return -GUESSED_COST * guessed + sum(
-            _by_proteins([axis])(each.mend, np.array([each.offset]))[0]
-            - _cost(axis, each.mend, each.mend.shift)
+            _by_proteins([axis])(each.correction, np.array([each.offset]))[0]
+            - _cost(axis, each.correction, each.correction.shift)
             for axis, each in zip(axes, verdicts, strict=True)
         )
 
@@ -150,7 +150,7 @@ def judge(axes: Sequence[AxisPeaks]) -> list[Verdict]:
 
 
 def likeliest(axes: Sequence[AxisPeaks]) -> Verdict:
-    """The one mend, for all these axes, that makes them most like a protein's."""
+    """The one correction, for all these axes, that makes them most like a protein's."""
     axis, tolerances = axes[0], TOLERANCES[axes[0].nucleus]
     step, largest = tolerances.smooth / SMOOTH_STEPS, LEADERS_OFFSET * tolerances.largest_offset
     # CA and CB together have landmarks all along their axis; one hump tells its width poorly.
@@ -158,22 +158,22 @@ def likeliest(axes: Sequence[AxisPeaks]) -> Verdict:
     trials = [*_trials(axis), *_trials(axis, ROUGH_WIDTHS, ROUGH_LEAST[bool(humps)])]
     trials = [m for m in trials if humps or axis.rules.width or not 1 < m.scale < NARROWEST]
     usual = [replace(each, expected=each.expected[: each.usual]) for each in axes]
-    for each in usual, axes:  # unusual proteins need only be thought of before a mend
+    for each in usual, axes:  # unusual proteins need only be thought of before a correction
         verdict = _best(axis, trials, _by_proteins(each), step, largest, len(axes), POLISH**5)
-        if not verdict.mend:
+        if not verdict.correction:
             break
     return verdict
 
 
-def evidence(axis: AxisPeaks, mend: Mend) -> float:
-    """The log odds by which proteins favour a mend over the axis as it is, before its cost."""
+def evidence(axis: AxisPeaks, correction: Correction) -> float:
+    """The log odds by which proteins favour a correction over none, before its cost."""
     tolerances, likelihood = TOLERANCES[axis.nucleus], _by_proteins([axis])
     offsets = np.linspace(-1, 1, 21) * tolerances.largest_offset
-    return float(likelihood(mend, offsets).max() - likelihood(axis.stated, offsets).max())
+    return float(likelihood(correction, offsets).max() - likelihood(axis.stated, offsets).max())
 
 
 def follow(axis: AxisPeaks, other: AxisPeaks, its: Verdict) -> Verdict | None:
-    """The mend that brings an axis's peaks onto another's, if they then coincide beyond chance."""
+    """The correction that lays an axis's peaks on another's, if they coincide beyond chance."""
     tolerances, theirs = TOLERANCES[axis.nucleus], its.applied(other.whole[0])
     axis = replace(axis, expected=axis.expected or (_histogram(theirs),))
     plain, near = [*_trials(axis)], [*_trials(axis, NEAR_WIDTHS, FINE_LEAST, around=1.0)]
@@ -192,7 +192,7 @@ def follow(axis: AxisPeaks, other: AxisPeaks, its: Verdict) -> Verdict | None:
 
 def _best(
     axis: AxisPeaks,
-    trials: Iterable[Mend],
+    trials: Iterable[Correction],
     likelihood: Likelihood,
     step: float,
     largest_offset: float,
@@ -204,41 +204,45 @@ def _best(
         step * np.arange(-(k := x // step), k + 1) for x in (largest_offset, tolerances.reach)
     )
 
-    def shifted(mend: Mend) -> Verdict:
+    def shifted(correction: Correction) -> Verdict:
         """With the likeliest shift: an ordinary offset, or else a wrong carrier."""
         shifts, costs = ordinary, (ordinary / tolerances.offset_sd) ** 2 / 2
-        centred = middle - _outer(mend.applied(axis.ppm[axis.strong])).mean() + around
-        if axis.listed and mend and axis.rules.carrier in (None, False):
-            odds = likelihood(mend, centred) - files * _cost(axis, mend, centred)
-            return Verdict(replace(mend, shift=float(centred[odds.argmax()])), 0, odds.max())
+        centred = middle - _outer(correction.applied(axis.ppm[axis.strong])).mean() + around
+        if axis.listed and correction and axis.rules.carrier in (None, False):
+            odds = likelihood(correction, centred) - files * _cost(axis, correction, centred)
+            return Verdict(replace(correction, shift=float(centred[odds.argmax()])), 0, odds.max())
         if axis.rules.carrier is None:
             far = centred[np.abs(centred) > largest_offset]
             shifts, costs = np.r_[shifts, far], np.r_[costs, 0 * far + files * CARRIER_COST]
-        odds = likelihood(mend, shifts) - costs - files * _cost(axis, mend, 0)
+        odds = likelihood(correction, shifts) - costs - files * _cost(axis, correction, 0)
         shift, log_odds = float(shifts[odds.argmax()]), float(odds.max())
         if abs(shift) > largest_offset:
-            return Verdict(replace(mend, shift=shift), 0, log_odds)
-        return Verdict(mend, shift, log_odds)
+            return Verdict(replace(correction, shift=shift), 0, log_odds)
+        return Verdict(correction, shift, log_odds)
 
-    def best(mends: Iterable[Mend]) -> tuple[Verdict, Mend]:
+    def best(corrections: Iterable[Correction]) -> tuple[Verdict, Correction]:
         forbidden = Verdict(axis.stated, 0, -np.inf), axis.stated
-        tried = ((shifted(mend), mend) for mend in mends)
+        tried = ((shifted(correction), correction) for correction in corrections)
         return max(tried, key=lambda pair: pair[0].log_odds, default=forbidden)
 
-    found, mend = best(trials)
-    for _ in range(POLISHES if mend.scale != 1 and axis.rules.width is None else 0):
-        scales = (scale for scale in (mend.scale * polish).tolist() if abs(scale - 1) > FINE_LEAST)
-        found, mend = best(replace(mend, scale=scale) for scale in scales)
-    if mend.rotated and axis.listed:
-        found, mend = best(replace(mend, width=mend.width * factor) for factor in POLISH.tolist())
+    found, correction = best(trials)
+    for _ in range(POLISHES if correction.scale != 1 and axis.rules.width is None else 0):
+        scales = (
+            scale for scale in (correction.scale * polish).tolist() if abs(scale - 1) > FINE_LEAST
+        )
+        found, correction = best(replace(correction, scale=scale) for scale in scales)
+    if correction.rotated and axis.listed:
+        found, correction = best(
+            replace(correction, width=correction.width * factor) for factor in POLISH.tolist()
+        )
     return found
 
 
 def _trials(
     axis: AxisPeaks, widths: Floats | None = None, least: float = 0, around: float | None = None
-) -> Iterator[Mend]:
+) -> Iterator[Correction]:
     """What the settings allow: at the stated width, or at others. These lie `around` a scale, for
-    an axis with no further slip, or else around that which gives the peaks a protein's spread.
+    an axis with no further error, or else around that which gives the peaks a protein's spread.
     """
     rules, stated = axis.rules, axis.stated
     if widths is not None and rules.width is not None:
@@ -251,43 +255,47 @@ def _trials(
     ):
         windows = LIST_WIDTHS[:: 1 if widths is None else len(LIST_WIDTHS)]
         for window in stated.width * windows if rotate and axis.listed else [stated.width]:
-            mend = Mend(stated.carrier, float(window), reverse, rotate, scale, shift)
+            correction = Correction(stated.carrier, float(window), reverse, rotate, scale, shift)
             if widths is None:
-                yield mend
+                yield correction
                 continue
             spread = np.ptp(axis.expected[0].quantiles(OUTER))
             guess = around or spread / max(
-                np.ptp(_outer(mend.applied(axis.ppm[axis.strong]))), 1e-3 * spread
+                np.ptp(_outer(correction.applied(axis.ppm[axis.strong]))), 1e-3 * spread
             )
             scales = (guess * np.exp(widths)).tolist()
             yield from (
-                replace(mend, scale=each) for each in scales if least < abs(log(each)) < WIDEST
+                replace(correction, scale=each)
+                for each in scales
+                if least < abs(log(each)) < WIDEST
             )
 
 
-def _cost(axis: AxisPeaks, mend: Mend, shift: Floats | float) -> Floats:
+def _cost(axis: AxisPeaks, correction: Correction, shift: Floats | float) -> Floats:
     """What the settings force is free."""
     rules = axis.rules
-    cost = SLIP_COST * (mend.reversed and rules.reversed is None)
-    cost += SLIP_COST * (mend.rotated and rules.rotated is None)
-    cost += WIDTH_COST * (mend.scale != 1 and rules.width is None)
+    cost = FLIP_COST * (correction.reversed and rules.reversed is None)
+    cost += FLIP_COST * (correction.rotated and rules.rotated is None)
+    cost += WIDTH_COST * (correction.scale != 1 and rules.width is None)
     free = 0.0
-    if axis.listed and replace(mend, shift=0):
+    if axis.listed and replace(correction, shift=0):
         # A list's carrier lies somewhere in the middle half of its peaks.
-        slope = -mend.scale if mend.reversed else mend.scale
-        free = TOLERANCES[axis.nucleus].largest_offset + abs(1 - slope) * mend.width / 4
+        slope = -correction.scale if correction.reversed else correction.scale
+        free = TOLERANCES[axis.nucleus].largest_offset + abs(1 - slope) * correction.width / 4
         cost += LISTED_COST
     return cost + CARRIER_COST * ((np.abs(shift) > free) & (rules.carrier is None))
 
 
 def _by_proteins(axes: Sequence[AxisPeaks]) -> Likelihood:
-    def one(axis: AxisPeaks, mend: Mend, shifts: Floats) -> Floats:
-        ppm = mend.applied(axis.ppm[axis.strong]) + shifts[:, None]
-        found = _with_aliases(axis.expected, ppm, axis, mend)
-        sums = [np.log(each * mend.scale).sum(axis=1) for each in found]
+    def one(axis: AxisPeaks, correction: Correction, shifts: Floats) -> Floats:
+        ppm = correction.applied(axis.ppm[axis.strong]) + shifts[:, None]
+        found = _with_aliases(axis.expected, ppm, axis, correction)
+        sums = [np.log(each * correction.scale).sum(axis=1) for each in found]
         return np.max(sums, axis=0) * min(1, EFFECTIVE_PEAKS / ppm.shape[1])
 
-    return lambda mend, shifts: np.sum([one(axis, mend, shifts) for axis in axes], axis=0)
+    return lambda correction, shifts: np.sum(
+        [one(axis, correction, shifts) for axis in axes], axis=0
+    )
 
 
 def _by_partners(axis: AxisPeaks, amides: Floats, theirs: Floats) -> Iterator[Likelihood]:
@@ -302,13 +310,13 @@ def _by_partners(axis: AxisPeaks, amides: Floats, theirs: Floats) -> Iterator[Li
         tables = [Densities(each, grid) for each in (partners @ sharp, chance)]
 
         def likelihood(
-            mend: Mend,
+            correction: Correction,
             shifts: Floats,
             tables: list[Densities] = tables,
             least: float = RAREST * chance.mean(),
         ) -> Floats:
-            ppm = mend.applied(axis.ppm) + shifts[:, None]
-            found, chance = _with_aliases(tables, ppm, axis, mend)
+            ppm = correction.applied(axis.ppm) + shifts[:, None]
+            found, chance = _with_aliases(tables, ppm, axis, correction)
             return np.log(UNMATCHED + (1 - UNMATCHED) * found / (chance + least + 1e-30)).sum(
                 axis=1
             )
@@ -336,10 +344,10 @@ def _partners(ours: Floats, theirs: Floats) -> Iterator[tuple[Floats, Floats]]:
 
 
 def _with_aliases(
-    tables: Sequence[Densities], ppm: Floats, axis: AxisPeaks, mend: Mend
+    tables: Sequence[Densities], ppm: Floats, axis: AxisPeaks, correction: Correction
 ) -> list[Values]:
     """The densities of peaks that show at `ppm`, there or from a window's width away."""
-    width = axis.stated.width * mend.scale
+    width = axis.stated.width * correction.scale
     here, *beyond = (
         tables[0].cells(ppm + x) for x in (0, -width, width)[: 1 if axis.listed else 3]
     )
