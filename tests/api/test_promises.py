@@ -201,9 +201,11 @@ def test_released_names_mean_what_the_plain_ones_do(run, data, result, tmp_path,
         with pytest.raises(planeops.PlaneopsError, match="probability is 2"):
             result.shifts(**given)
     monkeypatch.setattr(planeops, "load", lambda *_, **__: data)
-    for flag in "least", "min-probability":
-        printed = run("assign", data.folder, f"--{flag}", 0.25, "-o", tmp_path / flag)[1]
-        assert "0.25" in printed
+    asked = []
+    monkeypatch.setattr(planeops.Result, "save_all", lambda _, out, least, __: asked.append(least))
+    for flag in "--least", "--min-probability":
+        run("assign", data.folder, flag, 0.25, "-o", tmp_path)
+    assert asked == [0.25, 0.25]
     for flag in "--anew", "--reassign":
         assert "Make decisions" in run("assign", data.folder, flag, "-o", tmp_path)[2]
 
