@@ -58,9 +58,10 @@ def assign(
       planeops assign mutant/ --related wild_type.str -o out
     """
     import planeops
-    from planeops.api.manual import decided_result, session_file
+    from planeops.api.manual import decided_result
     from planeops.mapping.mapper import check_method
     from planeops.project.inventory import find
+    from planeops.project.session_file import session_file
 
     check_method(method)
     reassign, min_probability = reassign or anew, min_probability if least is None else least

@@ -14,7 +14,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 import planeops
-from planeops.api.result import outcome_of
+from planeops.api.result import protein_of
 from planeops.figures.look import stamped
 from planeops.figures.side_chain_layout import panels
 from planeops.figures.side_chains import side_chain_strips
@@ -62,7 +62,7 @@ def gallery(folder: Path) -> None:
 
 def side_chains(folder: Path) -> None:
     data = planeops.load(example(folder, "side-chains.md", "short"))
-    residues, found = range(5, 12), outcome_of(planeops.assign(data)).side_chains
+    residues, found = range(5, 12), protein_of(planeops.assign(data)).side_chains
     titles = [data.sequence.label(n) for n in residues]
     figure = side_chain_strips(panels(found, residues, data.spectra), titles)
     stamped(figure, simulated=True).savefig(IMAGES / "side-chains.png", dpi=90)

@@ -1,10 +1,10 @@
+from .amides import Root
 from .api.checking import validate
 from .api.data import Data, load
 from .api.figures import figure
 from .api.peak_files import write_peaks
-from .api.result import Result, assign
+from .api.result import Residue, Result, assign
 from .assignment.leftovers import Leftover, MinorForm
-from .assignment.outcome import Residue
 from .assignment.side_chains.shifts import SideChainShift
 from .errors import PlaneopsError
 from .exchange.shift_lists import read_shifts, write_shifts
@@ -18,7 +18,6 @@ from .protein.sequence import Sequence
 from .protein.shifts import ShiftList
 from .simulation.folder import simulate
 from .spectra.axis import Axis
-from .systems.roots import Root
 from .validation.findings import Thresholds
 from .validation.suite import Validation
 from .walk.anchors import Anchor

@@ -8,12 +8,13 @@ from pathlib import Path
 
 import numpy as np
 
+from planeops.amides import GAP_SEARCH, NO_ID, REFITTED, Amide, Position, Root, at, position_of
+from planeops.assignment.automatic.loop import surveyed, with_named
 from planeops.assignment.sample import Sample, open_sample
 from planeops.calibration.description import describe
 from planeops.errors import MissingSpectrum, PlaneopsError
 from planeops.exchange.predictions import read_predictions
 from planeops.mapping.knowledge.knowledge import Knowledge
-from planeops.mapping.knowledge.statements import at
 from planeops.mapping.placement import map_unlinked
 from planeops.planes.plane import Plane
 from planeops.planes.source import Source
@@ -22,14 +23,14 @@ from planeops.project.settings import ShiftFile
 from planeops.project.simulated import is_simulated
 from planeops.protein.sequence import Sequence
 from planeops.spectra.experiments import CATALOGUE
-from planeops.systems.roots import Root
 from planeops.walk import selection
 from planeops.walk.anchors import Anchor, find_anchors
+from planeops.walk.linker import Linker
 from planeops.walk.steps import Candidate, Step, Trace, traces
 from planeops.walk.walking import Fit, Walk, fits, walk
 from planeops.workers import Progress, silent
 
-Position = Root | tuple[float, float]  # H and N, in ppm
+Start = Root | Position
 
 
 def load(
@@ -56,7 +57,7 @@ def load(
     if related is not None:
         knowledge = replace(settings.knowledge, related=ShiftFile(Path(related)))
         settings = replace(settings, knowledge=knowledge)
-    return Data(open_sample(replace(inventory, settings=settings), progress))
+    return Data(with_named(open_sample(replace(inventory, settings=settings), progress), REFITTED))
 
 
 class Data:
@@ -113,23 +114,16 @@ class Data:
     @cached_property
     def roots(self) -> tuple[Root, ...]:
         """The backbone's amides, and then those of side chains."""
-        linker = self._sample.linker
-        backbone = map(linker.root, np.flatnonzero(linker.real).tolist())
-        return (*backbone, *self._sample.systems().side_chains)
+        amides = *self._sample.linker.roots, *self._sample.systems().side_chains
+        return tuple(Root(amide.H, amide.N, amide.kind) for amide in amides)
 
     def root(self, H: float, N: float) -> Root:
         """The backbone root nearest to a position."""
-        if (system := self._sample.linker.system(H, self._sample.as_seen(N))) is None:
-            nearest = min(self.roots, key=lambda root: np.hypot(10 * (root.H - H), root.N - N))
-            raise PlaneopsError(
-                f"No backbone root lies at {H:g}/{N:g} ppm (H/N). The nearest root is "
-                f"{at((nearest.H, nearest.N))} ({nearest.kind}). Start on a backbone amide."
-            )
-        return self._sample.linker.root(system)
+        return Root(*self._start((H, N))[1].position)
 
     def step(
         self,
-        start: Position,
+        start: Start,
         toward: str = "n",
         *,
         anywhere: bool = False,
@@ -143,20 +137,17 @@ class Data:
         paper's product, which is not scaled by the local noise.
         """
         self._sample.check_linkable()
-        h, n = _amide(start)
-        linker, rootless = (
-            self._sample.linker,
-            anywhere and self._sample.linker.system(h, n) is None,
-        )
-        hypothesis = self._sample.systems().probe(h, n) if rootless else None
-        root = Root(h, n) if hypothesis else self.root(h, n)
-        return linker.step(self.spectra, root, hypothesis, toward, shifts, plain)
+        linker, amide = self._sample.linker, Amide(NO_ID, *position_of(start))
+        rootless = anywhere and not linker.find(amide.position)
+        if not (hypothesis := self._sample.systems().probe(amide.H, amide.N) if rootless else None):
+            linker, amide = self._start(start)
+        return linker.step(self.spectra, amide, hypothesis, toward, shifts, plain)
 
     def traces(self, step: Step, candidate: Candidate) -> dict[str, tuple[Trace, Trace]]:
         """For each atom of a step, the root's trace and the candidate's, to lay over each other."""
         return traces(self.spectra, step, candidate.root)
 
-    def walk(self, start: Position, toward: str = "n") -> Walk:
+    def walk(self, start: Start, toward: str = "n") -> Walk:
         """Step on until a proline, the terminus, a dead end or real doubt.
 
         >>> data = load("example")
@@ -167,16 +158,17 @@ class Data:
         *_, last = self.walking(start, toward)
         return last
 
-    def walking(self, start: Position, toward: str = "n") -> Iterator[Walk]:
+    def walking(self, start: Start, toward: str = "n") -> Iterator[Walk]:
         """As `walk`, but yields the walk so far after every step."""
         self._sample.check_sequence()
         self._sample.check_linkable()
-        return walk(self._sample.linker, self.spectra, self.root(*_amide(start)), toward)
+        linker, amide = self._start(start)
+        return walk(linker, self.spectra, amide, toward)
 
-    def fits(self, roots: Iterable[Position]) -> tuple[Fit, ...]:
+    def fits(self, roots: Iterable[Start]) -> tuple[Fit, ...]:
         """Where a stretch of roots, given from its N end, could lie; the likeliest first."""
         self._sample.check_sequence()
-        return fits(self._sample.linker, [Root(*_amide(root)) for root in roots])
+        return fits(*self._found(roots))
 
     def links(self) -> dict[Root, tuple[tuple[Root, float], ...]]:
         """For every root, those that may come before it, with their probabilities."""
@@ -231,15 +223,31 @@ class Data:
         known = Knowledge(predicted=read_predictions(Path(predicted), self.sequence))
         return find_anchors(map_unlinked(self._sample.knowing(known).evidence))
 
+    def _start(self, start: Start) -> tuple[Linker, Amide]:
+        linker, (amide,) = self._found([start])
+        if not amide:
+            h, n = position_of(start)
+            nearest = min(self.roots, key=lambda root: np.hypot(10 * (root.H - h), root.N - n))
+            raise PlaneopsError(
+                f"No backbone root lies at {h:g}/{n:g} ppm (H/N). The nearest root is "
+                f"{at(nearest)} ({nearest.kind}). Start on a backbone amide."
+            )
+        return linker, amide
+
+    def _found(self, starts: Iterable[Start]) -> tuple[Linker, list[Amide | None]]:
+        """A position that is no root's may be one that an assignment gave."""
+        positions, linker = [position_of(start) for start in starts], self._sample.linker
+        usual = all(linker.amides.find(position, REFITTED) for position in positions)
+        amides = list(map((linker if usual else self._surveyed).find, positions))
+        return linker if {*amides} <= {*linker.amides} else self._surveyed, amides
+
+    @cached_property
+    def _surveyed(self) -> Linker:
+        table = surveyed(self._sample, self._sample.progress)
+        found = Knowledge(amides=tuple(amide for amide in table if amide.origin == GAP_SEARCH))
+        return self._sample.with_amides(table).knowing(found).linker
+
 
 def sample_of(data: Data) -> Sample:
     """The value behind the public face, for planeops's own front ends."""
     return data._sample
-
-
-def _amide(position: Position) -> tuple[float, float]:
-    return (
-        (position.H, position.N)
-        if isinstance(position, Root)
-        else (float(position[0]), float(position[1]))
-    )

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
+from planeops.amides import MAIN_CHAIN
 from planeops.api.data import Data
 from planeops.api.walk_files import residue_numbers
 from planeops.figures.look import stamped
 from planeops.figures.selective import anchors_figure, type_sheet
 from planeops.figures.steps import RANK_COLOURS, step_figure, walk_figure
 from planeops.planes.plane import Plane
-from planeops.systems.roots import MAIN_CHAIN
 from planeops.walk.anchors import Anchor
 from planeops.walk.steps import Step
 from planeops.walk.walking import Walk

@@ -1,21 +1,20 @@
 """The files of `planeops assign`."""
 
 from collections.abc import Iterator
-from dataclasses import astuple, fields, replace
+from dataclasses import astuple, fields
 from math import exp
 from pathlib import Path
 
+from planeops.amides import MAIN_CHAIN, MINOR_FORM, at, position_of
 from planeops.api.peak_lists import fitted_lists, predicted_list, side_chain_lists
-from planeops.assignment.finished import Finished
 from planeops.assignment.leftovers import unplaced
-from planeops.assignment.outcome import Outcome
+from planeops.assignment.result import MANUAL, AssignedProtein
 from planeops.calibration.description import changes, describe
 from planeops.exchange.export import write_exports
 from planeops.exchange.peaks import PeakList
 from planeops.figures.look import FORMATS
 from planeops.figures.report import write_report
 from planeops.files import write_csv
-from planeops.mapping.knowledge.statements import at
 from planeops.project.simulated import is_simulated
 from planeops.protein.shifts import BACKBONE, ShiftList
 from planeops.spectra.experiments import CATALOGUE
@@ -25,9 +24,17 @@ MOST_LEFTOVERS = 25  # in the report; the table has all
 
 
 def write_result(
-    result: Outcome, exported: ShiftList, validation: Validation, folder: Path, figures: bool
+    result: AssignedProtein,
+    exported: ShiftList,
+    validation: Validation,
+    folder: Path,
+    figures: bool,
 ) -> None:
-    dataset, guesses, positions = result.sample.dataset, result.shifts(), result.positions()
+    dataset, guesses, positions = (
+        result.sample.dataset,
+        result.shifts(),
+        result.on_roots(result.in_hsqc()),
+    )
     _write_tables(result, guesses, folder)
     write_exports(exported, _peak_lists(result, positions), folder)
     validation.save(folder / "validation.csv")
@@ -36,7 +43,7 @@ def write_result(
         folder / "report.html",
         guesses,
         validation,
-        probability={r.number: r.probability for r in residues if r.root},
+        probability={r.number: r.probability for r in residues if r.amide},
         remarks={r.number: r.remark for r in residues if r.remark},
         data=result.sample,
         sections=_sections(result),
@@ -50,14 +57,16 @@ def write_result(
     )
 
 
-def _write_tables(result: Outcome, shifts: ShiftList, folder: Path) -> None:
+def _write_tables(result: AssignedProtein, shifts: ShiftList, folder: Path) -> None:
+    root = result.amides.root
+
     def rows() -> Iterator[list[object]]:
         for n, residue in result.residues.items():
             ppm = (shifts.ppm.get((n, atom)) for atom in BACKBONE)
-            rivals = " ".join(f"{at((r.H, r.N))}:{p:.2f}" for r, p in residue.runners_up)
-            chance = residue.probability if residue.root else None
-            peak = (residue.root.H, residue.root.N) if residue.root else (None, None)
-            yield [n, residue.aa, *ppm, chance, rivals, residue.remark, *peak]
+            rivals = " ".join(f"{at(root(a))}:{p:.2f}" for a, p in residue.runners_up)
+            chance = residue.probability if residue.amide else None
+            peak = position_of(root(residue.amide)) if residue.amide else (None, None)
+            yield [n, shifts.sequence.aa(n), *ppm, chance, rivals, residue.remark, *peak]
 
     write_csv(
         folder / "assignments.csv",
@@ -82,26 +91,30 @@ def _write_tables(result: Outcome, shifts: ShiftList, folder: Path) -> None:
     )
 
 
-def _peak_lists(result: Outcome, shifts: ShiftList) -> Iterator[PeakList]:
+def _peak_lists(result: AssignedProtein, shifts: ShiftList) -> Iterator[PeakList]:
     if hsqc := result.sample.dataset.picked_spectra.get("hsqc"):
         yield predicted_list(hsqc, result.in_hsqc().ppm)
-    by_hand = result.moved if isinstance(result, Finished) else set()
-    for fitted in fitted_lists(result.systems, result.mapped):
-        predicted = predicted_list(
-            result.sample.dataset.picked_spectra[fitted.experiment], shifts.ppm
-        )
-        peaks = [peak for peak in fitted.peaks if by_hand.isdisjoint(peak.atoms)]
-        peaks += [peak for peak in predicted.peaks if not by_hand.isdisjoint(peak.atoms)]
-        yield replace(fitted, peaks=tuple(peaks))
+    yield from fitted_lists(result, shifts)
     yield from side_chain_lists(result.side_chains, shifts)
 
 
-def _unplaced_rows(result: Outcome) -> Iterator[tuple[object, ...]]:
+def _by_hand_rows(result: AssignedProtein) -> Iterator[tuple[object, ...]]:
+    """What rests on the user's word."""
+    label = result.sample.dataset.sequence.label
+    if placed := [label(n) for n, residue in result.residues.items() if residue.source == MANUAL]:
+        yield "placed, and so given probability 1", ", ".join(placed)
+    for (n, atom), ppm in (result.by_hand or {}).items():
+        yield f"{label(n)} {atom}", "left out" if ppm is None else "set"
+    for amide, each in result.by_hand_labels.items():
+        whose = "" if each.residue is None else f" of {label(each.residue)}"
+        yield at(amide), "added as a root" if each.kind == MAIN_CHAIN else each.kind + whose
+
+
+def _unplaced_rows(result: AssignedProtein) -> Iterator[tuple[object, ...]]:
     """A residue's best guess is among them, unless that is likelier than not."""
-    placed = [r.root for r in result.residues.values() if r.root and r.probability > 0.5]
-    for system, hypothesis in unplaced(
-        result.mapped, placed + [m.root for m in result.minor_forms]
-    ):
+    placed = {amide for amide, residue in result.holders.items() if residue.probability > 0.5}
+    placed |= {amide for amide, label in result.labels.items() if label.kind == MINOR_FORM}
+    for system, hypothesis in unplaced(result.mapped, placed):
         height = (
             "" if system.strength is None else f"{exp(system.strength):.0%} of the usual height"
         )
@@ -109,17 +122,17 @@ def _unplaced_rows(result: Outcome) -> Iterator[tuple[object, ...]]:
             ", ".join(f"{atom}{suffix} {shift.ppm:.2f}" for atom, shift in shifts.items())
             for shifts, suffix in ((hypothesis.own, ""), (hypothesis.before, "-1"))
         )
-        yield at((system.H, system.N)), height, own, before
+        yield at(system.amide), height, own, before
 
 
-def _sections(result: Outcome) -> dict[str, list[tuple[object, ...]]]:
+def _sections(result: AssignedProtein) -> dict[str, list[tuple[object, ...]]]:
     dataset, sequence = result.sample.dataset, result.sample.dataset.sequence
     settings = ((f.name, getattr(dataset.settings, f.name)) for f in fields(dataset.settings))
     return {
-        "Decided by hand": list(result.decided.by_hand()) if isinstance(result, Finished) else [],
+        "Decided by hand": list(_by_hand_rows(result)),
         "Spin systems without a place": list(_unplaced_rows(result)),
         "Minor forms": [
-            (sequence.label(m.parent), at((m.root.H, m.root.N)), f"{m.share:.0%} of its height")
+            (sequence.label(m.parent), at(m.root), f"{m.share:.0%} of its height")
             for m in result.minor_forms
         ],
         "Unexplained peaks": [

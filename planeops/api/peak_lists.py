@@ -6,20 +6,22 @@ from typing import Any
 
 import numpy as np
 
-from planeops.assignment.leftovers import assigned_peaks
+from planeops.assignment.result import AssignedProtein
 from planeops.assignment.side_chains.labels import labelled_peaks
 from planeops.assignment.side_chains.stage import SideChains
 from planeops.calibration.picked import PickedSpectrum
 from planeops.exchange.peaks import AssignedPeak, PeakList
-from planeops.mapping.model.assignment import Assignment
 from planeops.protein.atoms import resolve
 from planeops.protein.shifts import Atom, ShiftList
-from planeops.systems.spin_systems import SpinSystems
 
 
 def predicted_list(picked: PickedSpectrum, ppm: Mapping[Atom, float]) -> PeakList:
     """An experiment's strong peaks, where the shifts put them."""
-    experiment, peaks = picked.experiment, []
+    return _as_recorded(picked, _predicted(picked, ppm), ppm)
+
+
+def _predicted(picked: PickedSpectrum, ppm: Mapping[Atom, float]) -> Iterator[AssignedPeak]:
+    experiment = picked.experiment
     strong = [t for t in experiment.transfers if experiment.shows(t.atom, t.offset)]
     for n in sorted({residue for residue, _ in ppm}):
         amide: tuple[Atom, ...] = (n, "H"), (n, "N")
@@ -27,25 +29,28 @@ def predicted_list(picked: PickedSpectrum, ppm: Mapping[Atom, float]) -> PeakLis
             [(*amide, (n + t.offset, t.atom)) for t in strong] if experiment.nucleus else [amide]
         ):
             if all(atom in ppm for atom in atoms):
-                peaks.append(AssignedPeak(tuple(ppm[atom] for atom in atoms), atoms))
-    return _as_recorded(picked, peaks, ppm)
+                yield AssignedPeak(tuple(ppm[atom] for atom in atoms), atoms)
 
 
-def fitted_lists(systems: SpinSystems, mapped: Assignment) -> Iterator[PeakList]:
-    """The peaks that an assignment rests on, where they were found."""
-    first, uses = mapped.evidence.sequence.first, list(assigned_peaks(systems, mapped))
-    shifts = mapped.shifts(0).ppm
-    for name, ownership in systems.spectra.items():
+def fitted_lists(result: AssignedProtein, positions: ShiftList) -> Iterator[PeakList]:
+    """The peaks that an assignment rests on, where they were found; and for a shift that the user
+    has set where there is none, the place of its peaks.
+    """
+    uses = [(n, *use) for n, residue in result.residues.items() for use in residue.peaks]
+    for name, ownership in result.systems.spectra.items():
         picked, peaks = ownership.picked, []
         if picked.experiment.relayed:
             continue  # among the `side_chain_lists`
-        for residue, (_, k, peak) in (each for each in uses if each[1][0] == name):
-            n, transfer = first + residue, picked.experiment.transfers[k]
+        for n, _, k, peak in (use for use in uses if use[1] == name):
+            transfer = picked.experiment.transfers[k]
             atoms = (n, "H"), (n, "N"), (n + transfer.offset, transfer.atom)
             height = float(picked.recorded.height[peak])
             known = height if np.isfinite(height) else None
             peaks.append(AssignedPeak(tuple(ownership.peaks.ppm[peak]), atoms, known))
-        yield _as_recorded(picked, peaks, shifts)
+        found = {peak.atoms for peak in peaks}
+        predicted = (peak for peak in _predicted(picked, positions.ppm) if peak.atoms not in found)
+        peaks += [peak for peak in predicted if peak.atoms[2] in (result.by_hand or {})]
+        yield _as_recorded(picked, peaks, positions.ppm)
 
 
 def side_chain_lists(side_chains: SideChains, positions: ShiftList) -> Iterator[PeakList]:

@@ -1,15 +1,17 @@
 """The automatic assignment, and what it leaves on disk."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
 
+from planeops.amides import MAIN_CHAIN, WRITTEN, Amide, Root, position_of
 from planeops.api.checking import validate_positions
 from planeops.api.data import Data, sample_of
-from planeops.assignment import automatic
+from planeops.assignment.automatic import loop
 from planeops.assignment.leftovers import Leftover, MinorForm
-from planeops.assignment.outcome import Outcome, Residue
+from planeops.assignment.result import AssignedProtein, AssignedResidue
 from planeops.assignment.side_chains.shifts import SideChainShift
 from planeops.exchange.shift_lists import write_shifts
 from planeops.mapping.explanation import Explanation, explain
@@ -35,18 +37,31 @@ def assign(
     16 of 16 amides assigned with probability 0.9 or more
     """
     sample_of(data).check_sequence()
-    return Result(data, automatic.assign(sample_of(data).knowing(knowledge), method, progress))
+    sample = loop.with_named(sample_of(data).knowing(knowledge), WRITTEN)
+    return Result(data, loop.assign(sample, method, progress))
+
+
+@dataclass(frozen=True)
+class Residue:
+    number: int
+    aa: str
+    root: Root | None  # the best guess, however unsure
+    probability: float  # that its amide is there
+    runners_up: tuple[tuple[Root, float], ...]
+    remark: str  # why it is unassigned or doubtful
 
 
 class Result:
     """Made by `assign`."""
 
-    def __init__(self, data: Data, outcome: Outcome) -> None:
-        self.data, self._outcome = data, outcome
-        self.method: str = outcome.method
-        self.warnings: tuple[str, ...] = outcome.warnings + outcome.side_chains.warnings
-        self.residues: Mapping[int, Residue] = outcome.residues  # by number
-        self.side_chains: tuple[SideChainShift, ...] = outcome.side_chains.shifts
+    def __init__(self, data: Data, protein: AssignedProtein) -> None:
+        self.data, self._protein = data, protein
+        self.method: str = protein.method
+        self.warnings: tuple[str, ...] = protein.warnings + protein.side_chains.warnings
+        self.residues: Mapping[int, Residue] = {  # by number
+            n: self._public(residue) for n, residue in protein.residues.items()
+        }
+        self.side_chains: tuple[SideChainShift, ...] = protein.side_chains.shifts
 
     def __repr__(self) -> str:
         amides = [r for r in list(self.residues.values())[1:] if r.aa != "P"]
@@ -55,27 +70,37 @@ class Result:
 
     @property
     def minor_forms(self) -> tuple[MinorForm, ...]:
-        return self._outcome.minor_forms
+        return self._protein.minor_forms
 
     @property
     def unexplained(self) -> tuple[Leftover, ...]:
         """The peaks that are left once all that is assigned is subtracted; strongest first."""
-        return self._outcome.unexplained
+        return self._protein.unexplained
 
     @cached_property
     def validation(self) -> Validation:
         """The checks of all best guesses, against the spectra too."""
-        return validate_positions(self._outcome.positions(), self._outcome.sample)
+        return validate_positions(
+            self._protein.on_roots(self._protein.in_hsqc()), self._protein.sample
+        )
 
     def shifts(
         self, least: float = CONFIDENT, *, min_probability: float | None = None
     ) -> ShiftList:
         """Those that have `min_probability`, whose released name is `least`. TROSY is corrected."""
-        return self._outcome.shifts(least if min_probability is None else min_probability)
+        return self._protein.shifts(least if min_probability is None else min_probability)
 
     def why(self, residue: int) -> Explanation:
         """A residue's type fit, the links that support it and its runners-up. Print it."""
-        return explain(self._outcome.mapped, residue)
+        found, own = explain(self._protein.mapped, residue), self.residues[residue]
+        amide, label = self._protein.residues[residue].amide, self.data.sequence.label
+        rivals = ((n, *each) for n, r in self._protein.residues.items() for each in r.runners_up)
+        return replace(
+            found,
+            amide=position_of(own.root) if own.root else None,
+            runners_up=tuple((position_of(root), chance) for root, chance in own.runners_up),
+            elsewhere=found.elsewhere or tuple((label(n), p) for n, a, p in rivals if a == amide),
+        )
 
     def save(
         self,
@@ -99,9 +124,19 @@ class Result:
         from planeops.api.outputs import write_result  # matplotlib is slow to import
 
         shifts = self.shifts(least, min_probability=min_probability)
-        write_result(self._outcome, shifts, self.validation, Path(folder), figures)
+        write_result(self._protein, shifts, self.validation, Path(folder), figures)
+
+    def _public(self, residue: AssignedResidue) -> Residue:
+        def root(amide: Amide) -> Root:
+            return self._protein.amides.root(replace(amide, kind=MAIN_CHAIN))
+
+        n, own = residue.number, root(residue.amide) if residue.amide else None
+        rivals = tuple((root(amide), chance) for amide, chance in residue.runners_up)
+        return Residue(
+            n, self.data.sequence.aa(n), own, residue.probability, rivals, residue.remark
+        )
 
 
-def outcome_of(result: Result) -> Outcome:
+def protein_of(result: Result) -> AssignedProtein:
     """The value behind the public face, for planeops's own front ends."""
-    return result._outcome
+    return result._protein

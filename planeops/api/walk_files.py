@@ -10,6 +10,7 @@ from planeops.files import write_csv
 from planeops.protein.sequence import Sequence
 from planeops.protein.shifts import Atom
 from planeops.walk.anchors import Anchor
+from planeops.walk.steps import hypothesis_of
 from planeops.walk.walking import SURE_STEP, Walk
 
 CARBONS = ("CA", "CB", "C")
@@ -26,12 +27,12 @@ def residue_numbers(walk: Walk) -> list[int | None]:
 
 def write_walk(data: Data, walk: Walk, folder: Path) -> None:
     """The table of steps, and a Sparky list for each spectrum."""
-    numbers, linker, rows = residue_numbers(walk), sample_of(data).linker, []
+    numbers, rows = residue_numbers(walk), []
     sequence = Sequence("") if None in numbers else data.sequence
     ppm: dict[Atom, float] = {}
     for k, (step, number) in enumerate(zip(walk.steps, numbers, strict=True)):
         root, best = step.root, step.candidates[:1]
-        hypothesis = linker.hypothesis(root)
+        hypothesis = hypothesis_of(step)
         n = UNPLACED + (k if step.toward == "c" else -k) if number is None else number
         seen = {(n, atom): shift.ppm for atom, shift in hypothesis.own.items()}
         seen |= {(n - 1, atom): shift.ppm for atom, shift in hypothesis.before.items()}

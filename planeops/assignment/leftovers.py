@@ -1,18 +1,18 @@
-"""Whose each peak is, once the backbone is assigned; and what is left over."""
+"""What is left over once the backbone is assigned: minor forms, spin systems and peaks."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
-from planeops.mapping.knowledge.statements import TWINS
+from planeops.amides import MINOR_FORM, SAME_POSITION, Amide, Amides, Root
 from planeops.mapping.model.assignment import Assignment
 from planeops.mapping.model.evidence import ShiftHypothesis, SpinSystem
 from planeops.mapping.model.scores import BLANK
+from planeops.project.decisions import Label
 from planeops.systems.amide_links import FAR
 from planeops.systems.from_peaks import PeakSystems
 from planeops.systems.hypotheses import Use
-from planeops.systems.roots import MAIN_CHAIN, Root
 from planeops.systems.side_chain_amides import NHD_SHIFT, could_be_nh2
 from planeops.systems.spin_systems import SpinSystems
 
@@ -38,50 +38,35 @@ class Leftover:
     significance: float
 
 
-def minor_forms(mapped: Assignment) -> dict[int, MinorForm]:
-    """By spin system."""
+def minor_forms(mapped: Assignment, amides: Amides) -> dict[Amide, Label]:
     systems, found = mapped.evidence.systems, {}
     for k, parent in enumerate(mapped.scores.parents.tolist()):
         if parent != BLANK and mapped.held[:, k].sum() < 0.5 < mapped.held[:, parent].max():
             number = mapped.evidence.sequence.first + int(mapped.held[:, parent].argmax())
             share = np.exp((systems[k].strength or 0) - (systems[parent].strength or 0))
-            found[k] = MinorForm(Root(systems[k].H, systems[k].N), number, float(share))
+            amide = amides[systems[k].id]
+            found[amide] = Label(amide.position, MINOR_FORM, number, float(share))
     return found
 
 
-def unplaced(mapped: Assignment, taken: Iterable[Root]) -> list[tuple[SpinSystem, ShiftHypothesis]]:
-    """The likely amides that lie on none of these, with their best hypotheses; strongest first."""
-    scores, found = mapped.scores, []
-    places = np.reshape([(root.H, root.N) for root in taken], (-1, 2))
+def unplaced(
+    mapped: Assignment, taken: Collection[Amide]
+) -> list[tuple[SpinSystem, ShiftHypothesis]]:
+    """The likely amides other than these, with their best hypotheses; strongest first."""
+    scores = mapped.scores
     rows = zip(mapped.evidence.systems, scores.standing, scores.best_hypotheses, strict=True)
-    for system, standing, best in rows:
-        if standing > 0.5 and not (np.abs(places - (system.H, system.N)) < TWINS).all(1).any():
-            found.append((system, system.hypotheses[best]))
+    found = [(s, s.hypotheses[k]) for s, real, k in rows if real > 0.5 and s.amide not in taken]
     return sorted(found, key=lambda pair: -(pair[0].strength or 0))
 
 
-def assigned_peaks(systems: SpinSystems, mapped: Assignment) -> Iterator[tuple[int, Use]]:
-    """Each residue's index, with each peak that its hypothesis uses."""
-    if not isinstance(systems, PeakSystems):
-        return
-    hypotheses = systems.state_hypotheses
-    for residue in np.flatnonzero(mapped.chain != BLANK).tolist():
-        yield from ((residue, use) for o in hypotheses[mapped.chain[residue]] for use in o.uses)
-
-
-def leftovers(systems: SpinSystems, mapped: Assignment) -> tuple[Leftover, ...]:
-    """What remains of the 3D spectra once all that is explained is subtracted; strongest first."""
+def leftovers(systems: SpinSystems, uses: Iterable[Use], explained: Amides) -> tuple[Leftover, ...]:
+    """What remains of the 3D spectra, less these peaks and all at those amides; strongest first."""
     if not isinstance(systems, PeakSystems):
         return ()
-    association = systems.association
-    side_chains = np.array(systems.kinds) != MAIN_CHAIN
-    others = np.r_[np.flatnonzero(side_chains), systems.backbone[list(minor_forms(mapped))]]
+    association, used = systems.association, {(name, peak) for name, _, peak in uses}
+    others = np.flatnonzero([k in explained.rows for k in systems.ids])
+    rootless = explained.only(amide for amide in explained if amide.id not in systems.ids)
     nh2 = association.amides[could_be_nh2(association)]
-    used = {
-        (name, peak)
-        for k, (name, _, peak) in assigned_peaks(systems, mapped)
-        if mapped.probability[k] > 0.5
-    }
     found = []
     for name, ownership in association.spectra.items():
         if ownership.picked.experiment.relayed:
@@ -94,6 +79,6 @@ def leftovers(systems: SpinSystems, mapped: Assignment) -> tuple[Leftover, ...]:
         found += [
             Leftover(name, *peaks.ppm[k].tolist(), float(peaks.significance[k]))  # type: ignore[call-arg]
             for k in np.flatnonzero(left).tolist()
-            if (name, k) not in used
+            if (name, k) not in used and not rootless.find(peaks.ppm[k, :2], SAME_POSITION)
         ]
     return tuple(sorted(found, key=lambda leftover: -leftover.significance))

@@ -6,12 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
+from planeops.amides import Amides
 from planeops.assignment.side_chains.residue_types import typed
 from planeops.calibration.dataset import Dataset, calibrate
 from planeops.calibration.referencing import is_disordered
 from planeops.errors import PlaneopsError
 from planeops.exchange.spin_systems import read_spin_systems
-from planeops.mapping.knowledge.knowledge import Knowledge, expected_with, informed
+from planeops.mapping.knowledge.knowledge import Knowledge, expected_with, informed, located
 from planeops.mapping.model.evidence import SEQUENTIAL, Evidence, check_size
 from planeops.notes import noting
 from planeops.planes.source import Source
@@ -28,8 +29,6 @@ from planeops.systems.spin_systems import SpinSystems, TableSystems
 from planeops.walk.linker import Linker
 from planeops.workers import Progress, silent
 
-EDGE = 0.5  # ppm of N: the top of a peak at a window's end may lie this far beyond it
-
 
 @dataclass(frozen=True, eq=False)
 class Sample:
@@ -37,9 +36,7 @@ class Sample:
 
     dataset: Dataset
     knowledge: Knowledge
-    experiments: tuple[
-        Experiment, ...
-    ]  # a table counts as one, which shows what it has columns for
+    experiments: tuple[Experiment, ...]  # a table counts as one, by its columns
     find_systems: Callable[[Dataset, Progress], SpinSystems] = from_peaks
     progress: Progress = silent
     _found: list[SpinSystems] = field(default_factory=list, init=False)
@@ -58,8 +55,13 @@ class Sample:
 
     @cached_property
     def linker(self) -> Linker:
-        hnn = self.dataset.picked_spectra.get("hnn")
-        return Linker(self.evidence, hnn, self.systems().scatter)
+        hnn, systems = self.dataset.picked_spectra.get("hnn"), self.systems()
+        return Linker(self.evidence, systems.amides.backbone, hnn, systems.scatter)
+
+    @cached_property
+    def stated(self) -> Knowledge:
+        """The knowledge, with the amides that its positions mean."""
+        return located(self.knowledge, self.systems().amides.backbone)
 
     @cached_property
     def expected(self) -> Expected:
@@ -70,20 +72,18 @@ class Sample:
     def evidence(self) -> Evidence:
         found = replace(self.systems().evidence, expected=self.expected)
         check_size(len(found.sequence), len(found.systems))
-        return informed(typed(found, self.systems()), self.knowledge)
+        return informed(typed(found, self.systems()), self.stated)
 
     def knowing(self, more: Knowledge | None) -> "Sample":
         """With more knowledge, and the same spin systems."""
-        if not more:
-            return self
-        return replace(
-            self, knowledge=self.knowledge | more, find_systems=lambda _, told: self.systems(told)
-        )
+        return self.knowing_only(self.knowledge | more) if more else self
 
-    def as_seen(self, n: float) -> float:
-        """Where the spectra show a nitrogen shift that only an assignment could unfold."""
-        low, high = self.systems().nitrogen_window or (-np.inf, np.inf)
-        return n if low - EDGE < n < high + EDGE else low + (n - low) % (high - low)
+    def knowing_only(self, knowledge: Knowledge) -> "Sample":
+        return replace(self, knowledge=knowledge, find_systems=lambda _, told: self.systems(told))
+
+    def with_amides(self, amides: Amides) -> "Sample":
+        """With the spin systems of a later amide table."""
+        return replace(self, find_systems=lambda _, told: self.systems(told).with_amides(amides))
 
     def check_sequence(self) -> None:
         if self.dataset.sequence is STAND_IN:
@@ -118,7 +118,7 @@ def open_sample(inventory: Inventory, progress: Progress = silent) -> Sample:
     as_experiment = Experiment("table", f"the columns of {path.name}", None, tuple(columns))
     table = with_doubts(rows, letters.count("G") / len(letters))
     data = _around_table(inventory, np.array([row.H for row in rows]), progress)
-    return Sample(data, knowledge, (as_experiment,), lambda data, _: TableSystems(data, table))
+    return Sample(data, knowledge, (as_experiment,), lambda data, _: TableSystems.of(data, table))
 
 
 def unlinkable(experiments: Collection[Experiment]) -> str | None:

@@ -9,6 +9,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 from scipy.interpolate import CubicSpline
 
+from planeops.amides import Root
 from planeops.arrays import Floats
 from planeops.errors import PlaneopsError
 from planeops.figures.look import frame_on
@@ -19,7 +20,6 @@ from planeops.planes.contours import draw_over
 from planeops.planes.levels import BLUE, GREEN, GREY, VERMILION
 from planeops.planes.plane import Plane
 from planeops.planes.source import Source
-from planeops.systems.roots import Root
 from planeops.walk.steps import Step, Trace
 from planeops.walk.walking import Walk
 

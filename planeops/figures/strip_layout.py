@@ -10,8 +10,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from planeops.amides import Position
 from planeops.figures.outlines import NO_LINES, Lines, Style, contour_lines, joined
-from planeops.mapping.knowledge.statements import Amide
 from planeops.mapping.model.evidence import CONFIDENT, SEQUENTIAL
 from planeops.planes.levels import BLUE, GREEN
 from planeops.planes.source import Source
@@ -27,7 +27,7 @@ TALL = 2.6  # the row of CA and CB, against any other
 @dataclass(frozen=True)
 class Slot:
     title: str
-    amide: Amide | None
+    amide: Position | None
     own: Mapping[str, float] = field(default_factory=dict)  # the shifts of its residue
     sure: bool = True
     residue: int | None = None
@@ -131,7 +131,7 @@ def usual_style(source: Source) -> Style:
     return Style(BLUE if _is_own(source) else GREEN)
 
 
-def strip_lines(source: Source, amide: Amide, style: Style) -> tuple[Lines, Lines]:
+def strip_lines(source: Source, amide: Position, style: Style) -> tuple[Lines, Lines]:
     """The contours of each sign, from -0.5 to 0.5 across."""
     if not source.covers(*amide):
         return NO_LINES, NO_LINES

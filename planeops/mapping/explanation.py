@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from planeops.amides import Position, at, position_of
 from planeops.arrays import Floats
 from planeops.errors import PlaneopsError
-from planeops.mapping.knowledge.statements import Amide, at
 from planeops.mapping.model.assignment import WORTH_NAMING, Assignment
 from planeops.mapping.model.evidence import SEQUENTIAL
 from planeops.mapping.model.scores import BLANK
@@ -38,7 +38,7 @@ class Support:
     """The link to the amide of a neighbouring residue."""
 
     residue: str
-    amide: Amide
+    amide: Position
     differences: Mapping[str, float]  # ppm by atom: as the later amide sees it, less the earlier
     likelihood_ratio: float  # to two unrelated amides
     fixed: bool
@@ -53,12 +53,12 @@ class Support:
 @dataclass(frozen=True)
 class Explanation:
     residue: str  # such as "A12"
-    amide: Amide | None = None
+    amide: Position | None = None
     probability: float = 0.0
     remark: str = ""
     fits: tuple[TypeFit, ...] = ()  # of the residue itself, then of the one before
     links: tuple[Support, ...] = ()
-    runners_up: tuple[tuple[Amide, float], ...] = ()  # other amides for this residue
+    runners_up: tuple[tuple[Position, float], ...] = ()  # other amides for this residue
     elsewhere: tuple[tuple[str, float], ...] = ()  # other residues for this amide
 
     def __str__(self) -> str:
@@ -115,9 +115,8 @@ def explain(assignment: Assignment, residue_number: int) -> Explanation:
     )
 
 
-def _amide(assignment: Assignment, system: int) -> Amide:
-    found = assignment.evidence.systems[system]
-    return float(found.H), float(found.N)
+def _amide(assignment: Assignment, system: int) -> Position:
+    return position_of(assignment.evidence.systems[system].amide)
 
 
 def _likeliest(probabilities: Mapping[str, float]) -> dict[str, float]:

@@ -1,16 +1,16 @@
-"""Where spin systems fit in the sequence by their types: singly, or as a linked stretch."""
+"""Where spin systems fit in the sequence by their types: singly, as a stretch, or as given."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from planeops.arrays import Floats
+from planeops.arrays import Floats, Indices
 from planeops.mapping.model.adaptation import adapted, referenced
 from planeops.mapping.model.assignment import Assignment
 from planeops.mapping.model.evidence import SEEN_ODDS, Evidence
 from planeops.mapping.model.matching import Matching
-from planeops.mapping.model.scores import Scores, score
+from planeops.mapping.model.scores import BLANK, Scores, score
 
 OFF_SEQUENCE = 0.01  # prior chance that a stretch is of a tag, a minor form or false links
 
@@ -42,6 +42,37 @@ def map_unlinked(evidence: Evidence) -> Assignment:
 
     fitted = adapted(mapped(referenced(evidence)), evidence.expected)
     return mapped(replace(evidence, expected=fitted.expected))
+
+
+def map_as_given(
+    evidence: Evidence, scores: Scores, held: Mapping[int, tuple[int, float]]
+) -> Assignment:
+    """From each residue's spin system and probability. Only the hypotheses are weighed: by the
+    types of their two residues, and by their links as far as the neighbours are sure.
+    """
+    states = {r: np.flatnonzero(scores.states.system == k) for r, (k, _) in held.items()}
+
+    def shares(residue: int, odds: Floats) -> Floats:
+        odds = odds * scores.own[residue, states[residue]]
+        odds += 1e-30 * scores.states.weight[states[residue]]  # the user may be at odds with all
+        return held[residue][1] * odds / odds.sum()
+
+    def link(residue: int, last: Indices) -> Floats:
+        found = scores.link(np.array(residue - 1), last[:, None], states[residue])
+        return found.astype(float) + 1e-30
+
+    unlinked = {r: link(r, np.array([BLANK]))[0] for r in held}
+    alone, odds = {r: shares(r, unlinked[r]) for r in held}, dict(unlinked)
+    for r in (r for r in held if r - 1 in held):
+        ratios = link(r, states[r - 1]) / unlinked[r]
+        odds[r] = odds[r] * (alone[r - 1] @ ratios + 1 - held[r - 1][1])
+        odds[r - 1] = odds[r - 1] * (ratios @ alone[r] + 1 - held[r][1])
+    occupancy = np.zeros((len(evidence.sequence), len(scores.states.system)))
+    chain = np.full(len(occupancy), BLANK)
+    for r in held:
+        occupancy[r, states[r]] = shares(r, odds[r])
+        chain[r] = states[r][occupancy[r, states[r]].argmax()]
+    return Assignment(evidence, scores, occupancy, given=chain)
 
 
 def _matched(scores: Scores) -> Floats:

@@ -1,27 +1,36 @@
-"""What a user can decide. Amides go by their H and N in ppm, and residues by their numbers."""
+"""What a user can decide, as it is stored: amides by their H and N, residues by their numbers."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
-from planeops.mapping.knowledge.statements import Amide, at
+from planeops.amides import (
+    MAIN_CHAIN,
+    MINOR_FORM,
+    SAME_POSITION,
+    SPECTRA,
+    UNEXPLAINED,
+    Amides,
+    Position,
+    at,
+)
 from planeops.protein.sequence import Sequence
 
-BACKBONE, MINOR_FORM, UNEXPLAINED = "backbone", "minor form", "unexplained"
-PEAK_KINDS = (BACKBONE, MINOR_FORM, "side chain", "artefact", UNEXPLAINED)
+EVEN = 0.5  # the probability of a guess that nothing speaks for or against
+PEAK_KINDS = (MAIN_CHAIN, MINOR_FORM, "side chain", "artefact", UNEXPLAINED)
 
 
 @dataclass(frozen=True)
 class Accept:
     """Each amide is the neighbour of the one before it, toward the "n" or the "c" terminus."""
 
-    amides: tuple[Amide, ...]
+    amides: tuple[Position, ...]
     toward: str
 
 
 @dataclass(frozen=True)
 class Reject:
-    amide: Amide
-    candidate: Amide
+    amide: Position
+    candidate: Position
     toward: str
 
 
@@ -29,13 +38,13 @@ class Reject:
 class Place:
     """An amide is a residue's, and the rest of its stretch follows."""
 
-    amide: Amide
+    amide: Position
     residue: int
 
 
 @dataclass(frozen=True)
 class Forbid:
-    amide: Amide
+    amide: Position
     residue: int
 
 
@@ -43,7 +52,7 @@ class Forbid:
 class Adjust:
     """One line of a step: where it was dragged to, if anywhere, and whether its plane is used."""
 
-    amide: Amide
+    amide: Position
     toward: str
     atom: str
     ppm: float | None
@@ -63,7 +72,7 @@ class Enter:
 class Label:
     """What a peak of the HSQC is. To call any position "backbone" adds a root there."""
 
-    amide: Amide
+    amide: Position
     kind: str  # one of PEAK_KINDS
     residue: int | None = None  # whose minor form or side chain it is
     share: float = 0.0  # a minor form's height, over its residue's
@@ -73,7 +82,7 @@ class Label:
 class Clear:
     """Forget all that was decided about an amide."""
 
-    amide: Amide
+    amide: Position
 
 
 @dataclass(frozen=True)
@@ -81,10 +90,10 @@ class Guess:
     """What is held of one residue."""
 
     residue: int
-    amide: Amide | None
+    amide: Position | None
     probability: float
     shifts: Mapping[str, float] = field(default_factory=dict)  # by atom, where the peaks lie
-    runners_up: tuple[tuple[Amide, float], ...] = ()
+    runners_up: tuple[tuple[Position, float], ...] = ()
     remark: str = ""
 
 
@@ -97,6 +106,15 @@ class Propose:
 
 
 Decision = Accept | Reject | Place | Forbid | Adjust | Enter | Label | Clear | Propose
+
+
+def unexplained(peaks: Iterable[Position]) -> list[Label]:
+    """One label for the peaks that share an amide."""
+    found = Amides()
+    for peak in peaks:
+        if not found.find(peak, SAME_POSITION):
+            found = found.adding([peak], SPECTRA)
+    return [Label(amide.position, UNEXPLAINED) for amide in found]
 
 
 def described(decision: Decision, sequence: Sequence) -> str:

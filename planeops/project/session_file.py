@@ -15,6 +15,7 @@ from planeops.errors import PlaneopsError, naming
 from planeops.files import read_text, replacing
 from planeops.project.inventory import Inventory
 from planeops.project.session_format import Work, parse, render
+from planeops.protein.alignment import renumbering
 from planeops.spectra.spectrum import Spectrum
 
 NAME = "planeops-session.json"
@@ -88,6 +89,15 @@ class SessionFile:
         if taken:
             self.notices.append(f"Another window has saved, so this one's work is now in {path}.")
         self.path, self._seen = path, text
+
+
+def session_file(inventory: Inventory, chosen: Path | None = None) -> SessionFile:
+    """Raises at once if it is damaged, or another protein's."""
+    file = SessionFile.of(inventory, chosen)
+    if file.work:
+        with naming(file.path):
+            renumbering(file.work.sequence, inventory.sequence)
+    return file
 
 
 def _some_points(inventory: Inventory) -> bytes:

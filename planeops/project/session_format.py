@@ -9,8 +9,9 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, is_dataclass
 from typing import Any, get_args
 
+from planeops.amides import Position
 from planeops.errors import PlaneopsError
-from planeops.project.decisions import PEAK_KINDS, Accept, Amide, Decision, Guess, Label, Propose
+from planeops.project.decisions import PEAK_KINDS, Accept, Decision, Guess, Label, Propose
 from planeops.protein.sequence import AMINO_ACIDS, Sequence
 from planeops.protein.side_chains import atoms_of, groups
 
@@ -29,7 +30,7 @@ class History:
 class Landmark:
     """A root, and the shifts that it showed of the residue before it."""
 
-    amide: Amide
+    amide: Position
     shifts: Mapping[str, float] = field(default_factory=dict)
 
 
@@ -74,7 +75,7 @@ def parse(text: str) -> Work:
 
 def landmarks_in(history: History) -> tuple[Landmark, ...]:
     """Where none were saved, the amides that the decisions name stand in."""
-    found: dict[Amide, Mapping[str, float]] = {}
+    found: dict[Position, Mapping[str, float]] = {}
     for decision in *history.done, *history.undone:
         found = {amide: found.get(amide, {}) for amide in amides_of(decision)} | found
         if isinstance(decision, Propose):
@@ -83,7 +84,7 @@ def landmarks_in(history: History) -> tuple[Landmark, ...]:
     return tuple(Landmark(*each) for each in found.items())
 
 
-def amides_of(decision: Decision) -> Iterator[Amide]:
+def amides_of(decision: Decision) -> Iterator[Position]:
     """Those that the user named in it."""
     if isinstance(decision, Accept):
         yield from decision.amides
@@ -149,12 +150,12 @@ def _number(value: Any) -> float:
     return float(_typed(float, int)(value))
 
 
-def _amide(value: Any) -> Amide:
+def _amide(value: Any) -> Position:
     h, n = map(_number, value)
     return h, n
 
 
-def _amides(value: Any) -> tuple[Amide, ...]:
+def _amides(value: Any) -> tuple[Position, ...]:
     first, second, *rest = map(_amide, value)
     return first, second, *rest
 

@@ -44,21 +44,21 @@ class SequenceSettings:
     phosphorylated: tuple[int, ...] = ()  # residue numbers
 
 
-Amide = tuple[float, float]  # H and N, in ppm
+Position = tuple[float, float]  # H and N, in ppm
 Span = tuple[int, int]  # the first and last residue's numbers
 
 
 @dataclass(frozen=True)
 class PlaceSettings:
     residue: tuple[str, int]  # its type, which may be empty, and its number
-    amide: Amide
+    amide: Position
 
 
 @dataclass(frozen=True)
 class TypeSettings:
     """What a selectively labelled sample tells of some amides. Types are one-letter codes."""
 
-    amides: tuple[Amide, ...] = ()
+    amides: tuple[Position, ...] = ()
     peaks: Path | None = None  # a 2D list of further amides
     own: str = ""
     not_own: str = ""
@@ -77,8 +77,8 @@ class ShiftFile:
 class KnowledgeSettings:
     fixed: tuple[PlaceSettings, ...] = ()
     forbidden: tuple[PlaceSettings, ...] = ()
-    fixed_links: tuple[tuple[Amide, Amide], ...] = ()
-    forbidden_links: tuple[tuple[Amide, Amide], ...] = ()
+    fixed_links: tuple[tuple[Position, Position], ...] = ()
+    forbidden_links: tuple[tuple[Position, Position], ...] = ()
     types: tuple[TypeSettings, ...] = ()
     secondary_structure: str | None = None  # a letter a residue
     helix: tuple[Span, ...] = ()

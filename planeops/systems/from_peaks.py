@@ -1,6 +1,6 @@
 """From a dataset to roots and their spin systems, without using the sequence's order."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import exp, hypot, log, sqrt
@@ -9,22 +9,24 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import expit
 
+from planeops.amides import HSQC, MAIN_CHAIN, NOISE, SPECTRA, USER, Amide, Amides
 from planeops.arrays import Floats, Indices
 from planeops.calibration.dataset import Dataset
 from planeops.densities import student_t
 from planeops.errors import PlaneopsError
+from planeops.mapping.model.assignment import SAME_SHIFT
 from planeops.mapping.model.evidence import SEQUENTIAL, Evidence, Shift, ShiftHypothesis, SpinSystem
 from planeops.spectra.experiments import WEAK
 from planeops.spectra.noise import spread
 from planeops.systems.amide_links import amide_links
 from planeops.systems.association import Association
 from planeops.systems.faint import faint_peaks
-from planeops.systems.hypotheses import Chosen, Option
+from planeops.systems.hypotheses import Chosen, Option, Slot, Use
 from planeops.systems.ownership import Ownership
 from planeops.systems.peak_statistics import HEIGHT_TAILS, LEAST_SPREAD
-from planeops.systems.roots import MAIN_CHAIN, MERGED, Root, first_roots, further_roots
+from planeops.systems.roots import MERGED, first_roots, further_roots
 from planeops.systems.side_chain_amides import kinds, like_nh2, lone_side_chains
-from planeops.systems.spin_systems import SpinSystems, same_root
+from planeops.systems.spin_systems import SpinSystems
 from planeops.workers import Progress, silent
 
 # All were chosen on the benchmark.
@@ -48,8 +50,9 @@ class PeakSystems(SpinSystems):
     """Spin systems are numbered in the order of `backbone`, which holds indices of roots."""
 
     data: Dataset
+    amides: Amides
     association: Association
-    kinds: tuple[str, ...]  # of each root
+    ids: tuple[int, ...]  # of each of its roots
     suggested: Mapping[int, list[Chosen]] = field(default_factory=dict)  # more hypotheses, by root
 
     @property
@@ -57,27 +60,17 @@ class PeakSystems(SpinSystems):
         return self.association.spectra
 
     @property
-    def side_chains(self) -> tuple[Root, ...]:
-        amides, hsqc = self.association.amides, self.data.picked_spectra.get("hsqc")
-        roots = (Root(h, n, kind) for (h, n), kind in zip(amides.tolist(), self.kinds, strict=True))
-        return (*(r for r in roots if r.kind != MAIN_CHAIN), *lone_side_chains(hsqc, amides))
+    def side_chains(self) -> tuple[Amide, ...]:
+        shown = (a for a in self.amides if a.id in self.ids or a.origin == HSQC)
+        return tuple(amide for amide in shown if amide.kind not in (MAIN_CHAIN, NOISE))
 
     @property
     def scatter(self) -> Floats:
         return 2**0.5 * np.mean([s.statistics.scatter[:2] for s in self.spectra.values()], axis=0)
 
-    @property
-    def nitrogen_window(self) -> tuple[float, float] | None:
-        reference = self.data.reference
-        return (
-            reference.window(1)
-            if reference.source and not reference.calibration.unalias_to
-            else None
-        )
-
     @cached_property
     def backbone(self) -> Indices:
-        return np.flatnonzero(np.array(self.kinds) == MAIN_CHAIN)
+        return np.flatnonzero([self.amides[k].kind == MAIN_CHAIN for k in self.ids])
 
     @cached_property
     def hypotheses(self) -> list[list[tuple[float, Chosen]]]:
@@ -109,25 +102,32 @@ class PeakSystems(SpinSystems):
     def _suspects(self) -> NDArray[np.bool_]:
         return like_nh2(self.association)
 
-    @cached_property
-    def _hsqc_protons(self) -> set[float]:
-        """A root that lies at one exactly is there for that peak alone."""
-        hsqc = self.data.picked_spectra.get("hsqc")
-        return set(hsqc.peaks.ppm[:, 0].tolist()) if hsqc else set()
-
     def probe(self, h: float, n: float) -> ShiftHypothesis:
         alone = self.association.only(np.zeros(0, int)).with_roots(np.array([[h, n]]))
-        return PeakSystems(self.data, alone, (MAIN_CHAIN,)).evidence.systems[0].hypotheses[0]
+        systems = PeakSystems(self.data, Amides().adding([(h, n)], USER), alone, (0,))
+        return systems.evidence.systems[0].hypotheses[0]
 
-    def relabelled(self, roots: Sequence[Root]) -> "PeakSystems":
-        association, labels, new = self.association, list(self.kinds), []
-        for root in roots:
-            for k in (known := same_root(association.amides, root)):
-                labels[k] = root.kind
-            new += [(root.H, root.N)] * (root.kind == MAIN_CHAIN and not len(known))
-        if new:
-            association = with_roots(association, np.array(new))
-        return replace(self, association=association, kinds=(*labels, *[MAIN_CHAIN] * len(new)))
+    def peaks(self, state: int, shifts: Mapping[Slot, float | None]) -> tuple[Use, ...]:
+        root, chosen, uses = self._state_roots[state], self.state_hypotheses[state], list[Use]()
+        slots = zip(self.association.slots, chosen, self.association.options[root], strict=True)
+        for slot, option, others in slots:
+            if ppm := shifts.get(slot, option.ppm):
+                tried = option, *(other for other in others if other.score > 0)
+                agreeing = (o for o in tried if o.ppm and abs(o.ppm - ppm) < SAME_SHIFT[slot[0]])
+                uses += next((o.uses for o in agreeing), ())
+        return tuple(uses)
+
+    def with_amides(self, amides: Amides) -> "PeakSystems":
+        kept = np.flatnonzero([amides[k].kind != NOISE for k in self.ids])
+        new = [amide for amide in amides.backbone if amide.id not in self.ids]
+        association = self.association.only(kept)
+        association = _with_roots(association, np.reshape([a.position for a in new], (-1, 2)))
+        ids = *(self.ids[k] for k in kept), *(amide.id for amide in new)
+        return PeakSystems(self.data, amides, association, ids)
+
+    @cached_property
+    def _state_roots(self) -> Indices:
+        return self.backbone.repeat([len(each) for each in self.hypotheses])
 
     def _distinct(self, root: int) -> list[tuple[float, Chosen]]:
         """Hypotheses that give the same shifts from different peaks are one hypothesis."""
@@ -197,16 +197,16 @@ class PeakSystems(SpinSystems):
                 own[atom] = self._unblended(atom, own[atom], before[atom].ppm, used)
             return ShiftHypothesis(own, before, weight, cb_missed)
 
-        h, n = association.amides[root].tolist()
-        strength = float(association.strength[root])
+        amide, strength = self.amides[self.ids[root]], float(association.strength[root])
         extra = float(EXTRA[0] + EXTRA[1] * expit((WEAK_ROOT[0] - strength) / WEAK_ROOT[1]))
         return SpinSystem(
-            h,
-            n,
+            amide.H,
+            amide.N,
             tuple(hypothesis(*each) for each in hypotheses),
             extra=UNPAIRED_NH2 if self._suspects[root] else extra,
             strength=strength,
-            log_void=-log(POSITION_AREA * (WITNESSED if h in self._hsqc_protons else 1)),
+            log_void=-log(POSITION_AREA * (WITNESSED if amide.origin == HSQC else 1)),
+            id=amide.id,
         )
 
 
@@ -229,16 +229,22 @@ def from_peaks(data: Dataset, progress: Progress = silent) -> PeakSystems:
     for round_ in range(ROUNDS):
         progress("Finding spin systems", round_ / (ROUNDS + 1))
         # The first round's roots are still moving, so the second adds none.
-        more = further_roots(data.picked_spectra, unclaimed(data, association))[
-            : 0 if round_ == 1 else None
-        ]
+        more = np.zeros((0, 2))
+        if round_ != 1:
+            more = further_roots(data.picked_spectra, unclaimed(data, association))
         needed = np.flatnonzero(~association.redundant())
         association = association.next_round().only(needed).with_roots(more)
     association = _with_faint_peaks(association, association.amides).next_round()
-    return PeakSystems(data, association, kinds(association))
+    lone = lone_side_chains(data.picked_spectra.get("hsqc"), association.amides)
+    reference = data.reference
+    unnoticed = reference.source and not reference.calibration.unalias_to  # if any is aliased
+    amides = Amides(window=reference.window(1) if unnoticed else None, trosy=data.trosy[0])
+    amides = amides.adding(association.amides, SPECTRA, kinds(association))
+    ids = tuple(amides.rows)
+    return PeakSystems(data, amides.adding(lone, HSQC, lone.values()), association, ids)
 
 
-def with_roots(association: Association, more: Floats) -> Association:
+def _with_roots(association: Association, more: Floats) -> Association:
     """And with their faint peaks, where no root's trace has been searched yet."""
     gaps, grown = np.abs(more[:, None] - association.amides), association.with_roots(more)
     merged = (gaps / MERGED).max(axis=2)

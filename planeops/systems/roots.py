@@ -5,7 +5,6 @@ carbonyls amides that the HSQC cannot. Unassigned peaks that line up start a new
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -15,7 +14,6 @@ from planeops.calibration.picked import PickedSpectrum
 from planeops.calibration.strips import SAME_AMIDE
 from planeops.peaks.table import CLEAR, typical_height
 
-MAIN_CHAIN, NH2, TRYPTOPHAN, ARGININE = "backbone", "Asn/Gln NH2", "Trp NH", "Arg NH"
 # All were chosen on the benchmark.
 # Share of the typical height. Weaker peaks, of which real spectra have hundreds, need a witness.
 TRUSTED = 0.16
@@ -30,15 +28,6 @@ OTHER_SIGN = 1.5  # errors that an unexpected sign counts for
 # Founders rank by their peaks for each amide. The HSQC counts for this many, as its peaks overlap,
 # and a spectrum whose signs or residues are mixed counts for so many more.
 HSQC_RANK, MIXED = 1.5, 0.6
-
-
-@dataclass(frozen=True)
-class Root:
-    """An amide's position in ppm, and what kind of amide it is."""
-
-    H: float
-    N: float
-    kind: str = MAIN_CHAIN
 
 
 def first_roots(picked_spectra: Mapping[str, PickedSpectrum]) -> Floats:

@@ -3,12 +3,13 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from planeops.amides import ARGININE, MAIN_CHAIN, NH2, TRYPTOPHAN, Position
 from planeops.arrays import Floats, Indices
 from planeops.calibration.picked import PickedSpectrum
 from planeops.calibration.strips import SAME_AMIDE
 from planeops.peaks.table import CLEAR, typical_height
 from planeops.systems.association import Association
-from planeops.systems.roots import ARGININE, MAIN_CHAIN, NH2, TRUSTED, TRYPTOPHAN, Root
+from planeops.systems.roots import TRUSTED
 
 # The regions are those of the BMRB's statistics; the tolerances were chosen on the benchmark.
 NH2_H, NH2_N = (5.5, 8.6), (104.0, 118.5)  # ppm
@@ -87,14 +88,14 @@ def _nh2_groups(amides: Floats, carbons: Floats, inside: NDArray[np.bool_]) -> N
     return paired | (alike & paired & (dh < SAME_PROTON) & (dn < NHD_SHIFT)).any(axis=1)
 
 
-def lone_side_chains(hsqc: PickedSpectrum | None, amides: Floats) -> list[Root]:
-    """HSQC peaks with no root on them, which their position marks as a side chain's."""
+def lone_side_chains(hsqc: PickedSpectrum | None, amides: Floats) -> dict[Position, str]:
+    """HSQC peaks with no root on them, and the side chain that their position suggests."""
     if hsqc is None:
-        return []
+        return {}
     peaks = hsqc.peaks
     lone = ~hsqc.covered(amides, peaks.width[:2] / 2)
     lone &= ~(np.abs(peaks.height) < TRUSTED * typical_height(peaks))
-    return [Root(h, n, kind) for h, n, _ in peaks.ppm[lone].tolist() if (kind := by_position(h, n))]
+    return {(h, n): kind for h, n, _ in peaks.ppm[lone].tolist() if (kind := by_position(h, n))}
 
 
 def nh2_protons(reference: PickedSpectrum, backbone: Floats) -> Floats:

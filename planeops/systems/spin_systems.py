@@ -1,22 +1,23 @@
 """Spin systems as the later stages take them, whether a table stated them or peaks showed them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
-import numpy as np
-
-from planeops.arrays import Floats, Indices
+from planeops.amides import TABLE, Amide, Amides
+from planeops.arrays import Floats
 from planeops.calibration.dataset import Dataset
-from planeops.mapping.knowledge.statements import TWINS
 from planeops.mapping.model.evidence import Evidence, ShiftHypothesis, SpinSystem
+from planeops.systems.hypotheses import Slot, Use
 from planeops.systems.ownership import Ownership
-from planeops.systems.roots import MAIN_CHAIN, SCATTER, Root
+from planeops.systems.roots import SCATTER
 
 
 class SpinSystems:
     """What is given here suits spin systems that have no peaks behind them."""
 
     data: Dataset
+    amides: Amides
 
     @property
     def evidence(self) -> Evidence:
@@ -28,7 +29,7 @@ class SpinSystems:
         return {}
 
     @property
-    def side_chains(self) -> tuple[Root, ...]:
+    def side_chains(self) -> tuple[Amide, ...]:
         """The amides that are not the backbone's."""
         return ()
 
@@ -37,39 +38,39 @@ class SpinSystems:
         """Of H and N between an amide's peaks in two spectra."""
         return SCATTER
 
-    @property
-    def nitrogen_window(self) -> tuple[float, float] | None:
-        """That which all their N lie in, if amides from beyond it would have gone unnoticed."""
-        return None
-
     def probe(self, h: float, n: float) -> ShiftHypothesis | None:
         """The best hypothesis of the peaks at any position, whoever else may claim them."""
         return None
 
-    def relabelled(self, roots: Sequence[Root]) -> "SpinSystems":
-        """With these roots' kinds. Where there is no root yet, one is added."""
+    def peaks(self, state: int, shifts: Mapping[Slot, float | None]) -> tuple[Use, ...]:
+        """Those of a hypothesis, or others of its root where these shifts say so. None is none."""
+        return ()
+
+    def with_amides(self, amides: Amides) -> "SpinSystems":
+        """With a later table: each of its backbone amides has a spin system, and no other has."""
         raise NotImplementedError
-
-
-def same_root(amides: Floats, root: Root) -> Indices:
-    """The rows of H and N that lie at its very position."""
-    return np.flatnonzero((np.abs(amides - (root.H, root.N)) < TWINS).all(axis=1))
 
 
 @dataclass(frozen=True, eq=False)
 class TableSystems(SpinSystems):
     data: Dataset
-    table: tuple[SpinSystem, ...]
+    amides: Amides
+    table: tuple[SpinSystem, ...]  # the ids are those of its rows
 
-    @property
+    @classmethod
+    def of(cls, data: Dataset, table: tuple[SpinSystem, ...]) -> "TableSystems":
+        amides = Amides(trosy=data.trosy[0]).adding([(row.H, row.N) for row in table], TABLE)
+        return cls(data, amides, table)
+
+    @cached_property
     def evidence(self) -> Evidence:
-        return Evidence(self.data.sequence, self.data.expected, self.table)
+        def system(amide: Amide) -> SpinSystem:
+            if amide.origin == TABLE:
+                return replace(self.table[amide.id], id=amide.id)
+            return SpinSystem(amide.H, amide.N, (ShiftHypothesis({}, {}),), id=amide.id)
 
-    def relabelled(self, roots: Sequence[Root]) -> "TableSystems":
-        amides = np.array([(row.H, row.N) for row in self.table])
-        gone = {k for root in roots if root.kind != MAIN_CHAIN for k in same_root(amides, root)}
-        new = (r for r in roots if r.kind == MAIN_CHAIN and not len(same_root(amides, r)))
-        kept = (row for k, row in enumerate(self.table) if k not in gone)
-        return replace(
-            self, table=(*kept, *(SpinSystem(r.H, r.N, (ShiftHypothesis({}, {}),)) for r in new))
-        )
+        systems = tuple(map(system, self.amides.backbone))
+        return Evidence(self.data.sequence, self.data.expected, systems)
+
+    def with_amides(self, amides: Amides) -> "TableSystems":
+        return replace(self, amides=amides)

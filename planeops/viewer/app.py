@@ -13,9 +13,10 @@ from PySide6.QtWidgets import QApplication
 
 import planeops
 from planeops import PlaneopsError
-from planeops.api.manual import read_result, session_file
 from planeops.api.preview import Preview, has_sequence
 from planeops.files import replacing
+from planeops.project.result_file import read_result
+from planeops.project.session_file import session_file
 from planeops.viewer import commands, look, menus
 from planeops.viewer.frame import Frame
 from planeops.viewer.plain import PlainWindow

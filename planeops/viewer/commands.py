@@ -11,14 +11,16 @@ from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QFileDialog, QInputDialog, QMenu
 
 from planeops import PlaneopsError
+from planeops.amides import MINOR_FORM, UNEXPLAINED
 from planeops.api.manual import export
-from planeops.assignment.finished import assign_rest, proposal
+from planeops.assignment.manual.applying import proposal
 from planeops.figures.strip_layout import Slot
-from planeops.project.decisions import MINOR_FORM, UNEXPLAINED, Propose, described
+from planeops.project.decisions import Propose, described
 from planeops.viewer import menus, slots
 from planeops.viewer.menus import LEVEL_STEP, Command
-from planeops.viewer.session import Session, amide_of
+from planeops.viewer.session import Session
 from planeops.viewer.window import Window
+from planeops.walk.steps import amide_of
 from planeops.workers import Progress
 
 ENDINGS = {
@@ -60,10 +62,10 @@ def propose(window: Window, guesses: Propose) -> str:
 
 def doubts(window: Window) -> str:
     """What is left to review, if there is an automatic assignment."""
-    if not window.session.ledger.guesses:
+    if not window.session.decisions.guesses:
         return "Click a peak to walk from it, or press A to assign all that can be."
-    count = len(window.session.decided.doubtful)
-    return f"Residues in doubt: {count}." + " Press N for the next." * bool(count)
+    count = len(window.session.result.doubtful)
+    return f"Residues in doubt: {count}." + (" Press N for the next." if count else "")
 
 
 def _on_session(method: Callable[..., None], *arguments: object) -> Callable[[Window], None]:
@@ -77,12 +79,12 @@ def _walk_on(window: Window) -> str:
 
 def _undo(window: Window) -> str:
     (session := window.session).undo()
-    return f"Undone: {described(session.history.undone[0], session.data.sequence)}."
+    return f"Undone: {described(session.work.history.undone[0], session.data.sequence)}."
 
 
 def _redo(window: Window) -> str:
     (session := window.session).redo()
-    return f"Redone: {described(session.history.done[-1], session.data.sequence)}."
+    return f"Redone: {described(session.work.history.done[-1], session.data.sequence)}."
 
 
 def _choose(by: int, window: Window) -> None:
@@ -91,10 +93,10 @@ def _choose(by: int, window: Window) -> None:
 
 def _move(by: int, window: Window) -> None:
     session = window.session
-    residue = session.residue if session.reviewed is None else session.reviewed
+    residue = session.in_hand
     if residue is None:
-        if beside := session.here and session.ledger.neighbour(session.here, "nc"[by > 0]):
-            session.visit(beside)
+        if beside := session.here and session.decisions.neighbour(session.here, "nc"[by > 0]):
+            session.visit(beside.position)
     elif residue + by in session.data.sequence.numbers:
         session.jump(residue + by)
 
@@ -145,7 +147,7 @@ def _scale_product(factor: float, window: Window) -> None:
 def _zoom_in(window: Window) -> None:
     here, candidate = window.session.here, window.session.candidate
     if here:
-        window.hsqc.zoom_to([here, amide_of(candidate) if candidate else here])
+        window.hsqc.zoom_to([here.position, (amide_of(candidate) if candidate else here).position])
 
 
 def _list_spectra(window: Window, menu: QMenu) -> None:
@@ -169,17 +171,17 @@ def _calibration(window: Window) -> None:
 
 
 def _assign(window: Window) -> None:
-    session, decided = window.session, window.session.decided
+    session, result = window.session, window.session.result
 
     def work(progress: Progress) -> tuple[Propose, tuple[str, ...]]:
-        outcome = assign_rest(decided, progress=progress)
-        return proposal(outcome), outcome.warnings[len(session.data.warnings) :]
+        rest = session.work.assign_rest(progress=progress)
+        return proposal(rest), rest.warnings[len(session.data.warnings) :]
 
     def then(found: tuple[Propose, tuple[str, ...]]) -> None:
-        if session.decided is not decided:  # it would not know of the latest decisions
+        if session.result is not result:  # it would not know of the latest decisions
             window.run(partial(_assign, window))
             return
-        session.file.notices += found[1]
+        session.work.file.notices += found[1]
         window.run(partial(propose, window, found[0]))
 
     window.jobs.start("Assigning the rest", work, then, cancellable=True)
@@ -194,7 +196,7 @@ def _open_result(window: Window) -> str | None:
 def _export(window: Window) -> None:
     session = window.session
     if name := QFileDialog.getExistingDirectory(window, "Export to a new folder inside"):
-        work = partial(export, session.data, session.decided, Path(name))
+        work = partial(export, session.data, session.result, Path(name))
         window.jobs.start("Exporting", work, lambda folder: window.say(f"Exported to {folder}"))
 
 
@@ -204,7 +206,7 @@ def _report(window: Window) -> None:
         window.say(f"The report is {folder / 'report.html'}. Export to keep it.")
 
     session, scratch = window.session, Path(mkdtemp(prefix="planeops-"))
-    work = partial(export, session.data, session.decided, scratch, figures=False)
+    work = partial(export, session.data, session.result, scratch, figures=False)
     window.jobs.start("Writing the report", work, show)
 
 

@@ -10,14 +10,16 @@ from PySide6.QtCore import QPointF, Qt, Signal
 from PySide6.QtWidgets import QGraphicsItem
 
 from planeops import Anchor, Plane
+from planeops.amides import Position, position_of
+from planeops.assignment.result import SURE
 from planeops.figures.outlines import Style
 from planeops.planes.levels import lowest_level
-from planeops.project.decisions import Amide
 from planeops.viewer import look
 from planeops.viewer.marks import Mark, Marks
 from planeops.viewer.plots import Canvas, Contours, Crosshair, legend
-from planeops.viewer.session import Session, amide_of
+from planeops.viewer.session import Session
 from planeops.viewer.styles import Styles
+from planeops.walk.steps import amide_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -65,11 +67,11 @@ class HsqcView(Canvas):
             still.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
         for item in *self.nitrogens, self.marks, self.rings:
             self.view.addItem(item, ignoreBounds=True)
-        self._roots: list[Amide] = []
-        self._root_at: dict[Amide, Amide] = {}  # by its mark, which is where the HSQC has it
+        self._roots: list[Position] = []
+        self._root_at: dict[Position, Position] = {}  # by its mark, which is where the HSQC has it
         self._marked: object = None
         self._selected = ""
-        self._followed: tuple[Amide | None, int] = None, 0
+        self._followed: tuple[Position | None, int] = None, 0
         self._draw_nitrogens(())
         self.set_plane(hsqc)
         self._set_legend(None)
@@ -113,7 +115,7 @@ class HsqcView(Canvas):
         rows, columns = self.hsqc.axes
         self.zoom_to(self._roots or list(zip(columns.limits, rows.limits, strict=True)))
 
-    def zoom_to(self, amides: Sequence[Amide]) -> None:
+    def zoom_to(self, amides: Sequence[Position]) -> None:
         low, high = np.min(amides, 0) - MARGIN, np.max(amides, 0) + MARGIN
         self.view.setRange(xRange=(low[0], high[0]), yRange=(low[1], high[1]))
 
@@ -128,58 +130,60 @@ class HsqcView(Canvas):
         stretch = session.stretch
         k = stretch.index(session.here) if session.here else 0
         trail = stretch[max(0, k - TRAIL) : k + TRAIL + 1]
-        self.rings.draw(self._rings(session), trail)
-        if self._marked != (marked := (session.decided, self.anchors)):
+        self.rings.draw(self._rings(session), [amide.position for amide in trail])
+        if self._marked != (marked := (session.result, self.anchors)):
             self.marks.draw(self._dots(session))
             self._marked = marked
         self._follow(session)
         self._set_legend(session)
 
-    def pixel(self, amide: Amide) -> QPointF:
+    def pixel(self, amide: Position) -> QPointF:
         return self.view.mapViewToScene(QPointF(*amide))
 
     def _follow(self, session: Session) -> None:
         """Pan to a new root, or to a newly chosen candidate, if it is out of sight."""
-        (here, chosen), self._followed = self._followed, (session.here, session.chosen)
-        amide = session.here if session.here != here else None
+        now = session.here.position if session.here else None
+        (here, chosen), self._followed = self._followed, (now, session.chosen)
+        amide = now if now != here else None
         if not amide and session.candidate and session.chosen != chosen:
-            amide = amide_of(session.candidate)
+            amide = amide_of(session.candidate).position
         if amide and not self.view.viewRect().contains(QPointF(*amide)):
             self.view.translateBy(QPointF(*amide) - self.view.viewRect().center())
 
     def _rings(self, session: Session) -> list[Mark]:
-        marks = [Mark(session.here, "ring", look.ROOT, 7)] if session.here else []
+        marks = [Mark(session.here.position, "ring", look.ROOT, 7)] if session.here else []
         for k, each in enumerate(session.candidates):
             if k == session.chosen:
-                marks.append(Mark(amide_of(each), "ring", look.CANDIDATE, 7, str(k + 1)))
+                marks.append(Mark(amide_of(each).position, "ring", look.CANDIDATE, 7, str(k + 1)))
             elif k < RINGED and not session.is_rejected(each):
-                marks.append(Mark(amide_of(each), "ring", "#D98F60", 5, str(k + 1)))
+                marks.append(Mark(amide_of(each).position, "ring", "#D98F60", 5, str(k + 1)))
         return marks
 
     def _dots(self, session: Session) -> list[Mark]:
-        decided, label = session.decided, session.data.sequence.label
-        known = dict.fromkeys([*decided.holders, *decided.ledger.named, *session.roots])
-        self._roots = [amide for amide in known if amide not in decided.labels]
-        named = {(a.root.H, a.root.N): a.label for a in self.anchors if a.root}
-        marks = [Mark(amide, "diamond", look.ANCHOR, 6, name) for amide, name in named.items()]
-        names, self._root_at = defaultdict(list), {}
-        for n, held in decided.assigned.items():
-            names[held.amide].append(label(n) + "?" * (held.probability < look.CONFIDENT))
-        for amide in self._roots:
-            if (state := look.state_of(decided, amide)) == "free":
-                marks.append(Mark(amide, "dot", look.POSITIVE, 1.2))
+        result, label = session.result, session.data.sequence.label
+        known = dict.fromkeys([*result.holders, *session.decisions.named, *session.roots])
+        roots = [amide for amide in known if amide not in result.labels]
+        self._roots, self._root_at = [amide.position for amide in roots], {}
+        anchors = {position_of(each.root): each.label for each in self.anchors if each.root}
+        marks = [Mark(place, "diamond", look.ANCHOR, 6, name) for place, name in anchors.items()]
+        anchored, names = set(map(session.decisions.find, anchors)), defaultdict(list)
+        for n, held in result.assigned.items():
+            if held.amide not in anchored:
+                names[held.amide].append(label(n) + ("" if held.status == SURE else "?"))
+        for amide in roots:
+            if holder := result.holders.get(amide):
+                place = result.amides.seen((holder.shifts["H"].ppm, holder.shifts["N"].ppm))
+                colour, self._root_at[place] = look.STATES[look.state_of(holder)], amide.position
+                marks.append(Mark(place, "dot", colour, 2, "/".join(names[amide])))
+            elif len(session.decisions.stretch(amide)) > 1:
+                marks.append(Mark(amide.position, "dot", look.ROOT, 2))
             else:
-                name = "/".join(names[amide]) * (amide not in named)
-                marks.append(
-                    Mark(place := decided.in_hsqc(amide), "dot", look.STATES[state], 2, name)
-                )
-                self._root_at[place] = amide
-        for amide, each in decided.labels.items():
+                marks.append(Mark(amide.position, "dot", look.POSITIVE, 1.2))
+        for amide, each in result.labels.items():
             name = "" if each.residue is None else f"{label(each.residue)} {each.kind.split()[0]}"
-            marks.append(Mark(amide, *KINDS[each.kind], 3.5, name))
-        found = ((root.H, root.N) for root in decided.sample.systems().side_chains)
-        others = (amide for amide in found if amide not in decided.labels and amide not in known)
-        return marks + [Mark(amide, *KINDS["side chain"], 3.5) for amide in others]
+            marks.append(Mark(amide.position, *KINDS[each.kind], 3.5, name))
+        others = (a for a in result.systems.side_chains if a not in result.labels)
+        return marks + [Mark(amide.position, *KINDS["side chain"], 3.5) for amide in others]
 
     def _restyle(self, name: str) -> None:
         style = self._styles[NAME]
@@ -197,8 +201,8 @@ class HsqcView(Canvas):
         step = session.step if session else None
         entries = {self.hsqc.title: look.MUTED, self._selected: look.SELECTED}
         if step:
-            entries["product" * bool(step.planes)] = look.PRODUCT
-            entries["HNN" * bool(step.nitrogens)] = look.HNN
+            entries["product" if step.planes else ""] = look.PRODUCT
+            entries["HNN" if step.nitrogens else ""] = look.HNN
             for atom in step.planes if self.with_planes else ():
                 entries[f"{look.ATOM_NAMES[atom]} plane"] = look.ATOM_COLOURS[atom]
         self.view.set_title(legend(entries.items()))

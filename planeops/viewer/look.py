@@ -3,9 +3,8 @@
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPen
 
-from planeops.assignment.decided import Decided
+from planeops.assignment.result import DOUBTFUL, MANUAL, SURE, UNASSIGNED, AssignedResidue
 from planeops.figures.palette import INK, ORANGE, SKY
-from planeops.mapping.model.evidence import CONFIDENT
 from planeops.planes.levels import BLUE, GREEN, GREY, VERMILION
 
 MUTED, PAPER, PANEL, RULE = "#66707A", "#FFFFFF", "#F3F5F7", "#D5DAE0"
@@ -14,7 +13,7 @@ ROOT, CANDIDATE, HNN, ANCHOR = INK, VERMILION, "#8C6D46", "#A03E78"
 CROSSHAIR, COMPLAINT, HIGHLIGHT = "#7FA8C9", "#B3261E", "#EEF3F8"
 ATOM_COLOURS = {"CA": BLUE, "CB": "#C98400", "C": "#B5508C", "HA": "#2A9FB5"}
 ATOM_NAMES = {"CA": "CA", "CB": "CB", "C": "C'", "HA": "HA"}
-STATES = {"placed": BLUE, "sure": SKY, "doubtful": ORANGE, "linked": INK, "free": GREY}
+STATES = {"placed": BLUE, SURE: SKY, DOUBTFUL: ORANGE, UNASSIGNED: GREY}
 
 STYLE = f"""
 QMainWindow, QMenuBar, QToolBar, QStatusBar, #side {{ background: {PANEL}; }}
@@ -33,14 +32,9 @@ QTableView QHeaderView {{ font-size: 11px; }}
 """
 
 
-def state_of(decided: Decided, amide: tuple[float, float]) -> str:
+def state_of(residue: AssignedResidue) -> str:
     """One of `STATES`."""
-    ledger = decided.ledger
-    if amide in ledger.numbers:
-        return "placed"
-    if held := decided.holders.get(amide):
-        return "sure" if held.probability >= CONFIDENT else "doubtful"
-    return "linked" if any(ledger.neighbour(amide, toward) for toward in "nc") else "free"
+    return "placed" if residue.source == MANUAL else residue.status
 
 
 def pen(colour: str, width: float = 1, style: Qt.PenStyle = Qt.PenStyle.SolidLine) -> QPen:

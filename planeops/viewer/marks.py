@@ -9,8 +9,8 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter
 
+from planeops.amides import Position
 from planeops.figures.palette import DOUBT
-from planeops.project.decisions import Amide
 from planeops.viewer.look import INK, PAPER, pen, tinted
 
 CELL = 3  # pixels: the grain at which labels keep clear of each other
@@ -19,7 +19,7 @@ GAP = 7.0  # pixels from a mark to its label, which leaves room for a ring
 
 @dataclass(frozen=True)
 class Mark:
-    amide: Amide
+    amide: Position
     shape: str  # "dot", "ring", "diamond", "square" or "cross"
     colour: str
     radius: float
@@ -35,10 +35,10 @@ class Marks(pg.GraphicsObject):
         self.labels: list[QRectF] = []  # in ppm, as last painted
         self._below = below
         self.marks: Sequence[Mark] = ()
-        self.chain: Sequence[Amide] = ()
+        self.chain: Sequence[Position] = ()
         self.setZValue(z)
 
-    def draw(self, marks: Sequence[Mark], chain: Sequence[Amide] = ()) -> None:
+    def draw(self, marks: Sequence[Mark], chain: Sequence[Position] = ()) -> None:
         if (marks, chain) != (self.marks, self.chain):
             self.marks, self.chain = marks, chain
             self.update()

@@ -18,7 +18,7 @@ from PySide6.QtGui import QColor, QFont
 from PySide6.QtWidgets import QComboBox, QGridLayout, QLineEdit, QTableView, QWidget
 
 from planeops import Validation
-from planeops.assignment.decided import BY_HAND, Decided
+from planeops.assignment.result import DOUBTFUL, MANUAL, SURE, UNASSIGNED, AssignedProtein
 from planeops.figures.palette import DOUBT, PALE_DOUBT
 from planeops.mapping.model.evidence import CONFIDENT
 from planeops.protein.shifts import BACKBONE
@@ -33,7 +33,7 @@ Role = Qt.ItemDataRole
 WIDTHS = {"Residue": 50, "H": 42, "N": 48, "CA": 42, "CB": 42, "C'": 48, "Prob.": 38, "Status": 0}
 ROW_PIXELS = 18
 # From the gravest.
-STATUSES = "misassigned", "suspicious", "doubtful", "open", "uncertain", "…", "consistent", ""
+STATUSES = "misassigned", "suspicious", DOUBTFUL, UNASSIGNED, SURE, ""
 FILTERS = {
     "All residues": lambda row: True,
     "To look at": lambda row: row.status in STATUSES[:4],
@@ -86,20 +86,19 @@ class Row:
         return cells
 
 
-def rows_of(decided: Decided, validation: Validation | None) -> list[Row]:
-    """Without a validation, which takes a moment, the checks' part is left open."""
-    sequence, rows, by_hand = decided.ledger.sequence, [], decided.set_by_hand()
-    for n, shifts in decided.sample.dataset.chemical_shifts(decided.shown).by_residue().items():
-        held, remark = decided.assigned.get(n), decided.remark(n)
-        status: str = (validation.status(n) if validation else "…") if shifts else ""
-        if n in decided.doubtful and status not in FLAGGED:
-            status = "doubtful" if held else "open"
-        found = validation.reason(n) if validation and shifts else ""
-        reason = "; ".join(filter(None, (remark, found)))
-        typed = {atom for atom in BACKBONE if (n, atom) in by_hand}
-        chance = held.probability if held else None
+def rows_of(result: AssignedProtein, validation: Validation | None) -> list[Row]:
+    """The status is the assignment's, unless the checks, which take a moment, flag the residue."""
+    dataset, rows, doubtful = result.sample.dataset, [], set(result.doubtful)
+    for n, shifts in dataset.chemical_shifts(result.backbone()).by_residue().items():
+        residue, checked = result.residues[n], validation if shifts else None
+        status = residue.status if residue.amide or n in doubtful else ""
+        if checked and checked.status(n) in FLAGGED:
+            status = checked.status(n)
+        reason = "; ".join(filter(None, (residue.remark, checked.reason(n) if checked else "")))
+        typed = {atom for atom in BACKBONE if (n, atom) in (result.by_hand or {})}
+        chance, placed = residue.probability if residue.amide else None, residue.source == MANUAL
         rows.append(
-            Row(n, sequence.label(n), shifts, typed, chance, remark == BY_HAND, status, reason)
+            Row(n, dataset.sequence.label(n), shifts, typed, chance, placed, status, reason)
         )
     return rows
 
@@ -212,7 +211,7 @@ class ResiduesPanel(QWidget):
 
     def draw(self, session: Session) -> None:
         """Select the residue in hand."""
-        residue = session.residue if session.reviewed is None else session.reviewed
+        residue = session.in_hand
         if residue != self._residue:
             self._residue = residue
             self.table.clearSelection()

@@ -88,13 +88,13 @@ class SequenceBar(QWidget):
             span = f"{label(fit.first)} to {label(fit.last)}"
             self.hovered.emit(f"Click to place at {span} ({fit.probability:.2f})")
         elif residue is not None:
-            held = self._session.decided.assigned.get(residue) if self._session else None
+            held = self._session.result.assigned.get(residue) if self._session else None
             self.hovered.emit(label(residue) + (f" ({held.probability:.2f})" if held else ""))
 
     def _letters(self) -> QPixmap:
         """All that a mere step leaves as it is."""
         ratio = self.devicePixelRatio()
-        state = self._session and self._session.decided, self._flagged, self.size(), ratio
+        state = self._session and self._session.result, self._flagged, self.size(), ratio
         if self._painted[0] == state:
             return self._painted[1]
         pixmap = QPixmap(self.size() * ratio)
@@ -126,7 +126,7 @@ class SequenceBar(QWidget):
         for n in self.sequence.numbers:
             if (on_band := self.band(n).contains(point)) or self.cell(n).contains(point):
                 session = self._session
-                empty = session and session.residue is None and n not in session.decided.assigned
+                empty = session and session.residue is None and n not in session.result.assigned
                 fits = (fit for fit in self._fits() if fit.first <= n <= fit.last)
                 return n, next(fits, None) if on_band or empty else None
         return None, None
@@ -135,12 +135,11 @@ class SequenceBar(QWidget):
         return self._session.fits if self._session else ()
 
     def _colours(self, residue: int) -> tuple[QColor, str]:
-        held = self._session.decided.assigned.get(residue) if self._session else None
-        if self._session and held and held.amide:
-            if self._session.ledger.numbers.get(held.amide) == residue:
-                return QColor(look.STATES["placed"]), look.PAPER
-            state = "sure" if held.probability >= look.CONFIDENT else "doubtful"
-            opacity = 0.45 if state == "sure" else 1 - 0.6 * held.probability
+        held = self._session.result.assigned.get(residue) if self._session else None
+        if held:
+            if (state := look.state_of(held)) == "placed":
+                return QColor(look.STATES[state]), look.PAPER
+            opacity = 0.45 if state == look.SURE else 1 - 0.6 * held.probability
             return look.tinted(look.STATES[state], opacity), look.INK
         if self.sequence.aa(residue) == "P" or residue == self.sequence.first:
             return QColor(look.PAPER), look.MUTED

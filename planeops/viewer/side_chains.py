@@ -11,10 +11,8 @@ from PySide6.QtGui import QCursor
 from PySide6.QtWidgets import QMenu
 
 from planeops import PlaneopsError
-from planeops.assignment.decided import Decided
-from planeops.assignment.finished import finish
 from planeops.assignment.side_chains.shifts import TOLERANCE
-from planeops.assignment.side_chains.stage import SideChains, assign_side_chains
+from planeops.assignment.side_chains.stage import SideChains
 from planeops.figures.palette import DOUBT
 from planeops.figures.side_chain_layout import LABELS, STRIPS, Panel, panels
 from planeops.project.decisions import Enter
@@ -53,17 +51,17 @@ class SideChainsView(Canvas):
     def draw(self, session: Session) -> None:
         if not self.isVisible():
             return
-        self._session, decided = session, session.decided
-        backbone = tuple((n, held.amide, held.probability) for n, held in decided.assigned.items())
+        self._session, result = session, session.result
+        backbone = tuple((n, held.amide, held.probability) for n, held in result.assigned.items())
         if backbone and backbone != self._named[0] and not self._naming:
             self._naming = True
-            self._background.submit(partial(_named, decided), partial(self._keep, backbone))
+            self._background.submit(lambda: result.named_side_chains, partial(self._keep, backbone))
         if backbone != self._named[0] or not (found := self._named[1]):
             self._clear("Naming the side chains…" if backbone else "Assign the backbone first.")
             return
-        numbers, by_hand = session.data.sequence.numbers, decided.set_by_hand()
+        numbers, by_hand = session.data.sequence.numbers, result.by_hand or {}
         count = max(1, (self.width() - AXIS_PIXELS) // SLOT_PIXELS)
-        here = session.residue if session.reviewed is None else session.reviewed
+        here = session.in_hand
         first = max(0, min((here or numbers[0]) - numbers[0] - count // 2, len(numbers) - count))
         residues = list(numbers[first : first + count])
         if self._drawn != (drawn := (backbone, tuple(residues), tuple(by_hand.items()))):
@@ -153,11 +151,6 @@ class SideChainsView(Canvas):
         for atom in (a for a in atoms if a in own and abs(own[a].ppm - ppm) < tolerance):
             choice(f"Leave {atom} out", Enter(residue, atom, None))
         self.menu.popup(QCursor.pos())
-
-
-def _named(decided: Decided) -> SideChains:
-    outcome = finish(decided)
-    return assign_side_chains(outcome.systems, outcome.mapped)
 
 
 def _meant(panel: Panel, x: float, ppm: float) -> float:

@@ -4,26 +4,20 @@ from collections.abc import Iterable
 from dataclasses import replace
 from itertools import count, takewhile
 
-from planeops import Root
 from planeops.figures.strip_layout import Slot, slots_of
-from planeops.mapping.model.evidence import CONFIDENT
-from planeops.project.decisions import Amide
-from planeops.viewer.session import Session, amide_of
+from planeops.viewer.session import Session
+from planeops.walk.steps import amide_of
 
 
 def candidates(session: Session, most: int) -> list[Slot]:
     """The root, and on the side that it walks to the best; the chosen one is always among them."""
     if not session.here:
         return []
-    first, slots = (
-        max(0, session.chosen - most + 2),
-        [Slot(name(session, session.here), session.here)],
-    )
+    first = max(0, session.chosen - most + 2)
+    slots = [Slot(session.name(session.here, "root"), session.here.position)]
     for k, each in list(enumerate(session.candidates))[first : first + most - 1]:
-        rank = "✕" if session.is_rejected(each) else f"{k + 1}:"
-        slots.append(
-            Slot(f"{rank} {name(session, amide_of(each), '')}".strip(": "), amide_of(each))
-        )
+        rank, amide = "✕" if session.is_rejected(each) else f"{k + 1}:", amide_of(each)
+        slots.append(Slot(f"{rank} {session.name(amide)}".strip(": "), amide.position))
     slots += [Slot("", None)] * (most - len(slots))
     return slots if session.toward == "c" else slots[::-1]
 
@@ -43,29 +37,23 @@ def neighbours(session: Session, most: int) -> list[Slot]:
 def stretch(session: Session) -> list[Slot]:
     """The whole run of assigned residues that is in hand, or else the roots that are linked."""
     if (residue := _in_hand(session)) is not None:
-        is_assigned = session.decided.assigned.__contains__
+        is_assigned = session.result.assigned.__contains__
         run = [n for way in (-1, 1) for n in takewhile(is_assigned, count(residue + way, way))]
         return residues(session, sorted([residue, *run]))
-    slots, linker = [], session.decided.sample.linker
+    slots, linker = [], session.result.sample.linker
     for amide in session.stretch:
-        own = linker.hypothesis(Root(*amide)).own if session.is_root(amide) else {}
-        slots.append(Slot(name(session, amide), amide, {a: x.ppm for a, x in own.items()}))
+        own = linker.hypothesis(amide).own if session.is_root(amide) else {}
+        shifts = {atom: shift.ppm for atom, shift in own.items()}
+        slots.append(Slot(session.name(amide, "root"), amide.position, shifts))
     return slots
 
 
 def residues(session: Session, numbers: Iterable[int]) -> list[Slot]:
-    assigned, numbers = session.decided.assigned, list(numbers)
-    slots = slots_of(
-        session.decided.shown, {n: g.probability for n, g in assigned.items()}, numbers
-    )
-    pairs = zip(numbers, slots, strict=True)
-    return [replace(s, amide=assigned[n].amide) if n in assigned else s for n, s in pairs]
-
-
-def name(session: Session, amide: Amide, otherwise: str = "root") -> str:
-    if not (held := session.decided.holders.get(amide)):
-        return otherwise
-    return session.data.sequence.label(held.residue) + "?" * (held.probability < CONFIDENT)
+    result = session.result
+    probability = {n: residue.probability for n, residue in result.assigned.items()}
+    slots = slots_of(result.backbone(), probability, numbers := list(numbers))
+    amides = (result.residues[n].amide for n in numbers)
+    return [replace(s, amide=a.position) if a else s for s, a in zip(slots, amides, strict=True)]
 
 
 def _in_hand(session: Session) -> int | None:

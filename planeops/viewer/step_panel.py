@@ -17,12 +17,13 @@ from PySide6.QtWidgets import (
 )
 
 from planeops import Data, Validation
-from planeops.mapping.knowledge.statements import at
+from planeops.amides import at
 from planeops.notes import some
-from planeops.project.decisions import Accept, Guess, Place
+from planeops.project.decisions import Accept, Place
 from planeops.viewer import look
-from planeops.viewer.session import Session, amide_of
+from planeops.viewer.session import Session
 from planeops.viewer.traces import atoms_of
+from planeops.walk.steps import amide_of
 
 COLUMNS = {
     "": "Rank, as on the HSQC",
@@ -85,7 +86,7 @@ class StepPanel(QWidget):
             self._row.addWidget(box)
 
     def draw(self, session: Session) -> None:
-        label, ledger = session.data.sequence.label, session.ledger
+        label, decisions = session.data.sequence.label, session.decisions
         name = _name(session)
         heading = (
             f"{name} &nbsp;{at(session.here)}"
@@ -110,14 +111,9 @@ class StepPanel(QWidget):
         self.candidates.clear()
         for k, each in enumerate(session.candidates):
             amide, rejected = amide_of(each), session.is_rejected(each)
-            held = session.decided.holders.get(amide)
-            linked = session.here and ledger.neighbour(session.here, session.toward) == amide
+            linked = session.here and decisions.neighbour(session.here, session.toward) == amide
             rank = "✕" if rejected else "✓" if linked else str(k + 1)
-            cells = (
-                rank,
-                at(amide),
-                label(held.residue) + "?" * (held.probability < look.CONFIDENT) if held else "",
-            )
+            cells = (rank, at(amide), session.name(amide))
             row = QTreeWidgetItem([*cells, f"{each.probability:.2f}", f"{each.height:.0%}"])
             for column in range(len(COLUMNS) * rejected):
                 row.setForeground(column, QColor(look.GREY))
@@ -127,7 +123,7 @@ class StepPanel(QWidget):
 
     def set_findings(self, session: Session, validation: Validation | None) -> None:
         """Of the residue in hand, if the checks flag it."""
-        n = session.residue if session.reviewed is None else session.reviewed
+        n = session.in_hand
         flagged = validation and n is not None and n in validation.flagged
         text = (
             f"▲ {validation.findings[n][0].reason}"
@@ -148,28 +144,26 @@ class StepPanel(QWidget):
         self.offered.emit((float(h), float(n)), int(residue))
 
 
-def named(session: Session, guesses: list[Guess]) -> str:
-    return some(session.data.sequence.label(guess.residue) for guess in guesses)
+def named(session: Session, residues: list[int]) -> str:
+    return some(map(session.data.sequence.label, residues))
 
 
 def _name(session: Session) -> str:
     """Of what the user stands on: its residue, or else its kind."""
     if session.residue is not None:
         return session.data.sequence.label(session.residue)
-    if session.here and (label := session.decided.labels.get(session.here)):
+    if session.here and (label := session.result.labels.get(session.here)):
         whose = "" if label.residue is None else f" of {session.data.sequence.label(label.residue)}"
         return label.kind.capitalize() + whose
     if session.here and session.is_root(session.here):
         return "Root"
-    kinds = {
-        session.ledger.snap((r.H, r.N)): r.kind
-        for r in session.decided.sample.systems().side_chains
-    }
-    return kinds.get(session.here, "Position") if session.here else ""
+    if not session.here:
+        return ""
+    return session.here.kind if session.here in session.result.systems.side_chains else "Position"
 
 
 def _place(session: Session) -> list[str]:
-    ledger, sequence = session.ledger, session.data.sequence
+    numbers, sequence = session.decisions.numbers, session.data.sequence
     if not session.here:
         if session.reviewed is not None:
             return ["No neighbour is assigned. Click a free root, then Shift-click this residue."]
@@ -178,9 +172,9 @@ def _place(session: Session) -> list[str]:
     what, lines = f"Stretch of {count}" if count > 1 else "This root", []
 
     def span(first: int, last: int) -> str:
-        return label(first) + f" to {label(last)}" * (last != first)
+        return label(first) if last == first else f"{label(first)} to {label(last)}"
 
-    if session.here in (numbers := ledger.numbers):
+    if session.here in numbers:
         ends = numbers[session.stretch[0]], numbers[session.stretch[-1]]
         lines.append(f"{what} is placed at <b>{span(*ends)}</b>.")
     elif session.fits and not session.faces_gap:
@@ -194,9 +188,10 @@ def _place(session: Session) -> list[str]:
             else f"{what} fits no place well."
         )
     if session.reviewed is not None and session.faces_gap:
-        lines += [
-            f"<b>Space</b>, then <b>P</b>, makes the candidate {label(session.reviewed)}."
-        ] * bool(session.candidates)
+        if session.candidates:
+            lines.append(
+                f"<b>Space</b>, then <b>P</b>, makes the candidate {label(session.reviewed)}."
+            )
     elif (target := session.target) is not None and target != numbers.get(session.here):
         deed = "confirms this root as" if target == session.residue else "makes this root"
         lines.append(f"<b>P</b> {deed} {label(target)}.")
@@ -211,34 +206,35 @@ def _place(session: Session) -> list[str]:
 def _warnings(session: Session) -> list[str]:
     """What the next link or place would cost."""
     here, candidate, target, lines = session.here, session.candidate, session.target, []
+    displace = session.work.would_displace
     if here and candidate and not session.is_rejected(candidate):
-        lost = session.would_displace(Accept((here, amide_of(candidate)), session.toward))
-        link = f"<b>Space</b> (a link of {candidate.probability:.2f})"
-        lines += [f"{link} would put {named(session, lost)} in doubt."] * bool(lost)
-        if lost and session.faces_gap and amide_of(candidate) in session.decided.holders:
-            lines[-1] += " If two amides overlap there, <b>Shift+Space</b> keeps both."
-    if here and target is not None:
-        lost = session.would_displace(Place(here, target))
-        lines += [f"<b>P</b> would displace {named(session, lost)}, now sure."] * bool(lost)
+        there = amide_of(candidate)
+        if lost := displace(Accept((here.position, there.position), session.toward)):
+            link = f"<b>Space</b> (a link of {candidate.probability:.2f})"
+            lines.append(f"{link} would put {named(session, lost)} in doubt.")
+            if session.faces_gap and there in session.result.holders:
+                lines[-1] += " If two amides overlap there, <b>Shift+Space</b> keeps both."
+    if here and target is not None and (lost := displace(Place(here.position, target))):
+        lines.append(f"<b>P</b> would displace {named(session, lost)}, now sure.")
     return [f"<span style='color:{look.COMPLAINT}'>{line}</span>" for line in lines]
 
 
 def _review(session: Session) -> list[str]:
     """What the automatic assignment says of the residue in hand."""
-    residue = session.residue if session.reviewed is None else session.reviewed
-    if residue is None or residue in session.ledger.numbers.values():
+    residue = session.in_hand
+    if residue is None or residue in session.decisions.numbers.values():
         return []
-    held, guess = session.decided.assigned.get(residue), session.ledger.guesses.get(residue)
+    held, guess = session.result.assigned.get(residue), session.decisions.guesses.get(residue)
     name = f"<b>{session.data.sequence.label(residue)}</b>"
-    if not held and residue not in session.decided.doubtful:
+    if not held and residue not in session.result.doubtful:
         return [f"{name} has no amide to be seen."]
-    verdict = f"has probability {held.probability:.2f}" if held else "is open"
-    remark = f": {escape(why)}" if (why := session.decided.remark(residue)) else ""
+    verdict = f"has probability {held.probability:.2f}" if held else "is unassigned"
+    remark = f": {escape(why)}" if (why := session.result.residues[residue].remark) else ""
     lines = [f"{name} {verdict}{remark}."]
     if guess and guess.runners_up:
-        options = [(guess.amide, guess.probability)] * (guess.amide != session.here)
+        options = [] if guess.amide == session.here else [(guess.amide, guess.probability)]
         links = (
-            f"<a href='{amide[0]} {amide[1]} {residue}'>{at(amide)}</a> ({chance:.2f})"
+            f"<a href='{amide.H} {amide.N} {residue}'>{at(amide)}</a> ({chance:.2f})"
             for amide, chance in (*options, *guess.runners_up)
             if amide
         )

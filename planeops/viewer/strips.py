@@ -16,8 +16,9 @@ from planeops.figures.palette import DOUBT, PALE_DOUBT
 from planeops.figures.strip_layout import WIDTH_PPM, Row, Slot, Tie, rows_of, strip_lines
 from planeops.viewer import look
 from planeops.viewer.plots import AXIS_PIXELS, Canvas, Contours, Crosshair, PpmView, legend
-from planeops.viewer.session import Session, amide_of
+from planeops.viewer.session import Session
 from planeops.viewer.styles import Styles
+from planeops.walk.steps import amide_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -188,8 +189,9 @@ class StripsView(Canvas):
         if self._drawn != (drawn := (slots, [row.styles for row in rows])):
             self._draw_contours(rows)
             self._drawn = drawn
-        chosen = amide_of(session.candidate) if session.candidate and self._whole else None
-        shades = {chosen: CHOSEN, session.here: look.HIGHLIGHT, None: look.PANEL}
+        chosen = amide_of(session.candidate).position if session.candidate and self._whole else None
+        here = session.here.position if session.here else None
+        shades = {chosen: CHOSEN, here: look.HIGHLIGHT, None: look.PANEL}
         for each in self.rows:
             usual = (look.PAPER if slot.sure else PALE_DOUBT for slot in slots)
             each.backdrop.shades = [
@@ -242,9 +244,9 @@ class StripsView(Canvas):
     def _span(self, session: Session) -> tuple[float, float] | None:
         """Of the step's lines: across the root's slot and the next that it walks to, or all."""
         amides = [slot.amide for slot in self.slots]
-        if not session.here or session.here not in amides:
+        if not session.here or session.here.position not in amides:
             return None
-        first = amides.index(session.here) - (session.toward == "n")
+        first = amides.index(session.here.position) - (session.toward == "n")
         return (0, 1) if self._whole else (first / len(amides), (first + 2) / len(amides))
 
     def _slot_at(self, point: QPointF) -> Slot | None:

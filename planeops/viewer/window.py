@@ -1,5 +1,6 @@
 """The window: it lays out the parts, turns their signals into the session's calls, and redraws."""
 
+from collections import Counter
 from collections.abc import Callable, Collection
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -11,13 +12,15 @@ from PySide6.QtGui import QCloseEvent, QCursor
 from PySide6.QtWidgets import QMenu, QMessageBox, QTabWidget
 
 from planeops import Anchor, Data, Plane, PlaneopsError, Validation
+from planeops.amides import Position
 from planeops.api.checking import validate_positions
 from planeops.api.data import sample_of
 from planeops.api.preview import Preview
-from planeops.assignment.decided import Decided
+from planeops.assignment.manual.stepping import snapped
+from planeops.assignment.result import AssignedProtein
 from planeops.calibration.description import changes
 from planeops.figures.strip_layout import Slot, usual_style
-from planeops.project.decisions import Amide, Place
+from planeops.project.decisions import Place
 from planeops.project.session_file import SessionFile
 from planeops.project.simulated import is_simulated
 from planeops.viewer import hsqc, look, slots
@@ -27,12 +30,13 @@ from planeops.viewer.overlays import AnchorsPanel, TypesPanel
 from planeops.viewer.planes import PlanesView
 from planeops.viewer.residues import ResiduesPanel, rows_of
 from planeops.viewer.sequence_bar import SequenceBar
-from planeops.viewer.session import Session, amide_of
+from planeops.viewer.session import Session
 from planeops.viewer.shelf import Shelf
 from planeops.viewer.side_chains import SideChainsView
 from planeops.viewer.step_panel import StepPanel, named
 from planeops.viewer.strips import StripsView
 from planeops.viewer.traces import TracesView
+from planeops.walk.steps import amide_of
 
 CHECK_AFTER = 300  # ms without a decision
 
@@ -47,8 +51,8 @@ class Window(Frame):
         super().__init__(inventory.sequence.name, is_simulated(inventory.folder))
         self._session: Session | None = None
         self._data: Data | None = None
-        self._tabled: Decided | None = None
-        self._followed: Amide | None = None
+        self._tabled: AssignedProtein | None = None
+        self._followed: Position | None = None
         self.validation: Validation | None = None  # of the decisions as they stand
         self.styles.add(hsqc.NAME, plane.title, preview.path, hsqc.STYLE)
         self.hsqc, self.traces = hsqc.HsqcView(plane, self.styles), TracesView()
@@ -105,34 +109,34 @@ class Window(Frame):
     def redraw(self) -> None:
         if not (session := self._session):
             return
-        if self._tabled is not session.decided:
-            self._tabled, self.validation = session.decided, None
-            self.residues.set_rows(rows_of(session.decided, None))
+        if self._tabled is not session.result:
+            self._tabled, self.validation = session.result, None
+            self.residues.set_rows(rows_of(session.result, None))
             self._check.start()
         for part in self.parts:
             part.draw(session)
-        if session.here and session.here != self._followed:
-            self.planes.go_through(dict(zip("HN", session.here, strict=True)))
-        self._followed = session.here
+        if (here := session.here.position if session.here else None) and here != self._followed:
+            self.planes.go_through(dict(zip("HN", here, strict=True)))
+        self._followed = here
         self._draw_tally(session)
-        if lost := session.displaced:
+        if lost := session.work.displaced:
             self.complain(f"No longer sure: {named(session, lost)}. {self.message.text()}")
-        if session.file.notices:
-            self.notify(*session.file.notices)
-        session.displaced, session.file.notices = [], []
+        if session.work.file.notices:
+            self.notify(*session.work.file.notices)
+        session.work.displaced, session.work.file.notices = [], []
 
     def fail(self, error: Exception) -> None:
         if not self._session:
             self.panel.heading.setText("<h3>The spectra cannot be walked</h3>")
-            self.panel.details.setText("Their planes can still be browsed." * bool(self._data))
+            self.panel.details.setText("Their planes can still be browsed." if self._data else "")
         super().fail(error)
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if self._session and self._session.unsaved:
-            self._session.save()
+        if self._session and self._session.work.unsaved:
+            self._session.work.save()
             question = "The latest decisions could not be saved. Close and lose them?"
             answers = QMessageBox.StandardButton
-            if self._session.unsaved and answers.Yes != QMessageBox.warning(
+            if self._session.work.unsaved and answers.Yes != QMessageBox.warning(
                 self, "planeops", question, answers.Yes | answers.No, answers.No
             ):
                 event.ignore()
@@ -169,40 +173,41 @@ class Window(Frame):
         self.background.submit(partial(_anchors, data), lambda e: self.anchors.set_anchors(*e))
 
     def _validate(self) -> None:
-        decided, sample = self.session.decided, sample_of(self.session.data)
+        result = self.session.result
         if self.background.pending:
             self._check.start()
-        elif decided.shown.ppm:
-            work = partial(validate_positions, decided.on_roots(decided.shown), sample)
-            self.background.submit(work, partial(self._validated, decided))
+        elif (shifts := result.backbone()).ppm:
+            work = partial(
+                validate_positions, result.on_roots(shifts), sample_of(self.session.data)
+            )
+            self.background.submit(work, partial(self._validated, result))
 
-    def _validated(self, decided: Decided, validation: Validation) -> None:
-        if decided is self.session.decided:
+    def _validated(self, result: AssignedProtein, validation: Validation) -> None:
+        if result is self.session.result:
             self.validation = validation
-            self.residues.set_rows(rows_of(decided, validation))
+            self.residues.set_rows(rows_of(result, validation))
             self._draw_tally(self.session)
 
     def _draw_tally(self, session: Session) -> None:
         """The legend of the colours, with how many residues have each."""
-        assigned, doubtful = session.decided.assigned.keys(), set(session.decided.doubtful)
-        counts = {
-            "placed": (placed := len(session.ledger.numbers)),
-            "sure": len(assigned - doubtful) - placed,
-            "doubtful": len(doubtful & assigned),
-            "free": len(doubtful - assigned),
-        }
+        residues = (
+            session.result.residues[n] for n in {*session.result.assigned, *session.result.doubtful}
+        )
+        counts = Counter(map(look.state_of, residues))
         parts = [
-            f"<span style='color:{look.STATES[k]}'>■</span> {count} {k.replace('free', 'open')}"
-            for k, count in counts.items()
+            f"<span style='color:{colour}'>■</span> {counts[state]} {state}"
+            for state, colour in look.STATES.items()
         ]
         flagged = self.validation.flagged if self.validation else []
         if self.validation:
             parts.append(f"<span style='color:{look.COMPLAINT}'>▲</span> {len(flagged)} flagged")
-        parts += ["<b>not saved</b>"] * session.unsaved
-        parts += ["<b>corrected spectra</b>"] * bool(session.data.corrections)
+        if session.work.unsaved:
+            parts.append("<b>not saved</b>")
+        if session.data.corrections:
+            parts.append("<b>corrected spectra</b>")
         self.tally.setText(" &nbsp; ".join(parts) + " &nbsp;")
         self.tally.setToolTip(
-            "\n".join([*session.data.corrections, f"Saved in {session.file.path}"])
+            "\n".join([*session.data.corrections, f"Saved in {session.work.file.path}"])
         )
         self.bar.set_flagged(flagged)
         self.panel.set_findings(session, self.validation)
@@ -296,7 +301,7 @@ def _session(
     try:
         session = Session(data, file, saving)
         progress("Matching spin systems", 0)
-        session.decided.sample.linker.links, session.decided.shown  # noqa: B018
+        session.result.sample.linker.links  # noqa: B018
     except PlaneopsError as error:
         return error
     return session
@@ -313,11 +318,13 @@ def _anchors(data: Data) -> tuple[tuple[Anchor, ...], str]:
 
 
 def _drop(session: Session, atom: str, ppm: float, snapping: bool) -> None:
-    session.adjust(atom, session.snapped(atom, ppm) if snapping else ppm)
+    if snapping and session.here:
+        ppm = snapped(session.result.sample, session.here, atom, ppm)
+    session.adjust(atom, ppm)
 
 
 def _choose(session: Session, slot: Slot) -> None:
-    if slot.amide in (amides := [amide_of(each) for each in session.candidates]):
+    if slot.amide in (amides := [amide_of(each).position for each in session.candidates]):
         session.choose(amides.index(slot.amide))
 
 

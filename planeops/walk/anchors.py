@@ -10,12 +10,11 @@ sequence's other dipeptides, which removes most of what doubt is left. No link i
 from collections import Counter
 from dataclasses import dataclass
 
-from planeops.mapping.knowledge.statements import at
+from planeops.amides import Root, at
 from planeops.mapping.model.assignment import Assignment
 from planeops.mapping.model.evidence import CONFIDENT
 from planeops.mapping.model.scores import BLANK
 from planeops.protein.sequence import UNKNOWN, Sequence
-from planeops.systems.roots import Root
 
 FOUND = 0.3  # probability below which an anchor has no position
 
@@ -32,7 +31,7 @@ class Anchor:
     def label(self) -> str:
         """Such as "(L)D283", as the paper writes it."""
         before, own, *proline = list(self.dipeptide)
-        return f"({before}){own}{self.residue}" + "(P)" * len(proline)
+        return f"({before}){own}{self.residue}" + ("(P)" if proline else "")
 
 
 def unique_dipeptides(sequence: Sequence) -> dict[int, str]:
@@ -58,12 +57,11 @@ def _anchor(mapped: Assignment, number: int, dipeptide: str) -> Anchor:
         reason = "no free amide has the carbon shifts of both residues"
     elif rivals:
         rival = systems[rivals[0][0]]
-        reason = f"the amide at {at((rival.H, rival.N))} also fits ({rivals[0][1]:.2f})"
+        reason = f"the amide at {at(rival.amide)} also fits ({rivals[0][1]:.2f})"
     else:
         reason = "the amide also fits another dipeptide"
     if chance < FOUND or mapped.systems[residue] == BLANK:
         return Anchor(number, dipeptide, None, 0.0, reason)
     system = systems[mapped.systems[residue]]
-    return Anchor(
-        number, dipeptide, Root(system.H, system.N), chance, reason * (chance < CONFIDENT)
-    )
+    doubt = reason if chance < CONFIDENT else ""
+    return Anchor(number, dipeptide, Root(system.H, system.N), chance, doubt)

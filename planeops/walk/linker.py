@@ -7,13 +7,14 @@ from operator import and_, mul
 
 import numpy as np
 
+from planeops.amides import SAME_POSITION, WRITTEN, Amide, Amides, Position, Root
 from planeops.arrays import Floats
 from planeops.calibration.picked import PickedSpectrum
 from planeops.errors import PlaneopsError
 from planeops.mapping.knowledge.by_hand import SET_BY_HAND
 from planeops.mapping.links import CHAIN_ENDS, Links, match_links, shift_ratios
 from planeops.mapping.model.adaptation import referenced
-from planeops.mapping.model.assignment import SAME_POSITION, Assignment
+from planeops.mapping.model.assignment import Assignment
 from planeops.mapping.model.evidence import SEQUENTIAL, Evidence, Shift, ShiftHypothesis
 from planeops.mapping.model.precision import by_links
 from planeops.mapping.model.scores import Scores, score
@@ -21,18 +22,16 @@ from planeops.mapping.placement import map_unlinked
 from planeops.planes.plane import Plane
 from planeops.planes.source import Source
 from planeops.systems.amide_links import cross_peaks
-from planeops.systems.roots import AMPLE, Root
+from planeops.systems.roots import AMPLE
 from planeops.walk.steps import Candidate, Step, source_of
 
 # All were chosen on the benchmark.
-ROOT_REACH = np.array([0.05, 0.5])  # ppm of H and N within which a position means a root
 REAL = 0.3  # probability of being an amide at all, above which a root is shown
 LISTED = 0.01  # least probability of a candidate, unless the product itself is high there
 HIGH = 0.3  # share of the product's top
 MOST_CANDIDATES = 8
 CLEAR_LINK = 4.0  # odds of a link that shows how well shifts agree
 OWN_CROSS_PEAK = 0.3  # probability from which a peak of the HNN is shown as the root's
-UNREAL = 0.5  # of ROOT_REACH, that is added to the distance of a root that may be none
 LEAST_MIXING = 0.01  # share of a root's links that a twin lends it, from which that counts
 LEAST_RATIO = 1e-3  # of a link, that is told from nothing
 
@@ -42,6 +41,7 @@ class Linker:
     """Spin systems, scored and matched once so that every step is quick."""
 
     evidence: Evidence
+    amides: Amides  # those that have a spin system
     hnn: PickedSpectrum | None
     scatter: Floats  # ppm of H and N, of an amide's peaks between spectra
 
@@ -63,10 +63,6 @@ class Linker:
         return map_unlinked(self.evidence)
 
     @cached_property
-    def amides(self) -> Floats:
-        return np.array([(system.H, system.N) for system in self.evidence.systems])
-
-    @cached_property
     def real(self) -> np.ndarray:
         """The systems that are more than noise or another's echo. Minor forms are among them."""
         return (self.scores.standing > REAL) | (self.scores.parents >= 0)
@@ -82,34 +78,42 @@ class Linker:
     def _nitrogens(self) -> list[tuple[float, ...]]:
         hnn = self.hnn
         if hnn is None:
-            return [()] * len(self.amides)
-        weights = cross_peaks(hnn, self.amides)
+            return [()] * len(self.evidence.positions)
+        weights = cross_peaks(hnn, self.evidence.positions)
         order = np.argsort(-weights * np.minimum(hnn.peaks.significance, AMPLE), axis=1)[:, :2]
         return [
             tuple(hnn.peaks.ppm[k[w[k] > OWN_CROSS_PEAK], 2].tolist())
             for w, k in zip(weights, order, strict=True)
         ]
 
+    @cached_property
+    def roots(self) -> Amides:
+        """The amides that are real."""
+        return self.amides.only(self.amide(k) for k in np.flatnonzero(self.real).tolist())
+
+    def amide(self, system: int) -> Amide:
+        return self.amides[self.evidence.systems[system].id]
+
     def root(self, system: int) -> Root:
-        return Root(*self.amides[system].tolist())
+        return Root(*self.amide(system).position)
 
-    def system(self, h: float, n: float) -> int | None:
-        """The nearest real one, if any is near."""
-        distance = np.linalg.norm((self.amides - (h, n)) / ROOT_REACH, axis=1) + UNREAL * ~self.real
-        distance[(self.amides == (h, n)).all(axis=1)] = 0
-        return int(distance.argmin()) if distance.min() < 1 else None
+    def find(self, position: Position) -> Amide | None:
+        """That at this very position; or else the nearest, and a real one if any is near."""
+        find = self.amides.find
+        return find(position, WRITTEN) or self.roots.find(position) or find(position)
 
-    def hypothesis(self, root: Root) -> ShiftHypothesis:
-        system = self.system(root.H, root.N)
-        assert system is not None
-        return self.hypotheses[system]
+    def hypothesis(self, amide: Amide) -> ShiftHypothesis:
+        return self.hypotheses[self.evidence.index[amide]]
 
     def neighbours(self, system: int, ahead: bool, ratios: Floats | None = None) -> Floats:
         """(system,): probabilities, with roots that lie on one another counted as one."""
         chance = self.links.probabilities(system, ahead, ratios)
         # Between roots closer than peaks scatter, either may own the peaks that a link rests on.
         mixing = np.exp(
-            -(((self.amides - self.amides[system]) / self.scatter) ** 2).sum(axis=1) / 2
+            -(
+                ((self.evidence.positions - self.evidence.positions[system]) / self.scatter) ** 2
+            ).sum(axis=1)
+            / 2
         )
         mixing *= self.scores.standing * (np.arange(len(mixing)) != system) * (ratios is None)
         for twin in np.flatnonzero(mixing > LEAST_MIXING).tolist():
@@ -120,7 +124,9 @@ class Linker:
             )
         chance /= 1 + mixing[mixing > LEAST_MIXING].sum()
         for k in np.argsort(-chance)[:MOST_CANDIDATES]:
-            twins = (np.abs(self.amides - self.amides[k]) < SAME_POSITION / 2).all(axis=1)
+            twins = (
+                np.abs(self.evidence.positions - self.evidence.positions[k]) < SAME_POSITION / 2
+            ).all(axis=1)
             if chance[k] > 0:
                 chance[k], chance[twins & (np.arange(len(chance)) != k)] = chance[twins].sum(), 0
         return chance
@@ -138,7 +144,7 @@ class Linker:
     def step(
         self,
         spectra: Mapping[str, Source],
-        root: Root,
+        start: Amide,
         hypothesis: ShiftHypothesis | None,
         toward: str,
         changes: Mapping[str, float | None],
@@ -151,8 +157,8 @@ class Linker:
             raise PlaneopsError(
                 f"There is no {min(unknown)} plane. Choose from {', '.join(SEQUENTIAL)}."
             )
-        ahead, system = toward == "c", None if hypothesis else self.system(root.H, root.N)
-        hypothesis = hypothesis or self.hypothesis(root)
+        ahead, system = toward == "c", None if hypothesis else self.evidence.index[start]
+        hypothesis, root = hypothesis or self.hypothesis(start), Root(*start.position)
         proposed = hypothesis.own if ahead else hypothesis.before
         sought = {
             **proposed,
@@ -180,7 +186,7 @@ class Linker:
             )
         factors = [plane if plain else plane.levelled() for plane in planes.values()]
         product = reduce(mul if plain else and_, factors) if factors else None
-        heights = _heights(product, np.vstack([self.amides, (root.H, root.N)]))
+        heights = _heights(product, np.vstack([self.evidence.positions, (root.H, root.N)]))
         shown = (chance > LISTED) | ((heights[:-1] > HIGH) & self.real)
         shown &= np.arange(len(shown)) != system
         ranked = [k for k in np.lexsort((-heights[:-1], -chance.round(4))).tolist() if shown[k]]
@@ -191,13 +197,17 @@ class Linker:
                 float(np.log10(max(ratios[k], LEAST_RATIO))),
                 float(heights[k]),
                 _ppm(seen[k]),
+                self.amide(k),
             )
             for k in ranked[:MOST_CANDIDATES]
         )
         nitrogens = () if system is None else self._nitrogens[system]
         used = {atom: sought[atom].ppm for atom in planes} if planes else _ppm(sought)
         own = float(heights[-1])
-        return Step(root, toward, _ppm(proposed), used, planes, product, candidates, own, nitrogens)
+        shifts = _ppm(proposed)
+        return Step(
+            root, toward, shifts, used, planes, product, candidates, own, nitrogens, hypothesis
+        )
 
     def _ranking(
         self, system: int | None, ahead: bool, sought: Mapping[str, Shift], changed: bool

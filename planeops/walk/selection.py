@@ -159,7 +159,7 @@ def weighted(linker: Linker, hsqc: Plane, line_widths: Floats, request: Request)
     chances = np.max([chance(offset) for offset in request.offsets], axis=0)
     if request.position == "i" and request.threshold is not None:
         chances *= chance(-1) <= request.threshold
-    values = _seen_through(hsqc, line_widths, linker.amides, np.minimum(chances, 1))
+    values = _seen_through(hsqc, line_widths, linker.evidence.positions, np.minimum(chances, 1))
     return Plane(
         PRODUCT_HEIGHT * values, hsqc.axes, PRODUCT_HEIGHT * DOUBTFUL / DETECTABLE, 1, request.title
     )

@@ -9,15 +9,16 @@ operator ranks them: by how well their traces' lines coincide with the root's, g
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
+from planeops.amides import NO_ID, Amide, Root, position_of
 from planeops.arrays import Floats
+from planeops.mapping.model.evidence import ShiftHypothesis
 from planeops.planes.plane import Plane
 from planeops.planes.source import Source
-from planeops.systems.roots import Root
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,11 @@ class Candidate:
     score: float  # log10 likelihood ratio of its traces against the root's; above 0 is a match
     height: float  # of the product plane there, as a share of the top
     shifts: Mapping[str, float]  # its own view of the shifts that were sought
+    _amide: Amide | None = field(default=None, repr=False, compare=False)
+
+
+def amide_of(candidate: Candidate) -> Amide:
+    return candidate._amide or Amide(NO_ID, *position_of(candidate.root))
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +55,11 @@ class Step:
     candidates: tuple[Candidate, ...]  # the likeliest first; never the root itself
     own_height: float  # of the product at the root, where its weak sequential peaks show
     nitrogens: tuple[float, ...]  # of both neighbours, from an HNN
+    _hypothesis: ShiftHypothesis | None = field(default=None, repr=False)  # of the root's shifts
+
+
+def hypothesis_of(step: Step) -> ShiftHypothesis:
+    return step._hypothesis or ShiftHypothesis({}, {})
 
 
 def traces(

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from planeops.amides import Amide, Root
 from planeops.mapping.placement import stretch_probabilities, type_probabilities
 from planeops.planes.source import Source
-from planeops.systems.roots import Root
 from planeops.walk.linker import Linker
-from planeops.walk.steps import Step
+from planeops.walk.steps import Step, amide_of
 
 SURE_STEP = 0.9  # probability
 DEAD_END = 0.3  # if all candidates together have less, there is none
@@ -40,21 +40,24 @@ class Walk:
         return roots if self.steps[0].toward == "c" else roots[::-1]
 
 
-def walk(linker: Linker, spectra: Mapping[str, Source], start: Root, toward: str) -> Iterator[Walk]:
+def walk(
+    linker: Linker, spectra: Mapping[str, Source], start: Amide, toward: str
+) -> Iterator[Walk]:
     """Yields the walk so far after each step."""
-    steps: tuple[Step, ...] = ()
+    amides, steps = [start], tuple[Step, ...]()
     while True:
-        steps += (linker.step(spectra, start, None, toward, {}),)
-        fitted = fits(linker, Walk(steps, "", ()).roots)
-        ending = _ending(linker, steps, fitted)
+        steps += (linker.step(spectra, amides[-1], None, toward, {}),)
+        fitted = fits(linker, amides if toward == "c" else amides[::-1])
+        ending = _ending(linker, amides, steps[-1], fitted)
         yield Walk(steps, ending, fitted)
         if ending:
             return
-        start = steps[-1].candidates[0].root
+        amides.append(amide_of(steps[-1].candidates[0]))
 
 
-def fits(linker: Linker, roots: Sequence[Root]) -> tuple[Fit, ...]:
-    systems = [k for root in roots if (k := linker.system(root.H, root.N)) is not None]
+def fits(linker: Linker, roots: Sequence[Amide | None]) -> tuple[Fit, ...]:
+    """Of a stretch, from its N end. There are none unless each amide has a spin system."""
+    systems = [linker.evidence.index[root] for root in roots if root in linker.evidence.index]
     if not roots or len(systems) < len(roots):
         return ()
     chance, first = stretch_probabilities(linker.scores, systems), linker.evidence.sequence.first
@@ -62,8 +65,8 @@ def fits(linker: Linker, roots: Sequence[Root]) -> tuple[Fit, ...]:
     return tuple(Fit(first + k, first + k + len(roots) - 1, float(chance[k])) for k in places)
 
 
-def _ending(linker: Linker, steps: tuple[Step, ...], fitted: tuple[Fit, ...]) -> str:
-    step, sequence = steps[-1], linker.evidence.sequence
+def _ending(linker: Linker, amides: list[Amide], step: Step, fitted: tuple[Fit, ...]) -> str:
+    sequence = linker.evidence.sequence
     if fitted and fitted[0].probability > SURE_STEP:
         beyond = fitted[0].last + 1 if step.toward == "c" else fitted[0].first - 1
         if sequence.aa(beyond) == "P":
@@ -72,11 +75,11 @@ def _ending(linker: Linker, steps: tuple[Step, ...], fitted: tuple[Fit, ...]) ->
             return "terminus"
     best = step.candidates[0] if step.candidates else None
     if best and best.probability >= SURE_STEP:
-        return "doubt" if any(best.root == taken.root for taken in steps) else ""
+        return "doubt" if amide_of(best) in amides else ""
     if sum(candidate.probability for candidate in step.candidates) > DEAD_END:
         return "doubt"
     prolines = np.array(list(sequence.letters)) == "P"
-    system = linker.system(step.root.H, step.root.N)
+    system = linker.evidence.index[amides[-1]]
     if (
         step.toward == "n"
         and type_probabilities(linker.scores, prolines, before=True)[system] > 0.5

@@ -12,8 +12,8 @@ from planted_systems import LETTERS, planted, shifts_of
 
 import planeops
 from planeops import Root
-from planeops.assignment.advice import advice
-from planeops.assignment.strays import strays
+from planeops.assignment.diagnosis.advice import advice
+from planeops.assignment.diagnosis.strays import strays
 from planeops.mapping.mapper import map_systems
 from planeops.mapping.model.scores import BLANK, score
 from planeops.protein.coil import STANDARD

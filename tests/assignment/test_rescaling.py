@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from planeops.assignment.rescaling import rescaling
+from planeops.assignment.manual.rescaling import rescaling
 from planeops.project.session_format import Landmark
 
 RNG = np.random.default_rng(0)

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import planeops
+from planeops.amides import SAME_ROOT
 from planeops.api.data import sample_of
-from planeops.assignment.user_roots import UserRoots
 from planeops.project.session_file import SessionFile
 from planeops.protein.expected import draw_shifts
 from planeops.viewer.session import Session
@@ -39,12 +39,19 @@ def data(folder):
 
 
 @pytest.fixture(scope="session")
-def amide(data, planted):
-    """By residue, the root where its amide was planted."""
-    roots, ppm = UserRoots(sample_of(data)), planted.ppm
-    found = {n: roots.find((ppm[n, "H"], ppm[n, "N"])) for n, atom in ppm if atom == "H" and n > 1}
+def row(data, planted):
+    """By residue, the row of the amide table where its amide was planted."""
+    table, ppm = sample_of(data).systems().amides.backbone, planted.ppm
+    numbers = (n for n, atom in ppm if atom == "H" and n > 1)
+    found = {n: table.find((ppm[n, "H"], ppm[n, "N"]), SAME_ROOT) for n in numbers}
     assert all(found.values())
     return found
+
+
+@pytest.fixture(scope="session")
+def amide(row):
+    """And its position."""
+    return {n: each.position for n, each in row.items()}
 
 
 @pytest.fixture

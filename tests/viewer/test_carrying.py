@@ -9,11 +9,10 @@ import pytest
 import planeops
 from planeops import PlaneopsError, Sequence
 from planeops.api.data import sample_of
-from planeops.api.manual import session_file
-from planeops.assignment.finished import assign_rest, proposal
+from planeops.assignment.manual.applying import proposal
 from planeops.project.decisions import Accept, Place
 from planeops.project.inventory import find
-from planeops.project.session_file import NAME, SessionFile
+from planeops.project.session_file import NAME, SessionFile, session_file
 from planeops.project.session_format import History, Work
 from planeops.viewer.session import Session
 
@@ -56,59 +55,64 @@ def with_sequence(data, sequence):
 
 @pytest.mark.parametrize("version", [1, 2])
 def test_decisions_follow_their_peaks_to_a_new_referencing(worked, moved, amide, version):
-    worked.decide(proposal(assign_rest(worked.decided)))
+    worked.decide(proposal(worked.work.assign_rest()))
     if version == 1:
-        as_version_1(worked.file.path)
-    saved, before = worked.file.path.read_bytes(), worked.decided.positions().ppm
-    again = Session(moved, SessionFile(worked.file.path))
+        as_version_1(worked.work.file.path)
+    saved, before = worked.work.file.path.read_bytes(), worked.result.backbone().ppm
+    again = Session(moved, SessionFile(worked.work.file.path))
     added = {"H": H, "N": N, "CA": C, "CB": C, "C": 0}
     wanted = {key: ppm + added[key[1]] for key, ppm in before.items()}
-    assert again.decided.positions().ppm == pytest.approx(wanted, abs=0.012)
-    assert len(again.ledger.numbers) == 6 and all(map(again.ledger.find, again.ledger.numbers))
-    assert len(again.file.notices) == 1 and "H by +0.050 ppm" in again.file.notices[0]
-    assert worked.file.path.read_bytes() == saved
+    assert again.result.backbone().ppm == pytest.approx(wanted, abs=0.012)
+    assert len(again.decisions.numbers) == 6 and not any(
+        map(again.decisions.is_added, again.decisions.numbers)
+    )
+    assert len(again.work.file.notices) == 1 and "H by +0.050 ppm" in again.work.file.notices[0]
+    assert worked.work.file.path.read_bytes() == saved
     again.clear()
-    assert worked.file.path.with_name("session.json.1.bak").read_bytes() == saved
+    assert worked.work.file.path.with_name("session.json.1.bak").read_bytes() == saved
 
 
 def test_version_1_without_carbons_lists_the_line_that_cannot_follow(worked, moved):
-    as_version_1(worked.file.path)
-    again = Session(moved, SessionFile(worked.file.path))
-    assert all(map(again.ledger.find, again.ledger.numbers)) and len(again.ledger.numbers) == 6
-    assert "lies on no peak" in again.file.notices[-1]
+    as_version_1(worked.work.file.path)
+    again = Session(moved, SessionFile(worked.work.file.path))
+    assert (
+        not any(map(again.decisions.is_added, again.decisions.numbers))
+        and len(again.decisions.numbers) == 6
+    )
+    assert "lies on no peak" in again.work.file.notices[-1]
 
 
 def test_version_1_opens_whole_and_silently_on_the_same_spectra(worked, reopen):
-    as_version_1(worked.file.path)
+    as_version_1(worked.work.file.path)
     again = reopen()
-    assert again.ledger == replace(
-        worked.ledger, find=again.ledger.find, shifts=again.ledger.shifts
-    )
-    assert again.decided.positions() == worked.decided.positions() and not again.file.notices
+    assert again.decisions == worked.decisions
+    assert again.result.backbone() == worked.result.backbone() and not again.work.file.notices
 
 
 def test_a_lone_amide_that_cannot_be_followed_is_listed_and_takes_no_other(session, moved, amide):
     session.decide(Place(amide[5], 5))
-    as_version_1(session.file.path)
-    again = Session(moved, SessionFile(session.file.path))
-    assert not again.ledger.numbers and "Not carried over: placing" in again.file.notices[0]
+    as_version_1(session.work.file.path)
+    again = Session(moved, SessionFile(session.work.file.path))
+    assert not again.decisions.numbers and "Not carried over: placing" in again.work.file.notices[0]
 
 
-def test_work_is_carried_to_a_new_numbering_with_a_tag_and_a_mutation(worked, data, amide):
-    worked.decide(proposal(assign_rest(worked.decided)))
+def test_work_is_carried_to_a_new_numbering_with_a_tag_and_a_mutation(worked, data, row):
+    worked.decide(proposal(worked.work.assign_rest()))
     letters = "GH" + data.sequence.letters.replace("ITS", "VTS")
-    again = Session(with_sequence(data, Sequence(letters, 99)), SessionFile(worked.file.path))
-    assert again.ledger.numbers == {amide[n]: n + 100 for n in range(4, 10)}
-    assert again.decided.assigned[120].amide == amide[20]
-    assert again.decided.doubtful == [100, 101, 115, 116]
-    assert "1 to 24 are now 101 to 124; I15 is now V115; new: G99, H100" in again.file.notices[0]
+    again = Session(with_sequence(data, Sequence(letters, 99)), SessionFile(worked.work.file.path))
+    assert again.decisions.numbers == {row[n]: n + 100 for n in range(4, 10)}
+    assert again.result.assigned[120].amide == row[20]
+    assert again.result.doubtful == [100, 101, 115, 116]
+    assert (
+        "1 to 24 are now 101 to 124; I15 is now V115; new: G99, H100" in again.work.file.notices[0]
+    )
 
 
-def test_a_placed_stretch_is_cut_where_a_residue_was_inserted(worked, data, amide):
+def test_a_placed_stretch_is_cut_where_a_residue_was_inserted(worked, data, row):
     letters = data.sequence.letters.replace("KDL", "KWDL")
-    again = Session(with_sequence(data, Sequence(letters)), SessionFile(worked.file.path))
-    assert again.ledger.numbers == {amide[n]: n + (n > 6) for n in range(4, 10)}
-    assert "Not carried over: the link from" in again.file.notices[1]
+    again = Session(with_sequence(data, Sequence(letters)), SessionFile(worked.work.file.path))
+    assert again.decisions.numbers == {row[n]: n + (n > 6) for n in range(4, 10)}
+    assert "Not carried over: the link from" in again.work.file.notices[1]
 
 
 def test_another_proteins_work_is_refused_and_left_alone(folder, tmp_path):

@@ -43,12 +43,12 @@ def test_a_screenshot_is_of_the_whole_window_and_saves_no_decision(run, folder, 
     assert set(folder.iterdir()) == before
 
 
-def test_assign_honours_even_a_wrong_decision(run, session, amide, tmp_path):
+def test_assign_honours_even_a_wrong_decision(run, session, amide, row, tmp_path):
     session.decide(Place(amide[4], 14))  # both are alanines
-    run("assign", "--session", session.file.path, "-o", tmp_path / "out")
+    run("assign", "--session", session.work.file.path, "-o", tmp_path / "out")
     session.review(tmp_path / "out")
-    guesses = session.ledger.guesses
-    assert (guesses[14].amide, guesses[21].amide) == (amide[4], amide[21])
+    guesses = session.decisions.guesses
+    assert (guesses[14].amide, guesses[21].amide) == (row[4], row[21])
 
 
 def test_assign_says_when_there_are_no_decisions_to_honour(run, tmp_path):

@@ -69,7 +69,7 @@ def test_a_protein_with_a_gap_is_finished_and_exported_as_shown(
     window.run(lambda: commands.propose(window, Propose(tuple(guesses))))
     for _ in range(2):
         QTest.keyClicks(window, "n p")
-    assert not window.session.decided.doubtful
+    assert not window.session.result.doubtful
     type_into(window, 16, "CB", "70,5")
     monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(tmp_path))
     QTest.keyClick(window, "e", CONTROL)
@@ -96,28 +96,31 @@ def test_the_window_says_before_and_after_what_a_decision_displaces(window, amid
     QTest.keyClick(window, " ")
     assert re.match("No longer sure:.*T3", window.message.text())
     QTest.keyClick(window, "p")
-    assert shown(window)["T3"][-1] in ("open", "suspicious") and shown(window)["T16"][5] == "1.00"
+    assert (
+        shown(window)["T3"][-1] in ("unassigned", "suspicious")
+        and shown(window)["T16"][5] == "1.00"
+    )
 
 
-def test_a_gap_is_filled_from_under_another_residues_amide_without_taking_it(window, amide):
+def test_a_gap_is_filled_from_under_another_residues_amide_without_taking_it(window, amide, row):
     guesses = (Guess(n, amide[16] if n == 3 else at, 1.0) for n, at in amide.items() if n != 16)
     window.run(lambda: commands.propose(window, Propose(tuple(guesses))))
     QTest.keyClick(window, "n")
     assert "Shift+Space" in window.panel.details.text()
     QTest.keyClick(window, " ", SHIFT)
     QTest.keyClick(window, "p")
-    assigned = window.session.decided.assigned
-    assert not window.session.decided.doubtful and assigned[3].amide == amide[16]
-    assert assigned[16].amide == pytest.approx(amide[16], abs=0.03)
+    assigned = window.session.result.assigned
+    assert not window.session.result.doubtful and assigned[3].amide == row[16]
+    assert assigned[16].amide.position == pytest.approx(amide[16], abs=0.03)
 
 
-def test_an_amide_that_has_moved_in_the_hsqc_is_marked_and_listed_there(window, amide):
+def test_an_amide_that_has_moved_in_the_hsqc_is_marked_and_listed_there(window, amide, row):
     moved = amide[5][0] + 0.09, amide[5][1] - 0.3
     guess = Guess(5, amide[5], 1.0, dict(zip("HN", moved, strict=True)))
     window.run(lambda: commands.propose(window, Propose((guess,))))
     assert [mark.amide for mark in window.hsqc.marks.marks if mark.label == "Y5"] == [moved]
     click(window, moved)
-    assert window.session.here == amide[5] and shown(window)["Y5"][0] == f"{moved[0]:.3f}"
+    assert window.session.here == row[5] and shown(window)["Y5"][0] == f"{moved[0]:.3f}"
 
 
 def test_a_rejected_link_leaves_both_its_residues_in_doubt(assigned, amide):
@@ -141,7 +144,7 @@ def test_the_root_stands_beside_its_candidates_and_never_the_root_before(assigne
     assert all(each.path().isEmpty() for row in assigned.strips.rows for each in row.contours)
 
 
-def test_the_sequence_has_its_ties_and_is_walked_by_key_and_click(assigned, amide, planted):
+def test_the_sequence_has_its_ties_and_is_walked_by_key_and_click(assigned, amide, row, planted):
     click(assigned, amide[11])
     QTest.keyClick(assigned, Key.Key_F3)
     view = assigned.sequence
@@ -152,10 +155,10 @@ def test_the_sequence_has_its_ties_and_is_walked_by_key_and_click(assigned, amid
     at = view.rows[1].view.mapViewToScene(QPointF(k + 2.5, 25)).toPoint()
     QTest.mouseClick(view.viewport(), LEFT, pos=at)
     QTest.keyClick(assigned, Key.Key_Right)
-    assert assigned.session.here == amide[14]
+    assert assigned.session.here == row[14]
 
 
-def test_the_table_sorts_filters_jumps_and_follows_the_checks(assigned, amide, planted):
+def test_the_table_sorts_filters_jumps_and_follows_the_checks(assigned, row, planted):
     panel = assigned.residues
     header = panel.table.horizontalHeader()
     at = QPointF(header.sectionViewportPosition(3) + 15, 8).toPoint()
@@ -165,7 +168,7 @@ def test_the_table_sorts_filters_jumps_and_follows_the_checks(assigned, amide, p
     assert sorted(shown(assigned)) == ["K20", "K6"]
     at = panel.table.visualRect(panel.cell(20)).center()
     QTest.mouseClick(panel.table.viewport(), LEFT, pos=at)
-    assert assigned.session.here == amide[20]
+    assert assigned.session.here == row[20]
     type_into(assigned, 20, "CA", "abc")
     assert "is no shift" in assigned.message.text()
     type_into(assigned, 20, "CA", "42")

@@ -11,25 +11,27 @@ from hypothesis import strategies as st
 
 import planeops
 from planeops import PlaneopsError
+from planeops.amides import NOISE
 from planeops.api import manual
 from planeops.api.data import sample_of
-from planeops.assignment.finished import assign_rest, proposal
+from planeops.assignment.manual.applying import proposal
 from planeops.project.decisions import Guess, Place, Propose, Reject
 from planeops.project.session_file import SessionFile
 from planeops.protein.shifts import BACKBONE
-from planeops.viewer.session import Session, amide_of
+from planeops.viewer.session import Session
+from planeops.walk.steps import amide_of
 
 
 @pytest.fixture(scope="module")
 def automatic(data, tmp_path_factory):
     file = SessionFile(tmp_path_factory.mktemp("none") / "session.json")
-    return proposal(assign_rest(Session(data, file).decided))
+    return proposal(Session(data, file).work.assign_rest())
 
 
 @pytest.fixture
 def assigned(session, automatic):
     session.decide(automatic)
-    assert not session.decided.doubtful
+    assert not session.result.doubtful
     return session
 
 
@@ -39,7 +41,7 @@ def command(run, data, folder, tmp_path, monkeypatch):
 
     def command(session, *flags):
         out = tmp_path / "out"
-        assert run("assign", folder, "--session", session.file.path, "-o", out, *flags)[0] == 0
+        assert run("assign", folder, "--session", session.work.file.path, "-o", out, *flags)[0] == 0
         return out
 
     return command
@@ -71,9 +73,8 @@ def act_at_random(session, amide, rng, count):
 
 
 def shown(session):
-    decided = session.decided
-    rows = decided.positions().by_residue().items()
-    return {n: (shifts, decided.probability(n)) for n, shifts in rows}
+    rows = session.result.backbone().by_residue().items()
+    return {n: (shifts, session.result.residues[n].probability) for n, shifts in rows}
 
 
 def written(folder):
@@ -96,11 +97,11 @@ def test_window_export_and_command_agree_after_random_decisions(
     seed, assigned, amide, command, tmp_path
 ):
     act_at_random(assigned, amide, random.Random(seed), 12)
-    exported, out = manual.export(assigned.data, assigned.decided, tmp_path), command(assigned)
+    exported, out = manual.export(assigned.data, assigned.result, tmp_path), command(assigned)
     assert written(out) == rounded(shown(assigned))
     for name in "assignments.csv", "talos.tab", "sparky/hncacb.list", "minor_forms.csv":
         assert (exported / name).read_text() == (out / name).read_text()
-    sure = assigned.decided.positions(0.9).ppm
+    sure = assigned.result.backbone(0.9).ppm
     assert planeops.read_shifts(out / "shifts.nef").ppm == pytest.approx(sure, abs=6e-4)
 
 
@@ -115,28 +116,28 @@ def test_any_work_reopens_as_it_was_shown(
         session.decide(automatic)
     act_at_random(session, amide, random.Random(seed), count)
     again = Session(data, SessionFile(path))
-    assert shown(again) == shown(session) and not again.file.notices
-    ledger, decided = session.ledger, session.decided
+    assert shown(again) == shown(session) and not again.work.file.notices
+    decisions, decided = session.decisions, session.result
     sure = {held.amide: n for n, held in decided.assigned.items() if held.probability >= 0.9}
-    assert ledger.numbers.items() <= sure.items() and not ledger.forbidden & sure.items()
-    assert all(sure[a] + 1 == sure[b] for a, b in ledger.links.items() if {a, b} <= sure.keys())
-    assert all(sure[a] + 1 != sure[b] for a, b in ledger.rejected if {a, b} <= sure.keys())
+    assert decisions.numbers.items() <= sure.items() and not decisions.forbidden & sure.items()
+    assert all(sure[a] + 1 == sure[b] for a, b in decisions.links.items() if {a, b} <= sure.keys())
+    assert all(sure[a] + 1 != sure[b] for a, b in decisions.rejected if {a, b} <= sure.keys())
 
 
 def test_assigning_the_rest_is_the_same_in_the_window_and_the_command(session, amide, command):
     session.decide(Place(amide[5], 5))
     session.adjust("CA", 51.0)
     out = command(session)
-    session.decide(proposal(assign_rest(session.decided)))
+    session.decide(proposal(session.work.assign_rest()))
     assert written(out) == rounded(shown(session))
-    assert written(out)[4][0]["CA"] == 51.0 and len(session.decided.assigned) == len(amide)
+    assert written(out)[4][0]["CA"] == 51.0 and len(session.result.assigned) == len(amide)
 
 
 def test_a_shift_that_is_set_is_evidence(session, amide, planted):
     session.visit(amide[5])
     for atom in "CA", "CB", "C":
         session.adjust(atom, round(planted.ppm[14, atom], 2))
-    mapped = assign_rest(session.decided).mapped
+    mapped = session.work.assign_rest().mapped
     (system,) = (s for s in mapped.evidence.systems if amide[5] == (s.H, s.N))
     assert {r.before["C"].ppm for r in system.hypotheses} == {round(planted.ppm[14, "C"], 2)}
 
@@ -145,13 +146,13 @@ def test_the_latest_shift_is_final_from_whichever_side_it_was_set(assigned, amid
     assigned.visit(amide[6])
     assigned.adjust("CA", 59.0)
     assigned.enter(5, "CA", 58.5)
-    assert assigned.decided.positions().ppm[5, "CA"] == assigned.step.shifts["CA"] == 58.5
+    assert assigned.result.backbone().ppm[5, "CA"] == assigned.step.shifts["CA"] == 58.5
     assigned.visit(amide[5])
     assigned.reverse()
     assert assigned.step.shifts["CA"] == 58.5
     assigned.adjust("CA", 58.0)
-    assigned.decide(proposal(assign_rest(assigned.decided)))
-    assert assigned.decided.positions().ppm[5, "CA"] == 58.0
+    assigned.decide(proposal(assigned.work.assign_rest()))
+    assert assigned.result.backbone().ppm[5, "CA"] == 58.0
 
 
 @pytest.mark.parametrize(
@@ -171,22 +172,22 @@ def test_what_rested_on_a_rejected_link_is_no_longer_sure(session, amide):
     session.jump(16)
     session.choose(0)
     session.decide(Reject(amide[16], amide[5], "n"))
-    assert [held.residue for held in session.displaced] == [13, 14, 15, 16]
-    assert session.decided.remark(13) == "it rested on I15"
-    assert session.decided.probability(20) > 0.9
+    assert session.work.displaced == [13, 14, 15, 16]
+    assert session.result.residues[13].remark == "it rested on I15"
+    assert session.result.residues[20].probability > 0.9
 
 
 def test_a_guess_that_only_echoed_a_withdrawn_place_is_not_sure(session, amide):
     session.decide(Place(amide[4], 14))
-    session.decide(proposal(assign_rest(session.decided)))
+    session.decide(proposal(session.work.assign_rest()))
     session.clear()
-    assert session.decided.probability(14) < 0.9
+    assert session.result.residues[14].probability < 0.9
 
 
 def test_a_review_exports_all_that_the_result_had(session, data, tmp_path):
     planeops.assign(data).save_all(out := tmp_path / "out")
     session.review(out)
-    again = manual.export(data, session.decided, tmp_path)
+    again = manual.export(data, session.result, tmp_path)
     assert (again / "assignments.csv").read_text() == (out / "assignments.csv").read_text()
     for name in "sparky/hncacb.list", "unexplained.csv", "validation.csv":
         assert (again / name).read_text().count("\n") == (out / name).read_text().count("\n")
@@ -199,41 +200,43 @@ def test_opening_a_result_costs_neither_later_work_nor_what_can_be_redone(
     session.decide(Place(amide[8], 8))
     session.undo()
     session.review(tmp_path)
-    assert reopen().history.undone and session.decided.probability(5) == 0.5
+    assert reopen().work.history.undone and session.result.residues[5].probability == 0.5
     session.decide(Propose((Guess(5, amide[5], 1.0),)))
     again = reopen()
     again.review(tmp_path)
-    assert again.decided.probability(5) == 1.0 and "left as it is" in again.file.notices[0]
+    assert (
+        again.result.residues[5].probability == 1.0
+        and "left as it is" in again.work.file.notices[0]
+    )
 
 
-def test_an_added_amide_is_fitted_offered_and_mapped(amide, data, tmp_path):
+def test_an_added_amide_is_fitted_offered_and_mapped(amide, row, data, tmp_path):
     """As if the search for roots had missed T16."""
     sample = sample_of(data)
     systems = sample.systems()
-    others = (systems.association.amides != amide[16]).any(axis=1).nonzero()[0]
-    kinds = tuple(systems.kinds[k] for k in others)
-    fewer = replace(systems, association=systems.association.only(others), kinds=kinds)
+    fewer = systems.with_amides(systems.amides.updated([replace(row[16], kind=NOISE)]))
+    fewer = replace(fewer, amides=fewer.amides.only(set(fewer.amides) - {row[16]}))
     poorer = planeops.Data(replace(sample, find_systems=lambda *_: fewer))
     session = Session(poorer, SessionFile(tmp_path / "poorer.json"))
     session.visit((amide[16][0] + 0.008, amide[16][1] - 0.1))
     session.add_root()
     added = session.here
-    assert added[0] == pytest.approx(amide[16][0], abs=0.003)
-    assert added[1] == pytest.approx(amide[16][1], abs=0.03)
+    assert added.position[0] == pytest.approx(amide[16][0], abs=0.003)
+    assert added.position[1] == pytest.approx(amide[16][1], abs=0.03)
     session.visit(amide[17])
     assert amide_of(session.candidate) == added and session.candidate.probability > 0.9
-    session.decide(proposal(assign_rest(session.decided)))
-    assert session.decided.assigned[16].amide == added and not session.decided.doubtful
+    session.decide(proposal(session.work.assign_rest()))
+    assert session.result.assigned[16].amide == added and not session.result.doubtful
 
 
-def test_a_second_amide_can_be_added_under_a_root_and_each_placed(session, reopen, amide):
+def test_a_second_amide_can_be_added_under_a_root_and_each_placed(session, reopen, amide, row):
     session.decide(Place(amide[4], 4))
     session.add_root()
     session.place(14)
-    numbers = reopen().ledger.numbers
-    assert sorted(numbers.values()) == [4, 14] and numbers[amide[4]] == 4
-    session.decide(proposal(assign_rest(session.decided)))
-    assert {g.amide: n for n, g in session.ledger.guesses.items() if n in (4, 14)} == numbers
+    numbers = reopen().decisions.numbers
+    assert sorted(numbers.values()) == [4, 14] and numbers[row[4]] == 4
+    session.decide(proposal(session.work.assign_rest()))
+    assert {g.amide: n for n, g in session.decisions.guesses.items() if n in (4, 14)} == numbers
 
 
 def test_two_guesses_that_lie_close_can_each_be_confirmed(session, amide):
@@ -242,15 +245,18 @@ def test_two_guesses_that_lie_close_can_each_be_confirmed(session, amide):
     for residue in 4, 14:
         session.jump(residue)
         session.place()
-    assert session.ledger.numbers == {amide[4]: 4, beside: 14}
+    assert {a.position: n for a, n in session.decisions.numbers.items()} == {
+        amide[4]: 4,
+        beside: 14,
+    }
 
 
-def test_a_peak_that_is_labelled_otherwise_is_no_residues_amide(assigned, amide):
+def test_a_peak_that_is_labelled_otherwise_is_no_residues_amide(assigned, amide, row):
     assigned.visit(amide[16])
     assigned.label("side chain")
-    assert 16 not in assigned.decided.assigned and amide[16] not in assigned.roots
-    assert assign_rest(assigned.decided).residues[16].root != planeops.Root(*amide[16])
+    assert 16 not in assigned.result.assigned and row[16] not in assigned.roots
+    assert assigned.work.assign_rest().residues[16].amide != row[16]
     with pytest.raises(PlaneopsError, match="You labelled"):
         assigned.place(16)
     assigned.add_root()
-    assert assigned.decided.assigned[16].amide == amide[16]
+    assert assigned.result.assigned[16].amide == row[16]

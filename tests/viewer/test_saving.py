@@ -186,6 +186,6 @@ def test_work_that_cannot_be_saved_is_saved_with_the_next_decision(
     with monkeypatch.context() as patch:
         forbid_writing(patch, tmp_path)
         session.accept()
-    assert session.unsaved and "Not saved" in session.file.notices[0]
+    assert session.work.unsaved and "Not saved" in session.work.file.notices[0]
     session.accept()
-    assert not session.unsaved and len(reopen().stretch) == 3
+    assert not session.work.unsaved and len(reopen().stretch) == 3

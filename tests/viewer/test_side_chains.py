@@ -45,7 +45,7 @@ def test_a_label_is_corrected_by_a_click_and_kept(open_window, relayed, tmp_path
     assert len(view.figure().axes) == 2
 
     reopened = Session(relayed, SessionFile(tmp_path / "session.json"))
-    folder = export(relayed, reopened.decided, tmp_path, figures=False)
+    folder = export(relayed, reopened.result, tmp_path, figures=False)
     rows = csv.DictReader((folder / "side_chains.csv").open())
     assert [(r["residue"], r["atom"]) for r in rows if r["remark"] == "set by hand"] == [
         ("30", "CD1")

@@ -11,35 +11,36 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtTest import QTest
 
 import planeops
+from planeops.amides import HSQC
 from planeops.api.data import sample_of
 from planeops.project.decisions import Guess, Propose
 from planeops.viewer import app, commands
 from planeops.viewer.marks import Mark
 
 
-def test_a_walk_placed_finished_and_reopened_is_what_was_planted(open_window, amide, planted):
+def test_a_walk_placed_finished_and_reopened_is_what_was_planted(open_window, amide, row, planted):
     window = open_window()
     click(window, amide[9])
     assert covers(window.hsqc.product, amide[8])
     QTest.keyClicks(window, " " * 5)
-    assert window.session.stretch == [amide[n] for n in range(4, 10)]
+    assert window.session.stretch == [row[n] for n in range(4, 10)]
     QTest.keyClick(window, "z", CONTROL)
-    assert window.session.here == amide[5]
+    assert window.session.here == row[5]
     QTest.mouseClick(window.bar, LEFT, pos=window.bar.band(7).center().toPoint())
-    assert window.session.ledger.numbers == {amide[n]: n for n in range(5, 10)}
+    assert window.session.decisions.numbers == {row[n]: n for n in range(5, 10)}
     QTest.keyClick(window, "a")
     app.wait(window)
     window.close()
 
     window = open_window()
-    assigned = window.session.decided.assigned
-    assert {n: held.amide for n, held in assigned.items()} == amide
-    assert not window.session.decided.doubtful and len(window.session.ledger.numbers) == 5
+    assigned = window.session.result.assigned
+    assert {n: held.amide for n, held in assigned.items()} == row
+    assert not window.session.result.doubtful and len(window.session.decisions.numbers) == 5
     assert {mark.label for mark in window.hsqc.marks.marks} >= set(
         map(planted.sequence.label, amide)
     )
     QTest.mouseClick(window.bar, LEFT, pos=window.bar.cell(20).center().toPoint())
-    assert window.session.here == amide[20]
+    assert window.session.here == row[20]
 
 
 def line_to(window, atom, ppm, *modifier):
@@ -54,9 +55,9 @@ def test_the_product_follows_a_dragged_line_which_is_saved_on_release(window, am
     QTest.keyClicks(window, "23")
     release = line_to(window, "CA", glycine := planted.ppm[9, "CA"])
     assert window.session.step.shifts == {"CA": pytest.approx(glycine, abs=0.2)}
-    assert covers(window.hsqc.product, amide[9]) and len(window.session.history.done) == 2
+    assert covers(window.hsqc.product, amide[9]) and len(window.session.work.history.done) == 2
     release()
-    assert window.session.file.work.history.done[-1].ppm == pytest.approx(glycine, abs=0.2)
+    assert window.session.work.file.work.history.done[-1].ppm == pytest.approx(glycine, abs=0.2)
 
 
 @pytest.mark.parametrize(("modifier", "gap"), [((), 0), ((SHIFT,), 0.6)])
@@ -79,19 +80,19 @@ def test_a_click_shows_strips_traces_planes_and_hnn_lines(window, amide):
     assert covers(window.hsqc.planes["CB"], amide[5])
 
 
-def test_keys_reverse_reject_and_walk_on(window, amide):
+def test_keys_reverse_reject_and_walk_on(window, amide, row):
     click(window, amide[6])
     QTest.keyClicks(window, "xrw")
-    assert window.session.ledger.rejected == {(amide[5], amide[6])}
-    assert window.session.here == amide[11] and "proline" in window.message.text()
+    assert window.session.decisions.rejected == {(row[5], row[6])}
+    assert window.session.here == row[11] and "proline" in window.message.text()
 
 
-def test_shift_click_links_to_any_peak_and_a_refusal_is_explained(window, amide):
+def test_shift_click_links_to_any_peak_and_a_refusal_is_explained(window, amide, row):
     click(window, amide[6])
     click(window, amide[20], SHIFT)
-    assert window.session.stretch == [amide[20], amide[6]]
+    assert window.session.stretch == [row[20], row[6]]
     QTest.mouseClick(window.bar, LEFT, SHIFT, window.bar.cell(11).center().toPoint())
-    assert "P12" in window.message.text() and not window.session.ledger.numbers
+    assert "P12" in window.message.text() and not window.session.decisions.numbers
 
 
 def test_axes_run_the_usual_way_and_dragging_pans(window, amide):
@@ -114,15 +115,15 @@ def test_a_type_is_laid_over_the_hsqc_and_follows_its_windows(window, amide, pla
     assert covers(window.hsqc.selection, amide[3]) and not covers(window.hsqc.selection, amide[5])
 
 
-def test_an_anchor_starts_a_placed_walk(window, amide):
+def test_an_anchor_starts_a_placed_walk(window, row):
     window.tabs.setCurrentWidget(window.anchors)
     QTest.mouseClick(window.anchors.start, LEFT)
     residue = window.anchors.anchors[0].residue
-    assert window.session.ledger.numbers == {amide[residue]: residue}
-    assert window.session.here == amide[residue]
+    assert window.session.decisions.numbers == {row[residue]: residue}
+    assert window.session.here == row[residue]
 
 
-def test_the_window_works_during_an_assignment_and_cancels_it(window, amide, monkeypatch):
+def test_the_window_works_during_an_assignment_and_cancels_it(window, amide, row, monkeypatch):
     go_on, ended, finished = threading.Event(), threading.Event(), []
 
     def assign(decided, progress):
@@ -133,15 +134,15 @@ def test_the_window_works_during_an_assignment_and_cancels_it(window, amide, mon
         finally:
             ended.set()
 
-    monkeypatch.setattr(commands, "assign_rest", assign)
+    monkeypatch.setattr(window.session.work, "assign_rest", assign)
     QTest.keyClick(window, "a")
     click(window, amide[6])
-    assert window.jobs.busy and window.session.here == amide[6]
+    assert window.jobs.busy and window.session.here == row[6]
     QTest.keyClick(window, Qt.Key.Key_Escape)
     go_on.set()
     assert ended.wait(30) and not finished
     QTest.qWait(10)
-    assert not (window.jobs.busy or window.session.history.done or window.notice.isVisible())
+    assert not (window.jobs.busy or window.session.work.history.done or window.notice.isVisible())
 
 
 def test_export_writes_a_new_folder(window, amide, tmp_path, monkeypatch):
@@ -166,7 +167,7 @@ def test_the_review_speaks_first_of_the_residue_in_doubt(window, amide):
     QTest.keyClick(window, "n")
     assert (
         window.panel.details.text()
-        == "<b>T16</b> is open.<br><b>Space</b>, then <b>P</b>, makes the candidate T16."
+        == "<b>T16</b> is unassigned.<br><b>Space</b>, then <b>P</b>, makes the candidate T16."
     )
     QTest.mouseClick(window.bar, LEFT, pos=window.bar.cell(12).center().toPoint())
     assert window.panel.details.text().count("no amide") == 1
@@ -177,27 +178,28 @@ def test_a_click_on_an_open_residue_does_not_move_an_assigned_root_there(window,
     click(window, amide[5])
     assert window.session.fits[0].first == 5
     QTest.mouseClick(window.bar, LEFT, pos=window.bar.cell(5).center().toPoint())
-    assert window.session.reviewed == 5 and not window.session.ledger.numbers
+    assert window.session.reviewed == 5 and not window.session.decisions.numbers
 
 
-def test_reopening_returns_to_the_last_root_and_to_the_review(open_window, amide):
+def test_reopening_returns_to_the_last_root_and_to_the_review(open_window, amide, row):
     window = open_window()
     click(window, amide[6])
     QTest.keyClick(window, " ")
     propose(window, amide, without=16)
     window = open_window()
-    assert window.session.here == amide[5] and "Press N" in window.message.text()
+    assert window.session.here == row[5] and "Press N" in window.message.text()
     QTest.keyClick(window, "z", CONTROL)
     assert window.message.text() == "Undone: the automatic assignment."
 
 
-def test_a_side_chain_and_an_empty_place_are_not_called_roots(window, data, monkeypatch):
+def test_a_side_chain_and_an_empty_place_are_not_called_roots(window, open_window, data):
     h, n = window.hsqc.view.viewRect().adjusted(0.05, 0.5, 0, 0).topLeft().toTuple()
     click(window, (h, n))
     assert "Position" in window.panel.heading.text()
     assert window.panel.details.text() == "No backbone root lies here. <b>I</b> adds one."
-    side_chains = (planeops.Root(h, n + 1, "Trp NH"),)
-    monkeypatch.setattr(type(sample_of(data).systems()), "side_chains", side_chains)
+    systems = sample_of(data).systems()
+    amides = systems.amides.adding([(h, n + 1)], HSQC, ["Trp NH"])
+    window = open_window(planeops.Data(sample_of(data).with_amides(amides)))
     window.run(lambda: window.session.visit((h, n + 1)))
     assert "Trp NH" in window.panel.heading.text()
 

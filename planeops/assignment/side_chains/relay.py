@@ -15,6 +15,7 @@ from functools import cached_property
 
 import numpy as np
 
+from planeops.amides import Amide
 from planeops.arrays import Floats, Indices
 from planeops.assignment.side_chains.response import Response
 from planeops.calibration.picked import PickedSpectrum
@@ -25,7 +26,6 @@ from planeops.peaks.table import CLEAR, PeakTable, typical_height
 from planeops.protein.side_chains import Group
 from planeops.systems.faint import faint_peaks
 from planeops.systems.peak_statistics import excess, noise_maxima
-from planeops.systems.roots import Root
 
 ALIPHATIC = {"C": (5.0, 80.0), "H": (-2.0, 6.5)}  # ppm
 # The rest are chosen on the benchmark.
@@ -45,7 +45,7 @@ FEWEST_CLAIMS = 20  # from which the scatter is measured
 
 
 @dataclass(frozen=True, eq=False)
-class Amides:
+class Owners:
     """All that may have peaks, whether assigned or not."""
 
     ppm: Floats  # (amide, 2): H and N
@@ -54,8 +54,11 @@ class Amides:
 
     @classmethod
     def of(
-        cls, systems: Sequence[SpinSystem], others: Sequence[Root], mapped: Assignment | None = None
-    ) -> "Amides":
+        cls,
+        systems: Sequence[SpinSystem],
+        others: Sequence[Amide],
+        mapped: Assignment | None = None,
+    ) -> "Owners":
         """The spin systems keep their indices, and the side chains' amides follow them."""
         presence = 1 - np.array([system.extra for system in systems])
         if mapped:
@@ -72,7 +75,7 @@ class Relay:
     """Arrays have an entry for each pair of an amide and a peak near it, sorted by amide."""
 
     picked: PickedSpectrum
-    amides: Amides
+    amides: Owners
     peaks: PeakTable
     amide: Indices
     peak: Indices
@@ -84,7 +87,7 @@ class Relay:
     strays: float = STRAYS
 
     @classmethod
-    def of(cls, picked: PickedSpectrum, amides: Amides, faint: bool = False) -> "Relay":
+    def of(cls, picked: PickedSpectrum, amides: Owners, faint: bool = False) -> "Relay":
         """With `faint`, each amide's trace is searched for peaks that the fit passed over."""
         typical = typical_height(picked.peaks)
         if faint:

@@ -20,7 +20,7 @@ from scipy.special import expit, logsumexp
 
 from planeops.arrays import Floats
 from planeops.assignment.side_chains.naming import ANY_HEIGHT
-from planeops.assignment.side_chains.relay import Amides, Relay
+from planeops.assignment.side_chains.relay import Owners, Relay
 from planeops.densities import student_t
 from planeops.mapping.model.evidence import Evidence, Shift
 from planeops.protein.coil import ATOMS
@@ -45,7 +45,7 @@ def typed(evidence: Evidence, systems: SpinSystems) -> Evidence:
     spectra = [p for p in systems.data.picked_spectra.values() if p.experiment.relayed]
     if not spectra:
         return evidence
-    amides, letters = Amides.of(evidence.systems, systems.side_chains), evidence.sequence.letters
+    amides, letters = Owners.of(evidence.systems, systems.side_chains), evidence.sequence.letters
     relays = [Relay.of(picked, amides) for picked in spectra]
     bias = (
         np.zeros((len(letters), len(evidence.systems))) if evidence.bias is None else evidence.bias

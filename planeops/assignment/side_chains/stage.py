@@ -22,7 +22,7 @@ from planeops.assignment.side_chains.backbone import Backbone
 from planeops.assignment.side_chains.namer import FULL, ROUGH, Namer
 from planeops.assignment.side_chains.naming import Namings
 from planeops.assignment.side_chains.nh2 import name_nh2
-from planeops.assignment.side_chains.relay import Amides, Relay
+from planeops.assignment.side_chains.relay import Owners, Relay
 from planeops.assignment.side_chains.shifts import SideChainShift, overruled, shifts_of
 from planeops.mapping.model.assignment import Assignment
 from planeops.mapping.model.evidence import CONFIDENT
@@ -93,7 +93,7 @@ def assign_side_chains(
         return SideChains()
     others = (p.experiment for p in data.picked_spectra.values() if not p.experiment.relayed)
     backbone = Backbone.of(mapped, with_ha=any("HA" in each.atoms for each in others))
-    amides = Amides.of(mapped.evidence.systems, systems.side_chains, mapped)
+    amides = Owners.of(mapped.evidence.systems, systems.side_chains, mapped)
     relays = tuple(Relay.of(picked, amides, faint=True) for picked in spectra)
     namer = Namer(backbone, relays, dict.fromkeys("CH", 0.0), data.settings.deuterated)
     numbers = data.sequence.numbers

@@ -1,11 +1,11 @@
 """Spin systems as the user read them: amides that are vouched for, and shifts that were set."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
 
-from planeops.mapping.knowledge.statements import TWINS, Amide, SeenShift
+from planeops.mapping.knowledge.statements import Named, SeenShift
 from planeops.mapping.model.assignment import SAME_SHIFT
 from planeops.mapping.model.evidence import Shift, ShiftHypothesis, SpinSystem
 
@@ -14,19 +14,16 @@ OVERRULED = np.log(1e-3)  # for a hypothesis that has another peak for the atom;
 
 
 def as_read_by_hand(
-    systems: tuple[SpinSystem, ...], amides: Iterable[Amide], shifts: Iterable[SeenShift]
+    systems: tuple[SpinSystem, ...], amides: Collection[Named], shifts: Collection[SeenShift]
 ) -> tuple[SpinSystem, ...]:
-    found, positions = list(systems), np.reshape([(s.H, s.N) for s in systems], (-1, 2))
+    def read(system: SpinSystem) -> SpinSystem:
+        if system.amide in amides:
+            system = replace(system, extra=SpinSystem.extra, log_void=-np.inf)
+        for shift in (shift for shift in shifts if shift.amide == system.amide):
+            system = replace(system, hypotheses=_with_shift(system.hypotheses, shift))
+        return system
 
-    def on(amide: Amide) -> list[int]:
-        return np.flatnonzero((np.abs(positions - amide) < TWINS).all(axis=1)).tolist()
-
-    for k in (k for amide in amides for k in on(amide)):
-        found[k] = replace(found[k], extra=SpinSystem.extra, log_void=-np.inf)
-    for shift in shifts:
-        for k in on(shift.amide):
-            found[k] = replace(found[k], hypotheses=_with_shift(found[k].hypotheses, shift))
-    return tuple(found)
+    return tuple(map(read, systems))
 
 
 def _with_shift(

@@ -5,7 +5,7 @@
 1
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import partial
 from itertools import combinations, product
@@ -13,18 +13,19 @@ from typing import Any
 
 import numpy as np
 
+from planeops.amides import NAMED, SAME_POSITION, WRITTEN, Amide, Amides, Position, at
 from planeops.arrays import Floats
 from planeops.errors import PlaneopsError
 from planeops.mapping.knowledge.by_hand import as_read_by_hand
 from planeops.mapping.knowledge.certainties import Certainties, contradiction
 from planeops.mapping.knowledge.equation import AMIDES, parse
 from planeops.mapping.knowledge.statements import (
-    Amide,
     Link,
+    Named,
     Placement,
-    Positions,
     ResidueType,
     SeenShift,
+    amides_in,
 )
 from planeops.mapping.knowledge.weighting import weighted_links, with_tolerances
 from planeops.mapping.model.evidence import SEQUENTIAL, Evidence
@@ -36,10 +37,11 @@ from planeops.protein.guidance import STRUCTURES, with_related, with_structure
 from planeops.protein.sequence import Sequence
 from planeops.protein.shifts import ShiftList
 
-__all__ = ["Knowledge", "Link", "Placement", "ResidueType", "expected_with", "informed"]
-
+STATEMENTS = "fixed", "forbidden", "fixed_links", "forbidden_links", "types", "shifts"
 WRONG_TYPE = 1e-3  # labels scramble and peaks overlap, so a stated type is not quite certain
 HEAVIEST = 3.0  # beyond this weight, one chance match outweighs every other kind of evidence
+
+Types = dict[int, list[ResidueType]]  # by spin system
 
 
 @dataclass(frozen=True)
@@ -57,7 +59,7 @@ class Knowledge:
     tolerances: Mapping[str, float] = field(default_factory=dict)  # ppm, by atom
     weights: Mapping[str, float] = field(default_factory=dict)  # in links, by atom
     equation: str | None = None
-    amides: tuple[Amide, ...] = ()  # roots that are neither noise nor side chains
+    amides: tuple[Named, ...] = ()  # roots that are neither noise nor side chains
     shifts: tuple[SeenShift, ...] = ()
 
     def __post_init__(self) -> None:
@@ -98,26 +100,82 @@ def expected_with(
     return expected
 
 
+def positions_in(knowledge: Knowledge) -> Iterator[Position]:
+    """Those that must be an amide's, and have not been found yet."""
+    for statement in _statements(knowledge):
+        if not (isinstance(statement, SeenShift) or getattr(statement, "listed", False)):
+            yield from (x for x in amides_in(statement).values() if not isinstance(x, Amide))
+
+
+def amides_named(located: Knowledge) -> set[Amide]:
+    return {amide for each in _statements(located) for amide in amides_in(each).values()}
+
+
+def identified(knowledge: Knowledge, amides: Amides, within: Floats) -> Knowledge:
+    """With ids for positions, and without the statements whose amides are not in the table."""
+
+    def find(named: Named) -> Amide | None:
+        if isinstance(named, Amide):
+            return named
+        row = amides.find(named, within)
+        return row and Amide(row.id, *named)  # messages quote the user's own numbers
+
+    def each_of(statements: Iterable[Any]) -> Iterator[Any]:
+        for statement in statements:
+            found = {key: find(named) for key, named in amides_in(statement).items()}
+            if all(found.values()):
+                yield replace(statement, **found)
+
+    found: dict[str, Any] = {name: tuple(each_of(getattr(knowledge, name))) for name in STATEMENTS}
+    return replace(knowledge, amides=tuple(filter(None, map(find, knowledge.amides))), **found)
+
+
+def located(knowledge: Knowledge, amides: Amides) -> Knowledge:
+    """As `identified`, but only the odd peak of a list may have no amide: a side chain's, say."""
+    tolerances = zip("HN", NAMED, strict=True)
+    reach = np.array([knowledge.tolerances.get(atom, ppm) for atom, ppm in tolerances])
+    for position in positions_in(knowledge):
+        if not amides.find(position, reach):
+            nearest = amides.find(position, 1e6 * reach)
+            hint = f"; the nearest is at {at(nearest)}" if nearest else ""
+            raise PlaneopsError(
+                f"No spin system lies within {reach[0]:g} ppm in H and {reach[1]:g} in N of the "
+                f"amide named as {at(position)}{hint}. Give H and then N as the HSQC shows them, "
+                "or widen the tolerances of H and N."
+            )
+    found = identified(knowledge, amides, reach)
+    kept, listed = (sum(each.listed for each in these.types) for these in (found, knowledge))
+    if kept < listed / 2:
+        raise PlaneopsError(
+            f"Only {kept} of the {listed} peaks that are listed for residue types lie on a spin "
+            "system. Reference those lists like the HSQC, or widen the tolerances of H and N."
+        )
+    return found
+
+
 def informed(evidence: Evidence, knowledge: Knowledge) -> Evidence:
-    """With the user's statements and scoring. Give evidence that has not had them yet."""
+    """With the user's statements, once they are `located`, and the user's scoring."""
     systems = as_read_by_hand(evidence.systems, knowledge.amides, knowledge.shifts)
     evidence = replace(evidence, systems=with_tolerances(systems, knowledge.tolerances))
     if knowledge.weights or knowledge.equation:
         equation = parse(knowledge.equation) if knowledge.equation else None
         evidence = replace(evidence, links=weighted_links(evidence, knowledge.weights, equation))
-    positions = Positions(evidence.systems, knowledge.tolerances)
-    types = _locatable(knowledge.types, positions)
-    sure = _certainties(evidence, knowledge, types, positions)
+    types = _typed(evidence, knowledge.types)
+    sure = _certainties(evidence, knowledge, types)
     evidence = replace(
         evidence,
         fixed={residue: system for residue, (system, _) in sure.system_at.items()},
         joined=tuple((first, second) for first, (second, _) in sure.after.items()),
     )
     if knowledge.forbidden or types:
-        evidence = replace(evidence, bias=_bias(evidence, knowledge.forbidden, types, positions))
+        evidence = replace(evidence, bias=_bias(evidence, knowledge.forbidden, types))
     if knowledge.forbidden_links:
-        evidence = replace(evidence, links=_parted(evidence, knowledge.forbidden_links, positions))
+        evidence = replace(evidence, links=_parted(evidence, knowledge.forbidden_links))
     return evidence
+
+
+def _statements(knowledge: Knowledge) -> Iterator[Any]:
+    return (each for name in STATEMENTS for each in getattr(knowledge, name))
 
 
 def _check(option: str, given: Iterable[str], allowed: Iterable[str]) -> None:
@@ -134,47 +192,39 @@ def _index(sequence: Sequence, number: int) -> int:
     return number - sequence.first
 
 
-def _locatable(types: Iterable[ResidueType], positions: Positions) -> list[ResidueType]:
-    """Less the odd peak of a list that is a side chain's, or that of an amide too weak in 3D."""
-    kept = [each for each in types if not each.listed or positions.has(each.amide)]
-    found, listed = (sum(each.listed for each in these) for these in (kept, types))
-    if found < listed / 2:
-        raise PlaneopsError(
-            f"Only {found} of the {listed} peaks that are listed for residue types lie on a spin "
-            "system. Reference those lists like the HSQC, or widen the tolerances of H and N."
-        )
-    return kept
+def _around(evidence: Evidence, amide: Named, within: Floats = SAME_POSITION) -> list[int]:
+    """Its spin system, and then those that lie on it."""
+    assert isinstance(amide, Amide)
+    own = evidence.index[amide]
+    gaps = (np.abs(evidence.positions - evidence.positions[own]) / within).max(axis=1)
+    gaps[own] = -1
+    return np.argsort(gaps, kind="stable")[: (gaps < 1).sum()].tolist()
 
 
-def _certainties(
-    evidence: Evidence, knowledge: Knowledge, types: list[ResidueType], positions: Positions
-) -> Certainties:
+def _certainties(evidence: Evidence, knowledge: Knowledge, types: Types) -> Certainties:
     sequence, sure = evidence.sequence, Certainties(evidence.sequence)
+    twins = partial(_around, evidence, within=WRITTEN)  # which no position can tell apart
     for ban in knowledge.forbidden:
-        for system in positions.nearest(ban.amide):
+        for system in twins(ban.amide):
             sure.banned[_index(sequence, ban.residue), system] = f"the forbidden {ban}"
     for link in knowledge.forbidden_links:
-        for pair in product(positions.nearest(link.first), positions.nearest(link.second)):
+        for pair in product(twins(link.first), twins(link.second)):
             sure.parted[pair] = f"the forbidden {link}"
-    for system, stated in _typed(types, positions, sequence).items():
+    for system, stated in types.items():
         for each in (each for each in stated if not each.listed):
             for residue in np.flatnonzero(~each.fits(sequence)).tolist():
                 sure.banned[residue, system] = f"the {each}"
 
-    for residue, system in evidence.fixed.items():
-        sure = sure.placing(residue, system, f"residue {sequence.first + residue}'s earlier amide")
-    for pair in evidence.joined:
-        sure = sure.joining(*pair, "an earlier link")
     for placement in knowledge.fixed:
-        residue, nearest = _index(sequence, placement.residue), positions.nearest(placement.amide)
-        if len(nearest) > 1:
-            nearest.sort(key=partial(_misfit, evidence, residue))
-        # An overlapping neighbour serves only where another residue has the nearest already.
-        crowded = all(k in sure.residue_of for k in nearest)
-        options = [(residue, k) for k in nearest + positions.overlapping(placement.amide) * crowded]
+        residue, systems = _index(sequence, placement.residue), twins(placement.amide)
+        if len(systems) > 1:
+            systems.sort(key=partial(_misfit, evidence, residue))
+        if all(k in sure.residue_of for k in systems):  # only then may an overlapping one serve
+            systems += _around(evidence, placement.amide)
+        options = [(residue, k) for k in systems]
         sure = _first_possible(sure.placing, options, f"the fixed {placement}")
     for link in knowledge.fixed_links:
-        options = list(product(positions.nearest(link.first), positions.nearest(link.second)))
+        options = list(product(twins(link.first), twins(link.second)))
         options.sort(key=partial(_mismatch, evidence, sure))
         sure = _first_possible(sure.joining, options, f"the fixed {link}")
     return sure
@@ -209,21 +259,15 @@ def _mismatch(evidence: Evidence, sure: Certainties, pair: tuple[int, int]) -> t
     return second - first != 1, -float(fit)
 
 
-def _typed(
-    types: list[ResidueType], positions: Positions, sequence: Sequence
-) -> dict[int, list[ResidueType]]:
-    """By spin system. Of several on one root, there is no telling which has the type."""
-    stated: dict[int, list[ResidueType]] = {}
+def _typed(evidence: Evidence, types: Iterable[ResidueType]) -> Types:
+    """Of several spin systems on one root, there is no telling which has the type."""
+    sequence, stated = evidence.sequence, Types()
     for each in types:
         if not each.fits(sequence).any():
             raise PlaneopsError(f"No residue of the sequence fits the {each}. Check its letters.")
-        if (
-            len(
-                systems := (positions.overlapping if each.listed else positions.nearest)(each.amide)
-            )
-            == 1
-        ):
-            stated.setdefault(systems[0], []).append(each)
+        system, *others = _around(evidence, each.amide, SAME_POSITION if each.listed else WRITTEN)
+        if not others:
+            stated.setdefault(system, []).append(each)
     for these in stated.values():
         for one, other in combinations((each for each in these if not each.listed), 2):
             if not (one.fits(sequence) & other.fits(sequence)).any():
@@ -231,26 +275,24 @@ def _typed(
     return stated
 
 
-def _bias(
-    evidence: Evidence, bans: Iterable[Placement], types: list[ResidueType], positions: Positions
-) -> Floats:
+def _bias(evidence: Evidence, bans: Iterable[Placement], types: Types) -> Floats:
     sequence = evidence.sequence
     bias = np.zeros((len(sequence), len(evidence.systems)))
-    for system, stated in _typed(types, positions, sequence).items():
+    for system, stated in types.items():
         for each in stated:
             likelihood = np.where(each.fits(sequence), 1, WRONG_TYPE)
             bias[:, system] += np.log(likelihood / likelihood.mean())
     for ban in bans:
-        bias[_index(sequence, ban.residue), positions.overlapping(ban.amide)] = -np.inf
+        bias[_index(sequence, ban.residue), _around(evidence, ban.amide)] = -np.inf
     for pair in evidence.fixed.items():
         bias[pair] = 0
     return bias if evidence.bias is None else bias + evidence.bias
 
 
-def _parted(evidence: Evidence, bans: Iterable[Link], positions: Positions) -> Floats:
+def _parted(evidence: Evidence, bans: Iterable[Link]) -> Floats:
     links = np.zeros((len(evidence.systems),) * 2)
     for ban in bans:
-        links[np.ix_(positions.overlapping(ban.first), positions.overlapping(ban.second))] = -np.inf
+        links[np.ix_(_around(evidence, ban.first), _around(evidence, ban.second))] = -np.inf
     for pair in evidence.joined:
         links[pair] = 0
     for residue, system in evidence.fixed.items():

@@ -1,30 +1,21 @@
-"""What a user can state of an amide, and which spin systems a position means."""
+"""What a user can state of an amide."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from planeops.arrays import Floats
+from planeops.amides import Amide, Position, at
 from planeops.errors import PlaneopsError
-from planeops.mapping.model.assignment import SAME_POSITION
-from planeops.mapping.model.evidence import SpinSystem
 from planeops.protein.sequence import AMINO_ACIDS, UNKNOWN, Sequence
 
-Amide = tuple[float, float]  # H and N, in ppm
-
-NEAR = {"H": 0.04, "N": 0.4}  # ppm: about a line width, by which a named amide may be off
-TWINS = np.array([0.001, 0.01])  # ppm: the last digit that people write of a position
-
-
-def at(amide: Amide) -> str:
-    return f"{amide[0]:.3f}/{amide[1]:.2f}"
+Named = Position | Amide  # users give H and N, and `knowledge.located` finds the row
 
 
 @dataclass(frozen=True)
 class Placement:
     residue: int  # its number
-    amide: Amide
+    amide: Named
 
     def __str__(self) -> str:
         return f"assignment of {at(self.amide)} to residue {self.residue}"
@@ -32,8 +23,8 @@ class Placement:
 
 @dataclass(frozen=True)
 class Link:
-    first: Amide
-    second: Amide  # of the next residue toward the C terminus
+    first: Named
+    second: Named  # of the next residue toward the C terminus
 
     def __str__(self) -> str:
         return f"link from {at(self.first)} to {at(self.second)}"
@@ -43,7 +34,7 @@ class Link:
 class SeenShift:
     """A shift that the user read at an amide: of its own residue (0), or the one before (-1)."""
 
-    amide: Amide
+    amide: Named
     offset: int
     atom: str
     ppm: float
@@ -53,7 +44,7 @@ class SeenShift:
 class ResidueType:
     """The types, in one-letter codes, that an amide's residue and the one before it may have."""
 
-    amide: Amide
+    amide: Named
     own: str = AMINO_ACIDS
     before: str = AMINO_ACIDS
     listed: bool = False  # one of a list's peaks, which need not all be those of spin systems
@@ -66,7 +57,7 @@ class ResidueType:
             )
 
     def __str__(self) -> str:
-        after = f" after {_spelt(self.before)}" * (set(self.before) != set(AMINO_ACIDS))
+        after = "" if set(self.before) == set(AMINO_ACIDS) else f" after {_spelt(self.before)}"
         return f"type of {at(self.amide)} as {_spelt(self.own)}{after}"
 
     def fits(self, sequence: Sequence) -> np.ndarray:
@@ -83,34 +74,6 @@ def _spelt(types: str) -> str:
     return f"anything but {'/'.join(others)}" if others else "anything"
 
 
-class Positions:
-    """Finds the spin systems at an amide's position."""
-
-    def __init__(self, systems: tuple[SpinSystem, ...], tolerances: Mapping[str, float]) -> None:
-        self.ppm = np.array([(system.H, system.N) for system in systems]).reshape(-1, 2)
-        self.reach = np.array([tolerances.get(atom, ppm) for atom, ppm in NEAR.items()])
-
-    def has(self, amide: Amide) -> bool:
-        return bool((self._distances(amide) <= 1).any())
-
-    def nearest(self, amide: Amide) -> list[int]:
-        """The nearest spin system, and any others that share its very root."""
-        return self._around(amide, TWINS)
-
-    def overlapping(self, amide: Amide) -> list[int]:
-        """The spin systems of the nearest HSQC peak, the nearest first."""
-        return self._around(amide, SAME_POSITION)
-
-    def _distances(self, amide: Amide) -> Floats:
-        return np.hypot(*((self.ppm - amide) / self.reach).T)
-
-    def _around(self, amide: Amide, within: Floats) -> list[int]:
-        order = np.argsort(self._distances(amide), kind="stable")
-        if not self.has(amide):
-            hint = f"; the nearest is at {at(tuple(self.ppm[order[0]]))}" if len(order) else ""
-            raise PlaneopsError(
-                f"No spin system lies within {self.reach[0]:g} ppm in H and {self.reach[1]:g} in N "
-                f"of the amide named as {at(amide)}{hint}. Give H and then N as the HSQC shows "
-                "them, or widen the tolerances of H and N."
-            )
-        return order[(np.abs(self.ppm[order] - self.ppm[order[0]]) < within).all(axis=1)].tolist()
+def amides_in(statement: Any) -> dict[str, Any]:
+    """By the names of their fields."""
+    return {key: x for key, x in vars(statement).items() if key in ("amide", "first", "second")}

@@ -10,8 +10,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from planeops.amides import SAME_POSITION
 from planeops.arrays import Floats
-from planeops.mapping.model.assignment import SAME_POSITION, Assignment
+from planeops.mapping.model.assignment import Assignment
 from planeops.mapping.model.scores import BLANK
 
 DISPUTED = 0.5  # an objection counts as disagreement if its method finds it likelier than not

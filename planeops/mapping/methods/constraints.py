@@ -24,10 +24,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from planeops.amides import SAME_POSITION
 from planeops.arrays import Floats, Indices
 from planeops.mapping.methods.confidence import confidence
 from planeops.mapping.methods.segments import NEVER, Odds, Segments, beside, best_first, rivals
-from planeops.mapping.model.assignment import SAME_POSITION
 from planeops.mapping.model.scores import BLANK, Scores
 
 TYPES_KEPT = 0.9999  # the paper's: of a spin system's probability, over the places that it keeps

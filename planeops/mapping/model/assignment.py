@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import product
 
 import numpy as np
 
+from planeops.amides import SAME_POSITION
 from planeops.arrays import Floats, Indices, Values
 from planeops.mapping.model.evidence import CONFIDENT, SEQUENTIAL, Evidence
 from planeops.mapping.model.exchanges import best_chain
@@ -16,7 +16,6 @@ from planeops.protein.shifts import ShiftList
 
 # All were chosen on the benchmark.
 WORTH_NAMING = 0.02  # least probability of a residue's best guess, or of a runner-up
-SAME_POSITION = np.array([0.022, 0.22])  # ppm of H and N: roots this close are one HSQC peak
 SAME_SHIFT = {"CA": 0.4, "CB": 0.4, "C": 0.3, "HA": 0.05}  # ppm
 SURE_SHIFT = 0.85  # a shift is given if this share of the belief in its amide backs it
 LOOSE_SHIFT = 0.3  # and if its error is under this many ppm
@@ -33,6 +32,7 @@ class Assignment:
     occupancy: Floats | Values  # (residue, state)
     opinions: Mapping[str, "Assignment"] = field(default_factory=dict)  # of a consensus, by method
     withheld: tuple[str, ...] = ()  # atoms whose shifts are not to be trusted
+    given: Indices | None = None  # the chain, if the user has decided it
 
     @cached_property
     def held(self) -> Floats:
@@ -42,6 +42,8 @@ class Assignment:
     @cached_property
     def chain(self) -> Indices:
         """For each residue the likeliest state, or BLANK; no spin system is used twice."""
+        if self.given is not None:
+            return self.given
         return best_chain(self.scores, self.occupancy, WORTH_NAMING)
 
     @cached_property
@@ -67,34 +69,38 @@ class Assignment:
             (int(k), float(rest[k])) for k in np.argsort(-rest)[:most] if rest[k] > WORTH_NAMING
         ]
 
-    def shifts(self, least: float = 0.0) -> ShiftList:
-        """From the amides that have at least this probability.
+    def shift(self, residue: int, atom: str) -> tuple[float, float] | None:
+        """A sequential shift, and the probability of the amides that it rests on.
 
-        A residue's carbons come from its own amide and the next, so prolines get theirs too.
+        It comes from the residue's own amide and the next, so prolines get theirs too. A doubtful
+        amide has no say beside a sure one.
         """
+        if atom in self.withheld or (atom, self.evidence.sequence.letters[residue]) == ("CB", "G"):
+            return None
+        chances = self.probability[residue : residue + 2].tolist()
+        needed = max(min(CONFIDENT, chances[0]) - LENDING, 0)
+        witnesses = ((k, chance) for k, chance in enumerate(chances) if chance > needed)
+        seen = [(s, p) for k, p in witnesses if (s := self._seen(residue + k, atom, own=not k))]
+        seen = [(s, p) for s, p in seen if p >= CONFIDENT] or seen
+        ppm = _combined([s for s, _ in seen], atom)
+        return None if ppm is None else (ppm, max(p for _, p in seen))
+
+    def shifts(self, least: float = 0.0) -> ShiftList:
+        """Those that have at least this probability."""
         sequence, ppm = self.evidence.sequence, {}
-        trusted = (self.systems != BLANK) & (self.probability >= least)
         for residue, number in enumerate(sequence.numbers):
-            if trusted[residue]:
+            if self.systems[residue] != BLANK and self.probability[residue] >= least:
                 system = self.evidence.systems[self.systems[residue]]
                 ppm[number, "H"], ppm[number, "N"] = system.H, system.N
-            # A doubtful neighbour must not lend its shifts to a sure residue.
-            needed = min(CONFIDENT, self.probability[residue]) - LENDING
-            witnesses = [residue] * bool(trusted[residue])
-            if residue + 1 < len(trusted) and trusted[residue + 1]:
-                witnesses += [residue + 1] * bool(self.probability[residue + 1] >= needed)
-            for atom in (atom for atom in SEQUENTIAL if atom not in self.withheld):
-                found = [
-                    s for w in witnesses if (s := self._witnessed.get((w, atom, w == residue)))
-                ]
-                if (shift := _combined(found, atom)) and (atom, sequence.aa(number)) != ("CB", "G"):
-                    ppm[number, atom] = shift
+            for atom in SEQUENTIAL:
+                if (found := self.shift(residue, atom)) and found[1] >= least:
+                    ppm[number, atom] = found[0]
         return ShiftList(sequence, ppm)
 
     @cached_property
     def alike(self) -> np.ndarray:
         """(residue, system): whether the system lies where the residue's own does."""
-        amides = np.array([(system.H, system.N) for system in self.evidence.systems])
+        amides = self.evidence.positions
         close = (np.abs(amides[self.systems, None] - amides) < SAME_POSITION).all(axis=2)
         return close & (self.systems != BLANK)[:, None]
 
@@ -107,11 +113,6 @@ class Assignment:
             rows = np.flatnonzero(belief > UNHEARD * belief.max())
             found.append((rows, belief[rows] / (belief[rows].sum() + 1e-300)))
         return found
-
-    @cached_property
-    def _witnessed(self) -> dict[tuple[int, str, bool], tuple[float, float] | None]:
-        placed = np.flatnonzero(self.probability > 0).tolist()
-        return {key: self._seen(*key) for key in product(placed, SEQUENTIAL, (True, False))}
 
     def _seen(self, residue: int, atom: str, own: bool) -> tuple[float, float] | None:
         """The shift, and its error, on which the likely hypotheses of a residue's amide agree."""

@@ -5,9 +5,11 @@ Spectra, peak lists and the user's decisions all arrive in this one form.
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
+from planeops.amides import NO_ID, Amide
 from planeops.arrays import Floats
 from planeops.errors import PlaneopsError
 from planeops.protein.coil import ATOMS
@@ -53,6 +55,11 @@ class SpinSystem:
     # On the scale of the hypotheses' weights: that there is no amide here, and its peaks are noise
     # or other amides'.
     log_void: float = -np.inf
+    id: int = NO_ID  # its amide's, in the amide table
+
+    @property
+    def amide(self) -> Amide:
+        return Amide(self.id, self.H, self.N)
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +83,16 @@ class Evidence:
     # At STRENGTHS: how many times more strays the mapping has shown than the systems' priors say.
     strays: Floats = field(default_factory=lambda: np.ones(len(STRENGTHS)))
     holders: Floats | None = None  # (residue, 2): H and N of the amides that are sure; or NaN
+
+    @cached_property
+    def positions(self) -> Floats:
+        """(system, 2): H and N."""
+        return np.reshape([(system.H, system.N) for system in self.systems], (-1, 2))
+
+    @cached_property
+    def index(self) -> dict[Amide, int]:
+        """Of each amide's spin system."""
+        return {system.amide: k for k, system in enumerate(self.systems)}
 
     def stray_odds(self) -> Floats:
         """(system,): how many strays of its strength there are for each residue."""

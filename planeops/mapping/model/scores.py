@@ -137,7 +137,7 @@ class Scores:
         """The part of `link` that comes from agreeing shifts."""
         if not first.size:
             return np.zeros(first.shape)
-        match = self.match[first.ravel(), second.ravel()].reshape(first.shape)
+        match = self.match[first.flatten(), second.flatten()].reshape(first.shape)
         return match * self.filling.at(row, self.gaps[first], second)
 
     def place(self, row: Indices, state: Indices) -> Floats:

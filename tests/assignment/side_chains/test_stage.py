@@ -8,7 +8,7 @@ from planted_spectra import amide
 from planted_spectra import judged as judged_amides
 
 import planeops
-from planeops.api.result import outcome_of
+from planeops.api.result import protein_of
 from planeops.protein.side_chains import of_groups, with_groups
 
 
@@ -127,7 +127,7 @@ def test_an_nh2_is_named_by_its_carbons(tmp_path):
 
 
 def test_a_shift_set_by_hand_renames_the_rest_of_its_residue(from_lists):
-    side_chains, planted = outcome_of(from_lists).side_chains, of_groups(SHIFTS, 16)
+    side_chains, planted = protein_of(from_lists).side_chains, of_groups(SHIFTS, 16)
     found = of(side_chains.corrected({(16, "HD1"): planted["HG2"], (16, "HA"): None}).shifts, 16)
     assert (found["HD1"].ppm, found["HD1"].remark) == (planted["HG2"], "set by hand")
     assert found["HG2"].ppm == pytest.approx(planted["HD1"], abs=0.03) and "HA" not in found

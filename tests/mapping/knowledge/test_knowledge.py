@@ -4,15 +4,17 @@ import numpy as np
 import pytest
 from planted_shifts import LETTERS, simulated
 
+from planeops.amides import Amides
 from planeops.errors import PlaneopsError
 from planeops.mapping.explanation import explain
+from planeops.mapping.knowledge import knowledge
 from planeops.mapping.knowledge.knowledge import (
     Knowledge,
     Link,
     Placement,
     ResidueType,
     expected_with,
-    informed,
+    located,
 )
 from planeops.mapping.mapper import map_once
 from planeops.mapping.model.evidence import Evidence, Shift, ShiftHypothesis, SpinSystem
@@ -30,7 +32,7 @@ def system(number, atoms=("CA", "CB", "C")):
         return {a: Shift(ppm + error, 0.05) for a in atoms if (ppm := SHIFTS.get(n, a))}
 
     hypothesis = ShiftHypothesis(seen(number, 0), seen(number - 1, 0.03))
-    return SpinSystem(*amide(number), (hypothesis,))
+    return SpinSystem(*amide(number), (hypothesis,), id=number)
 
 
 def amide(number):
@@ -53,6 +55,11 @@ def changed(k, **changes):
     systems = list(EVIDENCE.systems)
     systems[k] = replace(systems[k], **changes)
     return replace(EVIDENCE, systems=tuple(systems))
+
+
+def informed(evidence, known):
+    table = Amides().updated(system.amide for system in evidence.systems)
+    return knowledge.informed(evidence, located(known, table))
 
 
 def mapped(evidence=EVIDENCE, **known):

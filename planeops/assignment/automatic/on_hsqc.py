@@ -9,20 +9,19 @@ Roots and HSQC peaks are matched one to one. The odds of a pair, against both be
 where q is the share of amides that have moved. It and both terms below the line are fitted.
 """
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
+from planeops.amides import HSQC, SAME_POSITION, Amides, at, position_of
 from planeops.arrays import Floats
 from planeops.calibration.picked import PickedSpectrum
 from planeops.densities import student_bell
-from planeops.mapping.knowledge.statements import at
-from planeops.mapping.model.assignment import SAME_POSITION, Assignment
+from planeops.mapping.model.assignment import Assignment
 from planeops.mapping.model.evidence import CONFIDENT
 from planeops.mapping.model.matching import Matching
 from planeops.peaks.table import CLEAR, typical_height
-from planeops.systems.roots import TRUSTED, Root
+from planeops.systems.roots import TRUSTED
 from planeops.systems.spin_systems import SpinSystems
 
 # All were chosen on the benchmark.
@@ -41,36 +40,32 @@ NOTABLE = 0.05  # share of moved amides from which the user is told
 SMOOTHING_TAILS = 4
 
 
-@dataclass(frozen=True)
-class OnHsqc:
-    moved: Mapping[Root, tuple[float, float]]  # the HSQC's H and N, where they are not the root's
-    remarks: Mapping[int, str]  # by residue number
-    warnings: tuple[str, ...] = ()
-
-
-def on_hsqc(mapped: Assignment, systems: SpinSystems) -> tuple[Assignment, OnHsqc]:
-    """The probabilities then allow for doubt about which peak of the HSQC is a residue's."""
-    hsqc = systems.data.picked_spectra.get("hsqc")
+def on_hsqc(
+    mapped: Assignment, systems: SpinSystems, table: Amides
+) -> tuple[Assignment, Amides, dict[int, str], tuple[str, ...]]:
+    """The probabilities then allow for doubt about which peak of the HSQC is a residue's, and the
+    table has those peaks. With remarks by residue number, and warnings.
+    """
+    hsqc, amides = systems.data.picked_spectra.get("hsqc"), mapped.evidence.positions
+    table = table.updated(replace(amide, hsqc=None) for amide in table)
     if hsqc is None or not systems.spectra:
-        return mapped, OnHsqc({}, {})
-    amides = np.array([(system.H, system.N) for system in mapped.evidence.systems])
+        return mapped, table, {}, ()
     # A root that has no place may be the very HSQC peak that a moved amide has left.
     placed = mapped.held.sum(axis=0).clip(max=1)
     real = np.maximum(placed, UNPLACED * mapped.scores.standing)
-    others = np.reshape([(root.H, root.N) for root in systems.side_chains], (-1, 2))
-    others = others[~np.isin(others[:, 0], hsqc.peaks.ppm[:, 0])]  # known from the HSQC alone
+    others = np.reshape([a.position for a in systems.side_chains if a.origin != HSQC], (-1, 2))
     hsqc = replace(hsqc, recorded=hsqc.recorded[hsqc.recorded.significance > CLEAR])
     matches = _matches(hsqc, np.vstack([amides, others]), np.r_[real, np.ones(len(others))])
 
-    moved, remarks, trust = {}, {}, np.ones(len(mapped.chain))
+    moved, remarks, trust = [], {}, np.ones(len(mapped.chain))
     for residue in np.flatnonzero(mapped.probability > 0).tolist():
         k, number = mapped.systems[residue], mapped.evidence.sequence.first + residue
         gaps, chances = matches[k]
         support = (np.abs(gaps[:, None] - gaps) < SAME_POSITION).all(axis=2) @ chances
         gap = gaps[np.argmax(support + chances / 2)]
         if (np.abs(gap) > SAME_POSITION / 2).any():
-            h, n = (amides[k] + gap).tolist()
-            moved[Root(*amides[k].tolist())] = h, n
+            amide = table[mapped.evidence.systems[k].id]
+            moved.append(replace(amide, hsqc=position_of(amides[k] + gap)))
             remarks[number] = f"it lies at {at(amides[k])} in the 3D spectra"
         if support.max() < CONFIDENT and residue not in mapped.evidence.fixed:
             trust[residue] = support.max()
@@ -82,7 +77,7 @@ def on_hsqc(mapped: Assignment, systems: SpinSystems) -> tuple[Assignment, OnHsq
         "of pH or temperature. The shifts given for them are the HSQC's."
     )
     notable = len(moved) > NOTABLE * np.count_nonzero(mapped.probability)
-    return mapped.doubted(trust), OnHsqc(moved, remarks, (warning,) * bool(notable))
+    return mapped.doubted(trust), table.updated(moved), remarks, (warning,) if notable else ()
 
 
 def _matches(hsqc: PickedSpectrum, amides: Floats, real: Floats) -> list[tuple[Floats, Floats]]:

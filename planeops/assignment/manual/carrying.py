@@ -7,13 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from planeops.assignment.decided import EVEN
-from planeops.assignment.ledger import Ledger, pair
-from planeops.assignment.rescaling import REFERENCES, Rescaling, landmarks_of, rescaling
-from planeops.assignment.user_roots import UserRoots
-from planeops.mapping.knowledge.statements import at
-from planeops.mapping.model.assignment import SAME_POSITION, SAME_SHIFT
-from planeops.project.decisions import Accept, Amide, Decision, Guess, Place, described
+from planeops.amides import SAME_POSITION, WRITTEN, Amides, Position, at
+from planeops.assignment.manual.decisions import Decisions
+from planeops.assignment.manual.rescaling import REFERENCES, Rescaling, landmarks_of, rescaling
+from planeops.assignment.sample import Sample
+from planeops.mapping.model.assignment import SAME_SHIFT
+from planeops.project.decisions import EVEN, Accept, Decision, Guess, Place, described
 from planeops.project.session_format import History, Work
 from planeops.protein.alignment import renumbering
 from planeops.protein.sequence import Sequence
@@ -26,13 +25,13 @@ class Carried:
     changed: bool = False  # whether it now says anything else than it did
 
 
-def carried(work: Work, roots: UserRoots) -> Carried:
+def carried(work: Work, sample: Sample) -> Carried:
     """Raises if the work is another protein's."""
-    sequence, history = roots.sample.dataset.sequence, work.history
+    sequence, history = sample.dataset.sequence, work.history
     numbers = renumbering(work.sequence, sequence)
     notices = _sequence_changes(work.sequence, sequence, numbers)
-    if (scale := rescaling(work.landmarks, landmarks_of(roots))) is None:
-        lost = (described(each, work.sequence) for each in history.done)
+    if (scale := rescaling(work.landmarks, landmarks_of(sample))) is None:
+        lost = [described(each, work.sequence) for each in history.done]
         notice = (
             "The saved amides cannot be found again among today's peaks. Have the spectra been "
             f"replaced, or processed again? Not carried over: {'; '.join(lost) or 'nothing'}."
@@ -40,13 +39,15 @@ def carried(work: Work, roots: UserRoots) -> Carried:
         return Carried(History(), (*notices, notice), True)
     if scale:
         notices.append(f"The spectra have been re-referenced, and the work follows: {scale}.")
+    none = Decisions.none(sequence, sample.systems().amides)
     if notices:
-        history, lost_too = _translated(
-            work, _Translation(work.sequence, sequence, numbers, scale), roots
+        history, lost = _translated(
+            work, _Translation(work.sequence, sequence, numbers, scale), none
         )
-        notices += [f"Not carried over: {'; '.join(lost_too)}."] * bool(lost_too)
-    ledger = roots.blank().replay(history.done)[0][-1]
-    doubts = *_vanished(ledger, work, scale), *_off_their_peaks(ledger, roots, scale)
+        if lost:
+            notices.append(f"Not carried over: {'; '.join(lost)}.")
+    decisions = none.replay(history.done)[0][-1]
+    doubts = *_vanished(decisions, work, scale), *_off_their_peaks(decisions, sample, scale)
     return Carried(history, (*notices, *doubts), bool(notices))
 
 
@@ -87,77 +88,75 @@ class _Translation:
         return replace(moved, probability=doubt, remark="the sequence has changed here")
 
 
-def _translated(work: Work, translate: _Translation, roots: UserRoots) -> tuple[History, list[str]]:
+def _translated(work: Work, translate: _Translation, none: Decisions) -> tuple[History, list[str]]:
     """A placed stretch is cut where residues have come or gone, and each part keeps its own."""
-    placed = Ledger(work.sequence, lambda _: None).replay(work.history.done)[0][-1]
-    numbers = {a: translate.numbers.get(n) for a, n in placed.numbers.items()}
-    numbers = {
-        a: None if n is None or translate.new.aa(n) == "P" else n for a, n in numbers.items()
-    }
-    cuts = {
+    placed = Decisions.none(work.sequence, Amides()).replay(work.history.done)[0][-1]
+    moved = {amide: translate.numbers.get(n) for amide, n in placed.numbers.items()}
+    numbers = {a: n for a, n in moved.items() if n is not None and translate.new.aa(n) != "P"}
+    cuts = [
         (first, second)
         for first, second in placed.links.items()
-        if first in numbers and ((n := numbers[first]) is None or numbers[second] != n + 1)
-    }
-    lost = [f"the link from {at(first)} to {at(second)}" for first, second in sorted(cuts)]
+        if first in moved and (first not in numbers or numbers.get(second) != numbers[first] + 1)
+    ]
+    lost = [f"the link from {at(first)} to {at(second)}" for first, second in cuts]
+
+    def parts(links: Accept) -> Iterator[Accept]:
+        def is_cut(ends: tuple[Position, Position]) -> bool:
+            return tuple(map(placed.find, ends if links.toward == "c" else ends[::-1])) in cuts
+
+        for run in (list(run) for cut, run in groupby(pairwise(links.amides), is_cut) if not cut):
+            yield Accept((run[0][0], *(second for _, second in run)), links.toward)
 
     def each_of(decisions: Iterable[Decision]) -> Iterator[Decision]:
         for decision in decisions:
             try:
-                parts = _parts(decision, cuts) if isinstance(decision, Accept) else [decision]
-                yield from map(translate, parts)
+                yield from map(
+                    translate, parts(decision) if isinstance(decision, Accept) else [decision]
+                )
             except KeyError:
                 lost.append(described(decision, work.sequence))
 
     done, undone = list(each_of(work.history.done)), tuple(each_of(work.history.undone))
-    ledger = roots.blank().replay(done)[0][-1]
+    decisions = none.replay(done)[0][-1]
     for old, n in numbers.items():
-        amide = translate.scale.amide(old)
-        if n is not None and ledger.snap(amide) not in ledger.numbers:
-            done.append(Place(amide, n))
-            ledger = ledger.replay(done[-1:])[0][-1]
+        position = translate.scale.amide(old.position)
+        if decisions.find(position) not in decisions.numbers:
+            done.append(Place(position, n))
+            decisions = decisions.replay(done[-1:])[0][-1]
     return History(tuple(done), undone), lost
-
-
-def _parts(links: Accept, cuts: set[tuple[Amide, Amide]]) -> Iterator[Accept]:
-    steps = groupby(
-        pairwise(links.amides), lambda ends: pair(ends[0], ends[1], links.toward) in cuts
-    )
-    for run in (list(run) for is_cut, run in steps if not is_cut):
-        yield Accept((run[0][0], *(second for _, second in run)), links.toward)
 
 
 def _sequence_changes(old: Sequence, new: Sequence, numbers: Mapping[int, int]) -> list[str]:
     changes = []
     for move, run in groupby(numbers, lambda n: numbers[n] - n):
-        first, last = (each := list(run))[0], each[-1]
-        changes += [f"{first} to {last} are now {first + move} to {last + move}"] * bool(move)
+        if move:
+            first, last = (each := list(run))[0], each[-1]
+            changes.append(f"{first} to {last} are now {first + move} to {last + move}")
     pairs = ((old.label(n), new.label(m)) for n, m in numbers.items())
     changes += [f"{was} is now {now}" for was, now in pairs if was[0] != now[0]]
-    gone = ", ".join(old.label(n) for n in old.numbers if n not in numbers)
-    come = ", ".join(new.label(n) for n in sorted(set(new.numbers) - set(numbers.values())))
-    changes += [f"gone: {gone}"] * bool(gone) + [f"new: {come}"] * bool(come)
-    return [f"The sequence has changed, and the work follows: {'; '.join(changes)}."] * bool(
-        changes
-    )
+    if gone := ", ".join(old.label(n) for n in old.numbers if n not in numbers):
+        changes.append(f"gone: {gone}")
+    if come := ", ".join(new.label(n) for n in sorted(set(new.numbers) - set(numbers.values()))):
+        changes.append(f"new: {come}")
+    said = f"The sequence has changed, and the work follows: {'; '.join(changes)}."
+    return [said] if changes else []
 
 
-def _vanished(ledger: Ledger, work: Work, scale: Rescaling) -> list[str]:
-    once = {scale.amide(landmark.amide) for landmark in work.landmarks}
-    gone = ", ".join(at(a) for a in sorted(ledger.named & once) if not ledger.find(a))
-    return [f"No root is found today at {gone}. Your decisions there stand: check them."] * bool(
-        gone
-    )
+def _vanished(decisions: Decisions, work: Work, scale: Rescaling) -> Iterator[str]:
+    added = decisions.amides.only(filter(decisions.is_added, decisions.named))
+    once = (added.find(scale.amide(landmark.amide), WRITTEN) for landmark in work.landmarks)
+    if gone := ", ".join(at(amide) for amide in once if amide):
+        yield f"No root is found today at {gone}. Your decisions there stand: check them."
 
 
-def _off_their_peaks(ledger: Ledger, roots: UserRoots, scale: Rescaling) -> Iterator[str]:
+def _off_their_peaks(decisions: Decisions, sample: Sample, scale: Rescaling) -> Iterator[str]:
     """Dragged lines, where nothing tells whether their axis has been re-referenced."""
-    for (amide, _, atom), line in ledger.lines.items():
+    for (amide, _, atom), line in decisions.lines.items():
         if line.ppm is None or not line.used or REFERENCES[atom] in scale.offsets:
             continue
-        spectra = roots.sample.dataset.picked_spectra.values()
+        spectra = sample.dataset.picked_spectra.values()
         peaks = [each.peaks.ppm for each in spectra if each.experiment.shows(atom)]
-        gaps = np.abs(np.vstack([np.zeros((1, 3)), *peaks]) - (*amide, line.ppm))
+        gaps = np.abs(np.vstack([np.zeros((1, 3)), *peaks]) - (*amide.position, line.ppm))
         if not (gaps < (*SAME_POSITION, SAME_SHIFT[atom] / 2)).all(axis=1).any():
             yield (
                 f"Your {atom} of {line.ppm:.2f} ppm at {at(amide)} lies on no peak, and cannot "

@@ -7,21 +7,24 @@ say where to look. What is found is weighed by the spectra alone, so no evidence
 """
 
 from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
+from planeops.amides import GAP_SEARCH, HSQC, NOISE, WRITTEN, Amide
 from planeops.arrays import Floats, Values
-from planeops.assignment.gap_search import GapSearch
+from planeops.assignment.automatic.gap_search import GapSearch
 from planeops.mapping.model.assignment import SAME_SHIFT, Assignment
 from planeops.mapping.model.evidence import CONFIDENT
 from planeops.mapping.model.scores import BLANK, agreement
 from planeops.protein.coil import ATOMS
 from planeops.systems.association import Association
-from planeops.systems.from_peaks import PeakSystems, with_roots
+from planeops.systems.from_peaks import PeakSystems
 from planeops.systems.hypotheses import Chosen, Option, combinations
 from planeops.systems.ownership import RARE_SHIFT
-from planeops.systems.roots import MAIN_CHAIN, hidden_roots
+from planeops.systems.roots import hidden_roots
 from planeops.systems.spin_systems import SpinSystems
 
 # All were chosen on the benchmark.
@@ -38,7 +41,8 @@ NEVER = -1e3  # log odds of a shift for an atom that the residue lacks
 BATCH = 32  # residues that are compared with all roots at a time
 
 
-def revisit(systems: SpinSystems, assignment: Assignment) -> SpinSystems:
+def revisit(systems: SpinSystems, assignment: Assignment, named: Collection[Amide]) -> SpinSystems:
+    """The amides that the user has `named` stay, however unlikely they are."""
     if not isinstance(systems, PeakSystems):
         return systems  # there are no peaks to go back to
     association = _with_confirmed_claims(systems, assignment)
@@ -49,32 +53,29 @@ def revisit(systems: SpinSystems, assignment: Assignment) -> SpinSystems:
     placed = assignment.held.sum(axis=0) >= CONFIDENT
     # An amide that the user has moved must not be found a second time, for the place that it left.
     placed[_overruled(systems, assignment, predicted)] = False
-    taken = systems.backbone[placed]
+    roots, scores = [system.amide for system in assignment.evidence.systems], assignment.scores
+    belief = np.maximum(scores.standing, assignment.held.sum(axis=0))
+    belief[scores.parents != BLANK] = 1  # minor forms
+    void = {a for a, x in zip(roots, belief, strict=True) if x < VOID and a not in named}
+    amides = systems.amides.updated(replace(systems.amides[a.id], kind=NOISE) for a in void)
 
-    scores = assignment.scores
-    void = (
-        (scores.standing < VOID) & (assignment.held.sum(axis=0) < VOID) & (scores.parents == BLANK)
-    )
-    doubted = (np.maximum(scores.standing, assignment.held.sum(axis=0)) < 1 / 2) & (
-        scores.parents == BLANK
-    )
-    kept = np.delete(np.arange(len(systems.kinds)), systems.backbone[void])
-    amides = association.amides[systems.backbone]
-    free, association = association.amides[np.setdiff1d(kept, taken)], association.only(kept)
-    real = np.setdiff1d(np.arange(len(systems.kinds)), systems.backbone[doubted])
-    found = hidden_roots(systems.data.picked_spectra.get("hsqc"), systems.association.amides[real])
-    found = found[~np.isin(found[:, 0], association.amides[:, 0])]
+    real = np.delete(association.amides, systems.backbone[belief < 1 / 2], axis=0)
+    known = amides.only(a for a in amides.backbone if a.origin == HSQC)
+    hidden = hidden_roots(systems.data.picked_spectra.get("hsqc"), real).tolist()
+    amides = amides.adding((p for p in hidden if not known.find(p, WRITTEN)), HSQC)
+    # What is found at an amide that is still free, or that may be this residue's, is that amide.
+    taken = set(compress(roots, placed)) | {a for a in amides if a.kind == NOISE}
+    taken |= {a for a in systems.side_chains if a.origin == HSQC}
     search = GapSearch(association)
     for residue in doubtful:
-        own = amides[assignment.held[residue] > TRUSTED_NEIGHBOUR]
-        for amide in search.amides(predicted[residue, :, 0]):
-            if not (np.abs(np.vstack([free, own, found]) - amide) < NEW_ROOT_GAP).all(axis=1).any():
-                found = np.vstack([found, amide])
-    association = with_roots(association, found)
-    kinds = tuple(systems.kinds[k] for k in kept) + (MAIN_CHAIN,) * len(found)
-    return PeakSystems(
-        systems.data, association, kinds, _suggestions(association, assignment, predicted, wanted)
-    )
+        own = set(compress(roots, assignment.held[residue] > TRUSTED_NEIGHBOUR))
+        for place in search.amides(predicted[residue, :, 0]).tolist():
+            free = amides.only(a for a in amides if a in own or a not in taken)
+            if not free.find(place, NEW_ROOT_GAP):
+                amides = amides.adding([place], GAP_SEARCH)
+    systems = replace(systems, association=association).with_amides(amides)
+    suggested = _suggestions(systems.association, assignment, predicted, wanted)
+    return replace(systems, suggested=suggested)
 
 
 def _overruled(systems: PeakSystems, assignment: Assignment, predicted: Floats) -> list[int]:
@@ -111,7 +112,7 @@ def _with_confirmed_claims(systems: PeakSystems, assignment: Assignment) -> Asso
         zip(roots, assignment.occupancy.sum(axis=0).tolist(), hypotheses, strict=True)
     )
     disputed = association.tally(contradicted)
-    side_chain = np.array(systems.kinds) != MAIN_CHAIN
+    side_chain = ~np.isin(np.arange(len(systems.ids)), systems.backbone)
     spectra = {}
     for name, claims in association.tally(confirmed).items():
         ownership = association.spectra[name]

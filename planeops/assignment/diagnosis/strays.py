@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from planeops.mapping.knowledge.statements import at
+from planeops.amides import at
 from planeops.mapping.links import CHAIN_ENDS
 from planeops.mapping.model.assignment import Assignment
 from planeops.mapping.model.evidence import SEQUENTIAL, Evidence

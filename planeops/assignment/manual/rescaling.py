@@ -12,15 +12,15 @@ import numpy as np
 from scipy.spatial import KDTree
 from scipy.special import bdtrc
 
+from planeops.amides import Position
 from planeops.arrays import Floats
-from planeops.assignment.user_roots import UserRoots
-from planeops.project.decisions import Amide
+from planeops.assignment.sample import Sample
 from planeops.project.session_format import DIGITS, Landmark
 
 REFERENCES = {"H": "H", "N": "N", "CA": "CA", "CB": "CA", "C": "C", "HA": "HA"}
 # ppm by which a new fit moves a root or a shift. No smaller offset is worth a change.
-REFITTED = {"H": 0.003, "N": 0.03, "CA": 0.03, "C": 0.02, "HA": 0.005}
-MATCHED = 2 * np.array([REFITTED["H"], REFITTED["N"]])
+LEAST_OFFSET = {"H": 0.003, "N": 0.03, "CA": 0.03, "C": 0.02, "HA": 0.005}
+MATCHED = 2 * np.array([LEAST_OFFSET["H"], LEAST_OFFSET["N"]])
 VOTERS = 40  # landmarks that suggest offsets; any one that still is a root suggests the right one
 LEAST_SHARE = 0.5  # of the landmarks that must meet a root
 # In units of MATCHED: the farthest that a root counts as met, the last digit that is stored, and
@@ -50,15 +50,15 @@ class Rescaling:
         sign = -1 if self.mirrored and atom == "N" else 1
         return round(sign * ppm + self.offsets.get(REFERENCES[atom], 0), DIGITS)
 
-    def amide(self, amide: Amide) -> Amide:
+    def amide(self, amide: Position) -> Position:
         return self.shift("H", amide[0]), self.shift("N", amide[1])
 
 
-def landmarks_of(roots: UserRoots) -> tuple[Landmark, ...]:
+def landmarks_of(sample: Sample) -> tuple[Landmark, ...]:
     found = []
-    for system in roots.sample.systems().evidence.systems:
+    for system in sample.systems().evidence.systems:
         seen = system.hypotheses[0].before
-        shifts = {atom: seen[atom].ppm for atom in REFITTED if atom in seen}
+        shifts = {atom: seen[atom].ppm for atom in LEAST_OFFSET if atom in seen}
         found.append(Landmark((system.H, system.N), shifts))
     return tuple(found)
 
@@ -89,7 +89,7 @@ def rescaling(old: Sequence[Landmark], new: Sequence[Landmark]) -> Rescaling | N
             if len(x)
         }
         offsets = {
-            a: round(float(x), DIGITS) * bool(abs(x) > REFITTED[a]) for a, x in medians.items()
+            a: round(float(x), DIGITS) * bool(abs(x) > LEAST_OFFSET[a]) for a, x in medians.items()
         }
         return Rescaling(offsets, mirrored)
     return None

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planeops.mapping.knowledge.statements import at
+from planeops.amides import at
 from planeops.mapping.methods.consensus import disagreements
 from planeops.mapping.model.assignment import Assignment
 from planeops.mapping.model.evidence import CONFIDENT

@@ -1,0 +1,1 @@
+"""The loop between the mapping and the spectra."""

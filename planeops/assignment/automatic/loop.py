@@ -1,0 +1,111 @@
+"""The automatic assignment: map, go back to the spectra, and map again."""
+
+from dataclasses import replace
+
+from planeops.amides import WRITTEN, Amides
+from planeops.arrays import Floats
+from planeops.assignment.automatic.aliasing import unaliased
+from planeops.assignment.automatic.on_hsqc import on_hsqc
+from planeops.assignment.automatic.revisit import revisit
+from planeops.assignment.diagnosis.advice import advice
+from planeops.assignment.diagnosis.fit import diagnosed
+from planeops.assignment.diagnosis.remarks import remarks
+from planeops.assignment.diagnosis.strays import strays
+from planeops.assignment.leftovers import minor_forms
+from planeops.assignment.result import AssignedProtein, residues_of, with_peaks
+from planeops.assignment.sample import Sample, unlinkable
+from planeops.assignment.side_chains.residue_types import typed
+from planeops.calibration.dataset import Dataset
+from planeops.errors import PlaneopsError
+from planeops.mapping.knowledge.knowledge import amides_named, identified, informed, positions_in
+from planeops.mapping.mapper import DEFAULT_METHOD, check_method, map_finally, map_once
+from planeops.mapping.model.adaptation import adapted, referenced
+from planeops.mapping.model.assignment import Assignment
+from planeops.mapping.model.evidence import CONFIDENT
+from planeops.mapping.model.scores import BLANK
+from planeops.protein.sequence import STAND_IN
+from planeops.systems.spin_systems import SpinSystems
+from planeops.workers import Progress, silent
+
+VISITS = 2  # a third changes next to nothing
+MAPPING = "Mapping onto the sequence"
+
+
+def assign(
+    sample: Sample, method: str = DEFAULT_METHOD, progress: Progress = silent
+) -> AssignedProtein:
+    """The default method guides the visits to the spectra; `method` has the last word.
+
+    >>> from planeops.assignment.sample import open_sample
+    >>> from planeops.project.inventory import find
+    >>> assign(open_sample(find("example"))).residues[12].remark
+    'proline has no amide'
+    """
+    check_method(method)
+    if fault := _unassignable(sample):
+        raise PlaneopsError(f"{fault} Or give this protein's known shifts, with --related.")
+    mapped, systems = _mapped(sample, method, progress)
+    mapped, amides, aliased = unaliased(mapped, systems)
+    mapped, warnings = diagnosed(mapped, sample, progress)
+    if mapped.probability.max() >= CONFIDENT:
+        warnings += tuple(strays(mapped, sample.dataset.conditions))
+        warnings += advice(mapped, sample.experiments, sample.dataset.settings.deuterated, progress)
+    said = remarks(mapped)
+    mapped, amides, moved, more = on_hsqc(mapped, systems, amides)
+    residues = residues_of(mapped, amides, {**moved, **said, **aliased})
+    return AssignedProtein(
+        sample,
+        systems,
+        amides,
+        mapped,
+        with_peaks(residues, systems, mapped),
+        minor_forms(mapped, amides),
+        method,
+        sample.dataset.warnings + warnings + more,
+    )
+
+
+def surveyed(sample: Sample, progress: Progress = silent) -> Amides:
+    """The amide table as an assignment leaves it: with the amides that the gap search finds, and
+    with each one's aliasing and HSQC peak. By these, our own output is understood as input.
+    """
+    before = sample.systems(progress).amides
+    if sample.dataset.sequence is STAND_IN or _unassignable(sample):
+        return before
+    clear = identified(sample.knowledge, before.backbone, WRITTEN)
+    mapped, systems = _mapped(sample.knowing_only(clear), DEFAULT_METHOD, progress)
+    mapped, amides, _ = unaliased(mapped, systems)
+    amides = on_hsqc(mapped, systems, amides)[1]
+    assigned = (mapped.evidence.systems[k] for k in mapped.systems if k != BLANK)
+    return before.updated(amides[system.id] for system in assigned)
+
+
+def with_named(sample: Sample, within: Floats) -> Sample:
+    """Surveyed, if its knowledge names any position that is not a root's."""
+
+    def find(_: Dataset, progress: Progress) -> SpinSystems:
+        systems = sample.systems(progress)
+        if all(systems.amides.backbone.find(p, within) for p in positions_in(sample.knowledge)):
+            return systems
+        return systems.with_amides(surveyed(sample, progress))
+
+    return replace(sample, find_systems=find)
+
+
+def _unassignable(sample: Sample) -> str | None:
+    return None if sample.knowledge.related else unlinkable(sample.experiments)
+
+
+def _mapped(sample: Sample, method: str, progress: Progress) -> tuple[Assignment, SpinSystems]:
+    """After each mapping the model is refitted, and the spectra are read again in its light."""
+    systems = sample.systems(progress)
+    evidence, named = referenced(sample.evidence), amides_named(sample.stated)
+    for visit in range(VISITS):
+        progress(MAPPING, visit / (VISITS + 1))
+        mapped = map_once(evidence)
+        systems = revisit(systems, mapped, named)
+        found, fitted = systems.evidence, adapted(mapped, sample.expected)
+        evidence = replace(fitted, systems=found.systems, links=found.links, bias=None)
+        evidence = informed(typed(evidence, systems), sample.stated)
+    progress(MAPPING, VISITS / (VISITS + 1))
+    return map_finally(evidence, method), systems

@@ -1,0 +1,1 @@
+"""What a finished mapping says of its input, and of its own doubts."""

@@ -1,0 +1,1 @@
+"""The user's decisions: what they add up to, and the result that they give."""
