@@ -64,7 +64,8 @@ def map_as_given(
     unlinked = {r: link(r, np.array([BLANK]))[0] for r in held}
     alone, odds = {r: shares(r, unlinked[r]) for r in held}, dict(unlinked)
     for r in (r for r in held if r - 1 in held):
-        ratios = link(r, states[r - 1]) / unlinked[r]
+        # Shifts that agree are favoured, but a link that the user forced explains no peak away.
+        ratios = np.maximum(link(r, states[r - 1]) / unlinked[r], 1)
         odds[r] = odds[r] * (alone[r - 1] @ ratios + 1 - held[r - 1][1])
         odds[r - 1] = odds[r - 1] * (ratios @ alone[r] + 1 - held[r][1])
     occupancy = np.zeros((len(evidence.sequence), len(scores.states.system)))

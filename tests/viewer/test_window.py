@@ -126,7 +126,7 @@ def test_an_anchor_starts_a_placed_walk(window, row):
 def test_the_window_works_during_an_assignment_and_cancels_it(window, amide, row, monkeypatch):
     go_on, ended, finished = threading.Event(), threading.Event(), []
 
-    def assign(decided, progress):
+    def assign(progress):
         go_on.wait(30)
         try:
             progress("Mapping", 0.5)
