@@ -53,13 +53,16 @@ class AssignedResidue:
         return SURE if self.probability >= CONFIDENT else DOUBTFUL if self.amide else UNASSIGNED
 
 
+Residues = dict[int, AssignedResidue]  # by number
+
+
 @dataclass(frozen=True, eq=False)
 class AssignedProtein:
     sample: Sample
     systems: SpinSystems
     amides: Amides
     mapped: Assignment  # the same residues, with the weights of their hypotheses
-    residues: Mapping[int, AssignedResidue]  # by number; all of the sequence
+    residues: Residues  # all of the sequence
     labels: Mapping[Amide, Label]  # of the peaks that are no residue's main amide
     method: str = DEFAULT_METHOD
     warnings: tuple[str, ...] = ()
@@ -68,7 +71,7 @@ class AssignedProtein:
     by_hand_labels: Mapping[Amide, Label] = field(default_factory=dict)
 
     @cached_property
-    def assigned(self) -> dict[int, AssignedResidue]:
+    def assigned(self) -> Residues:
         """The residues that have an amide."""
         return {n: residue for n, residue in self.residues.items() if residue.amide}
 
@@ -140,9 +143,7 @@ class AssignedProtein:
         return replace(shifts, ppm=ppm)
 
 
-def residues_of(
-    mapped: Assignment, amides: Amides, remarks: Mapping[int, str]
-) -> dict[int, AssignedResidue]:
+def residues_of(mapped: Assignment, amides: Amides, remarks: Mapping[int, str]) -> Residues:
     rows, residues = [amides[system.id] for system in mapped.evidence.systems], {}
     for k, n in enumerate(mapped.evidence.sequence.numbers):
         amide = None if mapped.systems[k] == BLANK else rows[mapped.systems[k]]
@@ -160,19 +161,14 @@ def amide_shifts(position: Position, probability: float) -> dict[str, AssignedSh
 
 
 def with_peaks(
-    residues: Mapping[int, AssignedResidue],
-    systems: SpinSystems,
-    mapped: Assignment,
-    left_out: Collection[Atom] = (),
-) -> dict[int, AssignedResidue]:
-    """Each amide gets those of its peaks that agree with the shifts of residues i and i-1."""
-    ppm: dict[Atom, float | None] = dict.fromkeys(left_out)
-    ppm |= {(n, a): shift.ppm for n, each in residues.items() for a, shift in each.shifts.items()}
+    residues: Residues, systems: SpinSystems, mapped: Assignment, by_hand: Collection[Atom] = ()
+) -> Residues:
+    """Each amide gets the peaks that show the shifts of residues i and i-1."""
     found = dict(residues)
     for n, state in zip(residues, mapped.chain.tolist(), strict=True):
         if state != BLANK:
-            shifts = {
-                (a, k): ppm[n + k, a] for a in SEQUENTIAL for k in (0, -1) if (n + k, a) in ppm
-            }
-            found[n] = replace(residues[n], peaks=systems.peaks(state, shifts))
+            sides = (k for k in (0, -1) if n + k in residues)
+            shifts = {(a, k): s.ppm for k in sides for a, s in residues[n + k].shifts.items()}
+            final = {(atom, number - n) for number, atom in by_hand}
+            found[n] = replace(residues[n], peaks=tuple(systems.peaks(state, shifts, final)))
     return found

@@ -1,6 +1,6 @@
 """From a dataset to roots and their spin systems, without using the sequence's order."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import exp, hypot, log, sqrt
@@ -107,15 +107,14 @@ class PeakSystems(SpinSystems):
         systems = PeakSystems(self.data, Amides().adding([(h, n)], USER), alone, (0,))
         return systems.evidence.systems[0].hypotheses[0]
 
-    def peaks(self, state: int, shifts: Mapping[Slot, float | None]) -> tuple[Use, ...]:
+    def peaks(self, state: int, shifts: Mapping[Slot, float], final: Collection[Slot]) -> list[Use]:
         root, chosen, uses = self._state_roots[state], self.state_hypotheses[state], list[Use]()
         slots = zip(self.association.slots, chosen, self.association.options[root], strict=True)
         for slot, option, others in slots:
-            if ppm := shifts.get(slot, option.ppm):
-                tried = option, *(other for other in others if other.score > 0)
-                agreeing = (o for o in tried if o.ppm and abs(o.ppm - ppm) < SAME_SHIFT[slot[0]])
-                uses += next((o.uses for o in agreeing), ())
-        return tuple(uses)
+            ppm, tried = shifts.get(slot, np.inf), (option, *(o for o in others if o.score > 0))
+            agreeing = (o.uses for o in tried if o.ppm and abs(o.ppm - ppm) < SAME_SHIFT[slot[0]])
+            uses += next(agreeing, () if slot in final else option.uses)
+        return uses
 
     def with_amides(self, amides: Amides) -> "PeakSystems":
         kept = np.flatnonzero([amides[k].kind != NOISE for k in self.ids])

@@ -1,6 +1,6 @@
 """Spin systems as the later stages take them, whether a table stated them or peaks showed them."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -42,9 +42,11 @@ class SpinSystems:
         """The best hypothesis of the peaks at any position, whoever else may claim them."""
         return None
 
-    def peaks(self, state: int, shifts: Mapping[Slot, float | None]) -> tuple[Use, ...]:
-        """Those of a hypothesis, or others of its root where these shifts say so. None is none."""
-        return ()
+    def peaks(self, state: int, shifts: Mapping[Slot, float], final: Collection[Slot]) -> list[Use]:
+        """Those of a hypothesis, or others of its root that agree better with these shifts. In a
+        `final` slot only a peak that agrees will do.
+        """
+        return []
 
     def with_amides(self, amides: Amides) -> "SpinSystems":
         """With a later table: each of its backbone amides has a spin system, and no other has."""

@@ -95,17 +95,18 @@ def test_any_position_can_be_probed(data):
     assert not systems_of(data).probe(9.9, 110).before
 
 
-def test_a_shift_chooses_the_peaks_and_none_leaves_them_out(data):
+def test_only_a_shift_that_is_final_takes_a_peak_from_its_amide(data):
     systems = systems_of(data)
     own = systems.evidence.index[systems.amides.find(amide(8))]
     state = sum(len(system.hypotheses) for system in systems.evidence.systems[:own])
 
-    def carbonyls(shifts):
-        uses = systems.peaks(state, shifts)
+    def carbonyls(shifts, final=()):
+        uses = systems.peaks(state, shifts, final)
         return [systems.spectra[name].peaks.ppm[k, 2] for name, _, k in uses if name == "hnco"]
 
     assert carbonyls({}) == pytest.approx([SHIFTS.ppm[7, "C"]], abs=0.05)
-    assert carbonyls({("C", -1): None}) == carbonyls({("C", -1): 185.0}) == []
+    assert carbonyls({("C", -1): 185.0}) == carbonyls({})
+    assert carbonyls({}, [("C", -1)]) == carbonyls({("C", -1): 185.0}, [("C", -1)]) == []
 
 
 @pytest.mark.parametrize("experiment", ["hnn", "noesy"])

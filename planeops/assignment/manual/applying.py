@@ -5,12 +5,13 @@ from dataclasses import replace
 
 from planeops.amides import MAIN_CHAIN, Amide, Position, Root, position_of
 from planeops.assignment.manual.decisions import Decisions
-from planeops.assignment.manual.probabilities import Held, held_by, stands
+from planeops.assignment.manual.probabilities import held_by, stands
 from planeops.assignment.result import (
     SURE,
     AssignedProtein,
     AssignedResidue,
     AssignedShift,
+    Residues,
     amide_shifts,
     with_peaks,
 )
@@ -53,7 +54,6 @@ def applied(decisions: Decisions, sample: Sample) -> AssignedProtein:
         elif atom in shifts[n]:  # H or N, which are no surer than their amide
             shifts[n][atom] = shifts[n][atom]._replace(ppm=ppm)
     residues = {n: replace(held.get(n) or _empty(decisions, n), shifts=shifts[n]) for n in shifts}
-    left_out = [atom for atom, ppm in by_hand.items() if ppm is None]
 
     amides = [residue.amide for residue in held.values() if residue.amide]
     labels = {a: each for a, each in decisions.guessed_labels.items() if a not in amides}
@@ -63,7 +63,7 @@ def applied(decisions: Decisions, sample: Sample) -> AssignedProtein:
         sample.systems(),
         decisions.amides.updated(amides),
         mapped,
-        with_peaks(residues, sample.systems(), mapped, left_out),
+        with_peaks(residues, sample.systems(), mapped, by_hand),
         {a: e for a, e in labels.items() if e.kind != MAIN_CHAIN and a not in decisions.named},
         warnings=sample.dataset.warnings,
         by_hand=by_hand,
@@ -127,7 +127,7 @@ def _empty(decisions: Decisions, n: int) -> AssignedResidue:
 
 
 def _shifts(
-    decisions: Decisions, held: Held, mapped: Assignment, n: int, stored: bool
+    decisions: Decisions, held: Residues, mapped: Assignment, n: int, stored: bool
 ) -> Iterator[tuple[str, AssignedShift]]:
     """As guessed, while both amides that showed them stand; or else as today's amides show them."""
     guess, following = (decisions.guesses.get(k, AssignedResidue(k)) for k in (n, n + 1))
@@ -153,7 +153,9 @@ def _shifts(
             )
 
 
-def _set_by_hand(decisions: Decisions, held: Held) -> Iterator[tuple[Atom, float | None, float]]:
+def _set_by_hand(
+    decisions: Decisions, held: Residues
+) -> Iterator[tuple[Atom, float | None, float]]:
     """The latest last. A shift that was dragged is as likely as its amide."""
     for amide, each in _shifts_in_force(decisions):
         if isinstance(each, Enter):

@@ -7,24 +7,23 @@ only the probability that it has on its own, until the rest is assigned again.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import count, takewhile
 
 from planeops.amides import MAIN_CHAIN
 from planeops.assignment.manual.decisions import Decisions
-from planeops.assignment.result import MANUAL, SURE, AssignedResidue
+from planeops.assignment.result import MANUAL, SURE, AssignedResidue, Residues
 from planeops.mapping.model.evidence import CONFIDENT
 from planeops.project.decisions import EVEN
 from planeops.walk.linker import Linker
 from planeops.walk.walking import fits
 
-Held = dict[int, AssignedResidue]  # by number, the residues that have an amide
-
 CONTRADICTED = 0.98  # no guess is surer than this, once a decision speaks against it or its rival
 
 
-def held_by(decisions: Decisions, linker: Linker) -> Held:
+def held_by(decisions: Decisions, linker: Linker) -> Residues:
+    """The residues that have an amide."""
     guesses = decisions.guesses.values()
     rows = {guess.amide: guess.amide for guess in guesses}  # these have their HSQC peaks
     placed = {
@@ -39,13 +38,13 @@ def held_by(decisions: Decisions, linker: Linker) -> Held:
     return dict(sorted(found.items()))
 
 
-def stands(earlier: AssignedResidue, held: Mapping[int, AssignedResidue]) -> bool:
+def stands(earlier: AssignedResidue, held: Residues) -> bool:
     """Whether a residue still has its amide, or none; and is as likely as it was, or sure."""
     now = held.get(earlier.number, AssignedResidue(earlier.number))
     return now.amide == earlier.amide and now.probability >= min(earlier.probability, CONFIDENT)
 
 
-def displaced(earlier: Held, later: Held) -> list[int]:
+def displaced(earlier: Residues, later: Residues) -> list[int]:
     """The sure residues that have been left in doubt, or given another amide."""
     return [n for n, each in earlier.items() if each.status == SURE and not stands(each, later)]
 
@@ -61,7 +60,7 @@ def _standing(decisions: Decisions) -> Iterator[tuple[int, AssignedResidue]]:
             yield n, _at_most(guess, EVEN, "you had placed it") if withdrawn else guess
 
 
-def _contested(decisions: Decisions, held: Held) -> Held:
+def _contested(decisions: Decisions, held: Residues) -> Residues:
     """Of two that cannot both be right, each has its probability given that not both are."""
     found = dict(held)
     for pair in _conflicts(decisions, held):
@@ -73,7 +72,7 @@ def _contested(decisions: Decisions, held: Held) -> Held:
     return found
 
 
-def _conflicts(decisions: Decisions, held: Held) -> Iterator[tuple[AssignedResidue, ...]]:
+def _conflicts(decisions: Decisions, held: Residues) -> Iterator[tuple[AssignedResidue, ...]]:
     places = defaultdict(list)
     for n, guess in held.items():
         places[guess.amide].append(guess)
@@ -88,7 +87,7 @@ def _conflicts(decisions: Decisions, held: Held) -> Iterator[tuple[AssignedResid
             yield from pairs
 
 
-def _without(decisions: Decisions, linker: Linker, held: Held, lost: int, way: int) -> Held:
+def _without(decisions: Decisions, linker: Linker, held: Residues, lost: int, way: int) -> Residues:
     """The run of guesses on one side of a lost one, as sure as they are without it."""
 
     def goes_on(n: int) -> bool:
