@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from planeops.errors import PlaneopsError
+from planeops.notes import some
 
 from .common import Deuterated, Input, Out, progress_bar, table, warn, writable
 
@@ -96,7 +97,7 @@ def summary(result: "Result", out: Path) -> str:
     ]
     unassigned = [sequence.label(r.number) for r in amides if not r.root]
     rows = (
-        ("assigned", f"{result!r}" + " (simulated spectra)" * result.data.simulated),
+        ("assigned", f"{result!r} (simulated spectra)" if result.data.simulated else repr(result)),
         ("doubtful", _some(doubtful)),
         ("unassigned", _some(unassigned)),
         *_side_chains(result, out),
@@ -115,7 +116,7 @@ def _side_chains(result: "Result", out: Path) -> list[tuple[str, str]]:
     found = [shift for shift in result.side_chains if shift.atom not in ("CA", "CB")]
     sure = sum(shift.probability >= CONFIDENT for shift in found)
     text = f"{sure} sure and {len(found) - sure} doubtful shifts, in {out / 'side_chains.csv'}"
-    return [("side chains", text)] * bool(found)
+    return [("side chains", text)] if found else []
 
 
 def _number(residue: str) -> int:
@@ -125,5 +126,4 @@ def _number(residue: str) -> int:
 
 
 def _some(names: list[str]) -> str:
-    more = f" and {len(names) - MOST_NAMED} more" * (len(names) > MOST_NAMED)
-    return ", ".join(names[:MOST_NAMED]) + more or "none"
+    return some(names, MOST_NAMED) or "none"

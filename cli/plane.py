@@ -112,7 +112,7 @@ class _Spectra:
         from planeops.project.simulated import is_simulated
 
         simulated = any(map(is_simulated, self.folders))
-        return replace(plane, title=plane.title + " (simulated)" * simulated)
+        return replace(plane, title=f"{plane.title} (simulated)") if simulated else plane
 
     def _calibrated(self, folder: Path, name: str) -> "Plane | Source":
         from planeops import load

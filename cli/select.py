@@ -56,7 +56,7 @@ def select(
         {a: x for a, x in zip(("CA", "CB"), pair, strict=True) if x is not None}
         for pair in ((ca, cb), (ca_width, cb_width))
     )
-    present = sorted(set(data.sequence.letters) - {"X"} - set("P" * (position == "i")))
+    present = sorted(set(data.sequence.letters) - set("XP" if position == "i" else "X"))
     planes = [
         data.select(
             each, position, centres=centres, widths=widths, threshold=threshold, plain=plain

@@ -75,4 +75,4 @@ def some(names: Iterable[object], most: int = 6) -> str:
     'a, b and 2 more'
     """
     listed = list(map(str, names))
-    return ", ".join(listed[:most]) + f" and {len(listed) - most} more" * (len(listed) > most)
+    return ", ".join(listed[:most]) + (f" and {len(listed) - most} more" if listed[most:] else "")

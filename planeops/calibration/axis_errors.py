@@ -22,16 +22,15 @@ from math import log
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import ndimage
 
 from planeops.arrays import Floats, Values
 from planeops.calibration.corrections import Correction
 from planeops.calibration.strips import ONE_STRIP, SAME_AMIDE
 from planeops.calibration.typical import Densities
+from planeops.offsets import LARGEST_OFFSET, commonest
 from planeops.project.settings import CorrectionRules
 
 SMOOTH_STEPS, SAME_STEPS = 5, 1.5  # offsets tried within each of the two tolerances
-PROTON_BLUR = 2.0, 10.0, 9  # bins: of a cluster of gaps, of its background, and between clusters
 
 
 @dataclass(frozen=True)
@@ -76,7 +75,6 @@ WIDEST = log(6)  # an HNCO with the width of an HNCACB
 LIST_WIDTHS = np.geomspace(1.002, 1.25, 32)  # a rotated list's window, over the span of its peaks
 POLISH, POLISHES = np.exp(np.linspace(-0.006, 0.006, 9)), 3
 PROTON_OFFSETS = 3  # that are tried between two spectra whose nitrogens cannot be compared
-LARGEST_PROTON_OFFSET = 0.45  # ppm: a missed water reference gives 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -334,11 +332,9 @@ def _partners(ours: Floats, theirs: Floats) -> Iterator[tuple[Floats, Floats]]:
         yield (same / np.maximum(same.sum(axis=1, keepdims=True), 1) + anyone) / 2, anyone
         return
     sd, smooth = SAME_AMIDE[0] / 2, TOLERANCES["1H"].smooth
-    edges = np.arange(-LARGEST_PROTON_OFFSET, LARGEST_PROTON_OFFSET, sd / 3)
-    counts = np.histogram(gaps, edges)[0].astype(float)
-    excess = np.subtract(*(ndimage.gaussian_filter1d(counts, blur) for blur in PROTON_BLUR[:2]))
-    tops = np.flatnonzero(excess == ndimage.maximum_filter1d(excess, PROTON_BLUR[2]))
-    for offset in (edges[tops[np.argsort(-excess[tops])[:PROTON_OFFSETS]]] + sd / 6).tolist():
+    for (offset,) in commonest(
+        ours, theirs, np.array([sd]), LARGEST_OFFSET[:1], PROTON_OFFSETS
+    ).tolist():
         apart = gaps[..., 0] - offset
         yield _bell(apart / float(sd)) / float(sd), _bell(apart / smooth) / smooth
 

@@ -128,7 +128,7 @@ def _explain(file: IdentifiedSpectrum, choice: Choice) -> None:
         overrule = f" To overrule that, write `{entry.setting(named.name)}` in {FILE_NAME}."
         choice.renamed.append(
             f"{entry.label} is named for the {named.title}, but its peaks are those of the "
-            f"{experiment.title}, and it is used as that.{overrule * entry.plausible}"
+            f"{experiment.title}, and it is used as that.{overrule if entry.plausible else ''}"
         )
     if file.rival:
         choice.warnings.append(

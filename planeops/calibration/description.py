@@ -3,7 +3,6 @@
 from planeops.calibration.dataset import Dataset
 from planeops.calibration.picked import PickedSpectrum
 from planeops.protein.sequence import STAND_IN
-from planeops.spectra.experiments import Experiment
 
 
 def describe(data: Dataset) -> tuple[tuple[str, str], ...]:
@@ -11,15 +10,11 @@ def describe(data: Dataset) -> tuple[tuple[str, str], ...]:
     given = "as set" if data.settings.disordered is not None else "by its shifts"
     unknown = "no sequence, so judged as of average composition"
     length = unknown if data.sequence is STAND_IN else f"{len(data.sequence)} residues"
-    state = f"{length}, {state} {given}"
-    rows = [("corrected", text) for text in data.corrections]
-    rows += [("protein", state + ", deuterated" * data.settings.deuterated)]
-    corrected = [
-        f"{ppm:+.2f} ppm is added to {atoms}" for atoms, ppm in data.carbon_offsets.items()
-    ]
+    state = f"{length}, {state} {given}" + (", deuterated" if data.settings.deuterated else "")
+    rows = [*(("corrected", text) for text in data.corrections), ("protein", state)]
     if data.picked_spectra:
-        how = f"corrected: {'; '.join(corrected)}" if corrected else "left as recorded"
-        rows.append(("carbon reference", how))
+        added = "; ".join(_added(data))
+        rows.append(("carbon reference", f"corrected: {added}" if added else "left as recorded"))
     if trosy := data.trosy[1]:
         rows.append(("TROSY", trosy))
     rows += [(r.experiment.title, "; ".join(_facts(r))) for r in data.picked_spectra.values()]
@@ -28,19 +23,17 @@ def describe(data: Dataset) -> tuple[tuple[str, str], ...]:
 
 def changes(data: Dataset) -> tuple[str, ...]:
     """All that makes a reported shift differ much from where its file has the peak."""
-    corrected = (
-        f"{ppm:+.2f} ppm is added to {atoms}" for atoms, ppm in data.carbon_offsets.items()
-    )
-    found = [
-        *data.corrections,
-        *(f"The carbon reference is corrected: {text}." for text in corrected),
-    ]
-    return (*found, *[f"TROSY: {data.trosy[1]}"] * any(data.trosy[0]))
+    found = *data.corrections, *(f"The carbon reference is corrected: {x}." for x in _added(data))
+    return (*found, f"TROSY: {data.trosy[1]}") if any(data.trosy[0]) else found
+
+
+def _added(data: Dataset) -> list[str]:
+    return [f"{ppm:+.2f} ppm is added to {atoms}" for atoms, ppm in data.carbon_offsets.items()]
 
 
 def _facts(picked: PickedSpectrum) -> list[str]:
     experiment, calibration = picked.experiment, picked.calibration
-    names = _axis_names(experiment)
+    names = ["H", "N", *{"13C": ["C"], "15N": ["N2"], "1H": ["H2"], None: []}[experiment.nucleus]]
     clear, listed = len(picked.clear), len(picked.peaks)
     facts = [f"{clear} clear peaks" if picked.source else f"a list of {listed} peaks"]
     if picked.source:
@@ -60,15 +53,12 @@ def _facts(picked: PickedSpectrum) -> list[str]:
     if not experiment.signed and calibration.glycine_sign < 0:
         facts.append("glycine inverted")
     if calibration.unalias_to:
-        facts.append("aliased in N" + ", and inverted there" * (calibration.aliased_sign < 0))
+        facts.append(
+            "aliased in N" + (", and inverted there" if calibration.aliased_sign < 0 else "")
+        )
     elif not calibration.aliased_sign:
         facts.append("its N window leaves some amides out")
     if picked.source and experiment.nucleus in ("15N", "1H"):
         own = picked.source.order[experiment.nucleus == "15N"]
         facts.append(f"the amide's own {experiment.nucleus} is stored axis {own}")
     return facts
-
-
-def _axis_names(experiment: Experiment) -> list[str]:
-    third = {"13C": ["C"], "15N": ["N2"], "1H": ["H2"], None: []}[experiment.nucleus]
-    return ["H", "N", *third]

@@ -7,11 +7,10 @@ from planeops.arrays import Floats
 from planeops.calibration.aliasing import unaliased_by_sign, with_aliasing
 from planeops.calibration.picked import PickedSpectrum
 from planeops.calibration.strips import ONE_STRIP, SAME_AMIDE
+from planeops.offsets import BINS, centred, commonest
 from planeops.peaks.table import CLEAR
 from planeops.project.settings import Settings, SpectrumSettings
 
-# H and N. TROSY moves a peak by 0.08 and 0.8 ppm at 600 MHz; a missed water reference by 0.3.
-LARGEST_OFFSET = np.array([0.45, 3.5])
 LARGEST_THIRD_OFFSET = {"13C": 4.0, "1H": 0.4}
 SAME_SHIFT = {"13C": 0.1, "1H": 0.02}
 OFF_PEAK = 12  # times SAME_AMIDE: a move after which only chance puts a peak on an amide
@@ -21,12 +20,10 @@ SHARED_PEAKS = 0.25  # of a side-chain spectrum's; with CA and CB, over half are
 Spectra = dict[str, PickedSpectrum]
 # The search for an offset; all were chosen on the benchmark.
 ENOUGH = 500  # peaks of the spectrum that is moved; more only cost time
-BINS = 3  # to a tolerance
-THIRD_AXIS_BLUR, AMIDE_BLUR = (2.5, 25.0), (2.0, 8.0)  # bins: of a cluster, and of its background
+THIRD_AXIS_BLUR = 2.5, 25.0  # bins: of a cluster, and of its background
 UNMATCHED, RARE = 0.2, 1e-4  # share of peaks with no partner; and the least density of a gap
 OWN_SHARES = 0.0, 0.3, 0.6  # tried, of peaks whose partner is the same amide's
 OWN_WEIGHT = 10.0  # of such a pair, in centring the offset
-CLIMB = 20, 4.0  # steps, and tolerances within which gaps pull
 
 
 def registered(spectra: Spectra, settings: Settings) -> tuple[Spectra, tuple[str, ...]]:
@@ -54,7 +51,7 @@ def registered(spectra: Spectra, settings: Settings) -> tuple[Spectra, tuple[str
     for name in done:
         if (sign := settings.of(name).aliased_sign) is not None:
             done[name] = done[name].calibrated(aliased_sign=sign)
-    return _third_axes_registered(done, settings), (warning,) * bool(strangers)
+    return _third_axes_registered(done, settings), (warning,) if strangers else ()
 
 
 def _moved(picked: PickedSpectrum, given: SpectrumSettings, found: Floats) -> PickedSpectrum:
@@ -92,12 +89,11 @@ def _only_further_atoms(picked: PickedSpectrum, relative: PickedSpectrum) -> boo
 
 def amide_offset(picked: PickedSpectrum, reference: PickedSpectrum) -> Floats:
     """What to add to H and N: the commonest gap between the two spectra's peaks."""
-    gaps = reference.clear[:, None, :2] - _some(picked)[:, :2]
-    return commonest(gaps.reshape(-1, 2), SAME_AMIDE, LARGEST_OFFSET)
+    return commonest(_some(picked)[:, :2], reference.clear[:, :2], SAME_AMIDE)[0]
 
 
 def shared_amides(picked: PickedSpectrum, reference: PickedSpectrum) -> float:
-    """The share of the recording's strong peaks that lie on the reference's, beyond chance."""
+    """The share of a spectrum's strong peaks that lie on the reference's, beyond chance."""
     peaks = picked.peaks
     strong = peaks.significance >= max(CLEAR, np.median(peaks.significance))
     found, chance = (
@@ -132,31 +128,8 @@ def third_axis_offset(picked: PickedSpectrum, reference: PickedSpectrum) -> floa
     fits = [np.log(UNMATCHED + each / usual).sum(axis=0) for each in matched]
     best = trials[(np.max(fits, axis=0) - np.log1p((trials / (3 * scale)) ** 2)).argmax()]
     weights = np.where(same, OWN_WEIGHT, 1.0).ravel()
-    return float(_centred(np.array([best]), gaps.reshape(-1, 1), np.array([scale]), weights)[0])
+    return float(centred(np.array([best]), gaps.reshape(-1, 1), np.array([scale]), weights)[0])
 
 
 def _some(picked: PickedSpectrum) -> Floats:
     return picked.clear[:: 1 + len(picked.clear) // ENOUGH]
-
-
-def commonest(gaps: Floats, scale: Floats, limit: Floats) -> Floats:
-    """The centre of the sharpest cluster among rows of `gaps`, above their smooth background."""
-    gaps = gaps[(np.abs(gaps) < limit).all(axis=1)]
-    if not len(gaps):
-        return np.zeros(len(scale))
-    steps = zip(limit, scale / BINS, strict=True)
-    counts, edges = np.histogramdd(gaps, [np.arange(-end, end + step, step) for end, step in steps])
-    sharp = np.subtract(*(ndimage.gaussian_filter(counts, blur) for blur in AMIDE_BLUR))
-    top = np.unravel_index(sharp.argmax(), sharp.shape)
-    centre = np.array([edge[k] for edge, k in zip(edges, top, strict=True)]) + scale / BINS / 2
-    return _centred(centre, gaps, scale, np.ones(len(gaps)))
-
-
-def _centred(centre: Floats, gaps: Floats, scale: Floats, weights: Floats) -> Floats:
-    """Climb to the middle of the cluster that lies within about `scale` of a first guess."""
-    near = (np.abs(gaps - centre) < CLIMB[1] * scale).all(axis=1)
-    gaps, weights = gaps[near], weights[near]
-    for _ in range(CLIMB[0] if near.any() else 0):
-        pull = weights * np.exp(-2 * (((gaps - centre) / scale) ** 2).sum(axis=1)) + 1e-300
-        centre = pull @ gaps / pull.sum()
-    return centre

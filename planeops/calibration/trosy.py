@@ -22,7 +22,7 @@ def correction(
     mhz = settings.field_mhz or next(iter(fields), None)
     moved = {each: _moved_by_coupling(each, reference, mhz) for each in others}
     if settings.trosy is not None:
-        why = "as set" * settings.trosy
+        why = "as set" if settings.trosy else ""
     elif decoupled := next((each for each, way in moved.items() if way < 0), None):
         why, mhz = f"by its offset from {decoupled.entry.label}", -moved[decoupled]
     elif trosy := [each.entry.label for each, way in moved.items() if way > 0]:
@@ -61,4 +61,4 @@ def _moved_by_coupling(
         np.clip(COUPLING_HZ / 2 / FREQUENCY_RATIOS["15N"] / (abs(offset[1]) + 1e-9), *FIELDS)
     )
     field = trosy.source.axes[0].mhz if trosy.source else mhz or implied
-    return way * field * bool((np.abs(way * offset / _half_coupling(field) - 1) < MATCH).all())
+    return way * field if (abs(way * offset / _half_coupling(field) - 1) < MATCH).all() else 0.0

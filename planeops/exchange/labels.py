@@ -66,7 +66,7 @@ def read_label(text: str, *, hyphenated: bool = False, numbered: bool = False) -
     """
     text = plain(text)
     text = re.sub(r"^([A-Za-z]+)-", r"\1 ", text) if hyphenated else text
-    for form in [_INSERTED] * numbered + _FORMS:
+    for form in [_INSERTED, *_FORMS] if numbered else _FORMS:
         if match := form.fullmatch(text):
             parts = {key: part for key, part in match.groupdict().items() if part}
             return Label(int(parts.pop("number").replace("~", "-")), **parts)

@@ -87,7 +87,7 @@ def _listings(path: Path) -> list[Listing]:
         with noting(sheet and f"sheet {sheet}"):
             found = parsed(text, _READERS, spreadsheet.parse)
         listings += [replace(each, name=each.name or sheet) for each in found or ()]
-        others += [sheet] * (found is None)
+        others += [sheet] if found is None else []
     if len(others) == len(sheets):
         raise PlaneopsError(
             "it is no shift list that planeops knows. Give NEF, NMR-STAR, Sparky resonances, "

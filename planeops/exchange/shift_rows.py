@@ -78,7 +78,7 @@ def listings_of(table: Table, *, unplaced: str = UNPLACED, numbered: bool = Fals
         if label is None:
             if not re.fullmatch(unplaced, text) and not re.match("[@#]", row.text("chain")):
                 raise row.error(f"{text[:40]!r} is no residue. Write it like 12, A12 or Ala12.")
-            skipped.extend([text or row.place] * any(map(row.text, atoms or ["shift"])))
+            skipped.extend([text or row.place] if any(map(row.text, atoms or ["shift"])) else [])
             return []
         label = label._replace(name=row.text("name") or label.name)
         key = row.text("list"), row.text("chain") or label.chain

@@ -78,7 +78,7 @@ def render(shifts: ShiftList) -> str:
 def write_peaks(peak_list: PeakList, path: Path, sequence: Sequence) -> None:
     axes = "".join(f"{f'w{k}':>11}" for k in range(1, len(peak_list.nuclei) + 1))
     heights = all(peak.height is not None for peak in peak_list.peaks)
-    lines = [f"{'Assignment':>24}{axes}" + "   Data Height" * heights, ""]
+    lines = [f"{'Assignment':>24}{axes}" + ("   Data Height" if heights else ""), ""]
     for peak in peak_list.peaks:
         position = "".join(f" {ppm:10.4f}" for ppm in peak.ppm)
         height = f" {peak.height:13.6g}" if heights else ""

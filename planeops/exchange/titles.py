@@ -109,7 +109,8 @@ class Title:
         if self.core == "h1":  # the isotope, or a proton of the free amine
             return ("H", "H1")
         # A delta after the element is its place in the side chain, and before it means "shift".
-        name = self.core + "d" * (self.words[-1:] == ("d",) and self.core in ("h", "c", "n"))
+        delta = self.words[-1:] == ("d",) and self.core in ("h", "c", "n")
+        name = f"{self.core}d" if delta else self.core
         name = re.sub(r"^d?(?:1 ?(?=h)|15 ?(?=n)|13 ?(?=c))|^d(?=[hcn])", "", name)
         name = re.sub(r"^(?:(h)1(?=[a-z ])|(n) ?15|(c) ?13)", r"\1\2\3", name)
         name = re.sub(r"^(c[abo]) ?13$", r"\1", name)

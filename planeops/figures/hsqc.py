@@ -113,10 +113,8 @@ def _figure(
         ax.add_patch(
             Rectangle(enlarged[0], *np.diff(enlarged, axis=0)[0], fill=False, ls="--", ec=GREY)
         )
-    texts = [
-        validation.corrected.sequence.label(residue) + "?" * (residue in doubtful)
-        for residue in residues[labelled].tolist()
-    ]
+    label = validation.corrected.sequence.label
+    texts = [label(n) + ("?" if n in doubtful else "") for n in residues[labelled].tolist()]
     draw_labels(ax, amides[labelled], texts, window, FRAME_POINTS, amides[~labelled])
     return figure
 

@@ -95,7 +95,7 @@ def _panel(
         own = sorted((s for s in shifts if s.residue == residue), key=lambda s: s.ppm)
         for shift, at in zip(own, _spread([s.ppm for s in own], margin), strict=True):
             sure = shift.probability >= CONFIDENT
-            tags.append(Tag(k, shift.ppm, at, shift.atom + "?" * (not sure), sure))
+            tags.append(Tag(k, shift.ppm, at, shift.atom if sure else f"{shift.atom}?", sure))
     return Panel(element, (min(ends), max(ends)), keys, layers, np.reshape(peaks, (-1, 2)), tags)
 
 

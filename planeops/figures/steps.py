@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 from scipy.interpolate import CubicSpline
 
-from planeops.amides import Root
+from planeops.amides import at
 from planeops.arrays import Floats
 from planeops.errors import PlaneopsError
 from planeops.figures.look import frame_on
@@ -46,7 +46,7 @@ def step_figure(step: Step, hsqc: Plane, amides: Floats, traces: Sequence[Traces
         zip(rows, traces, step.candidates, strict=False)
     ):
         row.suptitle(
-            f"{rank + 1}.  {_position(candidate.root)}    probability {candidate.probability:.2f}, "
+            f"{rank + 1}.  {at(candidate.root)}    probability {candidate.probability:.2f}, "
             f"trace score {candidate.score:+.1f}, product height {candidate.height:.0%}",
             size=9.5,
             color=RANK_COLOURS[rank],
@@ -92,7 +92,7 @@ def _product(ax: Axes, step: Step, hsqc: Plane) -> None:
         frameon=False,
     )
     shifts = "  AND  ".join(f"{ATOM_NAMES[atom]} {ppm:.2f}" for atom, ppm in step.shifts.items())
-    ax.set_title(f"From {_position(step.root)} toward {step.toward.upper()}:  {shifts}", size=10)
+    ax.set_title(f"From {at(step.root)} toward {step.toward.upper()}:  {shifts}", size=10)
 
 
 def _feedback(ax: Axes, atom: str, shift: float, pair: Sequence[Trace], colour: str) -> None:
@@ -117,7 +117,3 @@ def walk_figure(walk: Walk, spectra: Mapping[str, Source], labels: Sequence[str]
     links = [*(found if walk.steps[0].toward == "c" else found[::-1]), {}]
     slots = zip(labels, walk.roots, links, strict=True)
     return strips_figure([Slot(label, (root.H, root.N), own) for label, root, own in slots], rows)
-
-
-def _position(root: Root) -> str:
-    return f"{root.H:.3f}/{root.N:.2f}"

@@ -121,9 +121,8 @@ def slots_of(
     for n in (n for n in residues if n in shifts):
         amide = (shifts[n]["H"], shifts[n]["N"]) if shifts[n].keys() >= {"H", "N"} else None
         sure = not amide or probability.get(n, 1) >= CONFIDENT
-        slots.append(
-            Slot(positions.sequence.label(n) + "?" * (not sure), amide, shifts[n], sure, n)
-        )
+        title = positions.sequence.label(n) + ("" if sure else "?")
+        slots.append(Slot(title, amide, shifts[n], sure, n))
     return slots
 
 

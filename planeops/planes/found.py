@@ -95,6 +95,7 @@ class Peaks(list[Peak]):
         return made
 
     def __repr__(self) -> str:
-        count = f"{len(self)} peak{'s' * (len(self) != 1)}" + f" of {self.title}" * bool(self.title)
-        count += f" ({len(self.aside)} more set aside)" * bool(self.aside)
+        count = "1 peak" if len(self) == 1 else f"{len(self)} peaks"
+        count += f" of {self.title}" if self.title else ""
+        count += f" ({len(self.aside)} more set aside)" if self.aside else ""
         return f"<{count}, the strongest {self[0]!r}>" if self else f"<{count}>"

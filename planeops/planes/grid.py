@@ -158,7 +158,7 @@ class Grid:
         return numbers
 
     def __repr__(self) -> str:
-        title = f" {self.title}" * bool(self.title)
+        title = f" {self.title}" if self.title else ""
         return f"<{type(self).__name__}{title}: {spans(self.names, self.axes)}>"
 
 

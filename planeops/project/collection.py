@@ -90,7 +90,7 @@ def _holding(holds: Callable[[Path], bool], files: list[Path], settings: Setting
     found = []
     for file in (f for f in files if f not in settings.knowledge.files and not is_result(f)):
         with suppress(PlaneopsError), noting(aside=True):  # it is named later, as no list
-            found += [file] * holds(file)
+            found += [file] if holds(file) else []
     return found
 
 

@@ -98,7 +98,7 @@ def peaks_of(group: Group, experiment: Experiment, recipe: Recipe) -> Iterator[t
     strength = group.strength * (1 if group.backbone else SIDE_CHAIN_TRANSFER)
     if experiment.relayed and (atoms := group.relayed.get(experiment.relayed[0].offset)):
         yield from ((ppm, strength * x) for ppm, x in _side_chain_peaks(atoms, experiment, recipe))
-        yield from [(group.h, strength * DIAGONAL)] * (experiment.relayed[0].offset == 0)
+        yield from [] if experiment.relayed[0].offset else [(group.h, strength * DIAGONAL)]
         return
     for transfer in experiment.transfers:
         inverted = _passes_glycine(group, experiment, transfer)

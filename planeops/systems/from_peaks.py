@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import expit
 
-from planeops.amides import HSQC, MAIN_CHAIN, NOISE, SPECTRA, USER, Amide, Amides
+from planeops.amides import HSQC, MAIN_CHAIN, NOISE, REFITTED, SPECTRA, USER, Amide, Amides
 from planeops.arrays import Floats, Indices
 from planeops.calibration.dataset import Dataset
 from planeops.densities import student_t
@@ -33,7 +33,6 @@ from planeops.workers import Progress, silent
 ROUNDS = 4
 WITNESSED = 50.0  # odds that a peak of its own in the HSQC gives a hidden amide
 TWIN_SHARE = 0.5  # of the peaks' heights, that a second amide on a root has at most
-SAME_TRACE = np.array([0.006, 0.06])  # ppm of H and N
 MOST_HYPOTHESES = 12
 UNPAIRED_NH2 = 0.9  # chance that a root which looks like an NH2, but has no partner, is one
 EXTRA = 0.02, 0.25  # share of strong roots that are strays, and how much more that of weak ones is
@@ -251,7 +250,7 @@ def _with_roots(association: Association, more: Floats) -> Association:
         if (near < 1).any():
             twin = association.strength[near < 1].max() + log(TWIN_SHARE)
             grown.strength[k] = min(twin, grown.strength[k])
-    return _with_faint_peaks(grown, more[(gaps / SAME_TRACE).max(axis=2).min(1, initial=1) >= 1])
+    return _with_faint_peaks(grown, more[(gaps / REFITTED).max(axis=2).min(1, initial=1) >= 1])
 
 
 def _with_faint_peaks(association: Association, amides: Floats) -> Association:

@@ -11,6 +11,7 @@ from planeops.mapping.model.evidence import SEQUENTIAL, Shift, ShiftHypothesis, 
 from planeops.mapping.model.fits import ANYWHERE
 from planeops.mapping.model.precision import grid_error
 from planeops.protein.coil import ATOMS
+from planeops.systems.side_chain_amides import CA_RANGE
 
 # All were chosen on the benchmark.
 STRAY = 0.04  # chance that a tabulated shift is another amide's, or noise
@@ -19,7 +20,6 @@ MISSED = 0.15  # chance that a shift is missing for another reason
 HIDDEN_SD = {"CA": 0.32, "CB": 0.32, "C": 0.1, "HA": 0.03}  # ppm: a third of a line width
 EXTRA = 0.08  # share of a table's rows that are side chains, minor forms or artefacts
 LEAST_MISSED = 0.03  # chance that a CB is missing, however full the table
-CB_LIKE_CA = 42.0  # ppm, from which a CB may have been taken for a CA
 
 
 def with_doubts(table: tuple[SpinSystem, ...], glycines: float) -> tuple[SpinSystem, ...]:
@@ -92,7 +92,7 @@ def _exchanges(given: ShiftHypothesis) -> Iterator[ShiftHypothesis]:
     pairs += [
         (("CA", k), ("CB", k))
         for k in (0, 1)
-        if ("CB", k) in shifts and shifts["CB", k].ppm > CB_LIKE_CA
+        if ("CB", k) in shifts and shifts["CB", k].ppm > CA_RANGE[0]
     ]
     for first, second in pairs:
         if first in shifts or second in shifts:

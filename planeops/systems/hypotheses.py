@@ -18,12 +18,8 @@ Use = tuple[str, int, int]  # experiment, its transfer, peak
 
 # All were chosen on the benchmark.
 BEAM = 32  # hypotheses kept as the slots are combined
-PARTIAL_MARGIN, OPTION_MARGIN = (
-    16.5,
-    22.0,
-)  # as ODDS_MARGIN, for unfinished hypotheses and for options
-OPTIONS = 10  # kept for a slot
 ODDS_MARGIN = 11.0  # log odds behind the best at which a hypothesis is dropped
+PARTIAL_MARGIN, OPTION_MARGIN = 1.5 * ODDS_MARGIN, 2 * ODDS_MARGIN  # an unfinished one; an option
 INVISIBLE = 0.02  # chance that a nucleus shows in no spectrum, as when exchange broadens it
 HIDDEN = 0.95  # chance that a peak under a larger one is not told from it
 HIDDEN_SD = 0.17  # line widths: how well the peak above then gives its shift
@@ -99,7 +95,7 @@ def slot_options(views: Sequence[View], absent: float) -> list[Option]:
                 variance = peak.variance + (HIDDEN_SD * view.width) ** 2
                 hidden.append(Option(score + peak.log_prior, score, peak.ppm, variance, 0, ()))
     ranked = sorted([empty, *options.values(), *hidden], key=itemgetter(0), reverse=True)
-    kept = [option for option in ranked[:OPTIONS] if option.rank > ranked[0].rank - OPTION_MARGIN]
+    kept = [option for option in ranked if option.rank > ranked[0].rank - OPTION_MARGIN]
     return kept if empty in kept else [*kept, empty]
 
 

@@ -24,20 +24,16 @@ SHOULDER = 0.2  # of a strong peak's significance, which a weaker one must reach
 SEEN, AMPLE = 5.5, 12.0  # significance from which a peak is seen, and beyond which it says no more
 UNCLAIMED = 0.6  # probability that a peak is no root's, from which it may found one
 AGREEING = 3.0  # errors within which two positions are one amide's
-OTHER_SIGN = 1.5  # errors that an unexpected sign counts for
-# Founders rank by their peaks for each amide. The HSQC counts for this many, as its peaks overlap,
-# and a spectrum whose signs or residues are mixed counts for so many more.
-HSQC_RANK, MIXED = 1.5, 0.6
+FOUNDERS = "hnco", "hncoca", "hsqc"  # which have one peak an amide; the HSQC's overlap most
 
 
 def first_roots(picked_spectra: Mapping[str, PickedSpectrum]) -> Floats:
     """(root, 2): H and N."""
-    backbone = [
-        p for p in picked_spectra.values() if p.experiment.transfers or not p.experiment.nucleus
-    ]
-    founder = min(backbone, key=_peaks_an_amide)
-    if _peaks_an_amide(founder) > HSQC_RANK:
-        return _gathered(founder)
+    if not (founder := next((picked_spectra[k] for k in FOUNDERS if k in picked_spectra), None)):
+        transfers = {p: t for p in picked_spectra.values() if (t := p.experiment.transfers)}
+        return min(
+            transfers, key=lambda p: (len(transfers[p]), transfers[p][0].offset)
+        ).strips.amides
     peaks = founder.peaks
     amides, signs = _unaliased(founder, picked_spectra.get("hsqc"))
     heights = np.where(np.isfinite(peaks.height), peaks.height * signs, 1.0)
@@ -45,26 +41,6 @@ def first_roots(picked_spectra: Mapping[str, PickedSpectrum]) -> Floats:
     # A small peak that barely stands out from a strong one's misfit is likely its shoulder.
     clear = np.clip(np.median(peaks.significance[share > STRONG]) * SHOULDER, SEEN, AMPLE)
     return amides[(share > TRUSTED) & (peaks.significance > np.where(share > STRONG, SEEN, clear))]
-
-
-def _peaks_an_amide(picked: PickedSpectrum) -> float:
-    """Least for the best founder: the HNCO, then the HN(CO)CA, then the HSQC."""
-    experiment = picked.experiment
-    plain = (
-        experiment.nucleus == "13C"
-        and experiment.glycine_sign > 0
-        and experiment.transfers[0].offset
-    )
-    return len(experiment.transfers) + MIXED * (not plain) if experiment.nucleus else HSQC_RANK
-
-
-def _gathered(picked: PickedSpectrum) -> Floats:
-    """From a spectrum with several peaks an amide: the strongest of each group."""
-    peaks = picked.peaks[picked.peaks.significance > CLEAR]
-    peaks = peaks[~(np.abs(peaks.height) < 2 * TRUSTED * typical_height(peaks))]
-    amides = peaks.ppm[np.argsort(-peaks.significance, kind="stable"), :2]
-    same = (np.abs(amides[:, None] - amides) < SAME_AMIDE).all(axis=2)
-    return amides[~np.tril(same, -1).any(axis=1)]
 
 
 def further_roots(
@@ -80,11 +56,8 @@ def further_roots(
         amides = _unaliased(picked, picked_spectra.get("hsqc"))[0]
         sd = np.hypot(peaks.sd[:, :2], SCATTER)
         significance = np.minimum(peaks.significance, AMPLE)
-        rows.append(
-            np.column_stack([amides, sd, significance, np.full(len(sd), k)])[
-                unclaimed[name] > UNCLAIMED
-            ]
-        )
+        columns = np.column_stack([amides, sd, significance, np.full(len(sd), k)])
+        rows.append(columns[unclaimed[name] > UNCLAIMED])
     table = np.vstack(rows)
     table = table[np.argsort(table[:, 2] - table[:, 4], kind="stable")]
     amides, sd, significance, spectrum = table[:, :2], table[:, 2:4], table[:, 4], table[:, 5]
@@ -93,7 +66,7 @@ def further_roots(
     alone = sum(counts) == max(counts) > 1
     for k in range(len(table)):
         near = free & (
-            (((amides - amides[k]) / np.hypot(sd, sd[k])) ** 2).sum(axis=1) < AGREEING**2
+            np.linalg.norm((amides - amides[k]) / np.hypot(sd, sd[k]), axis=1) < AGREEING
         )
         witnessed = len(set(spectrum[near])) > 1 or alone
         if free[k] and witnessed and significance[near].sum() > 2 * SEEN:
@@ -122,8 +95,6 @@ def _unaliased(picked: PickedSpectrum, hsqc: PickedSpectrum | None) -> tuple[Flo
     known = hsqc.peaks.ppm[hsqc.peaks.significance > CLEAR, :2]
     gaps, signs = picked.gaps(known)
     distance = np.linalg.norm(gaps / SAME_AMIDE, axis=2)
-    if not picked.experiment.signed:
-        distance += OTHER_SIGN * (signs * picked.peaks.height < 0)
     nearest, peaks = distance.argmin(axis=0), np.arange(len(amides))
     matched = distance[nearest, peaks] < AGREEING
     amides[matched] = (known[nearest] + gaps[nearest, peaks])[matched]

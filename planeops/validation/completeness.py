@@ -45,7 +45,7 @@ def completeness(shifts: ShiftList) -> tuple[Completeness, ...]:
     wanted: dict[str, list[Atom]] = {kind: [] for kind in KINDS}
     for residue in sequence.numbers:
         aa = sequence.aa(residue)
-        unseen = SELDOM_SEEN.get(aa, "").split() + ["H", "N"] * (residue == sequence.first)
+        unseen = SELDOM_SEEN.get(aa, "").split() + (["H", "N"] if residue == sequence.first else [])
         for atom in (*ATOMS_OF[aa][:4], "HA") if aa == "G" else ATOMS_OF[aa]:
             if atom not in unseen:
                 wanted[atom if atom in KINDS else f"side-chain {atom[0]}"].append((residue, atom))

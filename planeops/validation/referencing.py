@@ -39,7 +39,7 @@ class Offset:
         return (
             f"The {self.nuclei} shifts read {abs(self.ppm):.2f} ppm too "
             f"{'high' if self.ppm > 0 else 'low'}, which the checks allow for. Check the "
-            f"referencing{', and whether the protein is deuterated' * like_deuterium}."
+            f"referencing{', and whether the protein is deuterated' if like_deuterium else ''}."
         )
 
 

@@ -33,7 +33,7 @@ def application(offscreen: bool = False) -> QApplication:
     if isinstance(running := QApplication.instance(), QApplication):
         return running
     qInstallMessageHandler(_explain_failure)
-    app = QApplication(["planeops", *["-platform", "offscreen"] * offscreen])
+    app = QApplication(["planeops", "-platform", "offscreen"] if offscreen else ["planeops"])
     app.setStyle("Fusion")
     app.setPalette(QPalette(QColor(look.PANEL)))  # light, as the plots are, on any desktop
     return app

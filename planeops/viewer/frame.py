@@ -88,7 +88,8 @@ class Frame(QMainWindow):
 
     def notify(self, *texts: str) -> None:
         """They stay above the spectra, after any earlier ones, until they are closed."""
-        self._unread = list(dict.fromkeys([*self._unread * self.notice.isVisible(), *texts]))
+        earlier = self._unread if self.notice.isVisible() else []
+        self._unread = list(dict.fromkeys([*earlier, *texts]))
         self.notices += [text for text in texts if text not in self.notices]
         text = "\n".join(self._unread)
         if len(text) > MOST_NOTICE:
@@ -108,7 +109,7 @@ class Frame(QMainWindow):
         for canvas in self.canvases:
             canvas.point_at({} if canvas is source else position)
         shifts = (f"{name} {ppm:.{2 + (name[0] == 'H')}f}" for name, ppm in position.items())
-        self.readout.setText("   ".join(shifts) + " ppm" * bool(position))
+        self.readout.setText("   ".join(shifts) + " ppm" if position else "")
 
 
 def column(stretches: dict[QWidget, int], margin: int) -> QWidget:

@@ -16,7 +16,7 @@ from planeops.figures.outlines import Style
 from planeops.planes.levels import lowest_level
 from planeops.viewer import look
 from planeops.viewer.marks import Mark, Marks
-from planeops.viewer.plots import Canvas, Contours, Crosshair, legend
+from planeops.viewer.plots import Canvas, Contours, Crosshair, legend, show_at
 from planeops.viewer.session import Session
 from planeops.viewer.styles import Styles
 from planeops.walk.steps import amide_of
@@ -72,7 +72,7 @@ class HsqcView(Canvas):
         self._marked: object = None
         self._selected = ""
         self._followed: tuple[Position | None, int] = None, 0
-        self._draw_nitrogens(())
+        show_at(self.nitrogens, ())
         self.set_plane(hsqc)
         self._set_legend(None)
         self.show_all()
@@ -126,7 +126,7 @@ class HsqcView(Canvas):
         for atom, contours in self.planes.items():
             plane = step.planes.get(atom) if step and self.with_planes else None
             contours.draw(plane, 0 if plane is None else lowest_level(plane), count=2)
-        self._draw_nitrogens(step.nitrogens if step else ())
+        show_at(self.nitrogens, step.nitrogens if step else ())
         stretch = session.stretch
         k = stretch.index(session.here) if session.here else 0
         trail = stretch[max(0, k - TRAIL) : k + TRAIL + 1]
@@ -190,12 +190,6 @@ class HsqcView(Canvas):
         for sign, contours, colour in zip((1, -1), self.contours, style.colours, strict=True):
             if name == NAME:
                 contours.draw(self.hsqc, self._lowest * style.level, sign, style.count, colour)
-
-    def _draw_nitrogens(self, nitrogens: Sequence[float]) -> None:
-        for k, line in enumerate(self.nitrogens):
-            line.setVisible(k < len(nitrogens))
-            if k < len(nitrogens):
-                line.setValue(nitrogens[k])
 
     def _set_legend(self, session: Session | None) -> None:
         step = session.step if session else None

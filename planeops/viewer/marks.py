@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter
 
 from planeops.amides import Position
 from planeops.figures.palette import DOUBT
 from planeops.viewer.look import INK, PAPER, pen, tinted
+from planeops.viewer.plots import Overlay
 
 CELL = 3  # pixels: the grain at which labels keep clear of each other
 GAP = 7.0  # pixels from a mark to its label, which leaves room for a ring
@@ -26,7 +26,7 @@ class Mark:
     label: str = ""
 
 
-class Marks(pg.GraphicsObject):
+class Marks(Overlay):
     """Earlier marks have the first claim on room for a label. Zooming in shows the others."""
 
     def __init__(self, z: float, below: "Marks | None" = None) -> None:
@@ -42,13 +42,6 @@ class Marks(pg.GraphicsObject):
         if (marks, chain) != (self.marks, self.chain):
             self.marks, self.chain = marks, chain
             self.update()
-
-    def boundingRect(self) -> QRectF:
-        return self.viewRect() or QRectF()
-
-    def viewRangeChanged(self) -> None:
-        self.prepareGeometryChange()
-        self.update()
 
     def paint(self, painter: QPainter, *_: Any) -> None:
         to_pixels = painter.transform()
@@ -98,7 +91,7 @@ def _label(
     corners += [(-width / 2, -gap - height), (-width / 2, gap)]
     boxes = [QRectF(point.x() + x, point.y() + y, width, height) for x, y in corners]
     boxes = [box for box in boxes if frame.contains(box)]
-    if free := [box for box in boxes if not taken[_cells(box)].any()] or boxes * ring:
+    if free := [box for box in boxes if not taken[_cells(box)].any()] or (boxes if ring else []):
         taken[_cells(free[0])] = True
         if ring:
             painter.fillRect(free[0].adjusted(-1, -1, 1, 1), tinted(PAPER, 0.85))

@@ -217,7 +217,9 @@ class PlanesView(QWidget):
         top = 0 if made is None else float((made.values * made.sign).max())
         floor = 0 if made is None else max(lowest_level(made), PRODUCT_FLOOR * top)
         canvas.combined.draw(made, floor)
-        canvas.view.set_title(legend([*keys, ("combination" * (made is not None), look.SELECTED)]))
+        canvas.view.set_title(
+            legend([*keys, ("" if made is None else "combination", look.SELECTED)])
+        )
 
     def showEvent(self, event: Any) -> None:
         self.draw()

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable, Mapping
 from html import escape
+from itertools import chain, repeat
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPointF, Qt, Signal
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QPainterPath
 from PySide6.QtWidgets import QGraphicsPathItem, QGraphicsTextItem, QLabel
 
@@ -58,6 +59,7 @@ class Canvas(pg.GraphicsLayoutWidget):
     """A position is in ppm, by the names of the axes: H, N, C and so on."""
 
     pointed = Signal(object)  # the mouse's position; empty when it has left
+    resized = Signal()
 
     def __init__(self) -> None:
         super().__init__()
@@ -115,6 +117,11 @@ class Canvas(pg.GraphicsLayoutWidget):
         """What it shows, for print. Only this imports matplotlib, which would slow the start."""
         raise PlaneopsError("Click into the spectrum or the strips that are to be saved.")
 
+    def resizeEvent(self, event: Any) -> None:
+        super().resizeEvent(event)
+        if event:  # pyqtgraph's constructor calls this with none
+            self.resized.emit()
+
     def leaveEvent(self, event: QEvent) -> None:
         self.pointed.emit({})
         super().leaveEvent(event)
@@ -142,10 +149,18 @@ class Crosshair:
         return {n: x for n, x in zip(self.names, (at.x(), at.y()), strict=True) if n and inside}
 
     def point_at(self, position: Mapping[str, float]) -> None:
-        for name, line in zip(self.names, self.lines, strict=True):
-            line.setVisible(name in position)
-            if name in position:
-                line.setValue(position[name])
+        show_at(self.lines, map(position.get, self.names))
+
+
+class Overlay(pg.GraphicsObject):
+    """Painted over the whole of its view."""
+
+    def boundingRect(self) -> QRectF:
+        return self.viewRect() or QRectF()
+
+    def viewRangeChanged(self) -> None:
+        self.prepareGeometryChange()
+        self.update()
 
 
 class Contours(QGraphicsPathItem):
@@ -179,6 +194,13 @@ class Contours(QGraphicsPathItem):
         self.setPath(pg.arrayToQPath(points[:, 0], points[:, 1], joins, finiteCheck=False))
         # This drops a cached picture, which Qt would otherwise slide as the path's bounds change.
         self.setCacheMode(self.cacheMode())
+
+
+def show_at(lines: Iterable[pg.InfiniteLine], shifts: Iterable[float | None]) -> None:
+    """A line that has no shift is hidden."""
+    for line, ppm in zip(lines, chain(shifts, repeat(None)), strict=False):
+        line.setVisible(ppm is not None)
+        line.setValue(ppm or 0)
 
 
 def legend(entries: Iterable[tuple[str, str]]) -> str:

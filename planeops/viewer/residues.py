@@ -76,7 +76,7 @@ class Row:
             cell[Role.TextAlignmentRole] = (
                 Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
             )
-        for column in [0] * self.placed + [1 + BACKBONE.index(atom) for atom in self.typed]:
+        for column in [1 + BACKBONE.index(a) for a in self.typed] + ([0] if self.placed else []):
             cells[column][Role.FontRole] = font = QFont()
             font.setBold(True)
         worst = look.COMPLAINT if self.status in FLAGGED else DOUBT

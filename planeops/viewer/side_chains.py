@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pyqtgraph as pg
@@ -33,7 +33,6 @@ class SideChainsView(Canvas):
     """The side chains are named behind the window, whenever it shows them for a new backbone."""
 
     decided = Signal(object)  # an `Enter`
-    resized = Signal()
 
     def __init__(self, background: Background) -> None:
         super().__init__()
@@ -91,11 +90,6 @@ class SideChainsView(Canvas):
     def show_all(self) -> None:
         for view, panel in self.views:
             view.setRange(xRange=(0, len(self.residues)), yRange=panel.limits)
-
-    def resizeEvent(self, event: Any) -> None:
-        super().resizeEvent(event)
-        if event and hasattr(self, "_drawn"):  # pyqtgraph calls this from its constructor
-            self.resized.emit()
 
     def _keep(self, backbone: Hashable, found: SideChains) -> None:
         self._named, self._naming = (backbone, found), False

@@ -15,7 +15,16 @@ from planeops.api.data import sample_of
 from planeops.figures.palette import DOUBT, PALE_DOUBT
 from planeops.figures.strip_layout import WIDTH_PPM, Row, Slot, Tie, rows_of, strip_lines
 from planeops.viewer import look
-from planeops.viewer.plots import AXIS_PIXELS, Canvas, Contours, Crosshair, PpmView, legend
+from planeops.viewer.plots import (
+    AXIS_PIXELS,
+    Canvas,
+    Contours,
+    Crosshair,
+    Overlay,
+    PpmView,
+    legend,
+    show_at,
+)
 from planeops.viewer.session import Session
 from planeops.viewer.styles import Styles
 from planeops.walk.steps import amide_of
@@ -29,7 +38,7 @@ CARBONYL_PADDING = 0.1
 CHOSEN = "#FDEDE3"
 
 
-class Backdrop(pg.GraphicsObject):
+class Backdrop(Overlay):
     """Behind a row: each slot's shade, the rules between slots, and the ties."""
 
     def __init__(self) -> None:
@@ -37,12 +46,6 @@ class Backdrop(pg.GraphicsObject):
         self.shades: Sequence[str] = ()
         self.ties: Sequence[Tie] = ()
         self.setZValue(-1)
-
-    def boundingRect(self) -> QRectF:
-        return self.viewRect() or QRectF()
-
-    def viewRangeChanged(self) -> None:
-        self.prepareGeometryChange()
 
     def paint(self, painter: QPainter, *_: Any) -> None:
         box = self.boundingRect()
@@ -105,12 +108,9 @@ class RowView:
                 item.setSpan(*span)
                 if not item.moving:
                     item.setValue(line.ppm)
-        nitrogens = session.step.nitrogens if session.step and span else ()
-        for k, item in enumerate(self.nitrogens):
-            item.setVisible(k < len(nitrogens))
-            if span and k < len(nitrogens):
-                item.setSpan(*span)
-                item.setValue(nitrogens[k])
+        show_at(self.nitrogens, session.step.nitrogens if session.step and span else ())
+        for item in self.nitrogens:
+            item.setSpan(*span or (0, 1))
 
     def _add(self, line: pg.InfiniteLine) -> pg.InfiniteLine:
         self.view.addItem(line, ignoreBounds=True)
@@ -125,7 +125,6 @@ class StripsView(Canvas):
     dragged = Signal(str, float)  # atom and ppm, while a line is held
     dropped = Signal(str, float, bool)  # and whether it is to snap
     clicked = Signal(object)  # a Slot
-    resized = Signal()
 
     def __init__(
         self, choose: Callable[[Session, int], list[Slot]], styles: Styles, whole: bool
@@ -221,11 +220,6 @@ class StripsView(Canvas):
                     "N": slot.amide[1],
                 } | found
         return found
-
-    def resizeEvent(self, event: Any) -> None:
-        super().resizeEvent(event)
-        if event and hasattr(self, "_drawn"):  # pyqtgraph calls this from its constructor
-            self.resized.emit()
 
     def _draw_contours(self, rows: list[Row]) -> None:
         slots = self._captions.slots = self.slots

@@ -37,7 +37,7 @@ class Anchor:
 def unique_dipeptides(sequence: Sequence) -> dict[int, str]:
     """By the second residue's number. A following proline makes a dipeptide another one."""
     found = {
-        n: sequence.aa(n - 1) + sequence.aa(n) + "P" * (sequence.aa(n + 1) == "P")
+        n: sequence.aa(n - 1) + sequence.aa(n) + ("P" if sequence.aa(n + 1) == "P" else "")
         for n in sequence.numbers[1:]
     }
     counts = Counter(found.values())

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from planeops.amides import Amide, Root
+from planeops.mapping.model.assignment import WORTH_NAMING
 from planeops.mapping.placement import stretch_probabilities, type_probabilities
 from planeops.planes.source import Source
 from planeops.walk.linker import Linker
@@ -13,7 +14,6 @@ from planeops.walk.steps import Step, amide_of
 
 SURE_STEP = 0.9  # probability
 DEAD_END = 0.3  # if all candidates together have less, there is none
-NAMED = 0.02  # least probability of a place in the sequence that is worth listing
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ def fits(linker: Linker, roots: Sequence[Amide | None]) -> tuple[Fit, ...]:
     if not roots or len(systems) < len(roots):
         return ()
     chance, first = stretch_probabilities(linker.scores, systems), linker.evidence.sequence.first
-    places = (k for k in np.argsort(-chance).tolist() if chance[k] > NAMED)
+    places = (k for k in np.argsort(-chance).tolist() if chance[k] > WORTH_NAMING)
     return tuple(Fit(first + k, first + k + len(roots) - 1, float(chance[k])) for k in places)
 
 

@@ -50,10 +50,8 @@ def advice(
             gains[" and ".join(experiment.title for experiment in new)] = int(gained.sum())
     ranked = sorted((x for x in gains.items() if x[1] >= FEWEST), key=lambda x: -x[1])
     tried = "; ".join(f"{title}, {gain}" for title, gain in ranked)
-    return (
-        f"{open_.sum()} residues have an amide but are not sure. A further experiment would make "
-        f"up to this many sure, by a simulation: {tried}.",
-    ) * bool(ranked)
+    said = f"{open_.sum()} residues have an amide but are not sure. A further experiment would make"
+    return (f"{said} up to this many sure, by a simulation: {tried}.",) if ranked else ()
 
 
 def _slots(experiment: Experiment) -> set[tuple[str, int]]:

@@ -55,22 +55,17 @@ def diagnosed(
     ]
     if not causes:
         vital = " or ".join(label[name] for name, share in without.items() if share is None)
-        spectra = f"A fault in {vital} cannot be ruled out, as nothing links without it." * bool(
-            vital
-        )
+        spectra = vital and f"A fault in {vital} cannot be ruled out, as nothing links without it."
         if fit >= FITTING:
             few = (
                 "Few residues are sure. The spectra may be too weak, or too few: add an experiment."
             )
             return mapped, (f"{few} {spectra} Check also that the sequence is this sample's.",)
-        alone = "Leaving out a spectrum does not help." * any(
-            x is not None for x in without.values()
-        )
-        causes = [
-            f"The sequence does not fit the spectra: only {fit:.0%} of the clear links find a "
-            f"place in it. Is it this sample's? {alone}".strip(),
-            spectra,
-        ]
+        cause = f"The sequence does not fit the spectra: only {fit:.0%} of the clear links find a "
+        cause += "place in it. Is it this sample's?"
+        if any(share is not None for share in without.values()):
+            cause += " Leaving out a spectrum does not help."
+        causes = [cause, spectra]
     ranked = " Less likely: ".join(filter(None, causes))
     doubted = replace(mapped, occupancy=mapped.occupancy * min(fit / FITTING, 1) * MOST_BELIEF)
     return doubted, (f"{ranked} Nothing is assigned with confidence.",)

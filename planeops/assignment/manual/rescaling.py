@@ -15,6 +15,8 @@ from scipy.special import bdtrc
 from planeops.amides import Position
 from planeops.arrays import Floats
 from planeops.assignment.sample import Sample
+from planeops.mapping.model.evidence import Shift
+from planeops.offsets import commonest
 from planeops.project.session_format import DIGITS, Landmark
 
 REFERENCES = {"H": "H", "N": "N", "CA": "CA", "CB": "CA", "C": "C", "HA": "HA"}
@@ -55,12 +57,11 @@ class Rescaling:
 
 
 def landmarks_of(sample: Sample) -> tuple[Landmark, ...]:
-    found = []
-    for system in sample.systems().evidence.systems:
-        seen = system.hypotheses[0].before
-        shifts = {atom: seen[atom].ppm for atom in LEAST_OFFSET if atom in seen}
-        found.append(Landmark((system.H, system.N), shifts))
-    return tuple(found)
+    def shifts(seen: Mapping[str, Shift]) -> dict[str, float]:
+        return {atom: seen[atom].ppm for atom in LEAST_OFFSET if atom in seen}
+
+    systems = sample.systems().evidence.systems
+    return tuple(Landmark((s.H, s.N), shifts(s.hypotheses[0].before)) for s in systems)
 
 
 def rescaling(old: Sequence[Landmark], new: Sequence[Landmark]) -> Rescaling | None:
@@ -74,40 +75,31 @@ def rescaling(old: Sequence[Landmark], new: Sequence[Landmark]) -> Rescaling | N
             continue
         distances, nearest = tree.query(seen + offset)
         matched = np.flatnonzero(distances < 1).tolist()
-        gaps = {
-            atom: [
-                new[nearest[k]].shifts[atom] - old[k].shifts[atom]
-                for k in matched
-                if atom in old[k].shifts and atom in new[nearest[k]].shifts
+        pairs = [(old[k].shifts, new[nearest[k]].shifts) for k in matched]
+        gaps = dict(zip("HN", ((tree.data[nearest] - seen)[matched] * MATCHED).T, strict=True))
+        for atom in "CA", "C", "HA":
+            gaps[atom] = [
+                now[atom] - was[atom] for was, now in pairs if atom in was and atom in now
             ]
-            for atom in ("CA", "C", "HA")
-        }
-        moved = (tree.data[nearest[matched]] - seen[matched]) * MATCHED
-        medians = {
-            a: np.median(x)
-            for a, x in ({"H": moved[:, 0], "N": moved[:, 1]} | gaps).items()
-            if len(x)
-        }
-        offsets = {
-            a: round(float(x), DIGITS) * bool(abs(x) > LEAST_OFFSET[a]) for a, x in medians.items()
-        }
+        medians = {a: round(float(np.median(x)), DIGITS) for a, x in gaps.items() if len(x)}
+        offsets = {a: x if abs(x) > LEAST_OFFSET[a] else 0.0 for a, x in medians.items()}
         return Rescaling(offsets, mirrored)
     return None
 
 
 def _offset(seen: Floats, tree: KDTree) -> Floats | None:
-    """In units of MATCHED. The misfit is the mean distance to a root, counted up to 1."""
+    """In units of MATCHED."""
     voters = seen[:: -(-len(seen) // VOTERS)]
     there = np.sort(tree.query(voters, distance_upper_bound=FARTHEST)[0])
     unmoved = np.zeros(2) if _chance(there, tree) < UNMOVED_BY_CHANCE else None
     if unmoved is not None and np.median(there) < DIGIT:
         return unmoved
-    trials = (tree.data - voters[:, None]).reshape(-1, 2)
-    distances = tree.query(voters + trials[:, None], distance_upper_bound=FARTHEST)[0]
-    best = int(np.minimum(distances, 1).mean(axis=1).argmin())
-    # The landmark that suggested an offset meets its root by construction, so is no evidence.
-    moved = len(trials) * _chance(np.sort(distances[best])[1:], tree) < BY_CHANCE
-    return trials[best] if moved else unmoved
+    middle = tree.data.mean(axis=0) - voters.mean(axis=0)  # a mirror's offset is large
+    limit = np.ptp(tree.data, axis=0) / 2 + FARTHEST
+    offset = middle + commonest(voters + middle, tree.data, np.ones(2), limit)[0]
+    distances = np.sort(tree.query(voters + offset, distance_upper_bound=FARTHEST)[0])
+    # One landmark meets a root by construction, so is no evidence; and any pair could have done.
+    return offset if len(voters) * tree.n * _chance(distances[1:], tree) < BY_CHANCE else unmoved
 
 
 def _chance(distances: Floats, tree: KDTree) -> float:

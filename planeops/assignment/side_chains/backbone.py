@@ -26,7 +26,7 @@ class Backbone:
     @classmethod
     def of(cls, mapped: Assignment, with_ha: bool) -> "Backbone":
         """HA is taken only `with_ha`: one that an HBHA(CO)NH alone has given would count twice."""
-        atoms = ["CA", "CB"] + ["HA"] * with_ha
+        atoms = ("CA", "CB", "HA") if with_ha else ("CA", "CB")
         sequence, shifts = mapped.evidence.sequence, mapped.shifts(LEAST_AMIDE).by_residue()
         placed = (mapped.systems != BLANK) & (mapped.probability >= LEAST_AMIDE)
         numbers = [number for number, x in zip(sequence.numbers, placed, strict=True) if x]

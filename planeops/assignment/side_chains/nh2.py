@@ -20,7 +20,7 @@ from planeops.calibration.picked import PickedSpectrum
 from planeops.densities import student_t
 from planeops.protein.shifts import ShiftList
 from planeops.protein.side_chains import NH2_PROTONS, of_groups, statistics
-from planeops.systems.side_chain_amides import nh2_protons
+from planeops.systems.side_chain_amides import LEAST_SPLIT, nh2_protons
 
 # The downfield proton, the upfield one, the nitrogen; and the carbons, nearest first.
 ATOMS = {"N": (*NH2_PROTONS["N"], "ND2"), "Q": (*NH2_PROTONS["Q"], "NE2")}
@@ -32,7 +32,6 @@ NEAR = np.array([0.012, 0.15])  # ppm of H and N between a proton and its peaks
 MISSED = 0.3
 CHANCE = 0.1  # per ppm: the density of a peak that is some other group's
 PAIR_N_SD, ANY_N = 0.04, 0.2  # ppm between a pair's nitrogens; and the density of that by chance
-LEAST_SPLIT = 0.1  # ppm between a pair's protons
 UNNAMED = 50.0  # the weight of none of the namings
 
 

@@ -19,19 +19,19 @@ from planeops.amides import Amide
 from planeops.arrays import Floats, Indices
 from planeops.assignment.side_chains.response import Response
 from planeops.calibration.picked import PickedSpectrum
-from planeops.densities import student_t
+from planeops.densities import student_bell, student_t
 from planeops.mapping.model.assignment import Assignment
 from planeops.mapping.model.evidence import SpinSystem
 from planeops.peaks.table import CLEAR, PeakTable, typical_height
 from planeops.protein.side_chains import Group
 from planeops.systems.faint import faint_peaks
+from planeops.systems.ownership import ROOT_TAILS
 from planeops.systems.peak_statistics import excess, noise_maxima
 
 ALIPHATIC = {"C": (5.0, 80.0), "H": (-2.0, 6.5)}  # ppm
 # The rest are chosen on the benchmark.
 SCATTER = 0.005, 0.05  # ppm of H and N between a peak and its amide, until it is measured
 LEAST_SCATTER = 0.002, 0.02
-POSITION_TAILS = 4  # degrees of freedom
 STRIP_REACH = 1.0  # line widths from an amide, beyond which a peak is not its own
 OVERLAP = 0.4  # line widths within which one amide's peak can cover another's
 STRAYS = 0.15  # peaks on a strip that are none of its atoms, until they are counted
@@ -126,9 +126,7 @@ class Relay:
     def density(self) -> Floats:
         """Of the peak's H and N, if it is the amide's."""
         sd = np.hypot(self.peaks.sd[self.peak, :2], self.scatter)
-        distance = ((self.gaps / sd) ** 2).sum(axis=1)
-        falling = (1 + distance / POSITION_TAILS) ** (-(POSITION_TAILS + 2) / 2)
-        return falling / (2 * np.pi * sd.prod(axis=1))
+        return student_bell(self.gaps / sd, ROOT_TAILS) / (2 * np.pi * sd.prod(axis=1))
 
     @cached_property
     def gain(self) -> Floats:

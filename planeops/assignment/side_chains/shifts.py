@@ -44,12 +44,10 @@ def shifts_of(residue: int, namings: Namings) -> Iterator[SideChainShift]:
         found = _likeliest(
             draws[:, strip.members[:, k]], strip.ppm[peaks], TOLERANCE[strip.element]
         )
-        for atom, (ppm, probability, best) in zip(group.atoms, sorted(found), strict=False):
+        for atom, (ppm, chance, best) in zip(group.atoms, sorted(found), strict=False):
             rivals = names[(owners[peaks[best]] > RIVAL) & (names != group.name)]
             remark = f"its peak may be {' or '.join(rivals)}" if len(rivals) else UNSURE
-            yield SideChainShift(
-                residue, atom, ppm, probability, remark * (probability < CONFIDENT)
-            )
+            yield SideChainShift(residue, atom, ppm, chance, remark if chance < CONFIDENT else "")
 
 
 def overruled(

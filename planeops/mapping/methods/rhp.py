@@ -76,7 +76,7 @@ def _link(segments: Segments, priority: Floats, quota: int) -> list[int]:
     for first, second in best_first(priority, LEAST_PRIORITY):
         if len(made) < quota and segments.after[first] != second:
             segments.after[segments.after == second] = segments.after[first] = BLANK
-            made += [first] * segments.join(first, second)
+            made += [first] if segments.join(first, second) else []
     return made
 
 
