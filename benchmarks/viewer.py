@@ -33,7 +33,8 @@ POINTS = {"H": 512, "N": 256, "C": 256}
 START = """
 import os
 from planeops.cli.main import main
-from planeops.viewer import app, jobs, window
+from planeops.viewer import app, window
+from planeops.viewer.base import jobs
 {} = lambda *_: (app.application().processEvents(), os._exit(0))
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 main()

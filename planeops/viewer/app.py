@@ -17,7 +17,8 @@ from planeops.api.preview import Preview, has_sequence
 from planeops.files import replacing
 from planeops.project.result_file import read_result
 from planeops.project.session_file import session_file
-from planeops.viewer import commands, look, menus
+from planeops.viewer import commands, menus
+from planeops.viewer.base import look
 from planeops.viewer.frame import Frame
 from planeops.viewer.plain import PlainWindow
 from planeops.viewer.session import Session

@@ -16,9 +16,10 @@ from planeops.api.manual import export
 from planeops.assignment.manual.applying import proposal
 from planeops.figures.strip_layout import Slot
 from planeops.project.decisions import Propose, described
-from planeops.viewer import menus, slots
+from planeops.viewer import menus
 from planeops.viewer.menus import LEVEL_STEP, Command
 from planeops.viewer.session import Session
+from planeops.viewer.strips import slots
 from planeops.viewer.window import Window
 from planeops.walk.steps import amide_of
 from planeops.workers import Progress

@@ -8,11 +8,11 @@ from PySide6.QtGui import QAction, QCloseEvent
 from PySide6.QtWidgets import QLabel, QMainWindow, QSizePolicy, QSplitter, QVBoxLayout, QWidget
 
 from planeops import PlaneopsError
-from planeops.viewer import look
-from planeops.viewer.jobs import Background, JobBar
-from planeops.viewer.planes import PlanesView
-from planeops.viewer.plots import Canvas
-from planeops.viewer.styles import Styles
+from planeops.viewer.base import look
+from planeops.viewer.base.jobs import Background, JobBar
+from planeops.viewer.base.plots import Canvas
+from planeops.viewer.base.styles import Styles
+from planeops.viewer.planes.view import PlanesView
 
 SIZE = 1440, 900
 MOST_NOTICE = 700  # characters: about four lines

@@ -11,8 +11,8 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QDialog, QFileDialog, QMenu, QTextBrowser, QToolBar, QVBoxLayout
 
 from planeops import PlaneopsError
+from planeops.viewer.base.styles import StylesDialog
 from planeops.viewer.frame import Frame
-from planeops.viewer.styles import StylesDialog
 
 LEVEL_STEP = 1.3
 MOUSE = {

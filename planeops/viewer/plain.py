@@ -14,8 +14,8 @@ from planeops.planes.levels import OVERLAID, VERMILION
 from planeops.project.simulated import is_simulated
 from planeops.spectra.formats import spectra_in
 from planeops.viewer.frame import Frame, column, split
-from planeops.viewer.planes import PlanesView
-from planeops.viewer.shelf import Shelf
+from planeops.viewer.planes.shelf import Shelf
+from planeops.viewer.planes.view import PlanesView
 
 POSITIVES = [colour for colour in OVERLAID if colour != VERMILION]
 

@@ -23,19 +23,21 @@ from planeops.figures.strip_layout import Slot, usual_style
 from planeops.project.decisions import Place
 from planeops.project.session_file import SessionFile
 from planeops.project.simulated import is_simulated
-from planeops.viewer import hsqc, look, slots
+from planeops.viewer.base import look
+from planeops.viewer.base.jobs import Progress
 from planeops.viewer.frame import Frame, column, split
-from planeops.viewer.jobs import Progress
-from planeops.viewer.overlays import AnchorsPanel, TypesPanel
-from planeops.viewer.planes import PlanesView
-from planeops.viewer.residues import ResiduesPanel, rows_of
-from planeops.viewer.sequence_bar import SequenceBar
+from planeops.viewer.hsqc import view as hsqc
+from planeops.viewer.hsqc.overlays import AnchorsPanel, TypesPanel
+from planeops.viewer.panels.residues import ResiduesPanel, rows_of
+from planeops.viewer.panels.sequence_bar import SequenceBar
+from planeops.viewer.panels.step import StepPanel, named
+from planeops.viewer.planes.shelf import Shelf
+from planeops.viewer.planes.view import PlanesView
 from planeops.viewer.session import Session
-from planeops.viewer.shelf import Shelf
-from planeops.viewer.side_chains import SideChainsView
-from planeops.viewer.step_panel import StepPanel, named
-from planeops.viewer.strips import StripsView
-from planeops.viewer.traces import TracesView
+from planeops.viewer.strips import slots
+from planeops.viewer.strips.side_chains import SideChainsView
+from planeops.viewer.strips.traces import TracesView
+from planeops.viewer.strips.view import StripsView
 from planeops.walk.steps import amide_of
 
 CHECK_AFTER = 300  # ms without a decision

@@ -20,7 +20,7 @@ from planeops.protein.shifts import BACKBONE
 from planeops.spectra.formats import read_spectrum, write_spectrum
 from planeops.tables.text import read_table
 from planeops.viewer import app, commands
-from planeops.viewer.styles import StylesDialog
+from planeops.viewer.base.styles import StylesDialog
 
 
 @pytest.fixture

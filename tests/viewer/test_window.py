@@ -15,7 +15,7 @@ from planeops.amides import HSQC
 from planeops.api.data import sample_of
 from planeops.project.decisions import Guess, Propose
 from planeops.viewer import app, commands
-from planeops.viewer.marks import Mark
+from planeops.viewer.hsqc.marks import Mark
 
 
 def test_a_walk_placed_finished_and_reopened_is_what_was_planted(open_window, amide, row, planted):

@@ -22,11 +22,11 @@ from planeops import Axis, Plane, PlaneopsError, Source
 from planeops.figures.outlines import axis_title
 from planeops.planes.expression import ExpressionError, parse
 from planeops.planes.levels import PRODUCT_FLOOR, lowest_level
-from planeops.viewer import look
-from planeops.viewer.overlays import PpmBox
-from planeops.viewer.plots import Canvas, Contours, Crosshair, legend
-from planeops.viewer.shelf import Cut, Shelf
-from planeops.viewer.styles import Styles
+from planeops.viewer.base import look
+from planeops.viewer.base.controls import PpmBox
+from planeops.viewer.base.plots import Canvas, Contours, Crosshair, legend
+from planeops.viewer.base.styles import Styles
+from planeops.viewer.planes.shelf import Cut, Shelf
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -8,9 +8,7 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import (
     QCheckBox,
     QHBoxLayout,
-    QHeaderView,
     QLabel,
-    QTreeWidget,
     QTreeWidgetItem,
     QVBoxLayout,
     QWidget,
@@ -20,9 +18,10 @@ from planeops import Data, Validation
 from planeops.amides import at
 from planeops.notes import some
 from planeops.project.decisions import Accept, Place
-from planeops.viewer import look
+from planeops.viewer.base import look
+from planeops.viewer.base.controls import table
 from planeops.viewer.session import Session
-from planeops.viewer.traces import atoms_of
+from planeops.viewer.strips.traces import atoms_of
 from planeops.walk.steps import amide_of
 
 COLUMNS = {
@@ -32,20 +31,6 @@ COLUMNS = {
     "Prob.": "Of being the neighbour, by the shifts alone and without the sequence",
     "Height": "Of the product plane, against its top",
 }
-
-
-def table(columns: dict[str, str]) -> QTreeWidget:
-    """With these titles and their tips. It leaves the keys to the window."""
-    tree = QTreeWidget()
-    tree.setHeaderLabels(list(columns))
-    for k, tip in enumerate(columns.values()):
-        tree.headerItem().setToolTip(k, tip)
-    tree.setRootIsDecorated(False)
-    tree.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-    tree.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-    tree.header().setMinimumSectionSize(20)
-    tree.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-    return tree
 
 
 class StepPanel(QWidget):

@@ -24,7 +24,7 @@ from planeops.mapping.model.evidence import CONFIDENT
 from planeops.protein.shifts import BACKBONE
 from planeops.tables.table import number
 from planeops.validation.findings import FLAGGED
-from planeops.viewer import look
+from planeops.viewer.base import look
 from planeops.viewer.session import Session
 
 Index = QModelIndex | QPersistentModelIndex

@@ -3,11 +3,9 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
-    QDoubleSpinBox,
     QGridLayout,
     QLabel,
     QPushButton,
@@ -18,7 +16,7 @@ from PySide6.QtWidgets import (
 
 from planeops import Anchor, Data, PlaneopsError
 from planeops.protein.sequence import AMINO_ACIDS, THREE_LETTER
-from planeops.viewer.step_panel import table
+from planeops.viewer.base.controls import PpmBox, table
 
 POSITIONS = {"the type (i)": "i", "after it (i+1)": "i+1", "both": "both"}
 
@@ -97,24 +95,6 @@ class TypesPanel(QWidget):
             except PlaneopsError as error:
                 self.failed.emit(str(error))
         self.selected.emit(plane)
-
-
-class PpmBox(QDoubleSpinBox):
-    """Holds the keyboard only while a number is typed, so that the keys walk again after it."""
-
-    def __init__(self, least: float, most: float) -> None:
-        super().__init__()
-        self.setRange(least, most)
-        self.setSingleStep(0.1)
-        self.setSuffix(" ppm")
-        self.setKeyboardTracking(False)
-        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
-        self.editingFinished.connect(self.clearFocus)
-
-    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        """Of an arrow; clicks on the number do not come here."""
-        super().mouseReleaseEvent(event)
-        self.clearFocus()
 
 
 class AnchorsPanel(QWidget):

@@ -14,8 +14,8 @@ from planeops import Data, PlaneopsError
 from planeops.api.data import sample_of
 from planeops.figures.palette import DOUBT, PALE_DOUBT
 from planeops.figures.strip_layout import WIDTH_PPM, Row, Slot, Tie, rows_of, strip_lines
-from planeops.viewer import look
-from planeops.viewer.plots import (
+from planeops.viewer.base import look
+from planeops.viewer.base.plots import (
     AXIS_PIXELS,
     Canvas,
     Contours,
@@ -25,8 +25,8 @@ from planeops.viewer.plots import (
     legend,
     show_at,
 )
+from planeops.viewer.base.styles import Styles
 from planeops.viewer.session import Session
-from planeops.viewer.styles import Styles
 from planeops.walk.steps import amide_of
 
 if TYPE_CHECKING:

@@ -17,9 +17,9 @@ from planeops.figures.palette import DOUBT
 from planeops.figures.side_chain_layout import LABELS, STRIPS, Panel, panels
 from planeops.project.decisions import Enter
 from planeops.protein.side_chains import atoms_of, groups
-from planeops.viewer import look
-from planeops.viewer.jobs import Background
-from planeops.viewer.plots import AXIS_PIXELS, Canvas, Contours, PpmView, legend
+from planeops.viewer.base import look
+from planeops.viewer.base.jobs import Background
+from planeops.viewer.base.plots import AXIS_PIXELS, Canvas, Contours, PpmView, legend
 from planeops.viewer.session import Session
 
 if TYPE_CHECKING:

@@ -14,11 +14,11 @@ from planeops.amides import Position, position_of
 from planeops.assignment.result import SURE
 from planeops.figures.outlines import Style
 from planeops.planes.levels import lowest_level
-from planeops.viewer import look
-from planeops.viewer.marks import Mark, Marks
-from planeops.viewer.plots import Canvas, Contours, Crosshair, legend, show_at
+from planeops.viewer.base import look
+from planeops.viewer.base.plots import Canvas, Contours, Crosshair, legend, show_at
+from planeops.viewer.base.styles import Styles
+from planeops.viewer.hsqc.marks import Mark, Marks
 from planeops.viewer.session import Session
-from planeops.viewer.styles import Styles
 from planeops.walk.steps import amide_of
 
 if TYPE_CHECKING:

@@ -15,7 +15,7 @@ from planeops import Plane, PlaneopsError
 from planeops.figures.outlines import MOVE, NO_LINES, Layer, Lines, contour_lines
 from planeops.figures.palette import SIMULATED
 from planeops.planes.levels import LEVELS
-from planeops.viewer.look import CROSSHAIR, INK, MUTED, PAPER, pen
+from planeops.viewer.base.look import CROSSHAIR, INK, MUTED, PAPER, pen
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -4,8 +4,8 @@ import numpy as np
 import pyqtgraph as pg
 
 from planeops import Data
-from planeops.viewer import look
-from planeops.viewer.plots import Canvas, PpmView
+from planeops.viewer.base import look
+from planeops.viewer.base.plots import Canvas, PpmView
 from planeops.viewer.session import Session
 
 TRACE_SPAN = {"CA": 2.5, "CB": 2.5, "C": 1.2, "HA": 0.3}  # ppm to either side

@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QFont, QMouseEvent, QPainter, QPaintEvent, QPi
 from PySide6.QtWidgets import QWidget
 
 from planeops import Fit, Sequence
-from planeops.viewer import look
+from planeops.viewer.base import look
 from planeops.viewer.session import Session
 
 MARGIN, NUMBERS, LETTERS, BAND = 10, 12, 18, 8  # pixels

@@ -10,8 +10,8 @@ from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter
 
 from planeops.amides import Position
 from planeops.figures.palette import DOUBT
-from planeops.viewer.look import INK, PAPER, pen, tinted
-from planeops.viewer.plots import Overlay
+from planeops.viewer.base.look import INK, PAPER, pen, tinted
+from planeops.viewer.base.plots import Overlay
 
 CELL = 3  # pixels: the grain at which labels keep clear of each other
 GAP = 7.0  # pixels from a mark to its label, which leaves room for a ring

@@ -1,0 +1,1 @@
+"""What all panels are made of: colours, controls, plots, contour styles and jobs."""

@@ -1,0 +1,1 @@
+"""The HSQC, its marks, and what can be laid over it."""

@@ -1,0 +1,1 @@
+"""The panels of text: the step, the table of residues and the sequence."""

@@ -1,0 +1,1 @@
+"""The browser of planes, which needs no assignment."""
