@@ -34,11 +34,9 @@ def validate_positions(positions: ShiftList, sample: "Sample") -> Validation:
     dataset = sample.dataset
     signal, sequential = measure(positions, sample.spectra)
     deuteration = float(dataset.settings.deuterated)
+    shifts = dataset.chemical_shifts(positions)
     return validation.validate(
-        dataset.chemical_shifts(positions),
-        deuteration=deuteration,
-        signal=signal,
-        sequential=sequential,
+        shifts, deuteration=deuteration, signal=signal, sequential=sequential
     )
 
 

@@ -23,17 +23,13 @@ def figure(data: Data, found: Step | Walk | Plane | Sequence[Anchor] | Sequence[
     found = [found] if isinstance(found, Plane) else found
     if isinstance(found, Step):
         leading = found.candidates[: len(RANK_COLOURS)]
-        drawn = step_figure(
-            found, data.hsqc, amides, [data.traces(found, each) for each in leading]
-        )
+        traces = [data.traces(found, each) for each in leading]
+        drawn = step_figure(found, data.hsqc, amides, traces)
     elif isinstance(found, Walk):
-        labels = [
-            f"step {k}" if n is None else data.sequence.label(n)
-            for k, n in enumerate(residue_numbers(found), 1)
-        ]
-        drawn = walk_figure(
-            found, data.spectra, labels[:: 1 if found.steps[0].toward == "c" else -1]
-        )
+        numbers = enumerate(residue_numbers(found), 1)
+        labels = [f"step {k}" if n is None else data.sequence.label(n) for k, n in numbers]
+        labels = labels if found.steps[0].toward == "c" else labels[::-1]
+        drawn = walk_figure(found, data.spectra, labels)
     elif planes := [each for each in found if isinstance(each, Plane)]:
         drawn = type_sheet(planes, data.hsqc, amides)
     else:

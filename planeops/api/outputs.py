@@ -30,11 +30,8 @@ def write_result(
     folder: Path,
     figures: bool,
 ) -> None:
-    dataset, guesses, positions = (
-        result.sample.dataset,
-        result.shifts(),
-        result.on_roots(result.in_hsqc()),
-    )
+    dataset, guesses = result.sample.dataset, result.shifts()
+    positions = result.on_roots(result.in_hsqc())
     _write_tables(result, guesses, folder)
     write_exports(exported, _peak_lists(result, positions), folder)
     validation.save(folder / "validation.csv")
@@ -68,27 +65,16 @@ def _write_tables(result: AssignedProtein, shifts: ShiftList, folder: Path) -> N
             peak = position_of(root(residue.amide)) if residue.amide else (None, None)
             yield [n, shifts.sequence.aa(n), *ppm, chance, rivals, residue.remark, *peak]
 
-    write_csv(
-        folder / "assignments.csv",
-        ["residue", "aa", *BACKBONE, "probability", "runners_up", "remark", "H_peak", "N_peak"],
-        rows(),
-    )
+    header = ["residue", "aa", *BACKBONE, "probability", "runners_up", "remark", "H_peak", "N_peak"]
+    write_csv(folder / "assignments.csv", header, rows())
     if result.side_chains.namer:
-        write_csv(
-            folder / "side_chains.csv",
-            ["residue", "aa", "atom", "ppm", "probability", "remark"],
-            (
-                (s.residue, shifts.sequence.aa(s.residue), s.atom, s.ppm, s.probability, s.remark)
-                for s in result.side_chains.shifts
-            ),
-        )
+        header, aa = ["residue", "aa", "atom", "ppm", "probability", "remark"], shifts.sequence.aa
+        named = ((n, aa(n), *rest) for n, *rest in map(astuple, result.side_chains.shifts))
+        write_csv(folder / "side_chains.csv", header, named)
     minor = ((m.parent, m.root.H, m.root.N, m.share) for m in result.minor_forms)
     write_csv(folder / "minor_forms.csv", ["parent", "H", "N", "share"], minor)
-    write_csv(
-        folder / "unexplained.csv",
-        ["experiment", "H", "N", "third", "significance"],
-        map(astuple, result.unexplained),
-    )
+    header = ["experiment", "H", "N", "third", "significance"]
+    write_csv(folder / "unexplained.csv", header, map(astuple, result.unexplained))
 
 
 def _peak_lists(result: AssignedProtein, shifts: ShiftList) -> Iterator[PeakList]:
@@ -115,13 +101,10 @@ def _unplaced_rows(result: AssignedProtein) -> Iterator[tuple[object, ...]]:
     placed = {amide for amide, residue in result.holders.items() if residue.probability > 0.5}
     placed |= {amide for amide, label in result.labels.items() if label.kind == MINOR_FORM}
     for system, hypothesis in unplaced(result.mapped, placed):
-        height = (
-            "" if system.strength is None else f"{exp(system.strength):.0%} of the usual height"
-        )
-        own, before = (
-            ", ".join(f"{atom}{suffix} {shift.ppm:.2f}" for atom, shift in shifts.items())
-            for shifts, suffix in ((hypothesis.own, ""), (hypothesis.before, "-1"))
-        )
+        strength = system.strength
+        height = "" if strength is None else f"{exp(strength):.0%} of the usual height"
+        own = ", ".join(f"{atom} {x.ppm:.2f}" for atom, x in hypothesis.own.items())
+        before = ", ".join(f"{atom}-1 {x.ppm:.2f}" for atom, x in hypothesis.before.items())
         yield at(system.amide), height, own, before
 
 

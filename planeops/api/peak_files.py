@@ -47,9 +47,8 @@ def _write_list(peaks: Peaks, path: Path) -> None:
     axes = tuple(peaks.axes.values())
     rows = (AssignedPeak(tuple(p.ppm[name] for name in peaks.axes), (), p.height) for p in peaks)
     third = next((k for k, name in enumerate(peaks.axes) if name.endswith("2")), None)
-    listed = PeakList(
-        peaks.title, tuple(axis.nucleus for axis in axes), tuple(rows), axes, third=third
-    )
+    nuclei = tuple(axis.nucleus for axis in axes)
+    listed = PeakList(peaks.title, nuclei, tuple(rows), axes, third=third)
     match path.suffix.lower():
         case ".list":
             sparky.write_peaks(listed, path, Sequence(""))

@@ -25,9 +25,8 @@ def _predicted(picked: PickedSpectrum, ppm: Mapping[Atom, float]) -> Iterator[As
     strong = [t for t in experiment.transfers if experiment.shows(t.atom, t.offset)]
     for n in sorted({residue for residue, _ in ppm}):
         amide: tuple[Atom, ...] = (n, "H"), (n, "N")
-        for atoms in (
-            [(*amide, (n + t.offset, t.atom)) for t in strong] if experiment.nucleus else [amide]
-        ):
+        peaks = [(*amide, (n + t.offset, t.atom)) for t in strong]
+        for atoms in peaks if experiment.nucleus else [amide]:
             if all(atom in ppm for atom in atoms):
                 yield AssignedPeak(tuple(ppm[atom] for atom in atoms), atoms)
 
@@ -85,9 +84,8 @@ def _as_recorded(
         near = [shifts.get(atom) if atom else None for atom in peak.atoms]
         absolute = [_unaliased(peak.ppm[k], x, picked.window(k)) for k, x in enumerate(near)]
         listed.append(AssignedPeak(stored(ppm), stored(peak.atoms), peak.height, stored(absolute)))
-    axes = (
-        stored(replace(picked.source, calibration=picked.calibration).axes) if picked.source else ()
-    )
+    source = picked.source and replace(picked.source, calibration=picked.calibration)
+    axes = stored(source.axes) if source else ()
     aliases = stored([False, bool(picked.calibration.aliased_sign), True])
     aliasing = tuple(k for k, does in enumerate(aliases) if does)
     return PeakList(picked.experiment.name, stored(nuclei), tuple(listed), axes, aliasing)

@@ -11,13 +11,14 @@ from planeops.api.checking import validate_positions
 from planeops.api.data import Data, sample_of
 from planeops.assignment.automatic import loop
 from planeops.assignment.leftovers import Leftover, MinorForm
-from planeops.assignment.result import AssignedProtein, AssignedResidue
+from planeops.assignment.result import AssignedProtein
 from planeops.assignment.side_chains.shifts import SideChainShift
 from planeops.exchange.shift_lists import write_shifts
 from planeops.mapping.explanation import Explanation, explain
 from planeops.mapping.knowledge.knowledge import Knowledge
 from planeops.mapping.mapper import DEFAULT_METHOD
 from planeops.mapping.model.evidence import CONFIDENT
+from planeops.protein.sequence import amide_residues
 from planeops.protein.shifts import ShiftList
 from planeops.validation import Validation
 from planeops.workers import Progress, silent
@@ -58,15 +59,13 @@ class Result:
         self.data, self._protein = data, protein
         self.method: str = protein.method
         self.warnings: tuple[str, ...] = protein.warnings + protein.side_chains.warnings
-        self.residues: Mapping[int, Residue] = {  # by number
-            n: self._public(residue) for n, residue in protein.residues.items()
-        }
+        self.residues: Mapping[int, Residue] = {n: self._public(n) for n in protein.residues}
         self.side_chains: tuple[SideChainShift, ...] = protein.side_chains.shifts
 
     def __repr__(self) -> str:
-        amides = [r for r in list(self.residues.values())[1:] if r.aa != "P"]
-        sure = sum(residue.probability >= CONFIDENT for residue in amides)
-        return f"{sure} of {len(amides)} amides assigned with probability {CONFIDENT} or more"
+        count = len(amide_residues(self.data.sequence))
+        sure = count - len(self._protein.doubtful)
+        return f"{sure} of {count} amides assigned with probability {CONFIDENT} or more"
 
     @property
     def minor_forms(self) -> tuple[MinorForm, ...]:
@@ -80,9 +79,8 @@ class Result:
     @cached_property
     def validation(self) -> Validation:
         """The checks of all best guesses, against the spectra too."""
-        return validate_positions(
-            self._protein.on_roots(self._protein.in_hsqc()), self._protein.sample
-        )
+        protein = self._protein
+        return validate_positions(protein.on_roots(protein.in_hsqc()), protein.sample)
 
     def shifts(
         self, least: float = CONFIDENT, *, min_probability: float | None = None
@@ -126,14 +124,14 @@ class Result:
         shifts = self.shifts(least, min_probability=min_probability)
         write_result(self._protein, shifts, self.validation, Path(folder), figures)
 
-    def _public(self, residue: AssignedResidue) -> Residue:
+    def _public(self, n: int) -> Residue:
         def root(amide: Amide) -> Root:
             return self._protein.amides.root(replace(amide, kind=MAIN_CHAIN))
 
-        n, own = residue.number, root(residue.amide) if residue.amide else None
-        rivals = tuple((root(amide), chance) for amide, chance in residue.runners_up)
+        each, aa = self._protein.residues[n], self.data.sequence.aa(n)
+        rivals = tuple((root(amide), chance) for amide, chance in each.runners_up)
         return Residue(
-            n, self.data.sequence.aa(n), own, residue.probability, rivals, residue.remark
+            n, aa, each.amide and root(each.amide), each.probability, rivals, each.remark
         )
 
 

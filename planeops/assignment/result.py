@@ -24,6 +24,7 @@ from planeops.mapping.model.assignment import Assignment
 from planeops.mapping.model.evidence import CONFIDENT, SEQUENTIAL
 from planeops.mapping.model.scores import BLANK
 from planeops.project.decisions import Label
+from planeops.protein.sequence import amide_residues
 from planeops.protein.shifts import BACKBONE, Atom, ShiftList
 from planeops.systems.hypotheses import Use
 from planeops.systems.spin_systems import SpinSystems
@@ -84,8 +85,7 @@ class AssignedProtein:
     @cached_property
     def doubtful(self) -> list[int]:
         """The residues that should have an amide, and have no sure one."""
-        sequence = self.sample.dataset.sequence
-        amides = (n for n in sequence.numbers[1:] if sequence.aa(n) != "P")
+        amides = amide_residues(self.sample.dataset.sequence)
         return [n for n in amides if self.residues[n].status != SURE]
 
     @cached_property

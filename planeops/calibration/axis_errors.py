@@ -66,11 +66,8 @@ LEADERS_OFFSET = 1.5  # times `largest_offset`: what referencing may still corre
 ROUGH_WIDTHS, ROUGH_LEAST = np.linspace(-0.15, 0.15, 5), {True: 0.05, False: 0.4}
 NARROWEST = 2.1  # real proteins' N and C' have been seen 1.9 times narrower than expected
 ONE_HUMP = 10  # times `smooth`: the most that the shifts of one atom spread
-NEAR_WIDTHS, FAR_WIDTHS, FINE_LEAST = (
-    np.arange(-0.12, 0.12, 0.008),
-    np.arange(-0.3, 0.3, 0.007),
-    0.01,
-)
+NEAR_WIDTHS, FAR_WIDTHS = np.arange(-0.12, 0.12, 0.008), np.arange(-0.3, 0.3, 0.007)
+FINE_LEAST = 0.01
 WIDEST = log(6)  # an HNCO with the width of an HNCACB
 LIST_WIDTHS = np.geomspace(1.002, 1.25, 32)  # a rotated list's window, over the span of its peaks
 POLISH, POLISHES = np.exp(np.linspace(-0.006, 0.006, 9)), 3
@@ -113,11 +110,8 @@ def judge(axes: Sequence[AxisPeaks]) -> list[Verdict]:
     following = cache(lambda k, lead, verdict: follow(axes[k], axes[lead], verdict))
     groups: list[list[int]] = []  # of spectra that agree as they are
     for k in range(len(axes)):
-        agreed = (
-            group
-            for group in groups
-            if (found := following(k, group[0], as_stated[group[0]])) and not found.correction
-        )
+        followed = ((group, following(k, group[0], as_stated[group[0]])) for group in groups)
+        agreed = (group for group, found in followed if found and not found.correction)
         if group := next(agreed, None):
             group.append(k)
         else:
@@ -179,9 +173,8 @@ def follow(axis: AxisPeaks, other: AxisPeaks, its: Verdict) -> Verdict | None:
     for trials in plain + near, _trials(axis, FAR_WIDTHS, FINE_LEAST):
         trials = list(trials)
         for likelihood in _by_partners(axis, other.whole[1], theirs):
-            found = _best(
-                axis, trials, likelihood, tolerances.same / SAME_STEPS, tolerances.largest_offset
-            )
+            step = tolerances.same / SAME_STEPS
+            found = _best(axis, trials, likelihood, step, tolerances.largest_offset)
             best = max(best, found, key=lambda verdict: verdict.log_odds)
             if best.log_odds > max(COINCIDENT, WELL_MATCHED * len(axis.ppm)):
                 return best
@@ -198,9 +191,8 @@ def _best(
     polish: Floats = POLISH,
 ) -> Verdict:
     tolerances, middle = TOLERANCES[axis.nucleus], axis.expected[0].quantiles(OUTER).mean()
-    ordinary, around = (
-        step * np.arange(-(k := x // step), k + 1) for x in (largest_offset, tolerances.reach)
-    )
+    limits = largest_offset, tolerances.reach
+    ordinary, around = (step * np.arange(-(x // step), x // step + 1) for x in limits)
 
     def shifted(correction: Correction) -> Verdict:
         """With the likeliest shift: an ordinary offset, or else a wrong carrier."""
@@ -225,14 +217,11 @@ def _best(
 
     found, correction = best(trials)
     for _ in range(POLISHES if correction.scale != 1 and axis.rules.width is None else 0):
-        scales = (
-            scale for scale in (correction.scale * polish).tolist() if abs(scale - 1) > FINE_LEAST
-        )
+        scales = (x for x in (correction.scale * polish).tolist() if abs(x - 1) > FINE_LEAST)
         found, correction = best(replace(correction, scale=scale) for scale in scales)
     if correction.rotated and axis.listed:
-        found, correction = best(
-            replace(correction, width=correction.width * factor) for factor in POLISH.tolist()
-        )
+        widths = (correction.width * POLISH).tolist()
+        found, correction = best(replace(correction, width=width) for width in widths)
     return found
 
 
@@ -248,9 +237,8 @@ def _trials(
     scale = rules.width / stated.width if rules.width else 1.0
     shift = rules.carrier - stated.carrier if rules.carrier else 0.0
     free = (False,) if around else (False, True)
-    for reverse, rotate in product(
-        *(free if x is None else (x,) for x in (rules.reversed, rules.rotated))
-    ):
+    flips = (free if rule is None else (rule,) for rule in (rules.reversed, rules.rotated))
+    for reverse, rotate in product(*flips):
         windows = LIST_WIDTHS[:: 1 if widths is None else len(LIST_WIDTHS)]
         for window in stated.width * windows if rotate and axis.listed else [stated.width]:
             correction = Correction(stated.carrier, float(window), reverse, rotate, scale, shift)
@@ -258,14 +246,11 @@ def _trials(
                 yield correction
                 continue
             spread = np.ptp(axis.expected[0].quantiles(OUTER))
-            guess = around or spread / max(
-                np.ptp(_outer(correction.applied(axis.ppm[axis.strong]))), 1e-3 * spread
-            )
+            seen = np.ptp(_outer(correction.applied(axis.ppm[axis.strong])))
+            guess = around or spread / max(seen, 1e-3 * spread)
             scales = (guess * np.exp(widths)).tolist()
             yield from (
-                replace(correction, scale=each)
-                for each in scales
-                if least < abs(log(each)) < WIDEST
+                replace(correction, scale=x) for x in scales if least < abs(log(x)) < WIDEST
             )
 
 
@@ -291,9 +276,7 @@ def _by_proteins(axes: Sequence[AxisPeaks]) -> Likelihood:
         sums = [np.log(each * correction.scale).sum(axis=1) for each in found]
         return np.max(sums, axis=0) * min(1, EFFECTIVE_PEAKS / ppm.shape[1])
 
-    return lambda correction, shifts: np.sum(
-        [one(axis, correction, shifts) for axis in axes], axis=0
-    )
+    return lambda correction, shifts: np.sum([one(a, correction, shifts) for a in axes], axis=0)
 
 
 def _by_partners(axis: AxisPeaks, amides: Floats, theirs: Floats) -> Iterator[Likelihood]:
@@ -315,9 +298,8 @@ def _by_partners(axis: AxisPeaks, amides: Floats, theirs: Floats) -> Iterator[Li
         ) -> Floats:
             ppm = correction.applied(axis.ppm) + shifts[:, None]
             found, chance = _with_aliases(tables, ppm, axis, correction)
-            return np.log(UNMATCHED + (1 - UNMATCHED) * found / (chance + least + 1e-30)).sum(
-                axis=1
-            )
+            ratios = UNMATCHED + (1 - UNMATCHED) * found / (chance + least + 1e-30)
+            return np.log(ratios).sum(axis=1)
 
         yield likelihood
 
@@ -332,9 +314,8 @@ def _partners(ours: Floats, theirs: Floats) -> Iterator[tuple[Floats, Floats]]:
         yield (same / np.maximum(same.sum(axis=1, keepdims=True), 1) + anyone) / 2, anyone
         return
     sd, smooth = SAME_AMIDE[0] / 2, TOLERANCES["1H"].smooth
-    for (offset,) in commonest(
-        ours, theirs, np.array([sd]), LARGEST_OFFSET[:1], PROTON_OFFSETS
-    ).tolist():
+    offsets = commonest(ours, theirs, np.array([sd]), LARGEST_OFFSET[:1], PROTON_OFFSETS)
+    for offset in offsets[:, 0].tolist():
         apart = gaps[..., 0] - offset
         yield _bell(apart / float(sd)) / float(sd), _bell(apart / smooth) / smooth
 
@@ -344,12 +325,11 @@ def _with_aliases(
 ) -> list[Values]:
     """The densities of peaks that show at `ppm`, there or from a window's width away."""
     width = axis.stated.width * correction.scale
-    here, *beyond = (
-        tables[0].cells(ppm + x) for x in (0, -width, width)[: 1 if axis.listed else 3]
-    )
+    moves = (0,) if axis.listed else (0, -width, width)
+    here, *beyond = (tables[0].cells(ppm + move) for move in moves)
+    values = (table.values for table in tables)
     return [
-        table.values.take(here) + sum(ALIASED * table.values.take(each) for each in beyond)
-        for table in tables
+        each.take(here) + sum(ALIASED * each.take(cells) for cells in beyond) for each in values
     ]
 
 

@@ -58,17 +58,14 @@ def _variant(file: IdentifiedSpectrum) -> Experiment:
     signed = with_signs(file.picked, None)
     inverted = not signed.experiment.shows("CB") and glycine_sign(signed) < 0
     alike = (each for each in CATALOGUE.values() if each.same_peaks(found))
-    return max(
-        alike,
-        key=lambda e: (e.signed == signed.experiment.signed) + ((e.glycine_sign < 0) == inverted),
-    )
+    cb = signed.experiment.signed
+    return max(alike, key=lambda e: (e.signed == cb) + ((e.glycine_sign < 0) == inverted))
 
 
 def _unlike_the_others(file: IdentifiedSpectrum, files: list[IdentifiedSpectrum]) -> str | None:
     """Without a name, it must be of the same sample as the rest."""
-    others = [
-        f.picked for f in files if f is not file and not f.objection and f.picked.experiment.nucleus
-    ]
+    usable = (other.picked for other in files if other is not file and not other.objection)
+    others = [picked for picked in usable if picked.experiment.nucleus]
     if file.named or not others:
         return None
     if max(_agreement(file, files), 0) < registration.SAME_SAMPLE:

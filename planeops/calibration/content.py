@@ -197,9 +197,8 @@ def _correct(files: list[IdentifiedSpectrum], k: int, axes: list[AxisPeaks]) -> 
     for file, axis, verdict in zip(files, axes, verdicts, strict=True):
         other = None if verdict.followed is None else files[verdict.followed].entry
         _apply(file, k, axis, verdict, f"those of {other.label}" if other else None)
-        file.picked = file.picked.moved(
-            (0, 0, (verdict.offset + _given_offset(file, 2)) * (k == 2))
-        )
+        if k == 2:
+            file.picked = file.picked.moved((0, 0, verdict.offset + _given_offset(file, 2)))
 
 
 def _correct_diagonal(file: IdentifiedSpectrum) -> None:
@@ -216,13 +215,11 @@ def _apply(
     file: IdentifiedSpectrum, k: int, axis: AxisPeaks, verdict: Verdict, met: str | None
 ) -> None:
     if verdict.correction:
-        correction = replace(
-            verdict.correction, carrier=verdict.correction.carrier - _given_offset(file, k)
-        )
+        carrier = verdict.correction.carrier - _given_offset(file, k)
+        correction = replace(verdict.correction, carrier=carrier)
         odds = verdict.log_odds if met else axis_errors.evidence(axis, verdict.correction)
-        file.corrections.append(
-            describe_correction(file.entry, file.picked, k, correction, axis.rules, met, odds)
-        )
+        said = describe_correction(file.entry, file.picked, k, correction, axis.rules, met, odds)
+        file.corrections.append(said)
         file.picked = file.picked.corrected(k, correction)
 
 

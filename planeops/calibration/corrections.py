@@ -64,9 +64,8 @@ class Correction:
     def _on_axis(self, axis: Axis) -> tuple[Axis, Indices]:
         ppm = self.applied(axis.ppm)
         order = np.argsort(ppm * np.sign(axis.step_ppm))
-        return replace(
-            axis, first_ppm=float(ppm[order[0]]), step_ppm=axis.step_ppm * self.scale
-        ), order
+        first, step = float(ppm[order[0]]), axis.step_ppm * self.scale
+        return replace(axis, first_ppm=first, step_ppm=step), order
 
 
 @dataclass(frozen=True, eq=False)

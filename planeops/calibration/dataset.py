@@ -124,9 +124,8 @@ def _picked(inventory: Inventory, progress: Progress) -> tuple[list[IdentifiedSp
     longest_first = sorted(inventory.entries, key=work, reverse=True)
     done = in_parallel(attempt, longest_first, "Fitting the spectra", progress)
     found = [done[longest_first.index(entry)] for entry in inventory.entries]
-    return [f for f in found if isinstance(f, IdentifiedSpectrum)], [
-        f for f in found if isinstance(f, str)
-    ]
+    notes = [each for each in found if isinstance(each, str)]
+    return [each for each in found if not isinstance(each, str)], notes
 
 
 def _chosen(files: list[IdentifiedSpectrum], data: Dataset, progress: Progress) -> Choice:

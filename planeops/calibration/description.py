@@ -53,9 +53,8 @@ def _facts(picked: PickedSpectrum) -> list[str]:
     if not experiment.signed and calibration.glycine_sign < 0:
         facts.append("glycine inverted")
     if calibration.unalias_to:
-        facts.append(
-            "aliased in N" + (", and inverted there" if calibration.aliased_sign < 0 else "")
-        )
+        inverted = calibration.aliased_sign < 0
+        facts.append("aliased in N, and inverted there" if inverted else "aliased in N")
     elif not calibration.aliased_sign:
         facts.append("its N window leaves some amides out")
     if picked.source and experiment.nucleus in ("15N", "1H"):

@@ -39,9 +39,11 @@ def describe_correction(
         evidence = f"and its shifts are now a protein's (odds of {odds})"
     text = f"{entry.label}: the {axis} axis {' and '.join(faults)}. "
     text += f"It is corrected in memory, {evidence}."
-    if not met and (
-        (correction.shift and not rules.carrier) or (correction.scale != 1 and not rules.width)
-    ):
+    moved, scaled = (
+        correction.shift and not rules.carrier,
+        correction.scale != 1 and not rules.width,
+    )
+    if not met and (moved or scaled):
         text += " No other spectrum gives the true scale, so these shifts are only estimates."
     if entry.is_list:
         return f"{text} Check the spectrum that it was picked in: {'; '.join(remedies)}."
@@ -80,14 +82,12 @@ def _errors(correction: Correction, listed: bool) -> tuple[list[str], list[str]]
         )
     if correction.scale != 1:
         true = f"{width:.1f} ppm, not {correction.width:.1f}"
-        faults.append(
-            f"needed its width times {correction.scale:.3g}" if listed else f"has a width of {true}"
-        )
+        factor = f"needed its width times {correction.scale:.3g}"
+        faults.append(factor if listed else f"has a width of {true}")
         remedies.append("correct its SW in NMRPipe's conversion script, or SW_p in TopSpin")
     if correction.shift and not (listed and faults):
         true = f"{carrier:.1f} ppm, not {correction.carrier:.1f}"
-        faults.append(
-            f"was off by {-correction.shift:+.1f} ppm" if listed else f"has its carrier at {true}"
-        )
+        off = f"was off by {-correction.shift:+.1f} ppm"
+        faults.append(off if listed else f"has its carrier at {true}")
         remedies.append("correct its CAR in NMRPipe's conversion script, or SR in TopSpin")
     return faults, remedies

@@ -100,9 +100,8 @@ class Reader:
             sums = grown
         left = sets[:, None] >> np.arange(MOST_PEAKS) & 1 == 0
         rest = np.where(self._present, CLUTTER[:, None, None] * self._clutter + further, 1)
-        strips = (
-            np.log((sums * np.exp(np.log(rest) @ left.T)).sum(axis=2)) - count - CLUTTER[:, None]
-        )
+        strips = np.log((sums * np.exp(np.log(rest) @ left.T)).sum(axis=2))
+        strips = strips - count - CLUTTER[:, None]
         return float(strips.sum(axis=1).max() * min(1, EFFECTIVE_AMIDES / len(self.strips)))
 
     def shuffled(self) -> "Reader":
@@ -113,9 +112,8 @@ class Reader:
     def learn(self, experiment: Experiment) -> None:
         """Add to what is known the likeliest peak of each transfer."""
         free, rows = self._present.copy(), np.arange(len(self.strips))
-        for transfer in (
-            t for t in experiment.transfers + experiment.relayed if t.atom not in MANY
-        ):
+        transfers = experiment.transfers + experiment.relayed
+        for transfer in (t for t in transfers if t.atom not in MANY):
             fit, missed = self._fit(transfer)
             odds = free * fit / (missed[:, None] * CLUTTER[1] * self._clutter)
             best, sure = odds.argmax(axis=1), odds.max(axis=1) > 1
@@ -137,10 +135,8 @@ class Reader:
         """At each peak, the density of such atoms; and how many of them each amide has."""
         table = self.known.typical.table(transfer)
         own = Densities(self._weights @ table.values, table.grid)
-        density, atoms = (
-            own.values.take(own.cells(self._ppm.T)).T,
-            own.values.sum(axis=1) * np.diff(table.grid[:2]),
-        )
+        density = own.values.take(own.cells(self._ppm.T)).T
+        atoms = own.values.sum(axis=1) * np.diff(table.grid[:2])
         shown = self._shown.get((transfer.atom, transfer.offset))
         if shown is None or transfer.glycine_only:
             return density, atoms

@@ -68,16 +68,13 @@ class PickedSpectrum:
         if self.source and self.residual:
             peaks = replace(peaks, sd=peaks.sd * scale, width=peaks.width * scale)
             spectrum = correction.on_spectrum(self.source.spectrum, self.source.order[k])
-            source, residual = (
-                replace(self.source, spectrum=spectrum),
-                correction.on_residual(self.residual, k),
-            )
+            source = replace(self.source, spectrum=spectrum)
+            residual = correction.on_residual(self.residual, k)
             self = replace(self, source=source, residual=residual)
         else:
             peaks = peaks.listed_at(ppm, self.experiment.nucleus)
-        return replace(
-            self, recorded=replace(peaks, ppm=ppm), corrections=(*self.corrections, (k, correction))
-        )
+        corrections = *self.corrections, (k, correction)
+        return replace(self, recorded=replace(peaks, ppm=ppm), corrections=corrections)
 
     def in_file(self, ppm: Floats) -> Floats:
         """Where the user's own file has the peak of these shifts: H, N and any third."""
@@ -102,9 +99,7 @@ class PickedSpectrum:
         if self.residual:
             low, high = self.residual.cube.axes[axis].limits
         else:
-            low, high = (
-                self.listed_window if self.listed_window and axis == 1 else (-np.inf, np.inf)
-            )
+            low, high = (self.listed_window if axis == 1 else None) or (-np.inf, np.inf)
         return low + self.calibration.offset[axis], high + self.calibration.offset[axis]
 
     def points(self, amides: Floats) -> Floats:

@@ -30,9 +30,7 @@ def usual_sign(picked: PickedSpectrum) -> Floats:
         ca, cb = _ca_and_cb(picked)
         return 1.0 * ca * picked.experiment.shows("CA") - cb
     if picked.experiment.shows("HA") and picked.experiment.relayed:
-        return np.where(
-            picked.peaks.ppm[:, 2] > ONLY_HA, 1.0, 0.0
-        )  # some sequences invert every CH2
+        return np.where(picked.peaks.ppm[:, 2] > ONLY_HA, 1.0, 0.0)  # some invert every CH2
     return np.full(len(picked.peaks), float(picked.experiment.nucleus != "15N"))
 
 

@@ -35,9 +35,8 @@ class Strips:
         order = np.argsort(-size, kind="stable")
         peaks, size = peaks[order], size[order]
         places = peaks.ppm[:, :2] / np.maximum(SAME_STRIP * peaks.width[:2], SAME_AMIDE / 2)
-        tops = (peaks.significance > min(CLEAR, np.median(peaks.significance) - 1e-9)) & (
-            size > LEAST_AMIDE * typical_height(peaks)
-        )
+        tops = peaks.significance > min(CLEAR, np.median(peaks.significance) - 1e-9)
+        tops &= size > LEAST_AMIDE * typical_height(peaks)
         free, groups = np.ones(len(peaks), bool), []
         nearby = KDTree(places).query_ball_point(places[tops], 1, np.inf, return_sorted=True)
         for top, near in zip(np.flatnonzero(tops), nearby, strict=True):
@@ -46,9 +45,7 @@ class Strips:
                 groups.append((rows + [-1] * MOST_PEAKS)[:MOST_PEAKS])
                 free[near] = False
         table = np.array(groups, int).reshape(-1, MOST_PEAKS)
-        ppm, height = (
-            np.where(table < 0, np.nan, x[table]) for x in (peaks.ppm[:, 2], peaks.height)
-        )
+        ppm, height = np.where(table < 0, np.nan, [peaks.ppm[table, 2], peaks.height[table]])
         return cls(peaks.ppm[table[:, 0], :2], ppm, height)
 
     def __len__(self) -> int:

@@ -26,20 +26,16 @@ def correction(
     elif decoupled := next((each for each, way in moved.items() if way < 0), None):
         why, mhz = f"by its offset from {decoupled.entry.label}", -moved[decoupled]
     elif trosy := [each.entry.label for each, way in moved.items() if way > 0]:
-        return (0.0, 0.0), (
-            f"{', '.join(trosy)}: by the offset from {reference.entry.label}, whose scale all "
-            "shifts have"
-        )
+        why = f"by the offset from {reference.entry.label}, whose scale all shifts have"
+        return (0.0, 0.0), f"{', '.join(trosy)}: {why}"
     else:
         named = [each.entry.label for each in spectra.values() if each.entry.trosy]
         why = f"by the name or pulse program of {named[0]}" if named else ""
     if not why:
         return (0.0, 0.0), None
     if mhz is None:
-        return (0.0, 0.0), (
-            f"{why}, but lists do not tell the field, so H and N are not corrected. Set "
-            "`field_mhz`."
-        )
+        unknown = "lists do not tell the field, so H and N are not corrected. Set `field_mhz`."
+        return (0.0, 0.0), f"{why}, but {unknown}"
     h, n = _half_coupling(mhz).tolist()
     return (h, n), (
         f"{why}; exported shifts are corrected by {h:+.3f} ppm in H and {n:+.2f} in N "
@@ -57,8 +53,7 @@ def _moved_by_coupling(
     """The field, if it is TROSY and the reference is not; its negative if the reverse; or 0."""
     offset = np.subtract(picked.calibration.offset, reference.calibration.offset)[:2]
     way, trosy = (1, picked) if offset[0] > 0 else (-1, reference)
-    implied = float(
-        np.clip(COUPLING_HZ / 2 / FREQUENCY_RATIOS["15N"] / (abs(offset[1]) + 1e-9), *FIELDS)
-    )
+    implied = COUPLING_HZ / 2 / FREQUENCY_RATIOS["15N"] / (abs(offset[1]) + 1e-9)
+    implied = float(np.clip(implied, *FIELDS))
     field = trosy.source.axes[0].mhz if trosy.source else mhz or implied
     return way * field if (abs(way * offset / _half_coupling(field) - 1) < MATCH).all() else 0.0

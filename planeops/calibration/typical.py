@@ -143,9 +143,8 @@ class Typical:
         centre, sd = expected.centre[rows, k], np.sqrt(expected.scale[rows, k, k] + blur**2)
         lines = student_t(grid - np.c_[centre].astype("f4"), np.c_[sd].astype("f4"), TAILS)
         values = np.zeros((len(self._letters), len(STATES), len(grid)), np.float32)
-        for residue, state, share, line in zip(
-            expected.residue[rows], expected.state[rows], expected.share[rows], lines, strict=True
-        ):
+        components = expected.residue[rows], expected.state[rows], expected.share[rows]
+        for residue, state, share, line in zip(*components, lines, strict=True):
             values[residue, state] += share * line
         return values[residues]
 
@@ -160,7 +159,6 @@ def peak_patterns(experiment: Experiment) -> list[tuple[Transfer, ...]]:
 def _side_chain(aa: str, name: str, grid: np.ndarray, blur: float) -> Floats:
     atoms = aliphatic(aa, MANY[name])
     rows = (row for row in table("atom_statistics") if row["aa"] == aa and row["atom"] in atoms)
-    lines = (
-        student_t(grid - float(r["mean"]), np.hypot(float(r["sd"]), blur), TAILS) for r in rows
-    )
+    moments = ((float(row["mean"]), float(row["sd"])) for row in rows)
+    lines = (student_t(grid - mean, np.hypot(sd, blur), TAILS) for mean, sd in moments)
     return sum(lines, np.zeros(len(grid)))

@@ -64,9 +64,8 @@ def amide_experiment(
         both = each(np.abs(third - n) > picked.peaks.width[2]) > NEIGHBOURS
         return None if both else CATALOGUE["hncn"], None, CATALOGUE["hnn"]
     amides = each((third > AMIDE_PROTONS[0]) & (np.abs(third - h) > picked.peaks.width[2]))
-    aliphatic = each(
-        (third < ALIPHATIC_PROTONS[1]) & ((third < WATER_PPM[0]) | (third > WATER_PPM[1]))
-    )
+    off_water = (third < WATER_PPM[0]) | (third > WATER_PPM[1])
+    aliphatic = each((third < ALIPHATIC_PROTONS[1]) & off_water)
     if min(amides, aliphatic) > FEW_CROSS_PEAKS:
         return None, None, CATALOGUE["noesy"]
     if aliphatic > TOCSY_PEAKS:

@@ -52,9 +52,7 @@ def connectivity_map(
             ax.text(x + 0.5, y + 1.5, str(residue), size=7, ha="center", color=INK)
         if mark := MARKS.get(validation.status(residue)):
             ax.text(x + 0.5, y - 0.85, mark, size=7, ha="center", weight="bold")
-    doubtful = [
-        n for n, p in (probability or {}).items() if p < CONFIDENT and n in sequence.numbers
-    ]
+    doubtful = [n for n in sequence.numbers if (probability or {}).get(n, 1) < CONFIDENT]
     shades = [(x, x + 1, y + 3.6 - pitch, y + 1.3) for x, y in map(corner, doubtful)]
     boxes(ax, shades, [PALE_DOUBT] * len(shades))
     corners, colours, depth = [], [], 0.0
@@ -96,11 +94,8 @@ def _rows(
     ]
     rows = [("status", 1.0, status), ("helix, strand", 1.0, _structure(validation))]
     if probability:
-        bars = [
-            level(n, BLUE if p >= CONFIDENT else DOUBT, p)
-            for n, p in probability.items()
-            if n in numbers and p > 0
-        ]
+        known = ((n, p) for n, p in probability.items() if n in numbers and p > 0)
+        bars = [level(n, BLUE if p >= CONFIDENT else DOUBT, p) for n, p in known]
         rows.append(("probability", TALL, bars))
     rows += [("linkage", TALL, links), ("degeneracy", TALL, degeneracy)]
     for atom in ("H", "N", *LINKING):
@@ -115,9 +110,8 @@ def _structure(validation: Validation) -> list[_Bar]:
         "E": (GREEN, (0, 1.03, 0.28, 0.62)),
         "C": (GREY, (0, 1.03, 0.42, 0.48)),
     }
-    letters = enumerate(
-        secondary_structure(validation.corrected), validation.corrected.sequence.first
-    )
+    shifts = validation.corrected
+    letters = enumerate(secondary_structure(shifts), shifts.sequence.first)
     return [_Bar(residue, *shapes[letter]) for residue, letter in letters]
 
 

@@ -50,9 +50,8 @@ def hsqc_figures(
     if centre is not None:
         inside = _within(amides, centre)
         window = _window(centre, 0.05)
-        figures["hsqc-centre"] = _figure(
-            residues[inside], amides[inside], validation, doubtful, plane, window
-        )
+        shown = residues[inside], amides[inside]
+        figures["hsqc-centre"] = _figure(*shown, validation, doubtful, plane, window)
     return figures
 
 
@@ -110,9 +109,8 @@ def _figure(
     labelled = np.ones(len(amides), bool)
     if enlarged is not None:
         labelled = ~_within(amides, enlarged)
-        ax.add_patch(
-            Rectangle(enlarged[0], *np.diff(enlarged, axis=0)[0], fill=False, ls="--", ec=GREY)
-        )
+        size = enlarged[1] - enlarged[0]
+        ax.add_patch(Rectangle(enlarged[0], *size, fill=False, ls="--", ec=GREY))
     label = validation.corrected.sequence.label
     texts = [label(n) + ("?" if n in doubtful else "") for n in residues[labelled].tolist()]
     draw_labels(ax, amides[labelled], texts, window, FRAME_POINTS, amides[~labelled])

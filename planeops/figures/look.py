@@ -63,9 +63,8 @@ def svg(figure: Figure) -> str:
     """The figure as an element of a page."""
     text = io.StringIO()
     with matplotlib.rc_context(SAVING):
-        figure.savefig(
-            text, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Type", "Format"))
-        )
+        no_metadata = dict.fromkeys(("Date", "Creator", "Type", "Format"))
+        figure.savefig(text, format="svg", metadata=no_metadata)
     return "<svg" + text.getvalue().partition("<svg")[2]
 
 

@@ -50,9 +50,8 @@ def contour_lines(plane: Grid, lowest: float, sign: int = 1, count: int = LEVELS
     # Rows and columns that no contour crosses are left out, since most of a plane is empty.
     above = heights > levels[0]
     y, x = (np.flatnonzero(np.convolve(above.any(axis=k), np.ones(3))[1:-1]) for k in (1, 0))
-    lines = contour_generator(
-        columns.ppm[x], rows.ppm[y], heights[np.ix_(y, x)], line_type=LineType.ChunkCombinedCode
-    )
+    grid = columns.ppm[x], rows.ppm[y], heights[np.ix_(y, x)]
+    lines = contour_generator(*grid, line_type=LineType.ChunkCombinedCode)
     found: list[Any] = [lines.lines(level) for level in levels]
     return joined([(points[0], codes[0]) for points, codes in found if points[0] is not None])
 

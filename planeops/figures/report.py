@@ -24,6 +24,7 @@ from planeops.figures.strips import save_pages, strip_pages, strips_figure
 from planeops.files import write_text
 from planeops.mapping.model.evidence import CONFIDENT
 from planeops.planes.source import Source
+from planeops.protein.sequence import amide_residues
 from planeops.protein.shifts import BACKBONE, ShiftList
 from planeops.validation import Validation
 from planeops.validation.findings import STATUSES
@@ -65,7 +66,7 @@ def write_report(
     """
     path, probability, remarks = Path(path), probability or {}, remarks or {}
     positions, spectra = aligned or shifts, data.spectra if data else {}
-    amides = [n for n in shifts.sequence.numbers[1:] if shifts.sequence.aa(n) != "P"]
+    amides = amide_residues(shifts.sequence)
     unassigned = [n for n in amides if (n, "H") not in shifts.ppm]
     doubtful = [n for n, p in probability.items() if p < CONFIDENT and (n, "H") in shifts.ppm]
     doubts = _looked_at(validation, probability, doubtful)
@@ -149,7 +150,6 @@ def _strips(
     for n in doubts if rows else ():
         slots = slots_of(positions, probability, range(n - 2, n + 3))
         if any(slot.amide for slot in slots):
-            found[f"strips-{positions.sequence.label(n)}"] = strips_figure(
-                slots, rows, SMALL_INCHES
-            )
+            name = f"strips-{positions.sequence.label(n)}"
+            found[name] = strips_figure(slots, rows, SMALL_INCHES)
     return found

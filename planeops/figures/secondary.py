@@ -31,9 +31,8 @@ def secondary_figure(shifts: ShiftList, doubtful: Collection[int] = ()) -> Figur
         votes = values[known] / helical
         # A wild shift runs off the scale rather than flatten the rest.
         reach = abs(helical) * np.clip(1.1 * np.abs(votes).max(initial=0), 1.3, 14)
-        boxes(
-            ax, [(n - 0.5, n + 0.5, -reach, reach) for n in doubtful], [PALE_DOUBT] * len(doubtful)
-        )
+        shades = [(n - 0.5, n + 0.5, -reach, reach) for n in doubtful]
+        boxes(ax, shades, [PALE_DOUBT] * len(shades))
         boxes(ax, bars, [PURPLE if v >= 1 else GREEN if v <= -1 else GREY for v in votes])
         ax.axhline(0, color=GREY, linewidth=0.6)
         ax.set(xlim=(numbers[0] - 1, numbers[-1] + 1), ylim=(-reach, reach), xticks=[])

@@ -14,9 +14,9 @@ from planeops.arrays import Floats
 from planeops.assignment.side_chains.labels import labelled_peaks
 from planeops.assignment.side_chains.relay import Relay
 from planeops.assignment.side_chains.stage import SideChains
-from planeops.figures.outlines import Lines, Style, joined
+from planeops.figures.outlines import Lines, Style
 from planeops.figures.palette import PURPLE
-from planeops.figures.strip_layout import strip_lines
+from planeops.figures.strip_layout import side_by_side, strip_lines
 from planeops.mapping.model.evidence import CONFIDENT
 from planeops.planes.levels import BLUE, GREEN
 from planeops.planes.source import Source
@@ -61,30 +61,21 @@ def _panel(
 ) -> Panel:
     element, width = relays[0].element, STRIPS / len(relays)
     middle = {relay: (k + 0.5) * width for k, relay in enumerate(relays)}
-    strips = [
-        (k, each.strip) for k, n in enumerate(residues) for each in side_chains.named.get(n, ())
-    ]
-    keys, layers = [], []
+    named = side_chains.named
+    strips = [(k, each.strip) for k, n in enumerate(residues) for each in named.get(n, ())]
+    keys, layers = [], list[tuple[Lines, str]]()
     for relay, colour in zip(relays, COLOURS, strict=False):
         keys.append((relay.picked.experiment.title, colour))
         if source := spectra.get(relay.picked.experiment.name):
             style = Style(colour)
-            drawn = [
-                (k + middle[relay], strip_lines(source, tuple(relay.amides.ppm[view.amide]), style))
-                for k, strip in strips
-                for view in strip.views
-                if view.relay is relay
-            ]
-            for sign, shade in enumerate(style.colours):
-                parts = ((x, *both[sign]) for x, both in drawn)
-                layers.append(
-                    (joined([(xy * (width, 1) + (x, 0), c) for x, xy, c in parts]), shade)
-                )
-    peaks = [
-        (residues.index(each.residue) + middle[each.relay], each.ppm)
-        for each in labelled_peaks(side_chains, residues)
-        if each.relay in middle
-    ]
+            views = (
+                (k, view) for k, strip in strips for view in strip.views if view.relay is relay
+            )
+            places = ((k + middle[relay], tuple(relay.amides.ppm[view.amide])) for k, view in views)
+            drawn = [(x, strip_lines(source, amide, style)) for x, amide in places]
+            layers.extend(side_by_side(drawn, width, style))
+    labelled = (each for each in labelled_peaks(side_chains, residues) if each.relay in middle)
+    peaks = [(residues.index(each.residue) + middle[each.relay], each.ppm) for each in labelled]
     atoms = {(residues[k], a) for k, s in strips if s.element == element for a in s.prior.atoms}
     shifts = [shift for shift in side_chains.shifts if (shift.residue, shift.atom) in atoms]
     margin = np.ptp(LIMITS[element]) * LINE

@@ -23,9 +23,8 @@ SHADES = {"sure": BLUE, "doubtful, or one of two": ORANGE, "not found": "#DDDDDD
 
 
 def side_chain_strips(drawn: Sequence[Panel], titles: Sequence[str]) -> Figure:
-    figure = Figure(
-        figsize=(0.7 + 1.15 * len(titles), 0.5 + 3.4 * len(drawn)), layout="constrained"
-    )
+    size = 0.7 + 1.15 * len(titles), 0.5 + 3.4 * len(drawn)
+    figure = Figure(figsize=size, layout="constrained")
     for ax, panel in zip(figure.subplots(len(drawn), squeeze=False)[:, 0], drawn, strict=True):
         for lines, colour in panel.layers:
             outline(ax, lines, colour)
@@ -57,14 +56,12 @@ def completeness_map(side_chains: SideChains, sequence: protein.Sequence) -> Fig
                 atoms = (a for g in groups(sequence.aa(n)) if g.name[:2] == place for a in g.atoms)
                 if chances := [found.get((n, atom), 0) for atom in atoms]:
                     cells.append((n - 0.44, n + 0.44, row - 0.44, row + 0.44))
-                    shades.append(
-                        sure if min(chances) >= CONFIDENT else doubtful if max(chances) else missing
-                    )
+                    unsure = doubtful if max(chances) else missing
+                    shades.append(sure if min(chances) >= CONFIDENT else unsure)
             ax.text(n, -0.7, sequence.aa(n), ha="center", size=7.5)
         boxes(ax, cells, shades)
-        ax.set(
-            xlim=(numbers[0] - 0.6, numbers[0] + PER_LINE - 0.4), ylim=(len(MAP_ROWS) - 0.5, -1.7)
-        )
+        ax.set_xlim(numbers[0] - 0.6, numbers[0] + PER_LINE - 0.4)
+        ax.set_ylim(len(MAP_ROWS) - 0.5, -1.7)
         ax.set_xticks([n for n in numbers if n % 10 == 0])
         ax.set_yticks(range(len(MAP_ROWS)), MAP_ROWS)
         ax.tick_params(labelsize=7, length=0)

@@ -1,6 +1,7 @@
 """A step's product plane with the feedback of its traces, and a walk's strip plot."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -42,9 +43,8 @@ def step_figure(step: Step, hsqc: Plane, amides: Floats, traces: Sequence[Traces
         right.text(0.5, 0.5, "No candidate", ha="center", color=GREY, size=14)
         return figure
     rows = right.subfigures(len(RANK_COLOURS), 1)
-    for rank, (row, pairs, candidate) in enumerate(
-        zip(rows, traces, step.candidates, strict=False)
-    ):
+    leading = zip(rows, traces, step.candidates, strict=False)
+    for rank, (row, pairs, candidate) in enumerate(leading):
         row.suptitle(
             f"{rank + 1}.  {at(candidate.root)}    probability {candidate.probability:.2f}, "
             f"trace score {candidate.score:+.1f}, product height {candidate.height:.0%}",
@@ -62,35 +62,19 @@ def step_figure(step: Step, hsqc: Plane, amides: Floats, traces: Sequence[Traces
 def _product(ax: Axes, step: Step, hsqc: Plane) -> None:
     best = step.candidates[0].height if step.candidates else 1
     draw_over(ax, step.product, hsqc, floor=float(np.clip(best / 3, 0.005, 0.06)))
-    handles = [
-        Line2D([], [], color=GREY, label=hsqc.title),
-        Line2D([], [], color=GREEN, label="product"),
-    ]
+    handles = [Line2D([], [], c=GREY, label=hsqc.title), Line2D([], [], c=GREEN, label="product")]
     own = "root, and its own peak" if step.own_height > 0.1 else "root"
     handles += ax.plot(step.root.H, step.root.N, "s", mfc="none", color=INK, ms=11, label=own)
     for rank, (candidate, colour) in enumerate(zip(step.candidates, RANK_COLOURS, strict=False), 1):
         place = candidate.root.H, candidate.root.N
         ax.plot(*place, "o", mfc="none", color=colour, ms=13, mew=1.3)
-        ax.annotate(
-            str(rank),
-            place,
-            (8, 6) if rank % 2 else (-14, 6),
-            textcoords="offset points",
-            color=colour,
-            weight="bold",
-        )
-    lines = [
-        ax.axhline(n, color=ORANGE, lw=0.9, ls="--", label="HNN: i-1 or i+1")
-        for n in step.nitrogens
+        aside = (8, 6) if rank % 2 else (-14, 6)
+        ax.annotate(str(rank), place, aside, textcoords="offset points", c=colour, weight="bold")
+    hnn = [
+        ax.axhline(n, c=ORANGE, lw=0.9, ls="--", label="HNN: i-1 or i+1") for n in step.nitrogens
     ]
-    ax.legend(
-        handles=handles + lines[:1],
-        loc="upper center",
-        bbox_to_anchor=(0.5, -0.1),
-        ncols=4,
-        fontsize=8,
-        frameon=False,
-    )
+    below: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.1)}
+    ax.legend(handles=handles + hnn[:1], ncols=4, fontsize=8, frameon=False, **below)
     shifts = "  AND  ".join(f"{ATOM_NAMES[atom]} {ppm:.2f}" for atom, ppm in step.shifts.items())
     ax.set_title(f"From {at(step.root)} toward {step.toward.upper()}:  {shifts}", size=10)
 

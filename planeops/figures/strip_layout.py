@@ -81,9 +81,7 @@ class Row:
                 for k, slot in enumerate(slots)
                 if slot.amide
             ]
-            for sign, colour in enumerate(style.colours):
-                parts = ((x, *both[sign]) for x, both in strips)
-                yield joined([(xy * (self.width, 1) + (x, 0), c) for x, xy, c in parts]), colour
+            yield from side_by_side(strips, self.width, style)
 
     def ties(self, slots: Sequence[Slot]) -> Iterator[Tie]:
         for k, (slot, following) in enumerate(zip(slots, [*slots[1:], None], strict=False)):
@@ -124,6 +122,15 @@ def slots_of(
         title = positions.sequence.label(n) + ("" if sure else "?")
         slots.append(Slot(title, amide, shifts[n], sure, n))
     return slots
+
+
+def side_by_side(
+    strips: Sequence[tuple[float, tuple[Lines, Lines]]], width: float, style: Style
+) -> Iterator[tuple[Lines, str]]:
+    """For each sign, the contours of strips that are given with their middles; and the colour."""
+    for sign, colour in enumerate(style.colours):
+        parts = ((x, *both[sign]) for x, both in strips)
+        yield joined([(xy * (width, 1) + (x, 0), c) for x, xy, c in parts]), colour
 
 
 def usual_style(source: Source) -> Style:

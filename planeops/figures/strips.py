@@ -46,10 +46,8 @@ def strips_figure(
             place = f"{slot.amide[0]:.2f}\n{slot.amide[1]:.1f}"
             figure.text(x, 0.28 / height, place, ha="center", va="top", size=6.5, c=INK)
     for k, row in enumerate(rows):
-        x, y = (
-            LEFT + 0.95 * sum(len(r.sources) for r in rows[k % 2 : k : 2]),
-            height - 0.2 - 0.15 * (k % 2),
-        )
+        x = LEFT + 0.95 * sum(len(r.sources) for r in rows[k % 2 : k : 2])
+        y = height - 0.2 - 0.15 * (k % 2)
         for j, (source, style) in enumerate(zip(row.sources, row.styles, strict=True)):
             colour, title = style.positive, source.experiment.title
             figure.text((x + 0.95 * j) / width, y / height, title, size=7.5, c=colour)

@@ -31,9 +31,7 @@ def view_figure(
     named = [layer for layer in layers if layer.title]
     keys = [Line2D([], [], color=e.colour, label=e.title.replace("$", r"\$")) for e in named]
     ax.legend(handles=keys, loc=(0, 1.005), ncols=3, frameon=False, fontsize=8)
-    inside = {
-        at: text for at, text in labels.items() if ((at < window[0]) & (at > window[1])).all()
-    }
+    inside = {at: x for at, x in labels.items() if ((at < window[0]) & (at > window[1])).all()}
     if inside:
         points = np.array(list(inside))
         ax.scatter(points[:, 0], points[:, 1], 3, INK, lw=0, zorder=4)

@@ -7,11 +7,11 @@ import numpy as np
 
 from planeops.amides import Position, at, position_of
 from planeops.arrays import Floats
-from planeops.errors import PlaneopsError
 from planeops.mapping.model.assignment import WORTH_NAMING, Assignment
 from planeops.mapping.model.evidence import SEQUENTIAL
 from planeops.mapping.model.scores import BLANK
 from planeops.protein.coil import ATOMS
+from planeops.protein.sequence import index_of
 
 MOST_NAMED = 3
 
@@ -78,28 +78,20 @@ class Explanation:
 
 def explain(assignment: Assignment, residue_number: int) -> Explanation:
     sequence = assignment.evidence.sequence
-    if residue_number not in sequence.numbers:
-        raise PlaneopsError(
-            f"There is no residue {residue_number}. "
-            f"Choose one from {sequence.first} to {sequence.numbers[-1]}."
-        )
-    residue = residue_number - sequence.first
+    residue = index_of(sequence, residue_number)
     system, state = assignment.systems[residue], assignment.chain[residue]
     rivals = assignment.runners_up(residue, MOST_NAMED)
-    explanation = Explanation(
-        sequence.label(residue_number),
-        remark=_remark(assignment, residue),
-        runners_up=tuple((_amide(assignment, k), p) for k, p in rivals),
-    )
+    others = tuple((_amide(assignment, k), p) for k, p in rivals)
+    name, remark = sequence.label(residue_number), _remark(assignment, residue)
+    explanation = Explanation(name, remark=remark, runners_up=others)
     if system == BLANK:
         return explanation
     states = assignment.scores.states
     sides = (residue, states.own[state]), (residue - 1, states.before[state])
     neighbours = (k for k in (residue - 1, residue + 1) if 0 <= k < len(sequence))
-    places = {
-        sequence.label(n): p
-        for n, p in zip(sequence.numbers, assignment.held[:, system], strict=True)
-    }
+    places = dict(
+        zip(map(sequence.label, sequence.numbers), assignment.held[:, system], strict=True)
+    )
     del places[explanation.residue]
     return replace(
         explanation,

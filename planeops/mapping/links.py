@@ -56,9 +56,8 @@ def shift_ratios(
     """(system,): the likelihood ratio that each saw these shifts: before it, or else as its own."""
     states = scores.states
     ppm, sd = (states.before, states.before_sd) if ahead else (states.own, states.own_sd)
-    given = np.array(
-        [[shifts[a].ppm, shifts[a].sd] if a in shifts else [np.nan] * 2 for a in ATOMS]
-    )
+    rows = [[shifts[a].ppm, shifts[a].sd] if a in shifts else [np.nan] * 2 for a in ATOMS]
+    given = np.array(rows)
     matches = agreement(ppm - given[:, 0], np.hypot(sd, given[:, 1])) + WRONG_SHIFT * ANYWHERE
     by_chance = fit(evidence.expected, np.where(np.isnan(matches), np.nan, given[:, 0]))[-1]
     return states.by_system(np.nanprod(matches, axis=1) / by_chance * scores.hypothesis_odds)

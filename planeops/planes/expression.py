@@ -143,16 +143,14 @@ class _Parser:
         low = float(self._need(f"[+-]?{NUMBER}", "A shift in ppm is missing here."))
         if not self._take(r"\.\."):
             return {axis: low}
-        return {
-            axis: (low, float(self._need(f"[+-]?{NUMBER}", "The range's end is missing here.")))
-        }
+        high = float(self._need(f"[+-]?{NUMBER}", "The range's end is missing here."))
+        return {axis: (low, high)}
 
     def _operation(self, start: int, symbol: str, action: Callable[..., Any], *nodes: Node) -> Node:
         def operation(lookup: Lookup) -> Any:
             terms = [node(lookup) for node in nodes]
-            terms = [
-                x if isinstance(x, float) and symbol in ARITHMETIC else _as_plane(x) for x in terms
-            ]
+            numbers = symbol in ARITHMETIC
+            terms = [x if numbers and isinstance(x, float) else _as_plane(x) for x in terms]
             if symbol == "/" and not (isinstance(terms[1], float) and terms[1]):
                 raise PlaneopsError("Divide only by a number other than zero.")
             return action(*terms)

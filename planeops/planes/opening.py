@@ -50,9 +50,8 @@ def measured_noise(spectrum: Spectrum, direct: int) -> float:
         return noise_level(np.moveaxis(spectrum.read(), direct, 0))
     slices = np.linspace(0, spectrum.shape[0] - 1, NOISE_SLICES + 2)[1:-1].astype(int)
     cuts = [slice(None)] * 3
-    cuts[direct] = slice(
-        None, None, max(1, np.prod(spectrum.shape[1:]) * len(slices) // NOISE_POINTS)
-    )
+    step = max(1, np.prod(spectrum.shape[1:]) * len(slices) // NOISE_POINTS)
+    cuts[direct] = slice(None, None, step)
     sample = np.concatenate([spectrum.read(slice(k, k + 1), *cuts[1:]) for k in slices.tolist()])
     return noise_level(np.moveaxis(sample, direct, 0))
 
@@ -91,10 +90,8 @@ def _bonded_axis(spectrum: Spectrum, alike: list[int]) -> int:
     places = extremes(values, DETECTABLE)[:MOST_MAXIMA] / line_widths(values)
     trees = (KDTree(np.delete(places, other, axis=1)) for other in alike[::-1])
     # Of two that do equally well, the faster is the one that is usually detected.
-    on_one_spot = [
-        (tree.query_ball_point(tree.data, SAME_SPOT, return_length=True) > 1).sum()
-        for tree in trees
-    ]
+    near = (tree.query_ball_point(tree.data, SAME_SPOT, return_length=True) for tree in trees)
+    on_one_spot = [(counts > 1).sum() for counts in near]
     return alike[int(on_one_spot[1] >= on_one_spot[0])]
 
 

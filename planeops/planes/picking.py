@@ -97,9 +97,8 @@ def _doubted(
         gaps = np.abs(ppm[:, k, None] - (axis.first_ppm, axis.last_ppm)).min(axis=1)
         at_edge |= (gaps < abs(axis.step_ppm)) & (k > 0)
     heights, significance = np.reshape([(p.height, p.significance or 0) for p in peaks], (-1, 2)).T
-    for peak, doubt in zip(
-        peaks, doubts(ppm / widths, heights, significance, at_edge), strict=True
-    ):
+    reasons = doubts(ppm / widths, heights, significance, at_edge)
+    for peak, doubt in zip(peaks, reasons, strict=True):
         yield replace(peak, doubt=doubt)
 
 

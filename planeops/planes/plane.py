@@ -141,9 +141,8 @@ class Plane(Grid):
         else:
             heights = self.levelled().values * self.sign
             holes = heights > threshold * max(heights.max(), 0)
-        return Plane(
-            (~holes).astype(np.float32), self.axes, 0.0, 1, self.title and f"~({self.title})"
-        )
+        title = self.title and f"~({self.title})"
+        return Plane((~holes).astype(np.float32), self.axes, 0.0, 1, title)
 
     def widened(self, **ppm: float) -> "Plane":
         """A mask whose holes reach so much further, as in `(~plane).widened(H=0.02, N=0.2)`.
@@ -261,25 +260,20 @@ class Plane(Grid):
         return picture.getvalue()
 
     def _changed(self, how: str, values: NDArray[np.floating], **changes: Any) -> "Plane":
-        changes = {
-            "ridges": self.known_ridges,
-            "title": self.title and f"{how}({self.title})",
-            **changes,
-        }
+        title = self.title and f"{how}({self.title})"
+        changes = {"ridges": self.known_ridges, "title": title, **changes}
         return replace(self, values=values, **changes)
 
     def _scaled(self, factor: float) -> "Plane":
         extremes = (replace(each, values=each.values * np.sign(factor)) for each in self.extremes)
         values, noise = self.values * factor, self.noise * abs(factor)
-        return replace(
-            self, values=values, noise=noise, ridges=self.known_ridges, extremes=tuple(extremes)
-        )
+        ridges = self.known_ridges
+        return replace(self, values=values, noise=noise, ridges=ridges, extremes=tuple(extremes))
 
     def _sum(self, other: "Plane") -> "Plane":
         total = self._combined(other, np.add, np.hypot)
-        return replace(
-            total, linear=self.linear and other.linear, extremes=self.extremes + other.extremes
-        )
+        linear, extremes = self.linear and other.linear, self.extremes + other.extremes
+        return replace(total, linear=linear, extremes=extremes)
 
     def _either(self, other: "Plane", choice: np.ufunc) -> "Plane":
         title = f"{choice.__name__}({self.title}, {other.title})"

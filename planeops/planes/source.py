@@ -153,10 +153,8 @@ class Source:
         if self.axes[-1].is_pseudo:
             found = []
             for index, plane in enumerate(self):
-                found += [
-                    replace(p, ppm={**p.ppm, self.names[2]: index})
-                    for p in plane.peaks().with_aside()
-                ]
+                peaks = plane.peaks().with_aside()
+                found += [replace(p, ppm={**p.ppm, self.names[2]: index}) for p in peaks]
         else:
             found = list(picking.fitted(self.spectrum, self.order, self.axes, self.names))
         stored = np.argsort(self.order).tolist()
@@ -182,9 +180,8 @@ class Source:
         for (h, n), label in zip(pairs, labels or [""] * len(pairs), strict=True):
             title = f"{label}\n{second} {n:.2f}".strip()
             planes.append(replace(self.strip(h, n, width), title=title))
-        contours.strips(
-            figure := contours.new_figure(shown=True), planes, [h for h, _ in pairs], levels
-        )
+        figure = contours.new_figure(shown=True)
+        contours.strips(figure, planes, [h for h, _ in pairs], levels)
         figure.suptitle(self.experiment.title, size=10)
         return figure
 
@@ -308,18 +305,15 @@ class Source:
         span = self.calibration.unalias_to
         if k == 1 and span and span[0] <= shifts.mean() <= span[1]:
             folds = round((shifts.mean() - np.mean(axis.limits)) / axis.width_ppm)
-            shifts, sign = (
-                shifts - folds * axis.width_ppm,
-                self.calibration.aliased_sign ** abs(folds),
-            )
+            shifts = shifts - folds * axis.width_ppm
+            sign = self.calibration.aliased_sign ** abs(folds)
         if not axis.meets(*shifts):
             axis.index(float(shifts.mean()))  # says what the axis covers
         low, high = sorted(axis.index(ppm) for ppm in np.clip(shifts, *axis.limits)[[0, -1]])
         if high - low < 1:  # interpolate
             low, high = (low + high) / 2 - 0.5, (low + high) / 2 + 0.5
-        points = np.arange(
-            max(0, round(low + GRAZED)), min(axis.size - 1, round(high - GRAZED)) + 1
-        )
+        first, last = max(0, round(low + GRAZED)), min(axis.size - 1, round(high - GRAZED))
+        points = np.arange(first, last + 1)
         covered = np.minimum(points + 0.5, high) - np.maximum(points - 0.5, low)
         return int(points[0]), sign * np.maximum(covered, 0)
 

@@ -44,9 +44,8 @@ def name_of(folder: Path, path: Path, pulse_program: str = "") -> Name:
     first, *others = [name for name in names if name.experiment or name.unusable] or [Name()]
     for other in others if first.experiment and recognise(pulse_program) else ():
         # People call HN(CO)CACB and CBCA(CO)NH by each other's names, and settings go by theirs.
-        if other.experiment and CATALOGUE[other.experiment].same_peaks(
-            CATALOGUE[str(first.experiment)]
-        ):
+        recorded = CATALOGUE[str(first.experiment)]
+        if other.experiment and CATALOGUE[other.experiment].same_peaks(recorded):
             return replace(first, experiment=other.experiment)
     return first
 

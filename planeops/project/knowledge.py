@@ -7,7 +7,7 @@ from planeops.exchange.peak_lists import read_list
 from planeops.mapping.knowledge.knowledge import Knowledge, Link, Placement, ResidueType
 from planeops.project.inventory import Inventory
 from planeops.project.settings import KnowledgeSettings, PlaceSettings, ShiftFile, TypeSettings
-from planeops.protein.sequence import AMINO_ACIDS, UNKNOWN, Sequence
+from planeops.protein.sequence import AMINO_ACIDS, UNKNOWN, Sequence, index_of
 from planeops.protein.shifts import ShiftList
 
 # The letters of DSSP and of PSIPRED. A question mark says nothing.
@@ -44,21 +44,13 @@ def _shifts(given: ShiftFile | None, sequence: Sequence) -> ShiftList | None:
 
 def _placement(given: PlaceSettings, sequence: Sequence) -> Placement:
     aa, number = given.residue
-    _check_number(number, sequence)
+    index_of(sequence, number)
     if aa and sequence.aa(number) not in (aa, UNKNOWN):
         raise PlaneopsError(
             f"{aa}{number} is named, but the sequence has {sequence.label(number)}. "
             f"Check that number, and that the first is {sequence.first}."
         )
     return Placement(number, given.amide)
-
-
-def _check_number(number: int, sequence: Sequence) -> None:
-    if number not in sequence.numbers:
-        raise PlaneopsError(
-            f"residue {number} is outside the sequence, which runs from {sequence.first} to "
-            f"{sequence.numbers[-1]}. Number the two alike."
-        )
 
 
 def _types(given: TypeSettings) -> Iterator[ResidueType]:
@@ -89,7 +81,7 @@ def _structure(given: KnowledgeSettings, sequence: Sequence) -> dict[int, str]:
     for kind, spans in ("helix", given.helix), ("strand", given.strand), ("coil", given.coil):
         for first, last in spans:
             for number in range(first, last + 1):
-                _check_number(number, sequence)
+                index_of(sequence, number)
                 source = f"`{kind}` from {first} to {last}"
                 other, where = stated.setdefault(number, (kind, source))
                 if other != kind:

@@ -83,9 +83,8 @@ def _name(folder: Path, file: Path) -> Name | None:
 def _is_list(file: Path, name: Name) -> bool:
     if file.is_file() and file.stat().st_size < MAX_TRIED_BYTES:
         with suppress(PlaneopsError, OSError), noting(aside=True):
-            return (
-                not is_spectrum(file) and len(read_list(file, name.experiment)[0]) >= FEWEST_PEAKS
-            )
+            peaks = () if is_spectrum(file) else read_list(file, name.experiment)[0]
+            return len(peaks) >= FEWEST_PEAKS
     return False
 
 

@@ -26,9 +26,8 @@ def read_result(path: Path, sequence: Sequence, trosy: Position = (0.0, 0.0)) ->
         letters = {guess.residue: row.text("aa") for guess, row in zip(guesses, rows, strict=True)}
         if any(sequence.aa(n) != aa for n, aa in letters.items()):
             numbers = range(min(letters), max(letters) + 1)
-            given = Sequence(
-                "".join(letters.get(n, "")[:1] or UNKNOWN for n in numbers), numbers[0]
-            )
+            written = "".join(letters.get(n, "")[:1] or UNKNOWN for n in numbers)
+            given = Sequence(written, numbers[0])
             renumbering(given, sequence)
             sequence = given
     minor = (

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
+from planeops.amides import Position
+
 
 @dataclass(frozen=True)
 class CorrectionRules:
@@ -31,9 +33,7 @@ class SpectrumSettings:
     file: Path | None = None
     use: bool = True
     list_name: str | None = None  # which of the lists in a NEF or NMR-STAR file
-    correct: Mapping[str, CorrectionRules] = field(
-        default_factory=dict
-    )  # by axis: "N", or "C" the third
+    correct: Mapping[str, CorrectionRules] = field(default_factory=dict)  # by axis, "N" or "C"
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,6 @@ class SequenceSettings:
     phosphorylated: tuple[int, ...] = ()  # residue numbers
 
 
-Position = tuple[float, float]  # H and N, in ppm
 Span = tuple[int, int]  # the first and last residue's numbers
 
 

@@ -82,11 +82,8 @@ def file(value: Any, place: Place) -> Path:
     if not isinstance(value, str) or not value.strip() or not value.isprintable():
         raise place.expected("a path in quotes, with forward slashes", value)
     path = Path(value.replace("\\", "/"))
-    return (
-        Path.home().joinpath(*path.parts[1:])
-        if path.parts[:1] == ("~",)
-        else place.path.parent / path
-    )
+    at_home = path.parts[:1] == ("~",)
+    return Path.home().joinpath(*path.parts[1:]) if at_home else place.path.parent / path
 
 
 def text(value: Any, place: Place) -> str:
@@ -145,9 +142,7 @@ def table(build: Callable[..., Any], fields: Mapping[str, Parser], *needed: str)
             value = {"file": value}
         elif value is False and "use" in fields:
             value = {"use": False}
-        found = _entries(
-            value, place, lambda key: spelt.get(column_key(key.replace("-", "_"))), fields
-        )
+        found = _entries(value, place, lambda k: spelt.get(column_key(k.replace("-", "_"))), fields)
         for keys in needed:
             if not found.keys() & keys.split(" or "):
                 raise place.expected(f"it {keys} too", value)
@@ -161,9 +156,7 @@ def by_experiment(item: Parser) -> Parser:
 
     def parse(value: Any, place: Place) -> dict[str, Any]:
         fields = dict.fromkeys(CATALOGUE, item)
-        return _entries(
-            value, place, lambda key: NAMES.get(re.sub("[^a-z]", "", key.lower())), fields
-        )
+        return _entries(value, place, lambda k: NAMES.get(re.sub("[^a-z]", "", k.lower())), fields)
 
     return parse
 

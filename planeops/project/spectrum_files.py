@@ -24,11 +24,8 @@ def spectrum_files(folder: Path) -> list[Path]:
 
 def read_spectra(folder: Path, files: list[Path], settings: Settings) -> list[Entry]:
     """Those that the settings name, and all `files` that could be of an amide experiment."""
-    entries = [
-        _as_set(folder, chosen.file, name)
-        for name, chosen in settings.spectra.items()
-        if chosen.use and chosen.file
-    ]
+    chosen = ((name, each.file) for name, each in settings.spectra.items() if each.use)
+    entries = [_as_set(folder, file, name) for name, file in chosen if file]
     taken = {entry.path.resolve() for entry in entries}
     if len(taken) < len(entries):
         raise PlaneopsError(
@@ -53,9 +50,8 @@ def read_spectra(folder: Path, files: list[Path], settings: Settings) -> list[En
         if experiment and experiment not in held:
             raise min(errors.values(), key=lambda error: isinstance(error, TimeDomainError))
         for path, fault in errors.items():
-            not_used(
-                path, "it is time-domain data." if isinstance(fault, TimeDomainError) else fault
-            )
+            raw = isinstance(fault, TimeDomainError)
+            not_used(path, "it is time-domain data." if raw else fault)
     for entry in [e for e in entries if e.named in held and not (e.plausible or e.nucleus)]:
         not_used(entry.label, "it is a 2D view of a 3D spectrum.")
         entries.remove(entry)
@@ -65,9 +61,8 @@ def read_spectra(folder: Path, files: list[Path], settings: Settings) -> list[En
 def _entry(folder: Path, path: Path, name: Name) -> Entry:
     spectrum = read_spectrum(path)
     nucleus = nucleus_beside_amide(axis.nucleus for axis in spectrum.axes)
-    return Entry(
-        path, relative(folder, path), spectrum, nucleus, name.experiment, False, name.trosy
-    )
+    place = path, relative(folder, path)
+    return Entry(*place, spectrum, nucleus, name.experiment, False, name.trosy)
 
 
 def _as_set(folder: Path, path: Path, experiment: str) -> Entry:

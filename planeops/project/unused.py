@@ -28,17 +28,14 @@ MOST_NAMED = 40  # files in one note
 
 def not_used(what: object, reason: object, *, matters: bool = False) -> None:
     """A note, or a warning if it `matters`. The `reason` may be an error that names it already."""
-    cause = re.sub(
-        r"^(is|does|needs) ", r"it \1 ", str(reason).removeprefix(str(what)).lstrip(":, ")
-    )
+    cause = str(reason).removeprefix(str(what)).lstrip(":, ")
+    cause = re.sub(r"^(is|does|needs) ", r"it \1 ", cause)
     (warn if matters else note)(f"{what} is not used: {cause}")
 
 
 def is_result(file: Path) -> bool:
-    return any(
-        part.name in RESULTS + RESULT_PARTS and any(part.with_name(n).exists() for n in RESULTS)
-        for part in (file, file.parent)
-    )
+    ours = (part for part in (file, file.parent) if part.name in RESULTS + RESULT_PARTS)
+    return any(part.with_name(name).exists() for part in ours for name in RESULTS)
 
 
 def name_the_rest(folder: Path, seen: Iterable[Path]) -> None:
@@ -54,10 +51,8 @@ def name_the_rest(folder: Path, seen: Iterable[Path]) -> None:
     if results:
         note(f"What planeops itself wrote is not used: {_names(folder, results)}.")
     if others:
-        note(
-            "Not used, as neither a spectrum, nor a list or sequence by its name: "
-            f"{_names(folder, others)}."
-        )
+        names = _names(folder, others)
+        note(f"Not used, as neither a spectrum, nor a list or sequence by its name: {names}.")
 
 
 def _names(folder: Path, files: list[Path]) -> str:

@@ -71,12 +71,9 @@ def aliphatic(aa: str, pattern: str = "[CH][ABGDE]") -> tuple[str, ...]:
     ('HA', 'HB', 'HG21')
     """
     reach = "ABGDE"[: {"K": 5, "I": 4, "L": 4, "P": 4, "R": 4}.get(aa, 3 if aa in "EMQTV" else 2)]
-    atoms = (
-        a for a in ATOMS_OF[aa] if re.fullmatch(f"[CH][{reach}]\\d*", a) and re.match(pattern, a)
-    )
-    return tuple(
-        a for a in atoms if (aa, a) != ("T", "HG1") and not (methyl(aa, a) and a[-1] != "1")
-    )
+    within = (a for a in ATOMS_OF[aa] if re.fullmatch(f"[CH][{reach}]\\d*", a))
+    atoms = (a for a in within if re.match(pattern, a) and (aa, a) != ("T", "HG1"))
+    return tuple(a for a in atoms if not (methyl(aa, a) and a[-1] != "1"))
 
 
 def is_ambiguous(name: str) -> bool:

@@ -137,17 +137,15 @@ def expect(
             parts += [(index, *part) for part in _any_type(conditions)]
             continue
         widen = np.array([3, 3, 2, 2, 2, 2]) if index in sequence.phosphorylated else 1
-        given = np.array(
-            [(predicted or {}).get((sequence.first + index, a), np.nan) for a in ATOMS]
-        )
+        n = sequence.first + index
+        given = np.array([(predicted or {}).get((n, atom), np.nan) for atom in ATOMS])
         for state, share, secondary, scale in _components(aa):
             centre = coil[index] + secondary + beside[state][index]
             if state == 0:
                 scale = scale * np.outer(widen, widen)
             else:
-                isotope = (
-                    coil[index] - _coil(sequence, replace(conditions, deuterated=False))[index]
-                )
+                protonated = _coil(sequence, replace(conditions, deuterated=False))
+                isotope = coil[index] - protonated[index]
                 centre, scale = _guided(centre, scale, given + isotope)
             if index == len(sequence) - 1:
                 # A free end is mobile, whatever state the rest is in.
@@ -215,13 +213,9 @@ def _components(aa: str) -> list[tuple[int, float, Floats, Floats]]:
 
 def _any_type(conditions: Conditions) -> list[tuple[int, float, Floats, Floats]]:
     """An unknown residue is any of the twenty, between neighbours that change nothing."""
+    coil = {aa: _coil(Sequence(f"QQ{aa}QQ"), conditions)[2] for aa in AMINO_ACIDS}
     return [
-        (
-            state,
-            share / len(AMINO_ACIDS),
-            _coil(Sequence(f"QQ{aa}QQ"), conditions)[2] + secondary,
-            scale,
-        )
+        (state, share / len(AMINO_ACIDS), coil[aa] + secondary, scale)
         for aa in AMINO_ACIDS
         for state, share, secondary, scale in _components(aa)
     ]
@@ -229,9 +223,8 @@ def _any_type(conditions: Conditions) -> list[tuple[int, float, Floats, Floats]]
 
 def _guided(centre: Floats, scale: Floats, predicted: Floats) -> tuple[Floats, Floats]:
     known = np.isfinite(predicted) & np.isfinite(centre)
-    scale = np.where(
-        known | known[:, None], np.diag((PREDICTION_SCALE * PREDICTION_SD) ** 2), scale
-    )
+    predicted_scale = np.diag((PREDICTION_SCALE * PREDICTION_SD) ** 2)
+    scale = np.where(known | known[:, None], predicted_scale, scale)
     return np.where(known, predicted, centre), scale
 
 

@@ -2,15 +2,12 @@
 
 from dataclasses import dataclass
 
+from planeops.errors import PlaneopsError
+
 AMINO_ACIDS = "ACDEFGHIKLMNPQRSTVWY"
 UNKNOWN = "X"
-THREE_LETTER = dict(
-    zip(
-        AMINO_ACIDS + UNKNOWN,
-        "ALA CYS ASP GLU PHE GLY HIS ILE LYS LEU MET ASN PRO GLN ARG SER THR VAL TRP TYR UNK".split(),  # noqa: E501, SIM905
-        strict=True,
-    )
-)
+_CODES = "ALA CYS ASP GLU PHE GLY HIS ILE LYS LEU MET ASN PRO GLN ARG SER THR VAL TRP TYR UNK"
+THREE_LETTER = dict(zip(AMINO_ACIDS + UNKNOWN, _CODES.split(), strict=True))
 
 
 @dataclass(frozen=True)
@@ -39,6 +36,20 @@ class Sequence:
 
     def label(self, residue: int) -> str:
         return f"{self.aa(residue)}{residue}"
+
+
+def index_of(sequence: Sequence, number: int) -> int:
+    if number not in sequence.numbers:
+        raise PlaneopsError(
+            f"Residue {number} is named, but the sequence runs from {sequence.first} to "
+            f"{sequence.numbers[-1]}. Check that number, and the first residue's."
+        )
+    return number - sequence.first
+
+
+def amide_residues(sequence: Sequence) -> list[int]:
+    """All but the first, whose amine exchanges, and the prolines."""
+    return [n for n in sequence.numbers[1:] if sequence.aa(n) != "P"]
 
 
 # Where no sequence is given and only the residue types' shares matter: those of an average protein,

@@ -26,11 +26,8 @@ VARIANTS = {
     "P": ("CPRO",),
     "X": ("XAA", "XXX"),
 }
-CODES = (
-    {code: letter for letter, code in THREE_LETTER.items()}
-    | {code: letter for letter, codes in VARIANTS.items() for code in codes}
-    | PHOSPHORYLATED
-)
+CODES = {code: letter for letter, code in THREE_LETTER.items()}
+CODES |= {code: letter for letter, codes in VARIANTS.items() for code in codes} | PHOSPHORYLATED
 # A number, a word or a stray sign. A dash is a minus unless it joins, as in Met-1.
 TOKEN = re.compile(r"(?<![\w+-])-\d+|\d+|[A-Za-z]+|[^\s,;+()\[\]\"-]")
 
@@ -66,21 +63,17 @@ def read_sequence(
         residues, marks = _parse(lines)
         letters = "".join(letter for letter, _ in residues)
         _check(letters)
-        return Sequence(
-            letters,
-            _first_number(lines, marks) if first is None else first,
-            name or path.stem,
-            frozenset(index for index, (_, phosphate) in enumerate(residues) if phosphate),
-        )
+        first = _first_number(lines, marks) if first is None else first
+        phosphorylated = frozenset(k for k, (_, phosphate) in enumerate(residues) if phosphate)
+        return Sequence(letters, first, name or path.stem, phosphorylated)
 
 
 def chosen(records: list[tuple[str, str]], wanted: str | int | None) -> int:
     """The index of the `wanted` one among these names and sequences."""
     if not records:
         raise _no_sequence()
-    places = [
-        k for k, (name, _) in enumerate(records) if wanted in (None, k + 1, name, *name.split("|"))
-    ]
+    names = (name for name, _ in records)
+    places = [k for k, x in enumerate(names) if wanted in (None, k + 1, x, *x.split("|"))]
     names = [name or "unnamed" for name, _ in records]
     # The chains of a homo-oligomer are one sequence.
     if len({re.sub(r"[\d\s]", "", records[k][1]) for k in places}) != 1:
@@ -141,9 +134,8 @@ def _parse(lines: list[Line]) -> tuple[list[Residue], list[Mark]]:
         tokens = TOKEN.findall(text)
         for place, token in enumerate(tokens):
             if re.fullmatch(r"-?[0-9]{1,9}", token):
-                marks.append(
-                    Mark(line, int(token), len(residues), place == 0, place == len(tokens) - 1)
-                )
+                opens, closes = place == 0, place == len(tokens) - 1
+                marks.append(Mark(line, int(token), len(residues), opens, closes))
             elif token in "*." and residues:
                 ended = True
             elif ended:

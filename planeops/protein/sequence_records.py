@@ -93,9 +93,8 @@ def _marked_up(lines: list[Line]) -> list[Record]:
 
 def _tabled(lines: list[Line]) -> list[Record]:
     """A row a protein, with its name first."""
-    table = find_table(
-        "\n".join(t for _, t in lines), lambda titles: "sequence" in map(str.lower, titles)
-    )
+    text = "\n".join(line for _, line in lines)
+    table = find_table(text, lambda titles: "sequence" in map(str.lower, titles))
     if not table or (k := table.find("sequence")) is None or not table.filled(k):
         return _fasta(lines)
     return table.read(

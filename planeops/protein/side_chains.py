@@ -147,14 +147,9 @@ class Mixture:
         """Once one of a pair is measured, which may be its lower or its higher."""
         odds = self.only(pair).densities(np.array([ppm]))[:, 0]
         both = [self.given({atom: ppm}) for atom in pair]
-        return Mixture(
-            self.atoms,
-            np.concatenate(
-                [each.share * x for each, x in zip(both, odds / odds.sum(), strict=True)]
-            ),
-            np.concatenate([each.centre for each in both]),
-            np.concatenate([each.scale for each in both]),
-        )
+        shares = [each.share * x for each, x in zip(both, odds / odds.sum(), strict=True)]
+        centres, scales = [each.centre for each in both], [each.scale for each in both]
+        return Mixture(self.atoms, *map(np.concatenate, (shares, centres, scales)))
 
     def likeliest(self, left_out: float) -> "Mixture":
         """Less the least components, which together have at most this share."""

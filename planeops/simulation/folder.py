@@ -60,14 +60,8 @@ def _check_vacant(folder: Path) -> None:
 
 
 def _settings(sequence: Sequence, files: dict[str, str], left_over: set[str]) -> str:
-    lines = [
-        NOTICE,
-        f"version = {VERSION}",
-        "",
-        "[sequence]",
-        'file = "sequence.fasta"',
-        f"first = {sequence.first}",
-    ]
+    lines = [NOTICE, f"version = {VERSION}", "", "[sequence]"]
+    lines += ['file = "sequence.fasta"', f"first = {sequence.first}"]
     if sequence.phosphorylated:
         lines += [f"phosphorylated = {sorted(sequence.first + i for i in sequence.phosphorylated)}"]
     lines += ["", "[spectra]", *(f'{name}.file = "{file}"' for name, file in files.items())]

@@ -76,9 +76,7 @@ def record(
             "Give backbone shifts, or a bare sequence."
         )
     streams = dict(zip(CATALOGUE, rngs, strict=True))
-    return (
-        (name, _spectrum(groups, CATALOGUE[name], recipe, streams[name])) for name in experiments
-    )
+    return ((k, _spectrum(groups, CATALOGUE[k], recipe, streams[k])) for k in experiments)
 
 
 def _spectrum(
@@ -143,20 +141,16 @@ def _axes(groups: list[Group], experiment: Experiment, recipe: Recipe) -> list[A
         return Axis(nucleus, size, high - step / 2, -step, recipe.mhz * FREQUENCY_RATIOS[nucleus])
 
     h_window = _window("1H", ["H"], [g.h for g in groups])
-    n_window = recipe.nitrogen_window or _window(
-        "15N", ["N"], [g.n for g in groups if g.n > LOWEST_AMIDE_N]
-    )
+    nitrogens = [group.n for group in groups if group.n > LOWEST_AMIDE_N]
+    n_window = recipe.nitrogen_window or _window("15N", ["N"], nitrogens)
     h_axis = axis("1H", points["H"], h_window)
     if experiment.nucleus is None:
         return [axis("15N", points["N"] * HSQC_REFINEMENT, n_window), h_axis]
     ppm = [ppm for group in groups for ppm, _ in peaks_of(group, experiment, recipe)]
     atoms = [transfer.atom for transfer in experiment.transfers + experiment.relayed]
     window = n_window if experiment.nucleus == "15N" else _window(experiment.nucleus, atoms, ppm)
-    return [
-        axis(experiment.nucleus, points["C"], window),
-        axis("15N", points["N"], n_window),
-        h_axis,
-    ]
+    third = axis(experiment.nucleus, points["C"], window)
+    return [third, axis("15N", points["N"], n_window), h_axis]
 
 
 def _window(nucleus: str, atoms: Iterable[str], ppm: list[float]) -> tuple[float, float]:

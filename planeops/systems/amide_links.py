@@ -29,10 +29,8 @@ def amide_links(picked_spectra: Iterable[PickedSpectrum], amides: Floats) -> Flo
 
 def cross_peaks(picked: PickedSpectrum, amides: Floats) -> Floats:
     """(root, peak): the probability that a peak is the root's view of another amide."""
-    shift, ownership = (
-        amides[:, SEEN_AS[picked.experiment.transfers[0].atom][0]],
-        Ownership.open(picked, amides),
-    )
+    shift = amides[:, SEEN_AS[picked.experiment.transfers[0].atom][0]]
+    ownership = Ownership.open(picked, amides)
     peaks = picked.peaks
     diagonal = np.abs(_gaps(picked, shift)) < DIAGONAL * peaks.width[2]
     # Overlapping roots may each have their own peak in what looks like one.

@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
 from math import exp
 
 import numpy as np
@@ -73,10 +74,8 @@ class Association:
         return replace(self, spectra=spectra, amides=amides, strength=strength)
 
     def only(self, roots: Indices) -> "Association":
-        amides = self.amides[roots]
-        spectra = {
-            k: replace(c, amides=amides, demand=c.demand[roots]) for k, c in self.spectra.items()
-        }
+        amides, each = self.amides[roots], self.spectra.items()
+        spectra = {k: replace(c, amides=amides, demand=c.demand[roots]) for k, c in each}
         return replace(self, spectra=spectra, amides=amides, strength=self.strength[roots])
 
     def redundant(self) -> NDArray[np.bool_]:
@@ -94,9 +93,7 @@ class Association:
         """The residue before comes first: its peaks are the clearest, which narrows the search."""
         experiments = (ownership.picked.experiment for ownership in self.spectra.values())
         shown = {(t.atom, t.offset) for experiment in experiments for t in experiment.transfers}
-        return [
-            (atom, offset) for atom in SEQUENTIAL for offset in (-1, 0) if (atom, offset) in shown
-        ]
+        return [slot for slot in product(SEQUENTIAL, (-1, 0)) if slot in shown]
 
     @cached_property
     def views(self) -> list[list[list[View]]]:
@@ -106,9 +103,8 @@ class Association:
         for ownership in self.spectra.values():
             for k, transfer in enumerate(ownership.picked.experiment.transfers):
                 slot = self.slots.index((transfer.atom, transfer.offset))
-                for root, view in enumerate(
-                    ownership.views(k, self.strength, self.priors, first_bit)
-                ):
+                shown = ownership.views(k, self.strength, self.priors, first_bit)
+                for root, view in enumerate(shown):
                     views[root][slot].append(view)
             first_bit += int(np.bincount(ownership.pairs.amide).max(initial=0))
         return views
@@ -157,19 +153,14 @@ class Association:
             heights = ownership.height_gaps(transfer, peak, self.strength[root])
             gaps = np.column_stack([ownership.pairs.gaps[ownership.pair(root, peak)], heights])
             relative = (ownership.peaks.height_sd / ownership.peaks.height)[peak]
-            sd = np.column_stack(
-                [ownership.sd[peak, :2], np.hypot(ownership.statistics.spread[transfer], relative)]
-            )
+            height_sd = np.hypot(ownership.statistics.spread[transfer], relative)
+            sd = np.column_stack([ownership.sd[peak, :2], height_sd])
             weights = np.nan_to_num(1 / (sd**2 + gaps**2 / OUTLIER_TAILS))
             np.add.at(pull, root, weights * np.nan_to_num(gaps))
             np.add.at(weight, root, weights)
-        amides, strength = (
-            self.amides + (pull / weight)[:, :2],
-            self.strength + (pull / weight)[:, 2],
-        )
-        spectra = {
-            k: ownership.claimed(self.claims[k]).at(amides) for k, ownership in self.spectra.items()
-        }
+        steps = pull / weight
+        amides, strength = self.amides + steps[:, :2], self.strength + steps[:, 2]
+        spectra = {k: each.claimed(self.claims[k]).at(amides) for k, each in self.spectra.items()}
         for name, table in uses.items():
             moved = (amides - self.amides)[table[0]]
             gaps = self.spectra[name].pairs.gaps[self.spectra[name].pair(*table[::2])] - moved
@@ -200,23 +191,18 @@ class Association:
         peak: Indices,
     ) -> Ownership:
         found, statistics = ownership.peaks[peak], ownership.statistics
-        scatter = [
-            UNFITTED * excess(gaps[:, k], found.sd[:, k], LEAST_SCATTER[k]) for k in range(2)
-        ]
+        scatter = [UNFITTED * excess(gaps[:, k], found.sd[:, k], LEAST_SCATTER[k]) for k in (0, 1)]
         statistics = replace(statistics, scatter=np.r_[scatter, statistics.scatter[2]])
-        heights, errors = (
-            ownership.height_gaps(transfer, peak, strength[root]),
-            found.height_sd / found.height,
-        )
+        heights = ownership.height_gaps(transfer, peak, strength[root])
+        errors = found.height_sd / found.height
         filled = np.array([np.mean([o.ppm is not None for o in c[0][1]]) for c in self.choices])
         for k, t in enumerate(ownership.picked.experiment.transfers):
             too_weak, slot = statistics.too_weak(k, strength), self.slots.index((t.atom, t.offset))
             rows = (transfer == k) & np.isfinite(heights) & (too_weak[root] < UNBIASED)
             clear = np.flatnonzero((filled > WELL_READ) & (too_weak < VISIBLE)).tolist()
             unseen = [self._is_absent(r, slot, ownership.picked.experiment.name) for r in clear]
-            statistics = statistics.updated(
-                k, heights[rows], errors[rows], np.array([u for u in unseen if u is not None])
-            )
+            absent = np.array([each for each in unseen if each is not None])
+            statistics = statistics.updated(k, heights[rows], errors[rows], absent)
         return replace(ownership, statistics=statistics)
 
     def _is_absent(self, root: int, slot: int, name: str) -> bool | None:
@@ -227,8 +213,5 @@ class Association:
         if option.ppm is None:
             return None if self.slots[slot][0] == "CB" else True
         view = next(view for view in self.views[root][slot] if view.name == name)
-        return (
-            None
-            if any(abs(o.ppm - option.ppm) < SAME_PEAK * view.width for o in view.nearby)
-            else True
-        )
+        hidden = any(abs(o.ppm - option.ppm) < SAME_PEAK * view.width for o in view.nearby)
+        return None if hidden else True

@@ -131,9 +131,8 @@ class PeakSystems(SpinSystems):
         """Hypotheses that give the same shifts from different peaks are one hypothesis."""
         distinct: list[tuple[float, Chosen]] = []
         for _, chosen in self.association.choices[root]:
-            known = next(
-                (k for k, (_, c) in enumerate(distinct) if all(map(_alike, chosen, c))), None
-            )
+            alike = (k for k, (_, other) in enumerate(distinct) if all(map(_alike, chosen, other)))
+            known = next(alike, None)
             if known is not None:
                 weight, first = distinct[known]
                 distinct[known] = float(np.logaddexp(weight, self._weight(root, chosen))), first
@@ -164,24 +163,20 @@ class PeakSystems(SpinSystems):
         pulls = []
         for name, ownership in self.spectra.items():
             transfers = [(t.atom, t.offset) for t in ownership.picked.experiment.transfers]
-            if (
-                (atom, -1) in transfers
-                and (atom, 0) in transfers
-                and (name, transfers.index((atom, 0))) in used
-            ):
+            if {(atom, -1), (atom, 0)} <= {*transfers} and (
+                name,
+                transfers.index((atom, 0)),
+            ) in used:
                 gap, hidden = own.ppm - before, (name, transfers.index((atom, -1))) not in used
-                pulls.append(
-                    hidden * WEAK * gap * exp(-PULL_FADES * (gap / ownership.peaks.width[2]) ** 2)
-                )
+                fading = exp(-PULL_FADES * (gap / ownership.peaks.width[2]) ** 2)
+                pulls.append(WEAK * gap * fading if hidden else 0.0)
         pull = sum(pulls) / max(1, len(pulls))
         return Shift(own.ppm + pull, hypot(own.sd, pull / 2))
 
     def _system(self, root: int, hypotheses: list[tuple[float, Chosen]]) -> SpinSystem:
         association, slots = self.association, self.association.slots
         empty = (next(o for o in options if o.ppm is None) for options in association.options[root])
-        missed = {
-            slot: float(np.exp(option.score)) for slot, option in zip(slots, empty, strict=True)
-        }
+        missed = {slot: exp(option.score) for slot, option in zip(slots, empty, strict=True)}
         cb_missed = missed.get(("CB", 0), 1.0), missed.get(("CB", -1), 1.0)
 
         def shifts(chosen: Chosen, side: int) -> dict[str, Shift]:
@@ -217,9 +212,8 @@ def from_peaks(data: Dataset, progress: Progress = silent) -> PeakSystems:
     >>> sorted(system.hypotheses[0].before)
     ['C', 'CA', 'CB']
     """
-    if not any(
-        t.atom in SEQUENTIAL for r in data.picked_spectra.values() for t in r.experiment.transfers
-    ):
+    transfers = (t for picked in data.picked_spectra.values() for t in picked.experiment.transfers)
+    if not any(transfer.atom in SEQUENTIAL for transfer in transfers):
         raise PlaneopsError(
             f"{data.folder} has no 3D experiment on carbons. Add an HNCACB and a CBCA(CO)NH."
         )
@@ -255,10 +249,8 @@ def _with_roots(association: Association, more: Floats) -> Association:
 
 def _with_faint_peaks(association: Association, amides: Floats) -> Association:
     spectra = association.spectra.items()
-    return replace(
-        association,
-        spectra={k: c.with_peaks(faint_peaks(c.picked, amides)) for k, c in spectra},
-    )
+    grown = {k: each.with_peaks(faint_peaks(each.picked, amides)) for k, each in spectra}
+    return replace(association, spectra=grown)
 
 
 def unclaimed(data: Dataset, association: Association) -> dict[str, Floats]:

@@ -30,28 +30,16 @@ def with_doubts(table: tuple[SpinSystem, ...], glycines: float) -> tuple[SpinSys
     least = {atom: grid_error(_ppm(given, atom)) for atom in SEQUENTIAL}
 
     lacking = np.mean([("CB" not in each.own, "CB" not in each.before) for each in given], axis=0)
-    own_missed, before_missed = np.clip(
-        (lacking - glycines) / (1 - glycines + 1e-9), LEAST_MISSED, 1
-    ).tolist()
+    missed = np.clip((lacking - glycines) / (1 - glycines + 1e-9), LEAST_MISSED, 1).tolist()
 
     def doubted(system: SpinSystem, hypothesis: ShiftHypothesis) -> SpinSystem:
         own, before = (
             {a: Shift(s.ppm, max(s.sd, least[a])) for a, s in side.items()}
             for side in (hypothesis.own, hypothesis.before)
         )
-        hypothesis = replace(
-            hypothesis, own=own, before=before, cb_missed=(own_missed, before_missed)
-        )
-        return replace(
-            system,
-            hypotheses=(
-                hypothesis,
-                *_strays(hypothesis),
-                *_exchanges(hypothesis),
-                *_hidden(hypothesis),
-            ),
-            extra=EXTRA,
-        )
+        stated = replace(hypothesis, own=own, before=before, cb_missed=tuple(missed))
+        hypotheses = stated, *_strays(stated), *_exchanges(stated), *_hidden(stated)
+        return replace(system, hypotheses=hypotheses, extra=EXTRA)
 
     return tuple(map(doubted, table, given))
 
@@ -63,11 +51,10 @@ def _ppm(hypotheses: list[ShiftHypothesis], atom: str) -> Floats:
 
 def _strays(given: ShiftHypothesis) -> Iterator[ShiftHypothesis]:
     for atom in SEQUENTIAL:
-        weight = log(
-            STRAY * ANYWHERE[ATOMS.index(atom)] / (given.cb_missed[0] if atom == "CB" else 1)
-        )
+        missed = given.cb_missed[0] if atom == "CB" else 1
+        weight = log(STRAY * ANYWHERE[ATOMS.index(atom)] / missed)
         own, before = (
-            {a: s for a, s in side.items() if a != atom} for side in (given.own, given.before)
+            {a: side[a] for a in side if a != atom} for side in (given.own, given.before)
         )
         if atom in given.own:
             yield replace(given, own=own, log_weight=weight)
@@ -85,19 +72,13 @@ def _hidden(given: ShiftHypothesis) -> Iterator[ShiftHypothesis]:
 
 def _exchanges(given: ShiftHypothesis) -> Iterator[ShiftHypothesis]:
     """An atom's own shift for the one before; or CA for CB, as serine and threonine invite."""
-    shifts = {(a, 0): s for a, s in given.own.items()} | {
-        (a, 1): s for a, s in given.before.items()
-    }
+    shifts = {(a, k): side[a] for k, side in enumerate((given.own, given.before)) for a in side}
     pairs = [((atom, 0), (atom, 1)) for atom in SEQUENTIAL]
-    pairs += [
-        (("CA", k), ("CB", k))
-        for k in (0, 1)
-        if ("CB", k) in shifts and shifts["CB", k].ppm > CA_RANGE[0]
-    ]
+    high = (k for k in (0, 1) if ("CB", k) in shifts and shifts["CB", k].ppm > CA_RANGE[0])
+    pairs += [(("CA", k), ("CB", k)) for k in high]
     for first, second in pairs:
         if first in shifts or second in shifts:
-            moved = {
-                {first: second, second: first}.get(slot, slot): s for slot, s in shifts.items()
-            }
+            swap = {first: second, second: first}
+            moved = {swap.get(slot, slot): shift for slot, shift in shifts.items()}
             own, before = ({a: s for (a, k), s in moved.items() if k == side} for side in (0, 1))
             yield replace(given, own=own, before=before, log_weight=log(EXCHANGED))

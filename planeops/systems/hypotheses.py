@@ -84,9 +84,8 @@ def slot_options(views: Sequence[View], absent: float) -> list[Option]:
             promising &= not (view.weak and (view.name, view.transfer, peak.row) in tried)
             hiding = peak.cover > LEAST_COVER and not view.weak
             unseen = [_unseen(each, peak.ppm) for each in views] if promising or hiding else []
-            for _, score, ppm, variance, mask, uses in (
-                _around(view, peak, views, unseen) if promising else ()
-            ):
+            joined = _around(view, peak, views, unseen) if promising else []
+            for _, score, ppm, variance, mask, uses in joined:
                 option = Option(score + peak.log_prior, score, ppm, variance, mask, uses)
                 options.setdefault((uses, round(peak.ppm / FAR_APART)), option)
                 tried.update(option.uses)
@@ -109,9 +108,7 @@ def _around(
         if view is not first:
             reach = SAME_PEAK * max(view.width, first.width)
             near = [peak for peak in view.nearby if abs(peak.ppm - seed.ppm) < reach]
-            grown = [
-                Option(0, o.score + missing, o.ppm, o.variance, o.mask, o.uses) for o in options
-            ]
+            grown = [Option(0, option.score + missing, *option[2:]) for option in options]
             grown += [_joined(option, view, peak) for option in options for peak in near]
             options = sorted(grown, key=itemgetter(1), reverse=True)[:WAYS]
     return options
@@ -123,14 +120,10 @@ def _joined(option: Option, view: View, peak: NearbyPeak) -> Option:
     misfit = gap**2 / variance
     agreement = log(student_t(gap, sqrt(variance), AGREEMENT_TAILS))
     share = option.variance / variance
-    return Option(
-        0,
-        option.score + peak.gain + agreement,
-        option.ppm + share * gap,
-        peak.variance * share * max(1, misfit / 2),
-        option.mask | peak.bit,
-        tuple(sorted((*option.uses, (view.name, view.transfer, peak.row)))),
-    )
+    score, ppm = option.score + peak.gain + agreement, option.ppm + share * gap
+    uses = tuple(sorted((*option.uses, (view.name, view.transfer, peak.row))))
+    variance = peak.variance * share * max(1, misfit / 2)
+    return Option(0, score, ppm, variance, option.mask | peak.bit, uses)
 
 
 def _unseen(view: View, ppm: float) -> float:
@@ -154,6 +147,5 @@ def combinations(slots: Sequence[list[Option]], beam: int = BEAM) -> list[Choice
         ]
         grown.sort(key=itemgetter(0), reverse=True)
         kept = [entry for entry in grown[:beam] if entry[0] > grown[0][0] - PARTIAL_MARGIN]
-    return [
-        (rank - kept[0][0], chosen) for rank, _, chosen in kept if rank > kept[0][0] - ODDS_MARGIN
-    ]
+    best = kept[0][0]
+    return [(rank - best, chosen) for rank, _, chosen in kept if rank > best - ODDS_MARGIN]

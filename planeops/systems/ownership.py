@@ -174,9 +174,8 @@ class Ownership:
         cover *= np.maximum(sign_fit, CANCELLING)
         cover *= expit((np.nan_to_num(gap) - COVERING[0]) / COVERING[1])
 
-        missed = np.where(
-            self._outside() | transfer.glycine_only, 1, statistics.missed(k, strength)
-        )
+        unseen = self._outside() | transfer.glycine_only
+        missed = np.where(unseen, 1, statistics.missed(k, strength))
         weak, width = abs(transfer.height) <= WEAK, float(found.width[2])
         views = [View(experiment.name, k, weak, width, chance) for chance in missed.tolist()]
         log_prior = np.log(priors[transfer.atom](ppm) + RARE_SHIFT)

@@ -64,9 +64,8 @@ class PeakStatistics:
         if picked.experiment.nucleus == "1H":
             scatter[2] = PROTON_SCATTER
         floor = FAINT * float(np.median(peaks.height_sd)) if picked.residual else LISTED_FAINT
-        return cls(
-            level, np.full(len(weak), FIRST_SPREAD), np.where(weak, *FIRST_ABSENT), scatter, floor
-        )
+        spread, absent = np.full(len(weak), FIRST_SPREAD), np.where(weak, *FIRST_ABSENT)
+        return cls(level, spread, absent, scatter, floor)
 
     def height_density(self, transfer: int, gap: Floats, relative_sd: Floats) -> Floats:
         """Of a log height that is `gap` from the expected one."""
@@ -112,13 +111,10 @@ def clutter(peaks: PeakTable, statistics: PeakStatistics) -> Floats:
     noise = noise_maxima(peaks.significance) / peaks.width[2]
     # Artefacts, such as wiggles, are small beside the typical peak or beside a strong neighbour.
     heights, amides = np.nan_to_num(np.abs(peaks.height)), peaks.ppm[:, :2] / peaks.width[:2]
-    beside = KDTree(amides).query(
-        amides, min(BESIDE[0], len(amides)), distance_upper_bound=BESIDE[1]
-    )[1]
-    usual = np.maximum(
-        np.r_[heights, 0][beside].reshape(len(heights), -1).max(axis=1),
-        np.exp(statistics.level.max()),
-    )
+    count = min(BESIDE[0], len(amides))
+    beside = KDTree(amides).query(amides, count, distance_upper_bound=BESIDE[1])[1]
+    highest = np.r_[heights, 0][beside].reshape(len(heights), -1).max(axis=1)
+    usual = np.maximum(highest, np.exp(statistics.level.max()))
     relative = np.where(heights > 0, heights / usual, UNSIZED)
     artefacts = ARTEFACTS / (ARTEFACT_HEIGHTS[0] + ARTEFACT_HEIGHTS[1] * relative)
     artefacts /= np.ptp(np.quantile(peaks.ppm[:, 2], INNER))

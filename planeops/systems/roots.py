@@ -31,9 +31,8 @@ def first_roots(picked_spectra: Mapping[str, PickedSpectrum]) -> Floats:
     """(root, 2): H and N."""
     if not (founder := next((picked_spectra[k] for k in FOUNDERS if k in picked_spectra), None)):
         transfers = {p: t for p in picked_spectra.values() if (t := p.experiment.transfers)}
-        return min(
-            transfers, key=lambda p: (len(transfers[p]), transfers[p][0].offset)
-        ).strips.amides
+        simplest = min(transfers, key=lambda p: (len(transfers[p]), transfers[p][0].offset))
+        return simplest.strips.amides
     peaks = founder.peaks
     amides, signs = _unaliased(founder, picked_spectra.get("hsqc"))
     heights = np.where(np.isfinite(peaks.height), peaks.height * signs, 1.0)
@@ -65,9 +64,8 @@ def further_roots(
     counts = [len(picked.experiment.transfers) for picked in picked_spectra.values()]
     alone = sum(counts) == max(counts) > 1
     for k in range(len(table)):
-        near = free & (
-            np.linalg.norm((amides - amides[k]) / np.hypot(sd, sd[k]), axis=1) < AGREEING
-        )
+        distances = np.linalg.norm((amides - amides[k]) / np.hypot(sd, sd[k]), axis=1)
+        near = free & (distances < AGREEING)
         witnessed = len(set(spectrum[near])) > 1 or alone
         if free[k] and witnessed and significance[near].sum() > 2 * SEEN:
             found.append(np.average(amides[near], axis=0, weights=sd[near] ** -2))

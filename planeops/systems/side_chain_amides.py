@@ -82,9 +82,8 @@ def _nh2_groups(amides: Floats, carbons: Floats, inside: NDArray[np.bool_]) -> N
     gaps = np.abs(carbons[:, None] - carbons)
     alike = inside & inside[:, None] & ((gaps < 1).sum(axis=2) > (gaps > 2).sum(axis=2) / 2)
     dh, dn = np.abs(h - h[:, None]), np.abs(n - n[:, None])
-    paired = (
-        alike & (dh > LEAST_SPLIT) & (dn < SAME_NITROGEN) & (np.minimum(h, h[:, None]) < UPFIELD_H)
-    ).any(axis=1)
+    upfield = np.minimum(h, h[:, None]) < UPFIELD_H
+    paired = (alike & (dh > LEAST_SPLIT) & (dn < SAME_NITROGEN) & upfield).any(axis=1)
     return paired | (alike & paired & (dh < SAME_PROTON) & (dn < NHD_SHIFT)).any(axis=1)
 
 

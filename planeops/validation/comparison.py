@@ -68,14 +68,11 @@ def compare(first: ShiftList, second: ShiftList, tolerance: float = 1.0) -> Comp
         for key in shared
         if abs(level[key] - ours[key]) > tolerance * TOLERANCE_PPM.get(key[1][0], 0.5)
     )
+    only_first = tuple(sorted(ours.keys() - theirs.keys()))
+    only_second = tuple(sorted(theirs.keys() - ours.keys()))
+    moves = _moves(first, ShiftList(first.sequence, level), tolerance)
     return Comparison(
-        renumbering,
-        offsets,
-        len(shared),
-        tuple(sorted(ours.keys() - theirs.keys())),
-        tuple(sorted(theirs.keys() - ours.keys())),
-        differences,
-        _moves(first, ShiftList(first.sequence, level), tolerance),
+        renumbering, offsets, len(shared), only_first, only_second, differences, moves
     )
 
 

@@ -21,7 +21,7 @@ from planeops.protein.coil import ATOMS
 from planeops.protein.expected import STATES, TAILS, Expected
 from planeops.protein.shifts import Atom, ShiftList
 from planeops.protein.tables import table
-from planeops.validation.findings import Finding
+from planeops.validation.findings import Finding, Status
 
 # Round priors, per residue, for a list worth checking; tried on entries outside the benchmark.
 EXCHANGED = 0.02
@@ -79,12 +79,9 @@ def check_places(shifts: ShiftList, placement: Placement, least: float) -> Itera
             reason = f"the shifts seem exchanged with those of {other}"
         else:
             reason = f"the shifts fit better elsewhere, best at {other}"
-        yield Finding(
-            sequence.first + index,
-            "place",
-            "misassigned" if probability > CERTAIN else "suspicious",
-            f"{reason} (probability {probability:.2f})",
-        )
+        status: Status = "misassigned" if probability > CERTAIN else "suspicious"
+        reason += f" (probability {probability:.2f})"
+        yield Finding(sequence.first + index, "place", status, reason)
 
 
 def explained(shifts: ShiftList, expected: Expected, context: Floats, least: float) -> set[Atom]:

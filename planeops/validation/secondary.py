@@ -43,6 +43,5 @@ def shift_index(shifts: ShiftList) -> NDArray[np.float64]:
 def secondary_structure(shifts: ShiftList) -> str:
     """A letter a residue: H in a run of helical indices, E in a strand's, and C elsewhere."""
     votes = "".join({1: "H", -1: "E"}.get(index, "C") for index in shift_index(shifts).tolist())
-    return re.sub(
-        "H+|E+", lambda m: m[0] if len(m[0]) >= SHORTEST[m[0][0]] else "C" * len(m[0]), votes
-    )
+    runs = re.findall("H+|E+|C+", votes)
+    return "".join(run if len(run) >= SHORTEST.get(run[0], 0) else "C" * len(run) for run in runs)

@@ -34,15 +34,12 @@ def linkage(shifts: ShiftList, sequential: Mapping[Atom, float], least: float) -
     A list does not say which peaks were seen. So a shift counts if the next residue has an amide
     to see it from, unless `sequential`, from the spectra, shows no peak there.
     """
-    return {
-        residue: sum(
-            shifts.get(residue, atom) is not None
-            and sequential.get((residue, atom), least) >= least
-            for atom in LINKING
-        )
-        for residue in shifts.sequence.numbers
-        if (residue + 1, "H") in shifts.ppm
-    }
+
+    def ties(n: int, atom: str) -> bool:
+        return shifts.get(n, atom) is not None and sequential.get((n, atom), least) >= least
+
+    followed = (n for n in shifts.sequence.numbers if (n + 1, "H") in shifts.ppm)
+    return {n: sum(ties(n, atom) for atom in LINKING) for n in followed}
 
 
 def map_segments(
@@ -61,10 +58,9 @@ def map_segments(
     cuts = [n for n in sequence.numbers if links.get(n - 1, 0) < thresholds.linkage]
     runs = [range(*ends) for ends in pairwise([*cuts, sequence.numbers.stop])]
     twins = {stretch.residues.start: stretch for stretch in similar}
+    typed = (run for run in runs if any(residue in types for residue in run))
     segments = [
-        _mapped(run, sequence, types, twins.get(run.start), thresholds.ratio)
-        for run in runs
-        if any(residue in types for residue in run)
+        _mapped(run, sequence, types, twins.get(run.start), thresholds.ratio) for run in typed
     ]
     while True:
         taken = {n for each in segments if each.status != "misassigned" for n in each.residues}

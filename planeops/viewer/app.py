@@ -76,11 +76,8 @@ def open_window(
         window.prepared.connect(partial(window.run, partial(commands.review, window, result)))
     window.show()
     QApplication.processEvents()
-    window.prepare(
-        lambda progress: planeops.load(source, deuterated=deuterated, progress=progress),
-        file,
-        saving,
-    )
+    load = partial(planeops.load, source, deuterated=deuterated)
+    window.prepare(lambda progress: load(progress=progress), file, saving)
     return window
 
 

@@ -108,11 +108,8 @@ def _label_with_residue(kind: str, window: Window) -> None:
     if not (match := re.fullmatch(r"\s*(?:([A-Za-z])?(-?\d+))?\s*", text)):
         raise PlaneopsError(f"'{text}' is no residue. Give its number, as 42 or A42.")
     residue = int(match[2]) if match[2] else None
-    if (
-        residue is not None
-        and match[1]
-        and match[1].upper() != window.session.data.sequence.aa(residue)
-    ):
+    aa = window.session.data.sequence.aa
+    if residue is not None and match[1] and match[1].upper() != aa(residue):
         raise PlaneopsError(f"The sequence has no {text.strip()}.")
     if given:
         window.session.label(kind, residue)

@@ -143,10 +143,7 @@ VIEW = (
     _always("Previous plane", "PgDown", partial(_step, -1)),
     _always("Zoom out", "0; Home", _zoom_out),
 )
-HELP = (
-    _always("Notices", "", _notices),
-    _always("Cancel, or close a notice", "Esc", _cancel),
-)
+HELP = _always("Notices", "", _notices), _always("Cancel, or close a notice", "Esc", _cancel)
 PLAIN: Menus = {
     "File": (SAVE_VIEW, QUIT),
     "View": VIEW,

@@ -25,6 +25,7 @@ from planeops.project.decisions import (
     Reject,
 )
 from planeops.project.session_file import SessionFile
+from planeops.protein.sequence import index_of
 from planeops.walk import walking
 from planeops.walk.steps import amide_of
 
@@ -254,8 +255,8 @@ class Session:
     def label(self, kind: str, residue: int | None = None) -> None:
         """Call the current peak something other than a residue's main amide."""
         here, share = self._here(), 0.0
-        if residue is not None and residue not in self.data.sequence.numbers:
-            raise PlaneopsError(f"The sequence has no residue {residue}.")
+        if residue is not None:
+            index_of(self.data.sequence, residue)
         parent = None if residue is None else self.result.residues[residue].amide
         if kind == MINOR_FORM and parent:
             h, n = np.array([here.position, parent.position]).T

@@ -151,9 +151,8 @@ class Window(Frame):
         self.notify(*changes(sample_of(data).dataset), *data.warnings)
         cubes = {name: source for name, source in data.spectra.items() if len(source.axes) > 2}
         for name, source in cubes.items():
-            self.styles.add(
-                name, source.experiment.title, source.spectrum.path, usual_style(source)
-            )
+            title, path = source.experiment.title, source.spectrum.path
+            self.styles.add(name, title, path, usual_style(source))
         self.planes.set_shelf(Shelf({hsqc.NAME: data.hsqc, **cubes}), [*cubes, hsqc.NAME][0])
         self.hsqc.set_plane(data.hsqc)
         if isinstance(session, PlaneopsError):
@@ -179,9 +178,8 @@ class Window(Frame):
         if self.background.pending:
             self._check.start()
         elif (shifts := result.backbone()).ppm:
-            work = partial(
-                validate_positions, result.on_roots(shifts), sample_of(self.session.data)
-            )
+            sample = sample_of(self.session.data)
+            work = partial(validate_positions, result.on_roots(shifts), sample)
             self.background.submit(work, partial(self._validated, result))
 
     def _validated(self, result: AssignedProtein, validation: Validation) -> None:
@@ -192,9 +190,8 @@ class Window(Frame):
 
     def _draw_tally(self, session: Session) -> None:
         """The legend of the colours, with how many residues have each."""
-        residues = (
-            session.result.residues[n] for n in {*session.result.assigned, *session.result.doubtful}
-        )
+        result = session.result
+        residues = (result.residues[n] for n in {*result.assigned, *result.doubtful})
         counts = Counter(map(look.state_of, residues))
         parts = [
             f"<span style='color:{colour}'>■</span> {counts[state]} {state}"
@@ -208,21 +205,15 @@ class Window(Frame):
         if session.data.corrections:
             parts.append("<b>corrected spectra</b>")
         self.tally.setText(" &nbsp; ".join(parts) + " &nbsp;")
-        self.tally.setToolTip(
-            "\n".join([*session.data.corrections, f"Saved in {session.work.file.path}"])
-        )
+        tips = *session.data.corrections, f"Saved in {session.work.file.path}"
+        self.tally.setToolTip("\n".join(tips))
         self.bar.set_flagged(flagged)
         self.panel.set_findings(session, self.validation)
 
     def _lay_out(self) -> None:
-        pages: dict[QTabWidget, dict[str, Any]] = {
-            self.views: {
-                "Candidates": self.strips,
-                "Sequence": self.sequence,
-                "Planes": self.planes,
-            },
-            self.tabs: {"Residues": self.residues, "Types": self.types, "Anchors": self.anchors},
-        }
+        views = {"Candidates": self.strips, "Sequence": self.sequence, "Planes": self.planes}
+        lists = {"Residues": self.residues, "Types": self.types, "Anchors": self.anchors}
+        pages: dict[QTabWidget, dict[str, Any]] = {self.views: views, self.tabs: lists}
         for tabs, titled in pages.items():
             tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)
             tabs.setDocumentMode(True)
@@ -258,12 +249,8 @@ class Window(Frame):
         ]
         for signal, method in calls:
             signal.connect(partial(self._call, method))
-        for signal in (
-            self.strips.resized,
-            self.sequence.resized,
-            self.side_chains.resized,
-            self.styles.changed,
-        ):
+        strips = self.strips, self.sequence, self.side_chains
+        for signal in *(view.resized for view in strips), self.styles.changed:
             signal.connect(self._redraw_strips, Qt.ConnectionType.QueuedConnection)
         self.views.currentChanged.connect(self._change_view)
         self.hsqc.asked.connect(lambda _: self.peak_menu.popup(QCursor.pos()))

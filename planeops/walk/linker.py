@@ -81,10 +81,8 @@ class Linker:
             return [()] * len(self.evidence.positions)
         weights = cross_peaks(hnn, self.evidence.positions)
         order = np.argsort(-weights * np.minimum(hnn.peaks.significance, AMPLE), axis=1)[:, :2]
-        return [
-            tuple(hnn.peaks.ppm[k[w[k] > OWN_CROSS_PEAK], 2].tolist())
-            for w, k in zip(weights, order, strict=True)
-        ]
+        own = (k[w[k] > OWN_CROSS_PEAK] for w, k in zip(weights, order, strict=True))
+        return [tuple(hnn.peaks.ppm[peaks, 2].tolist()) for peaks in own]
 
     @cached_property
     def roots(self) -> Amides:
@@ -109,24 +107,14 @@ class Linker:
         """(system,): probabilities, with roots that lie on one another counted as one."""
         chance = self.links.probabilities(system, ahead, ratios)
         # Between roots closer than peaks scatter, either may own the peaks that a link rests on.
-        mixing = np.exp(
-            -(
-                ((self.evidence.positions - self.evidence.positions[system]) / self.scatter) ** 2
-            ).sum(axis=1)
-            / 2
-        )
-        mixing *= self.scores.standing * (np.arange(len(mixing)) != system) * (ratios is None)
+        places, others = self.evidence.positions, np.arange(len(chance)) != system
+        mixing = np.exp(-(((places - places[system]) / self.scatter) ** 2).sum(axis=1) / 2)
+        mixing *= self.scores.standing * others if ratios is None else 0
         for twin in np.flatnonzero(mixing > LEAST_MIXING).tolist():
-            chance += (
-                mixing[twin]
-                * self.links.probabilities(twin, ahead)
-                * (np.arange(len(chance)) != system)
-            )
+            chance += mixing[twin] * self.links.probabilities(twin, ahead) * others
         chance /= 1 + mixing[mixing > LEAST_MIXING].sum()
         for k in np.argsort(-chance)[:MOST_CANDIDATES]:
-            twins = (
-                np.abs(self.evidence.positions - self.evidence.positions[k]) < SAME_POSITION / 2
-            ).all(axis=1)
+            twins = (np.abs(places - places[k]) < SAME_POSITION / 2).all(axis=1)
             if chance[k] > 0:
                 chance[k], chance[twins & (np.arange(len(chance)) != k)] = chance[twins].sum(), 0
         return chance
@@ -136,9 +124,8 @@ class Linker:
         for system in np.flatnonzero(self.real).tolist():
             chance = self.neighbours(system, ahead=False)
             ranked = np.argsort(-chance)[:MOST_CANDIDATES].tolist()
-            found[self.root(system)] = tuple(
-                (self.root(k), float(chance[k])) for k in ranked if chance[k] > LISTED
-            )
+            listed = (k for k in ranked if chance[k] > LISTED)
+            found[self.root(system)] = tuple((self.root(k), float(chance[k])) for k in listed)
         return found
 
     def step(
@@ -160,19 +147,15 @@ class Linker:
         ahead, system = toward == "c", None if hypothesis else self.evidence.index[start]
         hypothesis, root = hypothesis or self.hypothesis(start), Root(*start.position)
         proposed = hypothesis.own if ahead else hypothesis.before
-        sought = {
-            **proposed,
-            **{a: Shift(x, SET_BY_HAND[a]) for a, x in changes.items() if x is not None},
-        }
+        changed = {a: Shift(x, SET_BY_HAND[a]) for a, x in changes.items() if x is not None}
+        sought = {**proposed, **changed}
         sought = {a: sought[a] for a in SEQUENTIAL if a in sought and changes.get(a, 0) is not None}
         ratios, chance = self._ranking(system, ahead, sought, changed=sought != proposed)
 
         seen = [each.before if ahead else each.own for each in self.hypotheses]
         best = int(chance.argmax())
         # A peak that the likeliest neighbour lacks would blank it out of the product.
-        lacking = (
-            sought.keys() - seen[best].keys() - changes.keys() if chance[best] > 0.5 else set()
-        )
+        lacking = sought.keys() - seen[best].keys() - changes.keys() if chance[best] > 0.5 else ()
         planes = {
             atom: _plane(source, atom, shift.ppm)
             for atom, shift in sought.items()
@@ -190,17 +173,13 @@ class Linker:
         shown = (chance > LISTED) | ((heights[:-1] > HIGH) & self.real)
         shown &= np.arange(len(shown)) != system
         ranked = [k for k in np.lexsort((-heights[:-1], -chance.round(4))).tolist() if shown[k]]
-        candidates = tuple(
-            Candidate(
-                self.root(k),
-                float(chance[k]),
-                float(np.log10(max(ratios[k], LEAST_RATIO))),
-                float(heights[k]),
-                _ppm(seen[k]),
-                self.amide(k),
-            )
-            for k in ranked[:MOST_CANDIDATES]
-        )
+        scores = np.log10(np.maximum(ratios, LEAST_RATIO))
+
+        def candidate(k: int) -> Candidate:
+            figures = float(chance[k]), float(scores[k]), float(heights[k])
+            return Candidate(self.root(k), *figures, _ppm(seen[k]), self.amide(k))
+
+        candidates = tuple(map(candidate, ranked[:MOST_CANDIDATES]))
         nitrogens = () if system is None else self._nitrogens[system]
         used = {atom: sought[atom].ppm for atom in planes} if planes else _ppm(sought)
         own = float(heights[-1])
@@ -221,9 +200,7 @@ class Linker:
             odds = ratios * self.scores.standing / CHAIN_ENDS / len(ratios)
             return ratios, odds / (1 + odds.sum())
         if self.evidence.links is not None:
-            ratios *= np.exp(
-                self.evidence.links[system] if ahead else self.evidence.links[:, system]
-            )
+            ratios *= np.exp((self.evidence.links if ahead else self.evidence.links.T)[system])
         return ratios, self.neighbours(system, ahead, ratios)
 
 

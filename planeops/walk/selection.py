@@ -99,9 +99,8 @@ class Request:
         mean, sd = expected.moments()
         rows = (letters == aa for aa in present)
         windows = [_windows(mean[k], sd[k], centres, widths) for k in rows]
-        return cls(
-            types, position, np.isin(letters, present), windows, bool(centres or widths), threshold
-        )
+        wanted = np.isin(letters, present)
+        return cls(types, position, wanted, windows, bool(centres or widths), threshold)
 
     @property
     def offsets(self) -> tuple[int, ...]:
@@ -128,11 +127,8 @@ def _windows(
 
 def plain(spectra: Mapping[str, Source], request: Request) -> Plane:
     def selected(offset: int) -> Plane:
-        check_selectable(
-            [s.experiment for s in spectra.values()],
-            (offset,),
-            "Plain sums take planes from spectra, and",
-        )
+        experiments = [source.experiment for source in spectra.values()]
+        check_selectable(experiments, (offset,), "Plain sums take planes from spectra, and")
         source = next(s for s in spectra.values() if s.experiment.shows("CB", offset))
         sums = (
             [source.plane(**{a: (x - w, x + w)}) for a, (x, w) in each.items()]
@@ -160,19 +156,16 @@ def weighted(linker: Linker, hsqc: Plane, line_widths: Floats, request: Request)
     if request.position == "i" and request.threshold is not None:
         chances *= chance(-1) <= request.threshold
     values = _seen_through(hsqc, line_widths, linker.evidence.positions, np.minimum(chances, 1))
-    return Plane(
-        PRODUCT_HEIGHT * values, hsqc.axes, PRODUCT_HEIGHT * DOUBTFUL / DETECTABLE, 1, request.title
-    )
+    noise = PRODUCT_HEIGHT * DOUBTFUL / DETECTABLE
+    return Plane(PRODUCT_HEIGHT * values, hsqc.axes, noise, 1, request.title)
 
 
 def _within(scores: Scores, request: Request, offset: int) -> Floats:
     """(system,): how well its shifts fall in windows that the user set; a half at their edges."""
     shifts = scores.states.before if offset else scores.states.own
+    of = dict(zip(ATOMS, shifts.T, strict=True))
     distances = [
-        sum(
-            ((shifts[:, ATOMS.index(atom)] - centre) / width) ** WINDOW_EDGE
-            for atom, (centre, width) in each.items()
-        )
+        sum(((of[atom] - centre) / width) ** WINDOW_EDGE for atom, (centre, width) in each.items())
         for each in request.windows
     ]
     fit = np.nan_to_num(0.5 ** np.array(distances)).max(axis=0)
@@ -186,10 +179,8 @@ def _seen_through(
     rows, columns = hsqc.axes
     values, tops = np.zeros(hsqc.values.shape, np.float32), hsqc.sample(amides[:, 1], amides[:, 0])
     for k in np.flatnonzero(chances > LEAST_SHOWN):
-        n, h = (
-            (axis.ppm - amides[k, a]) / (FOOTPRINT * widths[a])
-            for axis, a in ((rows, 1), (columns, 0))
-        )
+        n = (rows.ppm - amides[k, 1]) / (FOOTPRINT * widths[1])
+        h = (columns.ppm - amides[k, 0]) / (FOOTPRINT * widths[0])
         box = np.ix_(np.abs(n) < 3, np.abs(h) < 3)
         shown = np.outer(*(0.5 ** (x[np.abs(x) < 3] ** 2) for x in (n, h)))
         if abs(tops[k]) > 3 * hsqc.noise:  # otherwise only the 3D spectra have this amide

@@ -71,9 +71,8 @@ def traces(
         if source is None or not source.covers(root.H, root.N):
             return None
         sign = source.sign(atom, step.shifts[atom]) * source.calibration.sign
-        return Trace(
-            source.experiment.name, source.axes[2].ppm, sign * source.trace(root.H, root.N)
-        )
+        heights = sign * source.trace(root.H, root.N)
+        return Trace(source.experiment.name, source.axes[2].ppm, heights)
 
     ahead = step.toward == "c"
     pairs = {a: (trace(step.root, a, ahead - 1), trace(candidate, a, -ahead)) for a in step.shifts}

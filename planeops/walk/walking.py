@@ -80,9 +80,5 @@ def _ending(linker: Linker, amides: list[Amide], step: Step, fitted: tuple[Fit, 
         return "doubt"
     prolines = np.array(list(sequence.letters)) == "P"
     system = linker.evidence.index[amides[-1]]
-    if (
-        step.toward == "n"
-        and type_probabilities(linker.scores, prolines, before=True)[system] > 0.5
-    ):
-        return "proline"
-    return "dead end"
+    after_proline = type_probabilities(linker.scores, prolines, before=True)[system]
+    return "proline" if step.toward == "n" and after_proline > 0.5 else "dead end"

@@ -53,16 +53,9 @@ def assign(
     said = remarks(mapped)
     mapped, amides, moved, more = on_hsqc(mapped, systems, amides)
     residues = residues_of(mapped, amides, {**moved, **said, **aliased})
-    return AssignedProtein(
-        sample,
-        systems,
-        amides,
-        mapped,
-        with_peaks(residues, systems, mapped),
-        minor_forms(mapped, amides),
-        method,
-        sample.dataset.warnings + warnings + more,
-    )
+    residues, minor = with_peaks(residues, systems, mapped), minor_forms(mapped, amides)
+    warnings = sample.dataset.warnings + warnings + more
+    return AssignedProtein(sample, systems, amides, mapped, residues, minor, method, warnings)
 
 
 def surveyed(sample: Sample, progress: Progress = silent) -> Amides:

@@ -60,18 +60,16 @@ def on_hsqc(
     moved, remarks, trust = [], {}, np.ones(len(mapped.chain))
     for residue in np.flatnonzero(mapped.probability > 0).tolist():
         k, number = mapped.systems[residue], mapped.evidence.sequence.first + residue
-        gaps, chances = matches[k]
+        (gaps, chances), in_3d = matches[k], f"it lies at {at(amides[k])} in the 3D spectra"
         support = (np.abs(gaps[:, None] - gaps) < SAME_POSITION).all(axis=2) @ chances
         gap = gaps[np.argmax(support + chances / 2)]
         if (np.abs(gap) > SAME_POSITION / 2).any():
             amide = table[mapped.evidence.systems[k].id]
             moved.append(replace(amide, hsqc=position_of(amides[k] + gap)))
-            remarks[number] = f"it lies at {at(amides[k])} in the 3D spectra"
+            remarks[number] = in_3d
         if support.max() < CONFIDENT and residue not in mapped.evidence.fixed:
             trust[residue] = support.max()
-            remarks[number] = (
-                f"it lies at {at(amides[k])} in the 3D spectra, but where in the HSQC is unsure"
-            )
+            remarks[number] = f"{in_3d}, but where in the HSQC is unsure"
     warning = (
         f"{len(moved)} amides lie elsewhere in the HSQC than in the 3D spectra, as after a change "
         "of pH or temperature. The shifts given for them are the HSQC's."
@@ -87,9 +85,8 @@ def _matches(hsqc: PickedSpectrum, amides: Floats, real: Floats) -> list[tuple[F
     spread = (peaks.ppm[:, None, :2] - peaks.ppm[strong, :2]) / SMOOTHING
     crowding = _density(spread, SMOOTHING, SMOOTHING_TAILS).sum(axis=1)
     # A root that overlaps a peak, or another root, needs no peak of its own.
-    covered = (
-        _overlap(amides[:, None] - amides, peaks.width) * real * (1 - np.eye(len(real)))
-    ).max(1)
+    others = real * (1 - np.eye(len(real)))
+    covered = (_overlap(amides[:, None] - amides, peaks.width) * others).max(axis=1)
     np.maximum.at(covered, root, _overlap(gaps, peaks.width))
     still = _density(gaps / STILL, STILL, STILL_TAILS)
     moved = _density(gaps / MOVED, MOVED, MOVED_TAILS)
@@ -107,9 +104,8 @@ def _matches(hsqc: PickedSpectrum, amides: Floats, real: Floats) -> list[tuple[F
         absent = _share((1 - paired.sum(axis=1)) @ (real * absent / single), real.sum(), ABSENT)
         rootless = _share((1 - paired.sum(axis=0)) @ strong, strong.sum(), ROOTLESS)
     found = []
-    for k, rows in enumerate(
-        np.split(np.arange(len(root)), np.searchsorted(root, range(1, len(amides))))
-    ):
+    starts = np.searchsorted(root, range(1, len(amides)))
+    for k, rows in enumerate(np.split(np.arange(len(root)), starts)):
         chances = matching.probabilities(k)[peak[rows]]
         found.append((np.vstack([gaps[rows], (0, 0)]), np.r_[chances, 1 - chances.sum()]))
     return found

@@ -108,9 +108,8 @@ def _with_confirmed_claims(systems: PeakSystems, assignment: Assignment) -> Asso
         confirmed.append((root, 1.0, options))
         contradicted.append((root, 1.0, [o for o in hypotheses[state] if o not in options]))
     roots = systems.backbone[states.system].tolist()
-    placed = association.tally(
-        zip(roots, assignment.occupancy.sum(axis=0).tolist(), hypotheses, strict=True)
-    )
+    occupied = assignment.occupancy.sum(axis=0).tolist()
+    placed = association.tally(zip(roots, occupied, hypotheses, strict=True))
     disputed = association.tally(contradicted)
     side_chain = ~np.isin(np.arange(len(systems.ids)), systems.backbone)
     spectra = {}
@@ -118,14 +117,11 @@ def _with_confirmed_claims(systems: PeakSystems, assignment: Assignment) -> Asso
         ownership = association.spectra[name]
         likely = np.minimum(placed[name], 1 - 1e-6)
         kept = np.maximum(claims, likely > CONFIRMED)
-        demand = np.maximum(
-            CONFIRMED_DEMAND * kept * ownership.density,
-            ownership.rivals * likely**2 / (1 - likely),
-        )
+        rivalling = ownership.rivals * likely**2 / (1 - likely)
+        demand = np.maximum(CONFIRMED_DEMAND * kept * ownership.density, rivalling)
         demand[disputed[name] > 0] = 0
-        spectra[name] = ownership.demanding(
-            np.where(side_chain[ownership.pairs.amide], ownership.demanded, demand)
-        )
+        demand = np.where(side_chain[ownership.pairs.amide], ownership.demanded, demand)
+        spectra[name] = ownership.demanding(demand)
     return replace(association, spectra=spectra)
 
 
@@ -147,9 +143,8 @@ def _suggestions(
     mean, sd = assignment.evidence.expected.moments()
     slots = []
     for k, (atom, offset) in enumerate(association.slots):
-        options = [
-            (o.ppm or np.nan, o.variance, o.score) for r in association.options for o in r[k]
-        ]
+        offered = (option for root in association.options for option in root[k])
+        options = [(o.ppm or np.nan, o.variance, o.score) for o in offered]
         rows, column = np.add(residues, offset), ATOMS.index(atom)
         wanted = np.column_stack([mean[rows, column], sd[rows, column], predicted[residues, k]])
         starts = np.cumsum([0] + [len(root[k]) for root in association.options])

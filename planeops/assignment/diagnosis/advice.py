@@ -73,15 +73,9 @@ def _with(mapped: Assignment, truth: Floats, slots: set[tuple[str, int]]) -> Evi
     evidence, systems = mapped.evidence, list(mapped.evidence.systems)
     residues = np.flatnonzero(mapped.systems != BLANK)
     for residue, k in zip(residues.tolist(), mapped.systems[residues].tolist(), strict=True):
-        own, before = (
-            {
-                atom: Shift(ppm, ERROR)
-                for atom in SEQUENTIAL
-                if (atom, offset) in slots
-                and np.isfinite(ppm := truth[residue + offset, ATOMS.index(atom)])
-            }
-            for offset in (0, -1)
-        )
+        shown = ((a, j, truth[residue + j, ATOMS.index(a)]) for a, j in slots if a in SEQUENTIAL)
+        seen = sorted(each for each in shown if np.isfinite(each[2]))
+        own, before = ({a: Shift(x, ERROR) for a, j, x in seen if j == side} for side in (0, -1))
         hypotheses = systems[k].hypotheses
         more = (replace(r, own={**r.own, **own}, before={**r.before, **before}) for r in hypotheses)
         systems[k] = replace(systems[k], hypotheses=tuple(more))

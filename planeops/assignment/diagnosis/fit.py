@@ -57,9 +57,8 @@ def diagnosed(
         vital = " or ".join(label[name] for name, share in without.items() if share is None)
         spectra = vital and f"A fault in {vital} cannot be ruled out, as nothing links without it."
         if fit >= FITTING:
-            few = (
-                "Few residues are sure. The spectra may be too weak, or too few: add an experiment."
-            )
+            few = "Few residues are sure. The spectra may be too weak, or too few: add an "
+            few += "experiment."
             return mapped, (f"{few} {spectra} Check also that the sequence is this sample's.",)
         cause = f"The sequence does not fit the spectra: only {fit:.0%} of the clear links find a "
         cause += "place in it. Is it this sample's?"
@@ -109,11 +108,8 @@ def _carbonyls_out_of_register(mapped: Assignment) -> bool:
         return np.log(np.diag(mapped.evidence.expected.density(shifts)) + 1e-300)
 
     def gain(named: np.ndarray, other: np.ndarray) -> float:
-        return float(
-            np.clip(fit(other) - fit(named), -MOST_SAID, MOST_SAID)[
-                np.isfinite(named + other)
-            ].sum()
-        )
+        gains = np.clip(fit(other) - fit(named), -MOST_SAID, MOST_SAID)
+        return float(gains[np.isfinite(named + other)].sum())
 
     as_own, as_before = own[:, column], before[:, column]
     gains = gain(as_own, np.roll(as_own, -1)), gain(np.roll(as_before, -1), as_before)

@@ -13,9 +13,9 @@ def remarks(mapped: Assignment) -> dict[int, str]:
     """By residue number."""
     sequence, systems = mapped.evidence.sequence, mapped.evidence.systems
     sure = np.pad(mapped.probability >= CONFIDENT, 1)
-    found = {}
+    found, places = {}, {BLANK: "none"} | {k: at(each.amide) for k, each in enumerate(systems)}
     for k, number in enumerate(sequence.numbers):
-        rivals = [f"{at((systems[s].H, systems[s].N))} ({p:.2f})" for s, p in mapped.runners_up(k)]
+        rivals = [f"{places[s]} ({p:.2f})" for s, p in mapped.runners_up(k)]
         if sequence.letters[k] == "P":
             found[number] = "proline has no amide"
         elif k == 0:
@@ -31,9 +31,6 @@ def remarks(mapped: Assignment) -> dict[int, str]:
         else:
             found[number] = "its amide is weakly linked, and may be another residue's or none"
     for k, opinions in disagreements(mapped).items():
-        votes = (
-            f"{m} {at((systems[s].H, systems[s].N)) if s != BLANK else 'none'}"
-            for m, (s, _) in opinions.items()
-        )
+        votes = (f"{method} {places[s]}" for method, (s, _) in opinions.items())
         found[sequence.first + k] = f"the methods disagree: {', '.join(votes)}"
     return found

@@ -33,14 +33,13 @@ def strays(mapped: Assignment, conditions: Conditions) -> Iterator[str]:
         places = stretch_probabilities(scores, range(len(systems)))
         start = int(places.argmax())
         if places[start] > LIKELY:
-            first, last = (
-                sequence.label(sequence.first + start + k) for k in (0, len(systems) - 1)
-            )
+            n = sequence.first + start
+            first, last = sequence.label(n), sequence.label(n + len(systems) - 1)
             letters = sequence.letters[start : start + len(systems)]
             like = f"an unfolded copy of {first} to {last} ({letters}), as a shed peptide would"
         else:
             like = f"{_spelt(mapped, stretch, conditions)}, perhaps of a tag"
-        where = ", ".join(at((system.H, system.N)) for system in systems)
+        where = ", ".join(at(system.amide) for system in systems)
         yield (
             f"{len(systems)} linked amides have no place in the sequence ({where}). "
             f"They look like {like}."

@@ -33,17 +33,14 @@ def applied(decisions: Decisions, sample: Sample) -> AssignedProtein:
     given = {n - first: (index[r.amide], r.probability) for n, r in held.items() if r.amide}
     fixed = {n - first: index[amide] for amide, n in decisions.numbers.items()}
     joined = tuple((index[a], index[b]) for a, b in decisions.links.items())
-    mapped = map_as_given(
-        replace(linker.evidence, fixed=fixed, joined=joined), linker.scores, given
-    )
+    evidence = replace(linker.evidence, fixed=fixed, joined=joined)
+    mapped = map_as_given(evidence, linker.scores, given)
     # What the automatic assignment gave of no residue, it had reason to withhold.
     atoms = {atom for guess in decisions.guesses.values() for atom in guess.shifts} & {*SEQUENTIAL}
     mapped = replace(mapped, withheld=tuple(a for a in SEQUENTIAL if atoms and a not in atoms))
 
-    shifts = {
-        n: dict(_shifts(decisions, held, mapped, n, bool(atoms)))
-        for n in decisions.sequence.numbers
-    }
+    numbers = decisions.sequence.numbers
+    shifts = {n: dict(_shifts(decisions, held, mapped, n, bool(atoms))) for n in numbers}
     by_hand: dict[Atom, float | None] = {}
     for (n, atom), ppm, chance in _set_by_hand(decisions, held):
         by_hand[n, atom] = ppm
@@ -74,14 +71,15 @@ def applied(decisions: Decisions, sample: Sample) -> AssignedProtein:
 def knowledge_of(decisions: Decisions, result: AssignedProtein) -> Knowledge:
     """A typed shift is that of the sure amides which show it."""
     roots, seen = set(decisions.table(guessed=False).backbone), []
+    sure = {n: residue.amide for n, residue in result.residues.items() if residue.status == SURE}
     for amide, each in _shifts_in_force(decisions):
-        if each.ppm is not None and each.atom in SEQUENTIAL:
-            for offset in (0, -1) if isinstance(each, Enter) else (_offset(each),):
-                held = (
-                    result.residues.get(each.residue - offset) if isinstance(each, Enter) else None
-                )
-                if witness := held.amide if held and held.status == SURE else amide:
-                    seen.append(SeenShift(witness, offset, each.atom, each.ppm))
+        if each.ppm is None or each.atom not in SEQUENTIAL:
+            continue
+        if isinstance(each, Enter):
+            witnesses = {offset: sure.get(each.residue - offset) for offset in (0, -1)}
+        else:
+            witnesses = {_offset(each): amide}
+        seen += [SeenShift(a, k, each.atom, each.ppm) for k, a in witnesses.items() if a]
     vouched = {*filter(decisions.is_added, decisions.named), *decisions.labels}
     return Knowledge(
         fixed=tuple(Placement(n, amide) for amide, n in sorted(decisions.numbers.items())),
@@ -145,12 +143,8 @@ def _shifts(
             doubt = any(each.status != SURE for each in witnesses)
             found = mapped.shift(n - decisions.sequence.first, atom) if doubt else None
             agrees = found and abs(found[0] - shift.ppm) < SAME_SHIFT[atom]
-            yield (
-                atom,
-                AssignedShift(
-                    shift.ppm, found[1] if found and agrees else witnesses[0].probability
-                ),
-            )
+            chance = found[1] if found and agrees else witnesses[0].probability
+            yield atom, AssignedShift(shift.ppm, chance)
 
 
 def _set_by_hand(

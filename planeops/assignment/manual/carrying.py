@@ -41,9 +41,8 @@ def carried(work: Work, sample: Sample) -> Carried:
         notices.append(f"The spectra have been re-referenced, and the work follows: {scale}.")
     none = Decisions.none(sequence, sample.systems().amides)
     if notices:
-        history, lost = _translated(
-            work, _Translation(work.sequence, sequence, numbers, scale), none
-        )
+        translation = _Translation(work.sequence, sequence, numbers, scale)
+        history, lost = _translated(work, translation, none)
         if lost:
             notices.append(f"Not carried over: {'; '.join(lost)}.")
     decisions = none.replay(history.done)[0][-1]
@@ -110,9 +109,8 @@ def _translated(work: Work, translate: _Translation, none: Decisions) -> tuple[H
     def each_of(decisions: Iterable[Decision]) -> Iterator[Decision]:
         for decision in decisions:
             try:
-                yield from map(
-                    translate, parts(decision) if isinstance(decision, Accept) else [decision]
-                )
+                kept = parts(decision) if isinstance(decision, Accept) else [decision]
+                yield from map(translate, kept)
             except KeyError:
                 lost.append(described(decision, work.sequence))
 

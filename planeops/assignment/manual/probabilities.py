@@ -92,9 +92,8 @@ def _without(decisions: Decisions, linker: Linker, held: Residues, lost: int, wa
 
     def goes_on(n: int) -> bool:
         guess = decisions.guesses.get(n)
-        return bool(
-            n in held and guess and held[n].amide == guess.amide and held[n].probability > EVEN
-        )
+        same = guess is not None and n in held and held[n].amide == guess.amide
+        return same and held[n].probability > EVEN
 
     run = [held[n] for n in sorted(takewhile(goes_on, count(lost + way, way)))]
     if not run or any(guess.source == MANUAL for guess in run):

@@ -78,9 +78,7 @@ def rescaling(old: Sequence[Landmark], new: Sequence[Landmark]) -> Rescaling | N
         pairs = [(old[k].shifts, new[nearest[k]].shifts) for k in matched]
         gaps = dict(zip("HN", ((tree.data[nearest] - seen)[matched] * MATCHED).T, strict=True))
         for atom in "CA", "C", "HA":
-            gaps[atom] = [
-                now[atom] - was[atom] for was, now in pairs if atom in was and atom in now
-            ]
+            gaps[atom] = [b[atom] - a[atom] for a, b in pairs if atom in a and atom in b]
         medians = {a: round(float(np.median(x)), DIGITS) for a, x in gaps.items() if len(x)}
         offsets = {a: x if abs(x) > LEAST_OFFSET[a] else 0.0 for a, x in medians.items()}
         return Rescaling(offsets, mirrored)

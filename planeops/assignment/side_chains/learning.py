@@ -15,17 +15,12 @@ FEWEST_SHIFTS = 20  # from which an error of referencing is measured
 
 def updated(relay: Relay, named: Sequence[Namings]) -> Relay:
     """With its amides' claims on its peaks, and the response that those peaks show."""
-    parts = [
-        _seen_in(namings, k)
-        for namings in named
-        for k, view in enumerate(namings.strip.views)
-        if view.relay is relay
-    ]
+    views = ((each, k, view) for each in named for k, view in enumerate(each.strip.views))
+    parts = [_seen_in(namings, k) for namings, k, view in views if view.relay is relay]
     if not parts:
         return relay
-    pairs, claims, atoms, seen, absent, peaks, heights = map(
-        np.concatenate, zip(*parts, strict=True)
-    )
+    columns = map(np.concatenate, zip(*parts, strict=True))
+    pairs, claims, atoms, seen, absent, peaks, heights = columns
     strips = np.repeat(np.arange(len(parts)), [len(part[-1]) for part in parts])
     response = relay.response.with_sightings(atoms, seen, absent).with_peaks(peaks, heights, strips)
     return replace(relay.claimed(pairs, claims), response=response)

@@ -78,9 +78,8 @@ class Namings:
     def sure(self, least: float) -> dict[str, float]:
         """The peak's position, for each atom that lies under one with this probability."""
         peak, atom = np.nonzero(self.share > least)
-        return {
-            self.strip.prior.atoms[a]: self.strip.ppm[p] for p, a in zip(peak, atom, strict=True)
-        }
+        names, ppm = self.strip.prior.atoms, self.strip.ppm
+        return {names[a]: ppm[p] for p, a in zip(peak, atom, strict=True)}
 
     def draws(self, count: int) -> Floats:
         """(draw, atom): shifts from the posterior, the same every time."""

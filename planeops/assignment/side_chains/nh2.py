@@ -65,10 +65,8 @@ def _carbons(shifts: ShiftList, residue: int) -> Mapping[str, tuple[float, float
     """Mean and deviation, by the atom that a pulse sequence takes each for."""
     aa, known = shifts.sequence.aa(residue), of_groups(shifts, residue)
     prior = statistics(aa).given(known)
-    return {
-        acts_as: (prior.mean(atom), prior.sd(atom))
-        for acts_as, atom in zip(("CA", "CB"), CARBONS[aa], strict=True)
-    }
+    pairs = zip(("CA", "CB"), CARBONS[aa], strict=True)
+    return {acts_as: (prior.mean(atom), prior.sd(atom)) for acts_as, atom in pairs}
 
 
 def _fit(

@@ -101,9 +101,8 @@ class Relay:
         wanted = PEAKS_AN_AMIDE / (high - low) * 2 * student_t(sized, HEIGHT_SD, 4)
         wanted *= amides.presence[amide]
         scatter = np.array(SCATTER)
-        return cls(
-            picked, amides, peaks, amide, peak, gaps, height, scatter, wanted, Response.usual()
-        )
+        response = Response.usual()
+        return cls(picked, amides, peaks, amide, peak, gaps, height, scatter, wanted, response)
 
     @property
     def element(self) -> str:
@@ -139,9 +138,8 @@ class Relay:
     @cached_property
     def share(self) -> Floats:
         """The probability that the peak is this amide's, if it is any's."""
-        demand = self.density * (
-            self.wanted + self._like_a_stray * self.amides.presence[self.amide]
-        )
+        stray = self._like_a_stray * self.amides.presence[self.amide]
+        demand = self.density * (self.wanted + stray)
         return demand / (self._summed(demand) + ARTEFACTS * self._like_a_stray)
 
     def claimed(self, pairs: Indices, claims: Floats) -> "Relay":

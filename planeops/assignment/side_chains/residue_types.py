@@ -47,13 +47,11 @@ def typed(evidence: Evidence, systems: SpinSystems) -> Evidence:
         return evidence
     amides, letters = Owners.of(evidence.systems, systems.side_chains), evidence.sequence.letters
     relays = [Relay.of(picked, amides) for picked in spectra]
-    bias = (
-        np.zeros((len(letters), len(evidence.systems))) if evidence.bias is None else evidence.bias
-    )
+    bias = np.zeros((len(letters), len(evidence.systems)))
+    bias = bias if evidence.bias is None else evidence.bias
     for offset in {relay.offset for relay in relays}:
-        known = [
-            s.hypotheses[0].before if offset else s.hypotheses[0].own for s in evidence.systems
-        ]
+        likeliest = (system.hypotheses[0] for system in evidence.systems)
+        known = [each.before if offset else each.own for each in likeliest]
         shifts = [[each[a].ppm if a in each else np.nan for a in ATOMS] for each in known]
         prior = evidence.expected.density(np.array(shifts)) + 1e-300
         prior = (1 - MISREAD) * prior / prior.sum(axis=0) + MISREAD / len(letters)

@@ -35,11 +35,7 @@ PRIORS = {
 }
 # And of a term for each residue type, and one for each group of each type.
 OWN_TERM = (0.0, 0.25), (0.0, 0.6), (0.0, 0.3), (0.0, 0.5)
-TERMS = [
-    *PRIORS,
-    *AMINO_ACIDS,
-    *(aa + group.name for aa in AMINO_ACIDS for group in groups(aa)),
-]
+TERMS = [*PRIORS, *AMINO_ACIDS, *(aa + group.name for aa in AMINO_ACIDS for group in groups(aa))]
 LEVEL, SEEN, ABSENT, NEGATIVE = np.stack([PRIORS.get(term, OWN_TERM) for term in TERMS], axis=2)
 SEEN_SLOPE = 2.0
 LEAST_SPREAD = 0.3
@@ -90,11 +86,8 @@ class Response:
 
     def with_sightings(self, atoms: Floats, seen: Floats, absent: Floats) -> "Response":
         """From atoms' features, and the probability that each has a peak, or is absent."""
-        return replace(
-            self,
-            seen=_logistic(atoms, seen, SEEN, 1 - absent),
-            absent=_logistic(atoms, absent, ABSENT),
-        )
+        seen, absent = _logistic(atoms, seen, SEEN, 1 - absent), _logistic(atoms, absent, ABSENT)
+        return replace(self, seen=seen, absent=absent)
 
     def with_peaks(self, atoms: Floats, heights: Floats, strips: Indices) -> "Response":
         """From the features and heights of named peaks, and the strip that each lies on."""

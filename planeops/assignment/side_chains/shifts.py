@@ -41,9 +41,8 @@ def shifts_of(residue: int, namings: Namings) -> Iterator[SideChainShift]:
     names = np.array([group.name for group in strip.groups])
     for k, group in enumerate(strip.groups):
         peaks = np.flatnonzero(owners[:, k] > RIVAL)
-        found = _likeliest(
-            draws[:, strip.members[:, k]], strip.ppm[peaks], TOLERANCE[strip.element]
-        )
+        own = draws[:, strip.members[:, k]]
+        found = _likeliest(own, strip.ppm[peaks], TOLERANCE[strip.element])
         for atom, (ppm, chance, best) in zip(group.atoms, sorted(found), strict=False):
             rivals = names[(owners[peaks[best]] > RIVAL) & (names != group.name)]
             remark = f"its peak may be {' or '.join(rivals)}" if len(rivals) else UNSURE

@@ -20,12 +20,8 @@ from planeops.errors import PlaneopsError
 from planeops.mapping.model.evidence import SEQUENTIAL
 
 AMIDES = "H"  # the sub-score of what links two amides directly: NOEs, and the HNN
-NAMES = {name: name for name in (*SEQUENTIAL, AMIDES)} | {
-    "CO": "C",
-    "C'": "C",
-    "N": "H",
-    "NOE": "H",
-}
+NAMES = {name: name for name in (*SEQUENTIAL, AMIDES)}
+NAMES |= {"CO": "C", "C'": "C", "N": "H", "NOE": "H"}
 MAX_TOKENS = 200
 
 

@@ -34,7 +34,7 @@ from planeops.protein.alignment import transferred
 from planeops.protein.coil import ATOMS, Conditions
 from planeops.protein.expected import Expected, expect
 from planeops.protein.guidance import STRUCTURES, with_related, with_structure
-from planeops.protein.sequence import Sequence
+from planeops.protein.sequence import Sequence, index_of
 from planeops.protein.shifts import ShiftList
 
 STATEMENTS = "fixed", "forbidden", "fixed_links", "forbidden_links", "types", "shifts"
@@ -94,7 +94,7 @@ def expected_with(
     predicted = transferred(knowledge.predicted, sequence).ppm if knowledge.predicted else None
     expected = expect(sequence, conditions, disordered=disordered, predicted=predicted)
     structure = knowledge.secondary_structure.items()
-    expected = with_structure(expected, {_index(sequence, n): kind for n, kind in structure})
+    expected = with_structure(expected, {index_of(sequence, n): kind for n, kind in structure})
     if knowledge.related:
         expected = with_related(expected, transferred(knowledge.related, sequence))
     return expected
@@ -162,11 +162,9 @@ def informed(evidence: Evidence, knowledge: Knowledge) -> Evidence:
         evidence = replace(evidence, links=weighted_links(evidence, knowledge.weights, equation))
     types = _typed(evidence, knowledge.types)
     sure = _certainties(evidence, knowledge, types)
-    evidence = replace(
-        evidence,
-        fixed={residue: system for residue, (system, _) in sure.system_at.items()},
-        joined=tuple((first, second) for first, (second, _) in sure.after.items()),
-    )
+    fixed = {residue: system for residue, (system, _) in sure.system_at.items()}
+    joined = tuple((first, second) for first, (second, _) in sure.after.items())
+    evidence = replace(evidence, fixed=fixed, joined=joined)
     if knowledge.forbidden or types:
         evidence = replace(evidence, bias=_bias(evidence, knowledge.forbidden, types))
     if knowledge.forbidden_links:
@@ -183,15 +181,6 @@ def _check(option: str, given: Iterable[str], allowed: Iterable[str]) -> None:
         raise PlaneopsError(f"`{option}` has {unknown[0]!r}. Choose from {', '.join(allowed)}.")
 
 
-def _index(sequence: Sequence, number: int) -> int:
-    if number not in sequence.numbers:
-        raise PlaneopsError(
-            f"Residue {number} is named, but the sequence runs from {sequence.first} to "
-            f"{sequence.numbers[-1]}. Check that number, and the first residue's."
-        )
-    return number - sequence.first
-
-
 def _around(evidence: Evidence, amide: Named, within: Floats = SAME_POSITION) -> list[int]:
     """Its spin system, and then those that lie on it."""
     assert isinstance(amide, Amide)
@@ -206,7 +195,7 @@ def _certainties(evidence: Evidence, knowledge: Knowledge, types: Types) -> Cert
     twins = partial(_around, evidence, within=WRITTEN)  # which no position can tell apart
     for ban in knowledge.forbidden:
         for system in twins(ban.amide):
-            sure.banned[_index(sequence, ban.residue), system] = f"the forbidden {ban}"
+            sure.banned[index_of(sequence, ban.residue), system] = f"the forbidden {ban}"
     for link in knowledge.forbidden_links:
         for pair in product(twins(link.first), twins(link.second)):
             sure.parted[pair] = f"the forbidden {link}"
@@ -216,7 +205,7 @@ def _certainties(evidence: Evidence, knowledge: Knowledge, types: Types) -> Cert
                 sure.banned[residue, system] = f"the {each}"
 
     for placement in knowledge.fixed:
-        residue, systems = _index(sequence, placement.residue), twins(placement.amide)
+        residue, systems = index_of(sequence, placement.residue), twins(placement.amide)
         if len(systems) > 1:
             systems.sort(key=partial(_misfit, evidence, residue))
         if all(k in sure.residue_of for k in systems):  # only then may an overlapping one serve
@@ -283,7 +272,7 @@ def _bias(evidence: Evidence, bans: Iterable[Placement], types: Types) -> Floats
             likelihood = np.where(each.fits(sequence), 1, WRONG_TYPE)
             bias[:, system] += np.log(likelihood / likelihood.mean())
     for ban in bans:
-        bias[_index(sequence, ban.residue), _around(evidence, ban.amide)] = -np.inf
+        bias[index_of(sequence, ban.residue), _around(evidence, ban.amide)] = -np.inf
     for pair in evidence.fixed.items():
         bias[pair] = 0
     return bias if evidence.bias is None else bias + evidence.bias

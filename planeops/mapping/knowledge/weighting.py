@@ -39,10 +39,8 @@ def with_tolerances(
         return {atom: replace(s, sd=s.sd * factors.get(atom, 1)) for atom, s in shifts.items()}
 
     def loosened(system: SpinSystem) -> SpinSystem:
-        hypotheses = (
-            replace(r, own=scaled(r.own), before=scaled(r.before)) for r in system.hypotheses
-        )
-        return replace(system, hypotheses=tuple(hypotheses))
+        loose = (replace(h, own=scaled(h.own), before=scaled(h.before)) for h in system.hypotheses)
+        return replace(system, hypotheses=tuple(loose))
 
     return tuple(map(loosened, systems))
 
@@ -87,9 +85,9 @@ def _compared(evidence: Evidence) -> tuple[dict[str, Floats], dict[str, Floats]]
         other, second = _values(states, states.before[:, k], states.before_sd[:, k], odds)
         if not (len(own) and len(other)):
             continue
-        _, rarity = _values(
-            states, states.before[:, k], states.before_sd[:, k], odds / chance[atom]
-        )
+        rarity = _values(states, states.before[:, k], states.before_sd[:, k], odds / chance[atom])[
+            1
+        ]
         sd = np.hypot.outer(states.own_sd[own, k], states.before_sd[other, k])
         density = agreement(np.subtract.outer(states.own[own, k], states.before[other, k]), sd)
         seen = np.outer(first.sum(axis=1), second.sum(axis=1))

@@ -27,9 +27,8 @@ def challenged(mapped: Assignment) -> Assignment:
         return mapped
     rng, flips = np.random.default_rng(0), []
     for trial in range(1, TRIALS[1] + 1):
-        noise = np.exp(
-            NOISE * rng.standard_normal((len(scores.own), len(scores.spare)), np.float32)
-        )
+        shape = len(scores.own), len(scores.spare)
+        noise = np.exp(NOISE * rng.standard_normal(shape, np.float32))
         noise[-1] = 1
         own = noise.take(scores.states.system, axis=1)
         own *= scores.own

@@ -32,18 +32,16 @@ def disagreements(assignment: Assignment) -> dict[int, dict[str, tuple[int, floa
     """
     opinions = assignment.opinions
     objections = [_objection(assignment, other) for other in opinions.values()]
+    disputed = np.flatnonzero(np.any(np.array(objections) > DISPUTED, axis=0)).tolist()
     return {
-        int(residue): {
-            method: (int(other.systems[residue]), float(other.probability[residue]))
-            for method, other in opinions.items()
-        }
-        for residue in np.flatnonzero(np.any(np.array(objections) > DISPUTED, axis=0))
+        k: {name: (int(x.systems[k]), float(x.probability[k])) for name, x in opinions.items()}
+        for k in disputed
     }
 
 
 def _objection(led: Assignment, other: Assignment) -> Floats:
     """(residue,): the probability of the other's surest claim that contradicts this one."""
-    amides = np.array([(system.H, system.N) for system in led.evidence.systems])
+    amides = led.evidence.positions
     alike = (np.abs(amides[led.systems] - amides[other.systems]) < SAME_POSITION).all(axis=1)
     claims = np.zeros(len(amides) + 1)  # by spin system; the last is BLANK's
     claims[other.systems] = other.probability

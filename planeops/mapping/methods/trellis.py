@@ -101,16 +101,13 @@ class _Pass:
             (JUNCTIONS * len(starts), count),
         )
         self.messages, self.steps = np.ones(count), []
-        bounds, edges = (
-            np.r_[starts, count],
-            np.diff(residue[starts] % STRIDE, prepend=-1, append=-1),
-        )
+        bounds = np.r_[starts, count]
+        edges = np.diff(residue[starts] % STRIDE, prepend=-1, append=-1)
         for a, b in list(pairwise(np.flatnonzero(edges)))[::way]:
             cells, own = slice(bounds[a], bounds[b]), junctions[JUNCTIONS * a : JUNCTIONS * b]
             sizes = np.diff(bounds[a : b + 1])
-            self.steps.append(
-                (cells, links[cells], own, spread[cells], sizes.cumsum() - sizes, sizes)
-            )
+            firsts = sizes.cumsum() - sizes
+            self.steps.append((cells, links[cells], own, spread[cells], firsts, sizes))
 
     def sweep(self, weight: Floats) -> Floats:
         """(cell,): the sum over all that lies to one side of it, to a factor for each residue."""

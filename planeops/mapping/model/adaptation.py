@@ -35,9 +35,7 @@ OFFSET_PRIOR = 10.0  # times the precision of the errors tried
 STATE_PRIOR = 15.0  # residues
 SEEN_PRIOR = 5.0, 0.5  # residues seen, and unseen
 STRAY_PRIOR = 1.0  # strays
-KEPT_PRIOR = (
-    0.15  # share of each residue's first prior that stays, so that any state remains possible
-)
+KEPT_PRIOR = 0.15  # share of a residue's first prior that stays, so that any state is possible
 SEEN_ODDS_RANGE = 1.0, 40.0
 WHOLE = 0.75  # share of the usual number of shifts, from which a spin system is a real amide's
 STRAY_BAND = 0.4  # log height within which amides are of about one strength
@@ -52,9 +50,8 @@ def referenced(evidence: Evidence) -> Evidence:
         direction = np.isin(ATOMS, atoms)
         if np.isfinite(shifts[:, direction]).any():
             # The first atoms are judged alone, so that the others' errors cannot mislead them.
-            judged = np.where(
-                direction | np.isin(ATOMS, REFERENCES[0][0]), shifts - offsets, np.nan
-            )
+            used = direction | np.isin(ATOMS, REFERENCES[0][0])
+            judged = np.where(used, shifts - offsets, np.nan)
             moved = (judged - trials[:, None, None] * direction).reshape(-1, len(ATOMS))
             density = evidence.expected.density(moved).mean(axis=0).reshape(len(trials), -1)
             offsets += direction * trials[np.log(density + ODD_SHIFTS).sum(axis=1).argmax()]
@@ -125,10 +122,8 @@ def _strays(assignment: Assignment) -> Floats:
     strength = np.array([system.strength or 0 for system in evidence.systems])
     near = np.exp(-(((STRENGTHS[:, None] - strength) / STRAY_BAND) ** 2) / 2) * (stated < 1)
     # Roots of noise, or of another's shoulders, show few shifts. They say nothing of real strays.
-    shown = [
-        len(system.hypotheses[0].own) + len(system.hypotheses[0].before)
-        for system in evidence.systems
-    ]
+    likeliest = (system.hypotheses[0] for system in evidence.systems)
+    shown = [len(each.own) + len(each.before) for each in likeliest]
     near *= shown >= WHOLE * np.median(shown)
     for _ in range(ROUNDS):
         found = astray * stated * np.interp(strength, STRENGTHS, strays) / used

@@ -65,9 +65,8 @@ class Assignment:
     def runners_up(self, residue: int, most: int = 3) -> list[tuple[int, float]]:
         """Other spin systems for a residue, with their probabilities."""
         rest = self.held[residue] * ~self.alike[residue]
-        return [
-            (int(k), float(rest[k])) for k in np.argsort(-rest)[:most] if rest[k] > WORTH_NAMING
-        ]
+        leading = np.argsort(-rest)[:most].tolist()
+        return [(k, float(rest[k])) for k in leading if rest[k] > WORTH_NAMING]
 
     def shift(self, residue: int, atom: str) -> tuple[float, float] | None:
         """A sequential shift, and the probability of the amides that it rests on.

@@ -97,9 +97,8 @@ class Evidence:
     def stray_odds(self) -> Floats:
         """(system,): how many strays of its strength there are for each residue."""
         extra = np.clip([system.extra for system in self.systems], *EXTRA_RANGE)
-        learnt = np.interp(
-            [system.strength or 0 for system in self.systems], STRENGTHS, self.strays
-        )
+        strengths = [system.strength or 0 for system in self.systems]
+        learnt = np.interp(strengths, STRENGTHS, self.strays)
         # What is known to be a side chain's says nothing of other amides, nor they of it.
         return extra / (1 - extra) * np.where(extra < 1 / 2, learnt, 1)
 

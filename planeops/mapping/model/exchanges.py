@@ -49,9 +49,8 @@ def tempered(scores: Scores, occupancy: Values) -> Values:
         held, lost = occupancy[residue, own].sum(), shares[residue].sum()
         if (excess := held - (1 - lost)) > 0:
             occupancy[residue, own] *= 1 - excess / held
-            occupancy[residue, chain[chain != BLANK]] += (
-                excess / lost * shares[residue, chain != BLANK]
-            )
+            held = chain != BLANK
+            occupancy[residue, chain[held]] += excess / lost * shares[residue, held]
     return occupancy
 
 
@@ -80,9 +79,8 @@ def exchange_odds(scores: Scores, chain: Indices) -> Floats:
         gain[right, left] = gain[left, right]
         apart = np.abs(here[:count] - there[:count]) >= length
         # Blank ends only repeat a shorter exchange.
-        first, second = np.nonzero(
-            apart & (gain > -NEGLIGIBLE) & ~empty[:count, :count] & ~empty[last, last]
-        )
+        filled = ~empty[:count, :count] & ~empty[last, last]
+        first, second = np.nonzero(apart & (gain > -NEGLIGIBLE) & filled)
         for k in range(length):
             odds[first + k, second + k] += np.exp(np.minimum(gain[first, second], SUREST))
         moved = (moved + within[last, last])[:-1, :-1] + placed[length:, length:]

@@ -46,9 +46,8 @@ def by_coincidence(evidence: Evidence) -> Evidence:
     odds = states.weight / states.by_system(states.weight)[states.system]
     likely = odds > LIKELY
     for k in SEQUENTIAL_COLUMNS:
-        owners, viewers = (
-            np.flatnonzero(likely & np.isfinite(side[:, k])) for side in (states.own, states.before)
-        )
+        owners = np.flatnonzero(likely & np.isfinite(states.own[:, k]))
+        viewers = np.flatnonzero(likely & np.isfinite(states.before[:, k]))
         if min(len(owners), len(viewers)) < FEWEST_LINKS:
             continue
         owners = owners[np.argsort(states.own[owners, k])]
@@ -104,7 +103,6 @@ def _possible(evidence: Evidence, states: States, k: int) -> Floats:
 def _density(at: Floats, shifts: Floats, weights: Floats) -> Floats:
     """Shifts for each ppm."""
     edges = np.arange(shifts.min() - 2 * WINDOW, shifts.max() + 2 * WINDOW, BIN)
-    counts = ndimage.gaussian_filter1d(
-        np.histogram(shifts, edges, weights=weights)[0], SMOOTHING / BIN
-    )
+    counts = np.histogram(shifts, edges, weights=weights)[0]
+    counts = ndimage.gaussian_filter1d(counts, SMOOTHING / BIN)
     return np.interp(at, edges[1:] - BIN / 2, counts / BIN) + 1 / (2 * WINDOW)

@@ -31,9 +31,7 @@ BLANK = -1
 RUN_ENDS = 0.3  # the odds against each separate gap: unseen amides come in runs, as in tags
 BROKEN_LINK = 1e-4  # chance that true neighbours' shifts have nothing to do with each other
 WRONG_SHIFT = 2e-3  # chance that one shift of a true link does not match at all
-WEAKEST_LINK = (
-    2e-3  # a link's likelihood ratio, times its hypotheses' priors, that is worth keeping
-)
+WEAKEST_LINK = 2e-3  # likelihood ratio, times its hypotheses' priors, that is worth keeping
 LEAST_VARIANCE = 0.2  # share of a precise shift's variance that is kept, if the typical one's is
 LINK_TAILS = 4  # degrees of freedom of the difference between two measurements of a shift
 STRONG = 0.7  # log: twice the usual amide's strength
@@ -58,34 +56,24 @@ class States:
 
     @classmethod
     def of(cls, systems: tuple[SpinSystem, ...]) -> "States":
-        rows = [
-            (k, hypothesis) for k, system in enumerate(systems) for hypothesis in system.hypotheses
-        ]
+        rows = [(k, each) for k, system in enumerate(systems) for each in system.hypotheses]
         table = np.full((4, len(rows), len(ATOMS)), np.nan)
         for row, (k, hypothesis) in enumerate(rows):
             table[0, row, :2] = systems[k].H, systems[k].N
             for side, shifts in (0, hypothesis.own), (2, hypothesis.before):
                 for atom, shift in shifts.items():
                     table[side : side + 2, row, ATOMS.index(atom)] = shift.ppm, shift.sd
-        best = [
-            max(hypothesis.log_weight for hypothesis in system.hypotheses) for system in systems
-        ]
+        best = [max(each.log_weight for each in system.hypotheses) for system in systems]
         weight = np.exp([hypothesis.log_weight - best[k] for k, hypothesis in rows])
         missed = np.array([hypothesis.cb_missed for _, hypothesis in rows])
         own, own_sd, before, before_sd = table
         return cls(np.array([k for k, _ in rows]), own, own_sd, before, before_sd, weight, missed)
 
     def corrected(self, skew: Floats, spread: Floats) -> "States":
-        own_sd, before_sd = (
-            np.sqrt(respread(sd**2, self.typical, spread)) for sd in (self.own_sd, self.before_sd)
-        )
-        return replace(
-            self,
-            own=self.own + skew / 2,
-            before=self.before - skew / 2,
-            own_sd=own_sd,
-            before_sd=before_sd,
-        )
+        own_sd = np.sqrt(respread(self.own_sd**2, self.typical, spread))
+        before_sd = np.sqrt(respread(self.before_sd**2, self.typical, spread))
+        own, before = self.own + skew / 2, self.before - skew / 2
+        return replace(self, own=own, before=before, own_sd=own_sd, before_sd=before_sd)
 
     @cached_property
     def typical(self) -> Floats:
@@ -195,16 +183,13 @@ class Scores:
 
 def score(evidence: Evidence, linked: bool = True) -> Scores:
     """Comparing all pairs of states is most of the work; it is left out unless `linked`."""
-    states, expected = (
-        States.of(evidence.systems).corrected(evidence.skew, evidence.spread),
-        evidence.expected,
-    )
+    states = States.of(evidence.systems).corrected(evidence.skew, evidence.spread)
+    expected = evidence.expected
     letters = np.array(list(evidence.sequence.letters))
     missed = np.where(np.isnan([states.own[:, CB], states.before[:, CB]]), states.cb_missed.T, 1)
     lacking = np.isnan(states.own)
-    kinds, gaps = np.unique(
-        np.vstack([np.isin(ATOMS, SEQUENTIAL), lacking]), axis=0, return_inverse=True
-    )
+    patterns = np.vstack([np.isin(ATOMS, SEQUENTIAL), lacking])
+    kinds, gaps = np.unique(patterns, axis=0, return_inverse=True)
     kinds, gaps = kinds[::-1], (len(kinds) - 1 - gaps.ravel())[1:]
     filling = Fits.of(expected, np.where(kinds[:, None], states.before, np.nan), missed[1])
     before = filling.whole()
@@ -219,17 +204,12 @@ def score(evidence: Evidence, linked: bool = True) -> Scores:
     copies = minor_density(evidence.systems, shifts, ANYWHERE) * states.weight[first, None]
     glycines = (letters == "G").mean()
     copies *= (glycines + (1 - glycines) * missed[:, first, None]).prod(axis=0)
-    void = np.exp(
-        [
-            min(s.log_void - max(r.log_weight for r in s.hypotheses), MOST_VOID)
-            for s in evidence.systems
-        ]
-    )
+    log_void = [s.log_void - max(h.log_weight for h in s.hypotheses) for s in evidence.systems]
+    void = np.exp(np.minimum(log_void, MOST_VOID))
     left_over = stray * len(letters) * evidence.stray_odds() + copies.sum(axis=1) + void
     own /= left_over[states.system]
-    own[:-1] *= (
-        evidence.seen_odds * np.where(letters == "P", 0, np.arange(len(letters)) > 0)[:, None]
-    )
+    has_amide = np.where(letters == "P", 0, np.arange(len(letters)) > 0)
+    own[:-1] *= evidence.seen_odds * has_amide[:, None]
     # A system with a forbidden link has all its links spelt out in `match`.
     parted = np.zeros(len(stray), bool)
     if evidence.links is not None:

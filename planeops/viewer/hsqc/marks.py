@@ -96,9 +96,8 @@ def _label(
         if ring:
             painter.fillRect(free[0].adjusted(-1, -1, 1, 1), tinted(PAPER, 0.85))
         painter.setFont(font)
-        painter.setPen(
-            pen(mark.colour if mark.shape != "dot" else DOUBT if "?" in mark.label else INK)
-        )
+        colour = DOUBT if "?" in mark.label else INK
+        painter.setPen(pen(colour if mark.shape == "dot" else mark.colour))
         painter.drawText(free[0].bottomLeft() - QPointF(0, 1.5), mark.label)
     return free[0] if free else None
 

@@ -57,12 +57,9 @@ class TypesPanel(QWidget):
     def set_data(self, data: Data) -> None:
         self._data = data
         self.types.addItem("nothing", "")
-        for aa in sorted(
-            set(data.sequence.letters) & set(AMINO_ACIDS), key=THREE_LETTER.__getitem__
-        ):
-            self.types.addItem(
-                f"{THREE_LETTER[aa].title()} ({data.sequence.letters.count(aa)})", aa
-            )
+        letters = data.sequence.letters
+        for aa in sorted(set(letters) & set(AMINO_ACIDS), key=THREE_LETTER.__getitem__):
+            self.types.addItem(f"{THREE_LETTER[aa].title()} ({letters.count(aa)})", aa)
 
     def _usual_windows(self) -> None:
         aa = self.types.currentData()
@@ -122,9 +119,8 @@ class AnchorsPanel(QWidget):
 
     def set_anchors(self, anchors: Sequence[Anchor], absence: str) -> None:
         """`absence` says why there are none."""
-        self.anchors = sorted(
-            (a for a in anchors if a.root), key=lambda a: -round(a.probability, 2)
-        )
+        found = (anchor for anchor in anchors if anchor.root)
+        self.anchors = sorted(found, key=lambda anchor: -round(anchor.probability, 2))
         self._absence.setText(absence)
         self._absence.setVisible(bool(absence))
         for anchor in self.anchors:

@@ -216,6 +216,5 @@ class HsqcView(Canvas):
 def _floor(plane: Plane | None) -> float:
     if plane is None:
         return 0.0
-    return max(
-        PRODUCT_FLOOR * float((plane.values * plane.sign).max()), PRODUCT_NOISES * plane.noise
-    )
+    top = float((plane.values * plane.sign).max())
+    return max(PRODUCT_FLOOR * top, PRODUCT_NOISES * plane.noise)

@@ -80,9 +80,8 @@ class Row:
             cells[column][Role.FontRole] = font = QFont()
             font.setBold(True)
         worst = look.COMPLAINT if self.status in FLAGGED else DOUBT
-        cells[-1][Role.ForegroundRole] = QColor(
-            worst if self.status in STATUSES[:4] else look.MUTED
-        )
+        colour = worst if self.status in STATUSES[:4] else look.MUTED
+        cells[-1][Role.ForegroundRole] = QColor(colour)
         return cells
 
 
@@ -97,9 +96,8 @@ def rows_of(result: AssignedProtein, validation: Validation | None) -> list[Row]
         reason = "; ".join(filter(None, (residue.remark, checked.reason(n) if checked else "")))
         typed = {atom for atom in BACKBONE if (n, atom) in (result.by_hand or {})}
         chance, placed = residue.probability if residue.amide else None, residue.source == MANUAL
-        rows.append(
-            Row(n, dataset.sequence.label(n), shifts, typed, chance, placed, status, reason)
-        )
+        label = dataset.sequence.label(n)
+        rows.append(Row(n, label, shifts, typed, chance, placed, status, reason))
     return rows
 
 

@@ -62,10 +62,8 @@ class SequenceBar(QWidget):
                 for n in range(fit.first, fit.last + 1):
                     painter.fillRect(self.band(n).adjusted(0, 2, -(n == fit.last), -1), shade)
             if session := self._session:
-                for residue, colour in (
-                    (session.reviewed, look.CANDIDATE),
-                    (session.residue, look.ROOT),
-                ):
+                framed = (session.reviewed, look.CANDIDATE), (session.residue, look.ROOT)
+                for residue, colour in framed:
                     if residue is not None:
                         painter.setPen(look.pen(colour, 2))
                         painter.drawRect(self.cell(residue).adjusted(0, 0, -1, 0))

@@ -73,21 +73,16 @@ class StepPanel(QWidget):
     def draw(self, session: Session) -> None:
         label, decisions = session.data.sequence.label, session.decisions
         name = _name(session)
-        heading = (
-            f"{name} &nbsp;{at(session.here)}"
-            if session.here
-            else "Click a peak to start"
-            if session.reviewed is None
-            else label(session.reviewed)
-        )
+        heading = "Click a peak to start" if session.reviewed is None else label(session.reviewed)
+        if session.here:
+            heading = f"{name} &nbsp;{at(session.here)}"
         way = "← to N" if session.toward == "n" else "to C →"
         self.heading.setText(
             f"<table width='100%'><tr><td><big><b>{heading}</b></big></td>"
             f"<td align='right' valign='middle' style='color:{look.MUTED}'>{way}</td></tr></table>"
         )
-        self.details.setText(
-            "<br>".join([*_review(session), *_place(session), *_warnings(session)])
-        )
+        lines = *_review(session), *_place(session), *_warnings(session)
+        self.details.setText("<br>".join(lines))
         for atom, box in self.boxes.items():
             line = session.line(atom) if session.step else None
             ppm = f" {line.ppm:.2f}" if line and line.ppm is not None else ""
@@ -108,13 +103,9 @@ class StepPanel(QWidget):
 
     def set_findings(self, session: Session, validation: Validation | None) -> None:
         """Of the residue in hand, if the checks flag it."""
-        n = session.in_hand
-        flagged = validation and n is not None and n in validation.flagged
-        text = (
-            f"▲ {validation.findings[n][0].reason}"
-            if validation and n is not None and flagged
-            else ""
-        )
+        n, text = session.in_hand, ""
+        if validation and n is not None and n in validation.flagged:
+            text = f"▲ {validation.findings[n][0].reason}"
         self.findings.setText(text)
         self.findings.setVisible(bool(text))
 
@@ -167,16 +158,12 @@ def _place(session: Session) -> list[str]:
         lines.append(f"{what} fits {' or '.join(fits)}.")
     elif session.residue is None:
         rootless = count == 1 and not session.is_root(session.here)
-        lines.append(
-            "No backbone root lies here. <b>I</b> adds one."
-            if rootless
-            else f"{what} fits no place well."
-        )
+        no_root = "No backbone root lies here. <b>I</b> adds one."
+        lines.append(no_root if rootless else f"{what} fits no place well.")
     if session.reviewed is not None and session.faces_gap:
         if session.candidates:
-            lines.append(
-                f"<b>Space</b>, then <b>P</b>, makes the candidate {label(session.reviewed)}."
-            )
+            gap = label(session.reviewed)
+            lines.append(f"<b>Space</b>, then <b>P</b>, makes the candidate {gap}.")
     elif (target := session.target) is not None and target != numbers.get(session.here):
         deed = "confirms this root as" if target == session.residue else "makes this root"
         lines.append(f"<b>P</b> {deed} {label(target)}.")

@@ -32,9 +32,8 @@ class Shelf:
 
     def named(self, name: str) -> Plane | Source:
         """For an expression."""
-        if found := [
-            k for k in self.spectra if name.lower() in (k.lower(), k.lower().split(".")[0])
-        ]:
+        wanted = name.lower()
+        if found := [k for k in self.spectra if wanted in (k.lower(), k.lower().split(".")[0])]:
             return self.spectra[name if name in found else found[0]]
         raise PlaneopsError(f"No spectrum is called {name}. There are {', '.join(self.spectra)}.")
 

@@ -74,10 +74,8 @@ class PlaneCanvas(Canvas):
         from planeops.figures.view import view_figure
 
         assert self._axes
-        drawn = [
-            *(each for name in reversed(self.planes) for each in self.contours[name]),
-            self.combined,
-        ]
+        drawn = [each for name in reversed(self.planes) for each in self.contours[name]]
+        drawn.append(self.combined)
         titles = [axis_title(axis) for axis in self._axes[::-1]]
         return view_figure([each.layer for each in drawn], titles, self.view.corners, {})
 
@@ -172,9 +170,8 @@ class PlanesView(QWidget):
             elif all(name in position and position[name] in a for name, a in rest.items()):
                 (first, _), (second, along) = rest.items()
                 plane = source.plane(**{first: position[first]})
-                trace = plane.values.take(
-                    round(along.index(position[second])), plane.names.index(second)
-                )
+                point = round(along.index(position[second]))
+                trace = plane.values.take(point, plane.names.index(second))
                 self._go(float(axis.ppm[np.abs(trace).argmax()]))
 
     def combine(self) -> None:
@@ -217,9 +214,8 @@ class PlanesView(QWidget):
         top = 0 if made is None else float((made.values * made.sign).max())
         floor = 0 if made is None else max(lowest_level(made), PRODUCT_FLOOR * top)
         canvas.combined.draw(made, floor)
-        canvas.view.set_title(
-            legend([*keys, ("" if made is None else "combination", look.SELECTED)])
-        )
+        keys.append(("" if made is None else "combination", look.SELECTED))
+        canvas.view.set_title(legend(keys))
 
     def showEvent(self, event: Any) -> None:
         self.draw()

@@ -76,9 +76,8 @@ class SideChainsView(Canvas):
             x, ppm = view.mapSceneToView(point).toTuple()
             if self._session and view.sceneBoundingRect().contains(point):
                 slot = min(int(x), len(self.residues) - 1)
-                self._offer(
-                    self._session, self.residues[slot], panel.element, _meant(panel, x, ppm)
-                )
+                meant = _meant(panel, x, ppm)
+                self._offer(self._session, self.residues[slot], panel.element, meant)
 
     def figure(self) -> "Figure":
         from planeops.figures.side_chains import side_chain_strips  # matplotlib is slow to import
@@ -103,9 +102,7 @@ class SideChainsView(Canvas):
             self.ci.addLabel(why, color=look.MUTED)
 
     def _titles(self) -> list[str]:
-        return (
-            [self._session.data.sequence.label(n) for n in self.residues] if self._session else []
-        )
+        return [*map(self._session.data.sequence.label, self.residues)] if self._session else []
 
     def _add(self, panel: Panel) -> None:
         view = PpmView(invert_x=False)
@@ -115,9 +112,8 @@ class SideChainsView(Canvas):
         view.setMouseEnabled(x=False)
         for lines, colour in panel.layers:
             Contours(view, colour).set_lines(lines)
-        view.addItem(
-            pg.ScatterPlotItem(pos=panel.peaks, symbol="+", size=6, pen=None, brush=look.INK)
-        )
+        crosses = pg.ScatterPlotItem(pos=panel.peaks, symbol="+", size=6, pen=None, brush=look.INK)
+        view.addItem(crosses)
         for k in range(1, len(self.residues)):
             view.addItem(pg.InfiniteLine(k, pen=look.pen(look.RULE)))
         for tag in panel.tags:

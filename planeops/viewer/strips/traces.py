@@ -5,7 +5,7 @@ import pyqtgraph as pg
 
 from planeops import Data
 from planeops.viewer.base import look
-from planeops.viewer.base.plots import Canvas, PpmView
+from planeops.viewer.base.plots import Canvas, PpmView, legend
 from planeops.viewer.session import Session
 
 TRACE_SPAN = {"CA": 2.5, "CB": 2.5, "C": 1.2, "HA": 0.3}  # ppm to either side
@@ -26,9 +26,8 @@ class TracesView(Canvas):
 
     def set_data(self, data: Data) -> None:
         for atom in atoms_of(data):
-            plot = self._plots[atom] = self.add_plot(
-                look.ATOM_NAMES[atom], ("bottom",), PpmView(False)
-            )
+            title = look.ATOM_NAMES[atom]
+            plot = self._plots[atom] = self.add_plot(title, ("bottom",), PpmView(False))
             plot.vb.setYRange(-0.45, 1.12)
             plot.vb.setMouseEnabled(x=False, y=False)
             plot.getAxis("bottom").setTicks([[]])
@@ -38,10 +37,7 @@ class TracesView(Canvas):
             self.curves[atom] = [pg.PlotCurveItem(pen=pen, antialias=True) for pen in pens]
             for item in self._lines[atom], *self.curves[atom]:
                 plot.addItem(item)
-        caption = (
-            f"<span style='color:{look.ROOT}'>━ root</span> &nbsp; "
-            f"<span style='color:{look.CANDIDATE}'>━ candidate</span> &nbsp; (ppm)"
-        )
+        caption = legend([("root", look.ROOT), ("candidate", look.CANDIDATE)]) + " &nbsp; (ppm)"
         self.ci.addLabel(caption, 1, 0, colspan=max(len(self._plots), 1), color=look.MUTED)
 
     def draw(self, session: Session) -> None:

@@ -73,9 +73,8 @@ class Captions(Backdrop):
             font.setPixelSize(12)
             font.setBold(True)
             painter.setFont(font)
-            painter.setPen(
-                QColor(DOUBT if "?" in slot.title else look.INK if slot.amide else look.GREY)
-            )
+            colour = DOUBT if "?" in slot.title else look.INK if slot.amide else look.GREY
+            painter.setPen(QColor(colour))
             painter.drawText(box, Qt.AlignmentFlag.AlignHCenter, slot.title)
             font.setPixelSize(10)
             font.setBold(False)
@@ -215,10 +214,8 @@ class StripsView(Canvas):
             x, row = each.view.mapSceneToView(point).x(), each.row
             if (slot := self._slot_at(point)) and slot.amide:
                 gap = min((x - row.middle(int(x), k) for k in range(len(row.sources))), key=abs)
-                return {
-                    "H": slot.amide[0] - gap / row.width * WIDTH_PPM,
-                    "N": slot.amide[1],
-                } | found
+                h, n = slot.amide
+                return {"H": h - gap / row.width * WIDTH_PPM, "N": n} | found
         return found
 
     def _draw_contours(self, rows: list[Row]) -> None:
