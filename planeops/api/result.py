@@ -129,10 +129,9 @@ class Result:
             return self._protein.amides.root(replace(amide, kind=MAIN_CHAIN))
 
         each, aa = self._protein.residues[n], self.data.sequence.aa(n)
+        own = root(each.amide) if each.amide else None
         rivals = tuple((root(amide), chance) for amide, chance in each.runners_up)
-        return Residue(
-            n, aa, each.amide and root(each.amide), each.probability, rivals, each.remark
-        )
+        return Residue(n, aa, own, each.probability, rivals, each.remark)
 
 
 def protein_of(result: Result) -> AssignedProtein:

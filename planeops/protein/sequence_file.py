@@ -72,8 +72,7 @@ def chosen(records: list[tuple[str, str]], wanted: str | int | None) -> int:
     """The index of the `wanted` one among these names and sequences."""
     if not records:
         raise _no_sequence()
-    names = (name for name, _ in records)
-    places = [k for k, x in enumerate(names) if wanted in (None, k + 1, x, *x.split("|"))]
+    places = [k for k, (x, _) in enumerate(records) if wanted in (None, k + 1, x, *x.split("|"))]
     names = [name or "unnamed" for name, _ in records]
     # The chains of a homo-oligomer are one sequence.
     if len({re.sub(r"[\d\s]", "", records[k][1]) for k in places}) != 1:

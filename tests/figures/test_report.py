@@ -34,7 +34,7 @@ def report(tmp_path_factory):
         remarks={25: MARKUP},
         data=SimpleNamespace(spectra=sources(true)),
         sections={MARKUP: [MARKUP, ("hnco", MARKUP)]},
-        corrected=["The 15N axis was reversed."],
+        corrections=["The 15N axis was reversed."],
         warnings=[MARKUP],
         simulated=True,
     )
