@@ -92,7 +92,7 @@ def interact(window: Window) -> None:
     app.wait(window)
     window.activateWindow()
     QTest.qWaitForWindowActive(window)
-    roots, key = window.session.roots, partial(QTest.keyClick, window)
+    roots, key = [each.position for each in window.session.roots], partial(QTest.keyClick, window)
 
     def click(amide: tuple[float, float]) -> None:
         at = window.hsqc.pixel(amide).toPoint()

@@ -127,8 +127,9 @@ class AssignedProtein:
         whole = self.side_chains.added_to(backbone, least)
         if self.by_hand is None:
             return whole
-        kept = {k: x for k, x in whole.ppm.items() if k[1] not in BACKBONE or k in backbone.ppm}
-        return replace(whole, ppm=kept)
+        added = {k: x for k, x in whole.ppm.items() if k[1] not in BACKBONE}
+        shown = {k: x for k, x in backbone.ppm.items() if k[1] in BACKBONE or k in self.by_hand}
+        return replace(whole, ppm=added | shown)
 
     def shifts(self, least: float = 0) -> ShiftList:
         """As they are exported."""

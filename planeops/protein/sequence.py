@@ -41,7 +41,7 @@ class Sequence:
 def index_of(sequence: Sequence, number: int) -> int:
     if number not in sequence.numbers:
         raise PlaneopsError(
-            f"Residue {number} is named, but the sequence runs from {sequence.first} to "
+            f"residue {number} is outside the sequence, which runs from {sequence.first} to "
             f"{sequence.numbers[-1]}. Check that number, and the first residue's."
         )
     return number - sequence.first

@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 from scipy import ndimage
 
+from planeops.amides import SAME_POSITION
 from planeops.arrays import Floats, Values
 from planeops.calibration.picked import PickedSpectrum
 from planeops.peaks.residual import Residual
@@ -24,7 +25,6 @@ PRODUCT_HEIGHT = 3.5  # the log product at which a new root is tried
 HINTS = 8  # maxima of each plane at which the product is taken
 AROUND = np.mgrid[-1:2, -1:2].reshape(2, -1)  # a point and its neighbours
 FINER = 2  # points of a filtered plane to one of the fit's
-APART = np.array([0.025, 0.25])  # ppm of H and N between two maxima of a product
 PREDICTION_ERROR = 0.2  # line widths
 
 
@@ -49,7 +49,7 @@ class GapSearch:
         for _ in range(2):
             if product.max(initial=0) > PRODUCT_HEIGHT:
                 best.append(places[product.argmax()])
-                product[(np.abs(places - best[-1]) < APART).all(axis=1)] = 0
+                product[(np.abs(places - best[-1]) < SAME_POSITION).all(axis=1)] = 0
         return np.reshape(best, (-1, 2))
 
 

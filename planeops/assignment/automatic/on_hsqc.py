@@ -33,11 +33,10 @@ MOVING, ABSENT, ROOTLESS = 0.01, 0.02, 0.1  # moved; roots with no peak; strong 
 PRIOR = 20.0
 MERGED = 0.5  # chance that a root has no peak of its own, if another's lies on it
 WEAK_ROOTLESS = 3.0  # weak peaks that have no root, for each strong peak
-SMOOTHING = np.array([0.3, 3.0])  # ppm of H and N, for the density of peaks
+SMOOTHING = 10 * MOVED  # ppm of H and N, for the density of peaks
 UNPLACED = 0.5  # what a root counts for, if it is no residue's
 ROUNDS = 3
 NOTABLE = 0.05  # share of moved amides from which the user is told
-SMOOTHING_TAILS = 4
 
 
 def on_hsqc(
@@ -83,7 +82,7 @@ def _matches(hsqc: PickedSpectrum, amides: Floats, real: Floats) -> list[tuple[F
     peaks, (root, peak, gaps, _) = hsqc.peaks, hsqc.pairs(amides, FARTHEST_MOVE)
     strong = ~(np.abs(peaks.height) < TRUSTED * typical_height(peaks))
     spread = (peaks.ppm[:, None, :2] - peaks.ppm[strong, :2]) / SMOOTHING
-    crowding = _density(spread, SMOOTHING, SMOOTHING_TAILS).sum(axis=1)
+    crowding = _density(spread, SMOOTHING, MOVED_TAILS).sum(axis=1)
     # A root that overlaps a peak, or another root, needs no peak of its own.
     others = real * (1 - np.eye(len(real)))
     covered = (_overlap(amides[:, None] - amides, peaks.width) * others).max(axis=1)

@@ -115,7 +115,7 @@ def _with_misfits(density: Values, shifts: Floats) -> Values:
 
 
 def _excuse(density: Values, expected: Expected, cb_missed: Floats) -> None:
-    """Weigh in a missing CB, for which glycine alone needs no excuse."""
+    """Allow for a missing CB: certain for glycine, and a missed peak for any other type."""
     glycine = expected.lacking("CB")
     for row in np.flatnonzero(~glycine):
         density[row] *= cb_missed
