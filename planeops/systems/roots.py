@@ -31,8 +31,7 @@ def first_roots(picked_spectra: Mapping[str, PickedSpectrum]) -> Floats:
     """(root, 2): H and N."""
     if not (founder := next((picked_spectra[k] for k in FOUNDERS if k in picked_spectra), None)):
         transfers = {p: t for p in picked_spectra.values() if (t := p.experiment.transfers)}
-        simplest = min(transfers, key=lambda p: (len(transfers[p]), transfers[p][0].offset))
-        return simplest.strips.amides
+        return _gathered(min(transfers, key=lambda p: (len(transfers[p]), transfers[p][0].offset)))
     peaks = founder.peaks
     amides, signs = _unaliased(founder, picked_spectra.get("hsqc"))
     heights = np.where(np.isfinite(peaks.height), peaks.height * signs, 1.0)
@@ -40,6 +39,18 @@ def first_roots(picked_spectra: Mapping[str, PickedSpectrum]) -> Floats:
     # A small peak that barely stands out from a strong one's misfit is likely its shoulder.
     clear = np.clip(np.median(peaks.significance[share > STRONG]) * SHOULDER, SEEN, AMPLE)
     return amides[(share > TRUSTED) & (peaks.significance > np.where(share > STRONG, SEEN, clear))]
+
+
+def _gathered(picked: PickedSpectrum) -> Floats:
+    """From a spectrum with several peaks an amide: the strongest of each group.
+
+    Calibration's strips are finer, and on a real HNCA list they gave wrong claims.
+    """
+    peaks = picked.peaks[picked.peaks.significance > CLEAR]
+    peaks = peaks[~(np.abs(peaks.height) < 2 * TRUSTED * typical_height(peaks))]
+    amides = peaks.ppm[np.argsort(-peaks.significance, kind="stable"), :2]
+    same = (np.abs(amides[:, None] - amides) < SAME_AMIDE).all(axis=2)
+    return amides[~np.tril(same, -1).any(axis=1)]
 
 
 def further_roots(
