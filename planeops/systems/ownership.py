@@ -41,6 +41,7 @@ PEAK_REACH = 6.0  # scatters, or a line width if that is more, within which a pe
 NEAR = 0.1  # nearness from which a peak tells a new root's strength
 UNSIZED_FIT = 0.4  # stands for the density of a log height, in a list without heights
 MOST_NEARBY = 7  # for a root, from one transfer of one spectrum
+LEAST_LOG_ODDS = -12.0  # of a peak that is offered to a root, with its shift's prior
 RARE_SHIFT = 2e-4  # density added to each atom's prior, for side chains and oddities
 FIRM_CLAIM = 100.0  # odds from which a root presses its claim in full
 INSISTING = 0.8  # probability of a claim that only one root may keep
@@ -179,7 +180,8 @@ class Ownership:
         weak, width = abs(transfer.height) <= WEAK, float(found.width[2])
         views = [View(experiment.name, k, weak, width, chance) for chance in missed.tolist()]
         log_prior = np.log(priors[transfer.atom](ppm) + RARE_SHIFT)
-        order = np.argsort(-np.maximum(gain, np.log(cover + 1e-9)) - log_prior)
+        log_odds = np.maximum(gain, np.log(cover + 1e-9)) + log_prior
+        order = np.argsort(-log_odds)[: (log_odds > LEAST_LOG_ODDS).sum()]
         columns = root, peak, place, ppm, self.sd[peak, 2] ** 2, gain, cover, log_prior
         for r, p, bit, *rest in zip(*(column[order].tolist() for column in columns), strict=True):
             if len(views[r].nearby) < MOST_NEARBY:

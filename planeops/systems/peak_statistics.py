@@ -3,8 +3,8 @@
     log height = level of the transfer + strength of the amide + Student(spread)
     P(no peak) = P(height under the floor) + P(height over it) * absent
 
-Clutter is what a peak may be other than an amide's: a maximum of the noise, or a small artefact
-beside a strong peak.
+Clutter is what a peak may be other than an amide's: a maximum of the noise, a small artefact
+beside a strong peak, or a truncation wiggle.
 """
 
 from dataclasses import dataclass, replace
@@ -24,6 +24,8 @@ from planeops.systems.roots import SCATTER
 FAINT = 2.8  # significance down to which a root's own trace is searched
 LISTED_FAINT = 5.0  # height of the weakest peaks that a list is taken to hold
 ARTEFACTS = 0.03  # peaks for each amide that are neither noise nor backbone
+WIGGLES = 0.1  # that pass for peaks, for each strong peak
+WIGGLE_HEIGHT, WIGGLE_REACH = 0.15, 3.0  # at most: as a share of that peak, and in line widths
 HEIGHT_TAILS = 5  # degrees of freedom
 PRIOR_PEAKS = 8  # what the starting values count for, against the peaks measured
 # To start from. Pairs are for a spectrum, or a transfer, with weak peaks and without.
@@ -32,7 +34,7 @@ FIRST_ABSENT, FIRST_SPREAD = (0.25, 0.05), 0.5
 THIRD_SCATTER = 0.03, 0.04  # ppm, and line widths more; the mapper refits it from the links
 PROTON_SCATTER = 0.01  # ppm
 # Bounds on what is learnt.
-LEAST_SPREAD, ABSENT_RANGE = 0.2, (0.01, 0.9)
+LEAST_SPREAD, ABSENT_RANGE, MOST_HEIGHT_ERROR = 0.2, (0.01, 0.9), 0.7
 FLOOR_BLUR = 1.2, 0.4  # of the log height at which a peak is lost: in spreads, and beyond those
 # A scatter is large enough once this quantile of the gaps is this many errors, as a Gaussian's.
 QUANTILE, QUANTILE_ERRORS = 0.7, 1.1
@@ -42,6 +44,7 @@ BESIDE = 8, 0.5  # how many neighbours an artefact may belong to, and within how
 ARTEFACT_HEIGHTS = 0.2, 4.0  # their density is 1 / (a + b * height over the neighbour's)
 UNSIZED = 0.4  # that height, in a list without heights
 INNER = 0.02, 0.98  # quantiles of the third shift, between which artefacts lie
+WIGGLE_TRACE = 0.25  # line widths of H and N from its peak
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +72,8 @@ class PeakStatistics:
 
     def height_density(self, transfer: int, gap: Floats, relative_sd: Floats) -> Floats:
         """Of a log height that is `gap` from the expected one."""
-        return student_t(gap, np.hypot(self.spread[transfer], relative_sd), HEIGHT_TAILS)
+        sd = np.hypot(self.spread[transfer], np.minimum(relative_sd, MOST_HEIGHT_ERROR))
+        return student_t(gap, sd, HEIGHT_TAILS)
 
     def too_weak(self, transfer: int, strength: Floats) -> Floats:
         """The chance that an amide's peak is lost in the noise."""
@@ -118,4 +122,16 @@ def clutter(peaks: PeakTable, statistics: PeakStatistics) -> Floats:
     relative = np.where(heights > 0, heights / usual, UNSIZED)
     artefacts = ARTEFACTS / (ARTEFACT_HEIGHTS[0] + ARTEFACT_HEIGHTS[1] * relative)
     artefacts /= np.ptp(np.quantile(peaks.ppm[:, 2], INNER))
-    return (noise + artefacts) / peaks.width[:2].prod()
+    return (noise + artefacts) / peaks.width[:2].prod() + _wiggles(peaks, statistics)
+
+
+def _wiggles(peaks: PeakTable, statistics: PeakStatistics) -> Floats:
+    """A wiggle lies on its peak's own trace, close beside it, and has the opposite sign."""
+    sd = np.hypot(peaks.sd[:, :2], statistics.scatter[:2])
+    places = peaks.ppm / (peaks.width * (WIGGLE_TRACE, WIGGLE_TRACE, WIGGLE_REACH))
+    first, second = KDTree(places).query_pairs(1, np.inf, output_type="ndarray").T
+    density = np.zeros(len(peaks))
+    for small, large in (first, second), (second, first):
+        ratio = peaks.height[small] / peaks.height[large]
+        density[small[(ratio < 0) & (ratio > -WIGGLE_HEIGHT)]] = WIGGLES
+    return density / (2 * WIGGLE_REACH * peaks.width[2] * 2 * np.pi * sd.prod(axis=1))

@@ -13,7 +13,7 @@ from itertools import compress
 
 import numpy as np
 
-from planeops.amides import GAP_SEARCH, HSQC, NOISE, SAME_POSITION, WRITTEN, Amide
+from planeops.amides import GAP_SEARCH, HSQC, NOISE, WRITTEN, Amide
 from planeops.arrays import Floats, Values
 from planeops.assignment.automatic.gap_search import GapSearch
 from planeops.mapping.model.assignment import SAME_SHIFT, Assignment
@@ -33,7 +33,9 @@ CONFIRMED_DEMAND = 300.0  # how much a root whose links confirm a peak outbids a
 CONFIRMED = 0.8  # probability that a root uses a peak, wherever it is placed, which confirms it too
 VOID = 0.002  # a root this unlikely to be an amide, or to be placed, is dropped
 SUGGESTED_ROOTS = 3  # for each residue
+NEW_ROOT_GAP = np.array([0.008, 0.08])  # ppm of H and N from any root that is still free
 SUGGESTING_BEAM = 4  # hypotheses kept while a suggestion is put together
+MISLED = 0.05  # chance that a neighbour's prediction is wrong
 NEVER = -1e3  # log odds of a shift for an atom that the residue lacks
 BATCH = 32  # residues that are compared with all roots at a time
 
@@ -68,7 +70,7 @@ def revisit(systems: SpinSystems, assignment: Assignment, named: Collection[Amid
         own = set(compress(roots, assignment.held[residue] > TRUSTED_NEIGHBOUR))
         for place in search.amides(predicted[residue, :, 0]).tolist():
             free = amides.only(a for a in amides if a in own or a not in taken)
-            if not free.find(place, SAME_POSITION / 2):
+            if not free.find(place, NEW_ROOT_GAP):
                 amides = amides.adding([place], GAP_SEARCH)
     systems = replace(systems, association=association).with_amides(amides)
     suggested = _suggestions(systems.association, assignment, predicted, wanted)
@@ -166,6 +168,6 @@ def _fit(options: Values, wanted: Values) -> Values:
     (ppm, variance, score), (mean, sd, shift, error) = options, wanted.T[:, :, None]
     typical = agreement(ppm - mean, sd)
     linked = agreement(ppm - shift, np.sqrt(variance + error**2))
-    density = np.where(np.isnan(shift), typical, linked)
+    density = np.where(np.isnan(shift), typical, linked + MISLED * (typical - linked))
     filled = np.where(np.isnan(mean), NEVER, score + np.log(density + RARE_SHIFT))
     return np.where(np.isnan(ppm), score * np.isfinite(mean), filled)
