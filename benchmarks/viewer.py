@@ -109,7 +109,7 @@ def interact(window: Window) -> None:
     report("click, with candidates, all labelled", clicks(1))
     drags = np.linspace(50, 60, EVENTS).tolist()
     report("drag of a line", [partial(window.strips.dragged.emit, "CA", x) for x in drags])
-    click(roots[0])
+    click(max(roots[:10], key=lambda root: len(window.session.data.walk(root).roots)))
     report("accept, save and step on", [partial(key, " ")] * 10)
     app.wait(window)
     key(Qt.Key.Key_F3)
