@@ -89,9 +89,8 @@ def explain(assignment: Assignment, residue_number: int) -> Explanation:
     states = assignment.scores.states
     sides = (residue, states.own[state]), (residue - 1, states.before[state])
     neighbours = (k for k in (residue - 1, residue + 1) if 0 <= k < len(sequence))
-    places = dict(
-        zip(map(sequence.label, sequence.numbers), assignment.held[:, system], strict=True)
-    )
+    labels = map(sequence.label, sequence.numbers)
+    places = dict(zip(labels, assignment.held[:, system], strict=True))
     del places[explanation.residue]
     return replace(
         explanation,

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from planeops.arrays import Floats, Indices
+from planeops.arrays import Floats
 from planeops.mapping.model.adaptation import adapted, referenced
 from planeops.mapping.model.assignment import Assignment
 from planeops.mapping.model.evidence import SEEN_ODDS, Evidence
@@ -57,15 +57,17 @@ def map_as_given(
         odds += 1e-30 * scores.states.weight[states[residue]]  # the user may be at odds with all
         return held[residue][1] * odds / odds.sum()
 
-    def link(residue: int, last: Indices) -> Floats:
-        found = scores.link(np.array(residue - 1), last[:, None], states[residue])
-        return found.astype(float) + 1e-30
+    def link(r: int) -> Floats:
+        """From each state of the residue before, and last from none."""
+        last = np.r_[states.get(r - 1, np.zeros(0, int)), BLANK]
+        return scores.link(np.array(r - 1), last[:, None], states[r]).astype(float) + 1e-30
 
-    unlinked = {r: link(r, np.array([BLANK]))[0] for r in held}
-    alone, odds = {r: shares(r, unlinked[r]) for r in held}, dict(unlinked)
+    links = {r: link(r) for r in held}
+    odds = {r: links[r][-1] for r in held}
+    alone = {r: shares(r, odds[r]) for r in held}
     for r in (r for r in held if r - 1 in held):
         # Shifts that agree are favoured, but a link that the user forced explains no peak away.
-        ratios = np.maximum(link(r, states[r - 1]) / unlinked[r], 1)
+        ratios = np.maximum(links[r][:-1] / links[r][-1], 1)
         odds[r] = odds[r] * (alone[r - 1] @ ratios + 1 - held[r - 1][1])
         odds[r - 1] = odds[r - 1] * (ratios @ alone[r] + 1 - held[r][1])
     occupancy = np.zeros((len(evidence.sequence), len(scores.states.system)))

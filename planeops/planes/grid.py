@@ -136,8 +136,10 @@ class Grid:
         """The heights at many positions, given in ppm; zero outside the plane."""
         from scipy import ndimage
 
-        pairs = zip((rows, columns), self.axes, strict=True)
-        points = [(ppm - axis.first_ppm) / axis.step_ppm for ppm, axis in pairs]
+        points = [
+            (ppm - a.first_ppm) / a.step_ppm
+            for ppm, a in zip((rows, columns), self.axes, strict=True)
+        ]
         return ndimage.map_coordinates(self.values, points, float, order=1, mode="grid-constant")
 
     def by_axis(self, given: Mapping[str, Any]) -> list[Any]:
@@ -166,8 +168,10 @@ def axis_names(axes: Iterable[Axis]) -> tuple[str, ...]:
     >>> axis_names(Axis(nucleus, 8, 9.0, -1.0, 600.0) for nucleus in ("1H", "15N", "1H", "pseudo"))
     ('H', 'N', 'H2', 'index')
     """
-    elements = (axis.nucleus.lstrip("0123456789").replace("unknown", "X") for axis in axes)
-    bare = ["index" if axis.is_pseudo else x for axis, x in zip(axes, elements, strict=True)]
+    bare = [
+        "index" if axis.is_pseudo else axis.nucleus.lstrip("0123456789").replace("unknown", "X")
+        for axis in axes
+    ]
     counts = (bare[: k + 1].count(name) for k, name in enumerate(bare))
     return tuple(f"{name}{n}" if n > 1 else name for name, n in zip(bare, counts, strict=True))
 

@@ -100,5 +100,6 @@ def _mapped(sample: Sample, method: str, progress: Progress) -> tuple[Assignment
         found, fitted = systems.evidence, adapted(mapped, sample.expected)
         evidence = replace(fitted, systems=found.systems, links=found.links, bias=None)
         evidence = informed(typed(evidence, systems), sample.stated)
+        del mapped  # its scores take most of the memory
     progress(MAPPING, VISITS / (VISITS + 1))
     return map_finally(evidence, method), systems

@@ -85,9 +85,8 @@ def _compared(evidence: Evidence) -> tuple[dict[str, Floats], dict[str, Floats]]
         other, second = _values(states, states.before[:, k], states.before_sd[:, k], odds)
         if not (len(own) and len(other)):
             continue
-        rarity = _values(states, states.before[:, k], states.before_sd[:, k], odds / chance[atom])[
-            1
-        ]
+        rare = odds / chance[atom]
+        _, rarity = _values(states, states.before[:, k], states.before_sd[:, k], rare)
         sd = np.hypot.outer(states.own_sd[own, k], states.before_sd[other, k])
         density = agreement(np.subtract.outer(states.own[own, k], states.before[other, k]), sd)
         seen = np.outer(first.sum(axis=1), second.sum(axis=1))

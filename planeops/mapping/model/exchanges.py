@@ -49,8 +49,8 @@ def tempered(scores: Scores, occupancy: Values) -> Values:
         held, lost = occupancy[residue, own].sum(), shares[residue].sum()
         if (excess := held - (1 - lost)) > 0:
             occupancy[residue, own] *= 1 - excess / held
-            held = chain != BLANK
-            occupancy[residue, chain[held]] += excess / lost * shares[residue, held]
+            filled = chain != BLANK
+            occupancy[residue, chain[filled]] += excess / lost * shares[residue, filled]
     return occupancy
 
 
