@@ -39,10 +39,8 @@ def describe_correction(
         evidence = f"and its shifts are now a protein's (odds of {odds})"
     text = f"{entry.label}: the {axis} axis {' and '.join(faults)}. "
     text += f"It is corrected in memory, {evidence}."
-    moved, scaled = (
-        correction.shift and not rules.carrier,
-        correction.scale != 1 and not rules.width,
-    )
+    moved = correction.shift and not rules.carrier
+    scaled = correction.scale != 1 and not rules.width
     if not met and (moved or scaled):
         text += " No other spectrum gives the true scale, so these shifts are only estimates."
     if entry.is_list:

@@ -45,9 +45,10 @@ def spin_systems(
         proton, nitrogen = shifts.get(number, "H"), shifts.get(number, "N")
         if proton is not None and nitrogen is not None and shifts.sequence.aa(number) != "P":
             sides = seen(number, False), seen(number - 1, True)
-            hypothesis = ShiftHypothesis(*sides)
             hypothesis = (
-                hypothesis if "CB" in scatter else ShiftHypothesis(*sides, cb_missed=(1, 1))
+                ShiftHypothesis(*sides)
+                if "CB" in scatter
+                else ShiftHypothesis(*sides, cb_missed=(1, 1))
             )
             systems[number] = SpinSystem(proton, nitrogen, (hypothesis,))
     return systems

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from planeops.amides import SAME_POSITION
+from planeops.amides import NAMED
 from planeops.errors import PlaneopsError
 from planeops.offsets import commonest
 from planeops.planes.plane import DETECTABLE
@@ -63,7 +63,7 @@ def aligned(shifts: ShiftList, spectra: Mapping[str, Source]) -> tuple[ShiftList
         raise PlaneopsError("There are no spectra to check the shifts against. Give some.")
     plainest = min(spectra.values(), key=lambda s: (len(s.axes), len(s.experiment.transfers)))
     peaks = np.array([(p.H, p.N) for p in plainest.projection().peaks(fit=False)], float)
-    found = commonest(shifts.array(("H", "N")), peaks.reshape(-1, 2), SAME_POSITION)
+    found = commonest(shifts.array(("H", "N")), peaks.reshape(-1, 2), NAMED)
     offsets["H"], offsets["N"] = found[0].tolist()
     scores = {nuclei: np.zeros(len(CARBON_OFFSETS)) for nuclei in ("CA/CB", "C'")}
     for source in (each for each in spectra.values() if each.experiment.nucleus == "13C"):

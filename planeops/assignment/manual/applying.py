@@ -19,7 +19,7 @@ from planeops.assignment.sample import Sample
 from planeops.mapping.knowledge.knowledge import Knowledge
 from planeops.mapping.knowledge.statements import Link, Placement, SeenShift
 from planeops.mapping.model.assignment import SAME_SHIFT, Assignment
-from planeops.mapping.model.evidence import SEQUENTIAL
+from planeops.mapping.model.evidence import CONFIDENT, SEQUENTIAL
 from planeops.mapping.placement import map_as_given
 from planeops.project.decisions import Adjust, Enter, Guess, Propose, unexplained
 from planeops.project.session_format import DIGITS
@@ -127,24 +127,24 @@ def _empty(decisions: Decisions, n: int) -> AssignedResidue:
 def _shifts(
     decisions: Decisions, held: Residues, mapped: Assignment, n: int, stored: bool
 ) -> Iterator[tuple[str, AssignedShift]]:
-    """As guessed, while both amides that showed them stand; or else as today's amides show them."""
-    guess, following = (decisions.guesses.get(k, AssignedResidue(k)) for k in (n, n + 1))
-    witnesses = [held[k] for k in (n, n + 1) if k in held]
-    if n in held and (amide := held[n].amide):
-        own = guess.amide if guess.amide and guess.amide == amide else amide
-        yield from amide_shifts(decisions.amides.shifts(own), held[n].probability).items()
-    kept = stored and stands(guess, held) and stands(following, held)
-    for atom in SEQUENTIAL if witnesses else ():
-        if not kept:
-            if found := mapped.shift(n - decisions.sequence.first, atom):
-                yield atom, AssignedShift(*found)
-        elif shift := guess.shifts.get(atom):
-            # Beside a doubtful amide, it matters which of the two shows it.
-            doubt = any(each.status != SURE for each in witnesses)
-            found = mapped.shift(n - decisions.sequence.first, atom) if doubt else None
+    """As guessed, while the residue and the next keep their amides; or else as these show them."""
+    guesses = [decisions.guesses.get(k, AssignedResidue(k)) for k in (n, n + 1)]
+    now = [held.get(k, AssignedResidue(k)) for k in (n, n + 1)]
+    if amide := now[0].amide:
+        own = guesses[0].amide if guesses[0].amide and guesses[0].amide == amide else amide
+        yield from amide_shifts(decisions.amides.shifts(own), now[0].probability).items()
+    chances = [each.probability for each in now if each.amide]
+    kept = stored and all(a.amide == b.amide for a, b in zip(guesses, now, strict=True))
+    for atom in SEQUENTIAL if chances else ():
+        # Beside a doubtful amide, it matters which of the two shows a shift.
+        needed = not kept or min(chances) < CONFIDENT
+        found = mapped.shift(n - decisions.sequence.first, atom) if needed else None
+        if found and not kept:
+            yield atom, AssignedShift(*found)
+        elif kept and (shift := guesses[0].shifts.get(atom)):
+            chance = chances[0] if all(stands(guess, held) for guess in guesses) else min(chances)
             agrees = found and abs(found[0] - shift.ppm) < SAME_SHIFT[atom]
-            chance = found[1] if found and agrees else witnesses[0].probability
-            yield atom, AssignedShift(shift.ppm, chance)
+            yield atom, AssignedShift(shift.ppm, found[1] if found and agrees else chance)
 
 
 def _set_by_hand(
