@@ -8,7 +8,8 @@ with all of that value's numbers scaled, so what is derived from it follows. It 
 input that moves, so give the quickest first. Without `--inputs`, some cases of `accuracy.py` serve.
 
 A constant that moves nothing is a candidate, no more: it may guard against data that are not among
-the inputs, or bound the time taken. Remove it only if the benchmarks and the tests agree.
+the inputs, bound the time taken, or lie in a wide gap between two kinds of peak. Remove it only if
+the benchmarks and the tests agree.
 """
 
 import argparse

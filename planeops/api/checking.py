@@ -33,8 +33,7 @@ def validate_positions(positions: ShiftList, sample: "Sample") -> Validation:
     """Of an assignment that was made on these spectra."""
     dataset = sample.dataset
     signal, sequential = measure(positions, sample.spectra)
-    deuteration = float(dataset.settings.deuterated)
-    shifts = dataset.chemical_shifts(positions)
+    shifts, deuteration = dataset.chemical_shifts(positions), float(dataset.settings.deuterated)
     return validation.validate(
         shifts, deuteration=deuteration, signal=signal, sequential=sequential
     )

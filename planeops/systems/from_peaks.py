@@ -163,10 +163,8 @@ class PeakSystems(SpinSystems):
         pulls = []
         for name, ownership in self.spectra.items():
             transfers = [(t.atom, t.offset) for t in ownership.picked.experiment.transfers]
-            if {(atom, -1), (atom, 0)} <= {*transfers} and (
-                name,
-                transfers.index((atom, 0)),
-            ) in used:
+            both = (atom, -1) in transfers and (atom, 0) in transfers
+            if both and (name, transfers.index((atom, 0))) in used:
                 gap, hidden = own.ppm - before, (name, transfers.index((atom, -1))) not in used
                 fading = exp(-PULL_FADES * (gap / ownership.peaks.width[2]) ** 2)
                 pulls.append(WEAK * gap * fading if hidden else 0.0)

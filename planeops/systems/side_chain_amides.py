@@ -37,7 +37,7 @@ def kinds(association: Association) -> tuple[str, ...]:
 
 
 def _arginines(association: Association) -> NDArray[np.bool_]:
-    """By their clearest peaks, since no backbone amide makes a likely hypothesis of those."""
+    """By their clearest peaks, since no backbone amide is likely to have those."""
     found = ~_has_ca(association, -1) & (("CB", 0) in association.slots)
     for k, (atom, offset) in enumerate(association.slots):
         if atom in ARGININE_CARBONS and not offset:
