@@ -85,7 +85,9 @@ def test_version_1_without_carbons_lists_the_line_that_cannot_follow(worked, mov
 def test_version_1_opens_whole_and_silently_on_the_same_spectra(worked, reopen):
     as_version_1(worked.work.file.path)
     again = reopen()
-    assert again.decisions == worked.decisions
+    assert again.decisions == worked.decisions  # which compares amides by their ids
+    places = [{a.position: n for a, n in s.decisions.numbers.items()} for s in (again, worked)]
+    assert places[0] == places[1] and len(places[0]) == 6
     assert again.result.backbone() == worked.result.backbone() and not again.work.file.notices
 
 
