@@ -79,9 +79,8 @@ class Amides:
         """
         gaps = self._places - self.seen(position)
         distances = np.linalg.norm(gaps / within, axis=2).min(axis=1)
-        exported = (np.linalg.norm((gaps + self.trosy) / WRITTEN, axis=2) < 1).any(axis=1)
-        if any(self.trosy) and exported.any():
-            distances = np.where(exported, 0, distances)
+        if any(self.trosy):
+            distances[(np.linalg.norm((gaps + self.trosy) / WRITTEN, axis=2) < 1).any(axis=1)] = 0
         return list(self)[distances.argmin()] if (distances <= 1).any() else None
 
     def adding(

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, is_dataclass
 from typing import Any, get_args
 
-from planeops.amides import Position
+from planeops.amides import Position, Root, position_of
 from planeops.errors import PlaneopsError
 from planeops.project.decisions import PEAK_KINDS, Accept, Decision, Guess, Label, Propose
 from planeops.protein.sequence import AMINO_ACIDS, Sequence
@@ -100,6 +100,12 @@ def _line(decision: Decision) -> str:
 
 def _json(value: Any) -> str:
     return json.dumps(_rounded(vars(value) if is_dataclass(value) else value))
+
+
+def stored(where: Position | Root) -> Position:
+    """To the digits of the file, so that it reads back the same."""
+    h, n = position_of(where)
+    return round(h, DIGITS), round(n, DIGITS)
 
 
 def _block(lines: Iterable[str], indent: int) -> str:

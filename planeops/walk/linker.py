@@ -70,9 +70,8 @@ class Linker:
     @cached_property
     def hypotheses(self) -> list[ShiftHypothesis]:
         """Each system's likeliest."""
-        states, odds = self.scores.states, self.scores.hypothesis_odds
-        systems = zip(self.evidence.systems, np.split(odds, states.starts[1:]), strict=True)
-        return [system.hypotheses[int(each.argmax())] for system, each in systems]
+        systems = zip(self.evidence.systems, self.scores.best_hypotheses, strict=True)
+        return [system.hypotheses[best] for system, best in systems]
 
     @cached_property
     def _nitrogens(self) -> list[tuple[float, ...]]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from planeops.amides import MAIN_CHAIN, Amide, Position, Root, position_of
+from planeops.amides import MAIN_CHAIN, Amide
 from planeops.assignment.manual.decisions import Decisions
 from planeops.assignment.manual.probabilities import held_by, stands
 from planeops.assignment.result import (
@@ -22,7 +22,7 @@ from planeops.mapping.model.assignment import SAME_SHIFT, Assignment
 from planeops.mapping.model.evidence import CONFIDENT, SEQUENTIAL
 from planeops.mapping.placement import map_as_given
 from planeops.project.decisions import Adjust, Enter, Guess, Propose, unexplained
-from planeops.project.session_format import DIGITS
+from planeops.project.session_format import DIGITS, stored
 from planeops.protein.shifts import Atom
 
 
@@ -95,11 +95,6 @@ def knowledge_of(decisions: Decisions, result: AssignedProtein) -> Knowledge:
 
 def proposal(result: AssignedProtein) -> Propose:
     """As it is stored, to the same digits, so that it reads back the same."""
-
-    def stored(where: Position | Root) -> Position:
-        h, n = position_of(where)
-        return round(h, DIGITS), round(n, DIGITS)
-
     guesses = (
         Guess(
             n,

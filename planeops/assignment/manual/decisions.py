@@ -8,8 +8,6 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 
-import numpy as np
-
 from planeops.amides import (
     GAP_SEARCH,
     MAIN_CHAIN,
@@ -39,7 +37,7 @@ from planeops.project.decisions import (
     Propose,
     Reject,
 )
-from planeops.project.session_format import DIGITS
+from planeops.project.session_format import stored
 from planeops.protein.sequence import Sequence
 
 Pair = tuple[Amide, Amide]  # in the sequence's order
@@ -226,8 +224,8 @@ class Decisions:
         found = []
         for position in positions:
             if not (amide := self.find(position, within)):
-                stored = np.round([self.amides.seen(position)], DIGITS)
-                self = replace(self, amides=self.amides.adding(stored, origin))
+                place = stored(self.amides.seen(position))
+                self = replace(self, amides=self.amides.adding([place], origin))
                 *_, amide = self.amides
             found.append(amide)
         return self, found

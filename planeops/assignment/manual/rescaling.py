@@ -1,8 +1,8 @@
 """How the ppm scales have moved since work was saved, by the roots that it kept as landmarks.
 
-Every pair of a landmark and a root suggests an offset of H and N. The one that brings most
-landmarks onto roots is taken, if chance would hardly do as well. Carbons and HA then follow from
-the shifts that the matched roots show.
+The commonest gap from a landmark to a root is taken as the offset of H and N, if it brings more
+landmarks onto roots than chance would. Carbons and HA then follow from the shifts that the matched
+roots show.
 """
 
 from collections.abc import Mapping, Sequence

@@ -8,7 +8,7 @@ from planeops.assignment.result import AssignedProtein
 from planeops.assignment.sample import Sample
 from planeops.errors import PlaneopsError
 from planeops.mapping.model.assignment import SAME_SHIFT
-from planeops.project.session_format import DIGITS
+from planeops.project.session_format import stored
 from planeops.walk.steps import Step, source_of
 
 # ppm: where a line first appears, if it is switched on where the traces show no peak.
@@ -67,7 +67,7 @@ def centred(sample: Sample, position: Position) -> Position:
     h, n = position + np.average(np.vstack(gaps), axis=0, weights=np.concatenate(weights))
     if root := systems.amides.backbone.find((h, n), REFITTED):
         h = root.H + np.copysign(1.1 * REFITTED[0], h - root.H)
-    return round(float(h), DIGITS), round(float(n), DIGITS)
+    return stored((h, n))
 
 
 def _set_for(result: AssignedProtein, here: Amide, toward: str) -> dict[str, float]:
