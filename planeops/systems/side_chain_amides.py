@@ -7,7 +7,6 @@ from planeops.amides import ARGININE, MAIN_CHAIN, NH2, TRYPTOPHAN, Position
 from planeops.arrays import Floats, Indices
 from planeops.calibration.picked import PickedSpectrum
 from planeops.calibration.strips import SAME_AMIDE
-from planeops.mapping.model.assignment import SAME_SHIFT
 from planeops.peaks.table import CLEAR, typical_height
 from planeops.systems.association import Association
 from planeops.systems.roots import TRUSTED
@@ -17,6 +16,8 @@ NH2_H, NH2_N = (5.5, 8.6), (104.0, 118.5)  # ppm
 UPFIELD_H = 7.6  # ppm: one proton of an NH2 lies below
 SAME_NITROGEN = 0.2  # ppm
 NHD_SHIFT = 0.9  # ppm of nitrogen, at most, from an NH2 peak to its half-deuterated form's
+# ppm between the carbons that an NH2's two protons show. A wider C' pairs backbone amides.
+SAME_CARBON = {"CA": 0.4, "CB": 0.4, "C": 0.12, "HA": 0.05}
 NH2_CARBONS = 2  # aliphatic ones that it shows: CB and CA of Asn, or CG and CB of Gln
 SHOWN = 5.0  # log odds from which a hypothesis's carbon is no stray peak
 CA_RANGE = 42.0, 72.0  # ppm
@@ -31,7 +32,7 @@ def kinds(association: Association) -> tuple[str, ...]:
     """A root is always backbone if it has a CA of its own, or more carbons than an NH2 shows."""
     before = [(k, atom) for k, (atom, offset) in enumerate(association.slots) if offset]
     best = (choices[0][1] for choices in association.choices)
-    carbons = np.array([[(b[k].ppm or np.nan) / SAME_SHIFT[a] for k, a in before] for b in best])
+    carbons = np.array([[(b[k].ppm or np.nan) / SAME_CARBON[a] for k, a in before] for b in best])
     nh2 = _nh2_groups(association.amides, carbons, could_be_nh2(association))
     return tuple(np.select([nh2, _arginines(association)], [NH2, ARGININE], MAIN_CHAIN).tolist())
 
@@ -72,7 +73,7 @@ def _aliphatic_carbons(association: Association) -> Indices:
     for choices in association.choices:
         options = zip(association.slots, choices[0][1], strict=True)
         shown = [o.ppm for (a, _), o in options if a in ("CA", "CB") and o.ppm and o.score > SHOWN]
-        counts.append((np.diff(sorted(shown), prepend=0) > SAME_SHIFT["CB"]).sum())
+        counts.append((np.diff(sorted(shown), prepend=0) > SAME_CARBON["CB"]).sum())
     return np.array(counts, int)
 
 

@@ -46,6 +46,14 @@ def test_an_amide_that_looks_paired_with_an_nh2_is_backbone_by_its_third_carbon(
     assert sum(root.kind == "Asn/Gln NH2" for root in roots) == 4
 
 
+def test_two_amides_of_one_nitrogen_shift_are_no_nh2_if_their_carbonyls_differ(tmp_path):
+    places = {(8, "H"): 7.83, (8, "N"): 109.2, (16, "H"): 7.2, (16, "N"): 109.2}
+    shifts = replaced(places | {(15, "C"): SHIFTS.ppm[7, "C"] + 0.2}, missing=None)
+    roots = loaded(tmp_path, shifts, experiments=["hnco"]).roots
+    kinds = [root.kind for n in (8, 16) for root in roots if is_at(root, n, shifts)]
+    assert kinds == ["backbone", "backbone"]
+
+
 @needs_recorded
 @pytest.mark.parametrize(
     ("name", "peaks"), [("isdc_hnco", 130), ("ubiquitin_hnco/derived-hnco.ft3", 72)]
