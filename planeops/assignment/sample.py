@@ -1,6 +1,6 @@
 """One protein's calibrated spectra, what its user knows, and its spin systems."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -8,12 +8,13 @@ import numpy as np
 
 from planeops.amides import Amides
 from planeops.assignment.side_chains.residue_types import typed
-from planeops.calibration.dataset import Dataset, calibrate
+from planeops.assignment.trial import confirmed
+from planeops.calibration.dataset import Dataset, fit_spectra
 from planeops.calibration.referencing import is_disordered
 from planeops.errors import PlaneopsError
 from planeops.exchange.spin_systems import read_spin_systems
 from planeops.mapping.knowledge.knowledge import Knowledge, expected_with, informed, located
-from planeops.mapping.model.evidence import SEQUENTIAL, Evidence, check_size
+from planeops.mapping.model.evidence import Evidence, check_size
 from planeops.notes import noting
 from planeops.planes.source import Source
 from planeops.project.inventory import Inventory
@@ -25,6 +26,7 @@ from planeops.protein.sequence import STAND_IN
 from planeops.spectra.experiments import Experiment, Transfer
 from planeops.systems.from_peaks import from_peaks
 from planeops.systems.from_table import with_doubts
+from planeops.systems.linkable import unlinkable
 from planeops.systems.spin_systems import SpinSystems, TableSystems
 from planeops.walk.linker import Linker
 from planeops.workers import Progress, silent
@@ -107,7 +109,7 @@ def open_sample(inventory: Inventory, progress: Progress = silent) -> Sample:
             not_used(entry.label, "there is a table of spin systems.")
     inventory = inventory.told(said)
     if not path:
-        data = calibrate(inventory, progress)
+        data = confirmed(fit_spectra(inventory, progress), knowledge, progress)
         experiments = tuple(picked.experiment for picked in data.picked_spectra.values())
         return Sample(data, knowledge, experiments, progress=progress)
     letters = inventory.sequence.letters
@@ -121,25 +123,13 @@ def open_sample(inventory: Inventory, progress: Progress = silent) -> Sample:
     return Sample(data, knowledge, (as_experiment,), lambda data, _: TableSystems.of(data, table))
 
 
-def unlinkable(experiments: Collection[Experiment]) -> str | None:
-    """Some atom must be seen from two successive amides, and CA or CB must tell residue types."""
-    titles = ", ".join(experiment.title for experiment in experiments)
-    shown = {(t.atom, t.offset) for e in experiments for t in e.transfers if not t.glycine_only}
-    offsets = ({k for each, k in shown if each == atom} for atom in (*SEQUENTIAL, "N", "H"))
-    linking = any(len(each) > 1 for each in offsets)
-    if linking and any(atom in ("CA", "CB") for atom, _ in shown):
-        return None
-    cause = "cannot tell residue types apart" if linking else "cannot link residues"
-    best = "an HNCACB, or an HNCA" if ("CA", -1) in shown else "an HNCACB and a CBCA(CO)NH"
-    return f"These experiments {cause}: {titles}. Add {best}, to have both CA and CA-1."
-
-
 def _around_table(inventory: Inventory, protons: np.ndarray, progress: Progress) -> Dataset:
     """With the HSQC, if there is one, to show the spin systems on."""
     settings = inventory.settings
     disordered = is_disordered(protons) if settings.disordered is None else settings.disordered
     if entries := tuple(entry for entry in inventory.entries if not entry.is_list):
-        data = calibrate(replace(inventory, entries=entries), progress)
+        fitted = fit_spectra(replace(inventory, entries=entries), progress)
+        data = confirmed(fitted, Knowledge(), progress)
         return replace(data, disordered=disordered)
     data = Dataset(inventory.folder, inventory.sequence, settings, {}, disordered)
     return replace(data, notes=inventory.notes, warnings=inventory.warnings)

@@ -12,6 +12,9 @@ Against another spectrum, with r the density of lying on one of its peaks over t
 The second is by far the sharper, but cannot tell which of two spectra is wrong, nor see an error
 that all share. So one spectrum leads, by the first; the others follow it, by the second; and the
 leader is that under which all together look most like a protein. Each error costs its prior odds.
+
+Proteins differ more than the first allows, so these odds are never quoted: `assignment/trial.py`
+has the last word.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -155,13 +158,6 @@ def likeliest(axes: Sequence[AxisPeaks]) -> Verdict:
         if not verdict.correction:
             break
     return verdict
-
-
-def evidence(axis: AxisPeaks, correction: Correction) -> float:
-    """The log odds by which proteins favour a correction over none, before its cost."""
-    tolerances, likelihood = TOLERANCES[axis.nucleus], _by_proteins([axis])
-    offsets = np.linspace(-1, 1, 21) * tolerances.largest_offset
-    return float(likelihood(correction, offsets).max() - likelihood(axis.stated, offsets).max())
 
 
 def follow(axis: AxisPeaks, other: AxisPeaks, its: Verdict) -> Verdict | None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from planeops.calibration import registration
 from planeops.calibration.content import IdentifiedSpectrum
+from planeops.calibration.findings import Finding
 from planeops.calibration.referencing import glycine_sign
 from planeops.calibration.signs import with_signs
 from planeops.errors import PlaneopsError
@@ -21,7 +22,7 @@ LEAST_COVERAGE = 0.4
 @dataclass
 class Choice:
     files: dict[str, IdentifiedSpectrum] = field(default_factory=dict)  # by experiment
-    renamed: list[str] = field(default_factory=list)
+    renamed: list[Finding] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -120,13 +121,16 @@ def _explain(file: IdentifiedSpectrum, choice: Choice) -> None:
     entry, experiment = file.entry, file.picked.experiment
     named = CATALOGUE.get(entry.named or "")
     if not named:
-        choice.renamed.append(f"{entry.label} is the {experiment.title}, by its peaks.")
+        text = f"{entry.label} is the {experiment.title}, by its peaks."
+        choice.renamed.append(Finding(None, text))
     elif named != experiment:
         overrule = f" To overrule that, write `{entry.setting(named.name)}` in {FILE_NAME}."
-        choice.renamed.append(
+        text = (
             f"{entry.label} is named for the {named.title}, but its peaks are those of the "
             f"{experiment.title}, and it is used as that.{overrule if entry.plausible else ''}"
         )
+        suspicion = f"{entry.label} looks as if it were the {experiment.title}"
+        choice.renamed.append(Finding(file.name_subject, text, suspicion))
     if file.rival:
         choice.warnings.append(
             f"{entry.label} is used as the {experiment.title}, as "

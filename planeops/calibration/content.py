@@ -15,7 +15,7 @@ from planeops.arrays import Floats
 from planeops.calibration import axis_errors, identity, registration, unusable
 from planeops.calibration.axis_errors import AxisPeaks, Verdict
 from planeops.calibration.corrections import Correction
-from planeops.calibration.findings import describe_correction
+from planeops.calibration.findings import Finding, axis_finding
 from planeops.calibration.picked import PickedSpectrum
 from planeops.calibration.strips import Strips
 from planeops.calibration.typical import Densities, Typical, peak_patterns
@@ -24,7 +24,8 @@ from planeops.project.settings import Settings, SpectrumSettings
 from planeops.spectra.experiments import CATALOGUE, WEAK, Experiment, N, Transfer
 from planeops.workers import Progress, silent
 
-FAMILIES = {"CA", "CB", "CX"}, {"C"}, {"HA", "HB", "HX"}  # atoms that share a window
+# Atoms that share a window.
+FAMILIES = {"aliphatic": {"CA", "CB", "CX"}, "carbonyl": {"C"}, "proton": {"HA", "HB", "HX"}}
 STEP = "Checking names and axes"
 
 
@@ -34,9 +35,10 @@ class IdentifiedSpectrum:
 
     picked: PickedSpectrum
     settings: Settings
+    barred: frozenset[str] = frozenset()  # the subjects that must not be corrected
     rival: Experiment | None = None  # what it could be as well, if its content is unclear
     objection: str | None = None  # why it is no experiment that can be used
-    corrections: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
 
     @property
     def entry(self) -> Entry:
@@ -48,12 +50,29 @@ class IdentifiedSpectrum:
         return CATALOGUE[str(self.entry.named)] if self.entry.plausible else None
 
     @property
+    def name_subject(self) -> str | None:
+        return _subject(self.named, "names") if self.named else None
+
+    @property
+    def keeps_name(self) -> bool:
+        return self.entry.final or self.name_subject in self.barred
+
+    def axis_subject(self, k: int) -> str | None:
+        return "nitrogen axes" if k == 1 else _subject(self.picked.experiment, "axes")
+
+    @property
     def given(self) -> SpectrumSettings:
         return self.settings.of(self.entry.named)
 
     @property
     def strips(self) -> Strips:
         return self.picked.strips.sample
+
+
+def _subject(experiment: Experiment, what: str) -> str | None:
+    """None for one whose third axis is not used for the backbone's own shifts."""
+    atoms = {transfer.atom for transfer in experiment.transfers}
+    return next((f"{name} {what}" for name, family in FAMILIES.items() if atoms & family), None)
 
 
 def judge(files: list[IdentifiedSpectrum], typical: Typical, progress: Progress = silent) -> None:
@@ -73,7 +92,7 @@ def judge(files: list[IdentifiedSpectrum], typical: Typical, progress: Progress 
         file.picked = file.picked.moved(np.r_[offset, 0])
 
     known = identity.Known(typical)
-    for done, family in enumerate(FAMILIES, 2):
+    for done, family in enumerate(FAMILIES.values(), 2):
         progress(STEP, done / (len(FAMILIES) + 2))
         members = [f for f in rough if f.picked.experiment.atoms & family]
         members.sort(key=lambda file: -np.isfinite(file.strips.ppm).sum(axis=1).mean())
@@ -95,7 +114,7 @@ def _atoms(file: IdentifiedSpectrum, typical: Typical) -> Floats | None:
     if nucleus is None:
         return None
     options = [e for e in CATALOGUE.values() if e.nucleus == nucleus and e.atoms - {"H"}]
-    options = [named] if named and file.entry.final else sorted(options, key=lambda e: e != named)
+    options = [named] if named and file.keeps_name else sorted(options, key=lambda e: e != named)
     distinct = list({each.atoms: each for each in reversed(options)}.values())
     middle = np.nanmedian(file.strips.ppm) + _given_offset(file, 2)
     in_window = [each for each in distinct if typical.spans(peak_patterns(each)[0][0], middle)]
@@ -193,6 +212,9 @@ def _given_offset(file: IdentifiedSpectrum, k: int) -> float:
 
 
 def _correct(files: list[IdentifiedSpectrum], k: int, axes: list[AxisPeaks]) -> None:
+    for row, file in enumerate(files):
+        if file.axis_subject(k) in file.barred:
+            axes[row] = replace(axes[row], rules=axes[row].rules.only_stated())
     verdicts = axis_errors.judge(axes) if files else []
     for file, axis, verdict in zip(files, axes, verdicts, strict=True):
         other = None if verdict.followed is None else files[verdict.followed].entry
@@ -217,9 +239,8 @@ def _apply(
     if verdict.correction:
         carrier = verdict.correction.carrier - _given_offset(file, k)
         correction = replace(verdict.correction, carrier=carrier)
-        odds = verdict.log_odds if met else axis_errors.evidence(axis, verdict.correction)
-        said = describe_correction(file.entry, file.picked, k, correction, axis.rules, met, odds)
-        file.corrections.append(said)
+        subject = file.axis_subject(k)
+        file.findings.append(axis_finding(file.picked, k, correction, axis.rules, met, subject))
         file.picked = file.picked.corrected(k, correction)
 
 
@@ -236,8 +257,9 @@ def _identify(
     file.rival = None if clear else others[0]
     if (named := file.named) and named in odds:
         doubted = odds[best] - odds[named]
-        if file.entry.final or doubted < identity.CLEAR_LEAD:
-            best, file.rival = named, best if doubted > 0 else None
+        if file.keeps_name or doubted < identity.CLEAR_LEAD:
+            tried = file.name_subject in file.barred  # the trial has its own word on that
+            best, file.rival = named, best if doubted > 0 and not tried else None
     file.picked = file.picked.of(best)
     if not file.named:
         file.objection = unusable.of_other_residues(reader, best)

@@ -10,6 +10,7 @@ import numpy as np
 from planeops.calibration import referencing, trosy
 from planeops.calibration.choice import Choice, choose
 from planeops.calibration.content import IdentifiedSpectrum, judge
+from planeops.calibration.findings import Finding
 from planeops.calibration.picked import PickedSpectrum, pick
 from planeops.calibration.registration import registered
 from planeops.calibration.signs import with_signs
@@ -34,8 +35,10 @@ class Dataset:
     settings: Settings
     picked_spectra: Mapping[str, PickedSpectrum]
     disordered: bool
-    carbon_offsets: Mapping[str, float] = field(default_factory=dict)  # ppm added, by carbons
-    corrections: tuple[str, ...] = ()  # what was wrong with a name or an axis
+    findings: tuple[Finding, ...] = ()  # what was wrong with a name or an axis
+    # By the keys of `referencing.CARBONS`: the ppm that the files read too high, and those added.
+    carbon_errors: Mapping[str, float] = field(default_factory=dict)
+    carbon_offsets: Mapping[str, float] = field(default_factory=dict)
     notes: tuple[str, ...] = ()  # what was passed over
     warnings: tuple[str, ...] = ()
 
@@ -43,6 +46,10 @@ class Dataset:
     def spectra(self) -> dict[str, Source]:
         picked = self.picked_spectra.items()
         return {k: replace(p.source, calibration=p.calibration) for k, p in picked if p.source}
+
+    @property
+    def corrections(self) -> tuple[str, ...]:
+        return *referencing.in_words(self.carbon_offsets), *map(str, self.findings)
 
     @property
     def reference(self) -> PickedSpectrum:
@@ -64,6 +71,15 @@ class Dataset:
             return (0.0, 0.0), None
         return trosy.correction(self.picked_spectra, self.settings)
 
+    def rereferenced(self, errors: Mapping[str, float], structure_known: bool) -> "Dataset":
+        """With those errors of the carbon reference corrected that are beyond doubt."""
+        spectra, given = self.picked_spectra, self.settings.carbon_correction
+        offsets = referencing.worth_adding(errors, spectra, len(self.sequence), structure_known)
+        offsets = offsets if given is None else dict.fromkeys(errors if given else (), given)
+        moves = {k: offsets.get(k, 0) - self.carbon_offsets.get(k, 0) for k in referencing.CARBONS}
+        spectra = referencing.moved(spectra, moves, self.settings)
+        return replace(self, picked_spectra=spectra, carbon_errors=errors, carbon_offsets=offsets)
+
     def chemical_shifts(self, positions: ShiftList) -> ShiftList:
         """They differ from the positions of TROSY peaks."""
         added = dict(zip("HN", self.trosy[0], strict=True))
@@ -71,18 +87,31 @@ class Dataset:
         return replace(positions, ppm=ppm)
 
 
-def calibrate(inventory: Inventory, progress: Progress = silent) -> Dataset:
-    """Fit every spectrum, identify it by its peaks, and put all on one scale.
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    """A folder's files with their peaks, before any is judged."""
+
+    inventory: Inventory
+    spectra: tuple[PickedSpectrum, ...]
+    notes: tuple[str, ...]
+
+
+def calibrated(
+    fitted: Fitted, barred: frozenset[str] = frozenset(), progress: Progress = silent
+) -> Dataset:
+    """Identify each spectrum by its peaks, and put all on one scale.
+
+    Every correction that they suggest is made, unless its subject is `barred`.
 
     >>> from planeops.project.inventory import find
-    >>> list(calibrate(find("example")).spectra)
+    >>> list(calibrated(fit_spectra(find("example"))).spectra)
     ['hsqc', 'hnco', 'hncaco', 'hncacb', 'cbcaconh']
     """
-    settings = inventory.settings
+    inventory, settings = fitted.inventory, fitted.inventory.settings
     data = Dataset(inventory.folder, inventory.sequence, settings, {}, False)
-    files, notes = _picked(inventory, progress)
+    files = [IdentifiedSpectrum(picked, settings, barred) for picked in fitted.spectra]
     choice = _chosen(files, data, progress)
-    notes += choice.notes
+    notes = [*fitted.notes, *choice.notes]
     if not choice.files:
         raise PlaneopsError(
             f"{inventory.folder} holds no spectrum that can be used."
@@ -93,26 +122,26 @@ def calibrate(inventory: Inventory, progress: Progress = silent) -> Dataset:
         for name, file in choice.files.items()
     }
     spectra, warnings = registered(spectra, settings)
-    corrected = [text for name in spectra for text in choice.files[name].corrections]
+    corrected = [each for name in spectra for each in choice.files[name].findings]
     data = replace(
         data,
         picked_spectra=spectra,
-        corrections=(*choice.renamed, *corrected),
+        findings=(*choice.renamed, *corrected),
         notes=(*inventory.notes, *notes),
         warnings=(*inventory.warnings, *choice.warnings, *warnings),
     )
     data = replace(data, disordered=_is_disordered(data))
-    spectra, added = referencing.referenced(spectra, data.expected, settings)
-    return replace(data, picked_spectra=spectra, carbon_offsets=added)
+    errors = referencing.pooled_errors(spectra, data.expected)
+    return data.rereferenced(errors, structure_known=True)
 
 
-def _picked(inventory: Inventory, progress: Progress) -> tuple[list[IdentifiedSpectrum], list[str]]:
+def fit_spectra(inventory: Inventory, progress: Progress = silent) -> Fitted:
     """A fault in a file that is named for an experiment is an error, and in any other a note."""
     settings = inventory.settings
 
-    def attempt(entry: Entry) -> IdentifiedSpectrum | str:
+    def attempt(entry: Entry) -> PickedSpectrum | str:
         try:
-            return IdentifiedSpectrum(pick(entry, settings.of(entry.named)), settings)
+            return pick(entry, settings.of(entry.named))
         except PlaneopsError as error:
             if entry.plausible:
                 raise
@@ -124,8 +153,8 @@ def _picked(inventory: Inventory, progress: Progress) -> tuple[list[IdentifiedSp
     longest_first = sorted(inventory.entries, key=work, reverse=True)
     done = in_parallel(attempt, longest_first, "Fitting the spectra", progress)
     found = [done[longest_first.index(entry)] for entry in inventory.entries]
-    notes = [each for each in found if isinstance(each, str)]
-    return [each for each in found if not isinstance(each, str)], notes
+    notes = tuple(each for each in found if isinstance(each, str))
+    return Fitted(inventory, tuple(each for each in found if not isinstance(each, str)), notes)
 
 
 def _chosen(files: list[IdentifiedSpectrum], data: Dataset, progress: Progress) -> Choice:

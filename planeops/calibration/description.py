@@ -2,6 +2,7 @@
 
 from planeops.calibration.dataset import Dataset
 from planeops.calibration.picked import PickedSpectrum
+from planeops.calibration.referencing import WORTH_CORRECTING, shows_cb
 from planeops.protein.sequence import STAND_IN
 
 
@@ -13,8 +14,7 @@ def describe(data: Dataset) -> tuple[tuple[str, str], ...]:
     state = f"{length}, {state} {given}" + (", deuterated" if data.settings.deuterated else "")
     rows = [*(("corrected", text) for text in data.corrections), ("protein", state)]
     if data.picked_spectra:
-        added = "; ".join(_added(data))
-        rows.append(("carbon reference", f"corrected: {added}" if added else "left as recorded"))
+        rows.append(("carbon reference", _carbon_reference(data)))
     if trosy := data.trosy[1]:
         rows.append(("TROSY", trosy))
     rows += [(r.experiment.title, "; ".join(_facts(r))) for r in data.picked_spectra.values()]
@@ -23,12 +23,23 @@ def describe(data: Dataset) -> tuple[tuple[str, str], ...]:
 
 def changes(data: Dataset) -> tuple[str, ...]:
     """All that makes a reported shift differ much from where its file has the peak."""
-    found = *data.corrections, *(f"The carbon reference is corrected: {x}." for x in _added(data))
-    return (*found, f"TROSY: {data.trosy[1]}") if any(data.trosy[0]) else found
+    return *data.corrections, *([f"TROSY: {data.trosy[1]}"] if any(data.trosy[0]) else [])
 
 
-def _added(data: Dataset) -> list[str]:
-    return [f"{ppm:+.2f} ppm is added to {atoms}" for atoms, ppm in data.carbon_offsets.items()]
+def _carbon_reference(data: Dataset) -> str:
+    if data.carbon_offsets:
+        return "corrected: " + ", ".join(
+            f"{k} {x:+.2f} ppm" for k, x in data.carbon_offsets.items()
+        )
+    odd = {k: x for k, x in data.carbon_errors.items() if abs(x) > WORTH_CORRECTING}
+    if not odd or shows_cb(data.picked_spectra) or data.settings.carbon_correction is not None:
+        return "left as recorded"
+    gaps = " and ".join(f"{k.removesuffix('/CB')} by {x:+.1f} ppm" for k, x in odd.items())
+    return (
+        f"left as recorded. The shifts differ from an average protein's, {gaps}, but without CB "
+        "a wrong reference cannot be told from helix or strand. If it is wrong, set "
+        "`carbon_correction`."
+    )
 
 
 def _facts(picked: PickedSpectrum) -> list[str]:

@@ -1,11 +1,11 @@
-"""What was wrong with an axis, in words: the evidence, and how to process it again."""
+"""What was wrong with a name or an axis, in words: the evidence, and how to process it again."""
 
-from math import log
+from dataclasses import dataclass
 
 from planeops.calibration.corrections import Correction
 from planeops.calibration.picked import PickedSpectrum
-from planeops.project.entry import Entry
 from planeops.project.settings import CorrectionRules
+from planeops.project.settings_file import FILE_NAME
 from planeops.spectra.axis import Axis
 
 # ppm. A window that lies wholly outside these holds none of a protein's usual shifts.
@@ -17,35 +17,52 @@ PROTEIN_RANGES = {
 WIDEST = {"1H": 40.0, "15N": 260.0, "13C": 260.0}  # ppm: twice what any of them needs
 
 
-def describe_correction(
-    entry: Entry,
+@dataclass(frozen=True)
+class Finding:
+    """A name or an axis that is corrected. Those of one `subject` stand or fall together."""
+
+    subject: str | None  # None if it is not in question, or no assignment could tell
+    text: str
+    suspicion: str = ""  # what to say if it is not corrected after all
+    by_proteins: bool = False  # whether only what proteins look like speaks for it
+    confirmed: bool = False
+
+    def __str__(self) -> str:
+        return f"{self.text} The assignment is clearly better so." if self.confirmed else self.text
+
+    def refuted(self) -> str:
+        return f"{self.suspicion}, but the assignment is clearly better as it is."
+
+    def unconfirmed(self, tried: bool) -> str:
+        why = "correcting that is no clear gain" if tried else "no assignment can confirm that"
+        return f"{self.suspicion}, but {why}. It is left as it is; {FILE_NAME} can overrule that."
+
+
+def axis_finding(
     picked: PickedSpectrum,
     k: int,
     correction: Correction,
     rules: CorrectionRules,
     met: str | None,
-    log_odds: float,
-) -> str:
+    subject: str | None,
+) -> Finding:
     """`met` names the peaks that it was judged by; otherwise it was by what proteins look like."""
+    entry, nucleus = picked.entry, picked.experiment.nuclei[k]
     faults, remedies = _errors(correction, entry.is_list)
-    nucleus = picked.experiment.nuclei[k]
     axis = f"third {nucleus}" if k == 2 and nucleus != "13C" else nucleus
-    odds = f"10^{max(log_odds, 0) / log(10):.0f} to 1"
+    fault = f"the {axis} axis {' and '.join(faults)}"
     if any((rules.reversed, rules.rotated, rules.carrier, rules.width)):
-        evidence = "as the settings say"
-    elif met:
-        evidence = f"and its peaks now meet {met} (odds of {odds})"
+        evidence, subject = "as the settings say", None
     else:
-        evidence = f"and its shifts are now a protein's (odds of {odds})"
-    text = f"{entry.label}: the {axis} axis {' and '.join(faults)}. "
-    text += f"It is corrected in memory, {evidence}."
+        evidence = f"and its peaks now meet {met}" if met else "and its shifts are now a protein's"
+    text = f"{entry.label}: {fault}. It is corrected in memory, {evidence}."
     moved = correction.shift and not rules.carrier
     scaled = correction.scale != 1 and not rules.width
     if not met and (moved or scaled):
         text += " No other spectrum gives the true scale, so these shifts are only estimates."
-    if entry.is_list:
-        return f"{text} Check the spectrum that it was picked in: {'; '.join(remedies)}."
-    return f"{text} To process it again: {'; '.join(remedies)}."
+    advice = "Check the spectrum that it was picked in" if entry.is_list else "To process it again"
+    text += f" {advice}: {'; '.join(remedies)}."
+    return Finding(subject, text, f"{entry.label} looks as if {fault}", by_proteins=not met)
 
 
 def impossible(axis: Axis) -> str | None:

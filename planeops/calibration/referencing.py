@@ -12,7 +12,9 @@ from planeops.calibration.picked import PickedSpectrum
 from planeops.calibration.strips import SAME_AMIDE
 from planeops.peaks.table import CLEAR
 from planeops.project.settings import Settings
+from planeops.project.settings_file import FILE_NAME
 from planeops.protein.expected import Expected
+from planeops.protein.referencing import ANY_STRUCTURE
 
 REFERENCE_ERRORS = np.arange(-6, 6.01, 0.05)  # ppm, tried in turn
 GLYCINE_CORE = 43.8, 47.2  # ppm: glycine's CA, with few CB among them
@@ -21,8 +23,9 @@ DISORDERED_SPREAD = 0.4
 # ppm. Smaller errors cannot be told from secondary structure, so shifts are left as recorded.
 WORTH_CORRECTING = 0.9
 FEW_RESIDUES = 5.0  # ppm, over the root of their number: what a short chain's own shifts can fake
-CARBONYL_DISSENT = 1.8  # ppm: helices alone move the mean carbonyl by up to this
-CARBONS = {"CA and CB": {"CA", "CB"}, "C'": {"C"}}  # that share a reference
+CARBONYL_DISSENT = 1.5  # ppm, between its error and that of CA and CB
+ALIPHATIC, CARBONYL = "CA/CB", "C'"
+CARBONS = {ALIPHATIC: {"CA", "CB"}, CARBONYL: {"C"}}  # that share a reference
 # The rest were chosen on the benchmark.
 CLUTTER = 5e-3  # density of a peak that is no backbone carbon's
 OPPOSED = 0.1  # weight of a peak whose sign is not its atom's
@@ -32,27 +35,49 @@ NH2_CORNER = 7.7, 116.0  # ppm of H and N
 Spectra = Mapping[str, PickedSpectrum]
 
 
-def referenced(
-    spectra: Spectra, expected: Expected, settings: Settings
-) -> tuple[dict[str, PickedSpectrum], dict[str, float]]:
-    """With the carbons' reference corrected and glycine's sign found; and the ppm added."""
+def pooled_errors(spectra: Spectra, expected: Expected) -> dict[str, float]:
+    """By CARBONS, before anything is assigned. Structure moves these too."""
     families = {name: _showing(spectra, atoms) for name, atoms in CARBONS.items()}
-    aliphatic, carbonyl = (-reference_error(each.values(), expected) for each in families.values())
-    chance = FEW_RESIDUES / len(expected.states) ** 0.5
-    aliphatic *= abs(aliphatic) > hypot(WORTH_CORRECTING, chance)
-    if abs(carbonyl - aliphatic) < hypot(CARBONYL_DISSENT, chance):
-        carbonyl = aliphatic
-    given, done = settings.carbon_correction, dict(spectra)
-    added: dict[str, float] = {}
-    for (atoms, family), found in zip(families.items(), (aliphatic + 0.0, carbonyl), strict=True):
-        correction = found if given is None else given
-        added |= {atoms: correction} if family and correction else {}
-        for name, picked in family.items():
-            done[name] = picked = picked.moved((0, 0, correction))
+    return {k: reference_error(each.values(), expected) for k, each in families.items() if each}
+
+
+def shows_cb(spectra: Spectra) -> bool:
+    """Structure moves CA and CB apart, and a wrong reference moves them alike."""
+    return all(_showing(spectra, {atom}) for atom in CARBONS[ALIPHATIC])
+
+
+def worth_adding(
+    errors: Mapping[str, float], spectra: Spectra, residues: int, structure_known: bool
+) -> dict[str, float]:
+    """By CARBONS. C' has the reference of CA and CB, unless it is clearly off by another amount."""
+    chance, told = FEW_RESIDUES / residues**0.5, shows_cb(spectra)
+
+    def beyond(error: float, doubt: float, otherwise: float) -> float:
+        return -error if abs(error + otherwise) > hypot(doubt, chance) else otherwise
+
+    aliphatic = beyond(errors.get(ALIPHATIC, 0), WORTH_CORRECTING if told else ANY_STRUCTURE, 0)
+    dissent = CARBONYL_DISSENT if told and structure_known else ANY_STRUCTURE
+    carbonyl = beyond(errors.get(CARBONYL, -aliphatic), dissent, aliphatic)
+    found = {ALIPHATIC: aliphatic, CARBONYL: carbonyl}
+    return {k: ppm for k, ppm in found.items() if ppm and _showing(spectra, CARBONS[k])}
+
+
+def in_words(offsets: Mapping[str, float]) -> tuple[str, ...]:
+    added = " and ".join(f"{ppm:+.2f} ppm is added to {atoms}" for atoms, ppm in offsets.items())
+    text = f"The carbon reference is corrected: {added}."
+    return (f"{text} `carbon_correction` in {FILE_NAME} overrules that.",) if added else ()
+
+
+def moved(spectra: Spectra, ppm: Mapping[str, float], settings: Settings) -> Spectra:
+    """With this much added to each of CARBONS; and with glycine's sign, which that may change."""
+    done = dict(spectra)
+    for family, atoms in CARBONS.items():
+        for name, picked in _showing(spectra, atoms).items():
+            done[name] = picked = picked.moved((0, 0, ppm[family]))
             if any(transfer.atom == "CA" for transfer in picked.experiment.transfers):
                 sign = settings.of(name).glycine_sign or glycine_sign(picked)
                 done[name] = picked.calibrated(glycine_sign=sign)
-    return done, added
+    return done
 
 
 def _showing(spectra: Spectra, atoms: set[str]) -> Spectra:
@@ -74,7 +99,7 @@ def is_disordered(protons: Floats) -> bool:
 
 def carbons_are_coil(spectra: Spectra, coil: Expected, folded: Expected) -> bool:
     """Helices also keep amide protons close together, so the carbons must agree."""
-    aliphatic = _showing(spectra, CARBONS["CA and CB"]).values()
+    aliphatic = _showing(spectra, CARBONS[ALIPHATIC]).values()
     return bool(_likelihood(aliphatic, coil).max() >= _likelihood(aliphatic, folded).max())
 
 

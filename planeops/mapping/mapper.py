@@ -5,12 +5,12 @@ from dataclasses import replace
 
 from planeops.arrays import Floats, Values
 from planeops.errors import PlaneopsError
-from planeops.mapping.methods.belief import belief
-from planeops.mapping.methods.challenge import challenged
+from planeops.mapping.methods.belief import annealed
 from planeops.mapping.methods.consensus import consensus
 from planeops.mapping.methods.constraints import constraints
 from planeops.mapping.methods.mean_field import mean_field
 from planeops.mapping.methods.rhp import rhp
+from planeops.mapping.methods.sampler import sampled
 from planeops.mapping.model.adaptation import adapted, referenced
 from planeops.mapping.model.assignment import Assignment
 from planeops.mapping.model.evidence import Evidence
@@ -19,7 +19,7 @@ from planeops.mapping.model.scores import Scores, score
 Method = Callable[[Scores], Floats | Values]  # gives (residue, state) probabilities
 
 METHODS: dict[str, Method] = {
-    "belief": belief,
+    "belief": lambda scores: sampled(scores, [annealed(scores)]),
     "mean-field": mean_field,
     "constraints": constraints,
     "rhp": rhp,
@@ -27,6 +27,7 @@ METHODS: dict[str, Method] = {
 DEFAULT_METHOD = "belief"
 CONSENSUS = "consensus"  # of all METHODS, led by the default
 METHOD_NAMES = (*METHODS, CONSENSUS)
+ROUGH_SWEEPS = 40
 
 
 def check_method(method: str) -> None:
@@ -48,23 +49,22 @@ def map_systems(evidence: Evidence, method: str = DEFAULT_METHOD) -> Assignment:
     True
     """
     # By the default method: what another leaves open would be taken for strays.
-    first = map_once(referenced(evidence))
-    return map_finally(adapted(first, evidence.expected), method)
+    first = map_roughly(referenced(evidence))
+    return map_once(adapted(first, evidence.expected), method)
 
 
-def map_finally(evidence: Evidence, method: str = DEFAULT_METHOD) -> Assignment:
-    """As `map_once`, with a check of the default method's confidence that takes more searches."""
-    if method == CONSENSUS:
-        return consensus({name: map_finally(evidence, name) for name in METHODS}, DEFAULT_METHOD)
-    if method == DEFAULT_METHOD:
-        return challenged(map_once(evidence))
-    # The papers' methods commit one spin system at a time, and would stall among many strays.
-    return map_once(replace(evidence, strays=evidence.strays.clip(max=1)), method)
+def map_roughly(evidence: Evidence) -> Assignment:
+    """By the default method, with few samples: enough to learn from, but not to report."""
+    scores = score(evidence)
+    return Assignment(evidence, scores, sampled(scores, [annealed(scores)], ROUGH_SWEEPS))
 
 
 def map_once(evidence: Evidence, method: str = DEFAULT_METHOD) -> Assignment:
     check_method(method)
     if method == CONSENSUS:
         return consensus({name: map_once(evidence, name) for name in METHODS}, DEFAULT_METHOD)
+    if method != DEFAULT_METHOD:
+        # The papers' methods commit one spin system at a time, and would stall among many strays.
+        evidence = replace(evidence, strays=evidence.strays.clip(max=1))
     scores = score(evidence)
     return Assignment(evidence, scores, METHODS[method](scores))

@@ -16,8 +16,12 @@ class CorrectionRules:
     carrier: float | None = None
     width: float | None = None
 
+    def only_stated(self) -> "CorrectionRules":
+        """What is not forced is forbidden."""
+        return replace(self, **{name: False for name, rule in asdict(self).items() if rule is None})
 
-NO_CORRECTION = CorrectionRules(False, False, False, False)
+
+NO_CORRECTION = CorrectionRules().only_stated()
 
 
 @dataclass(frozen=True)
@@ -121,5 +125,4 @@ class Settings:
         rules = given.correct.get(axis, CorrectionRules())
         if axis in given.offset and rules.carrier is None:
             rules = replace(rules, carrier=False)
-        stated = {name: rule for name, rule in asdict(rules).items() if rule is not None}
-        return rules if self.correct else replace(NO_CORRECTION, **stated)
+        return rules if self.correct else rules.only_stated()

@@ -1,8 +1,16 @@
-"""Links from the experiments that show one amide from another: the HNN and the NOESY."""
+"""Links from the experiments that show one amide from another: the HNN and the NOESY.
+
+Neighbours also share NOEs, since the HA and side chain of one lie near the NH of both (Masse and
+Keller 2005, J Magn Reson 174:133). For two strips, with each in turn as the first:
+
+    log ratio = sum over the first's aliphatic peaks of
+                log( 1 - SHARED + SHARED * the second's density of peaks there / any strip's )
+"""
 
 from collections.abc import Iterable
 
 import numpy as np
+from scipy import ndimage
 
 from planeops.arrays import Floats
 from planeops.calibration.picked import PickedSpectrum
@@ -19,6 +27,10 @@ DIAGONAL, UNDER_DIAGONAL = 0.4, 0.7  # line widths: the amide's own peak, and wh
 FAR = 0.01  # nearness below which a peak is hardly any root's
 NOISE = 4.5  # significance up to which a peak says nothing
 RARE = 0.003  # share of the amides near a peak's third shift, below which it shows no amide
+SHARED = 0.6  # chance that a neighbour's strip has a peak too
+SHARED_WEIGHT = 0.45  # strips that are not neighbours share NOEs too, and mostly several at once
+ALIPHATIC = 6.2  # ppm, below which protons lie that are no amide's
+ONE_PEAK = 0.3  # of a peak that two overlapping roots both own, from which they are not compared
 
 
 def amide_links(picked_spectra: Iterable[PickedSpectrum], amides: Floats) -> Floats | None:
@@ -51,7 +63,25 @@ def _ratios(picked: PickedSpectrum, amides: Floats) -> Floats:
     missed = np.maximum(least_missed, 1 - count / neighbours)
     ratios = np.log(missed + (1 - missed) * (owned @ fit.T) / np.maximum(count, 1e-9))
     ratios[np.abs(shift - shift[:, None]) < UNDER_DIAGONAL * peaks.width[2]] = 0
-    return weight * (ratios + ratios.T * (neighbours == 2))  # an HN(C)N shows only the next
+    ratios = weight * (ratios + ratios.T * (neighbours == 2))  # an HN(C)N shows only the next
+    return ratios if column else ratios + _shared_noes(picked, amides)
+
+
+def _shared_noes(picked: PickedSpectrum, amides: Floats) -> Floats:
+    owned = cross_peaks(picked, amides)
+    used = (picked.peaks.ppm[:, 2] < ALIPHATIC) & (owned.max(axis=0) > FAR)
+    if not used.any():
+        return np.zeros((len(amides),) * 2)
+    owned, peaks = owned[:, used], picked.peaks[used]
+    sd = np.hypot(2**0.5 * np.median(peaks.sd[:, 2]), SHIFT_SD[0])
+    cells = np.rint((peaks.ppm[:, 2] - peaks.ppm[:, 2].min()) / (sd / 2)).astype(int)
+    traces = np.zeros((cells.max() + 1, len(amides)))
+    np.add.at(traces, cells, owned.T / np.maximum(owned.sum(axis=1), 1))
+    density = ndimage.gaussian_filter1d(traces, 2, axis=0, mode="constant")[cells]
+    ratios = owned @ np.log(1 - SHARED + SHARED * density / density.mean(axis=1, keepdims=True))
+    # An empty strip says nothing of who its neighbours are.
+    ratios *= np.minimum(owned.sum(axis=1), 1)
+    return SHARED_WEIGHT * (ratios + ratios.T) / 2 * (owned @ owned.T < ONE_PEAK)
 
 
 def _gaps(picked: PickedSpectrum, shift: Floats) -> Floats:

@@ -204,9 +204,9 @@ class PeakSystems(SpinSystems):
 def from_peaks(data: Dataset, progress: Progress = silent) -> PeakSystems:
     """Roots and the peaks that they own are fitted in turns.
 
-    >>> from planeops.calibration.dataset import calibrate
+    >>> from planeops.calibration.dataset import calibrated, fit_spectra
     >>> from planeops.project.inventory import find
-    >>> system = from_peaks(calibrate(find("example"))).evidence.systems[0]
+    >>> system = from_peaks(calibrated(fit_spectra(find("example")))).evidence.systems[0]
     >>> sorted(system.hypotheses[0].before)
     ['C', 'CA', 'CB']
     """

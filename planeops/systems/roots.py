@@ -12,6 +12,7 @@ from scipy.optimize import linear_sum_assignment
 from planeops.arrays import Floats
 from planeops.calibration.picked import PickedSpectrum
 from planeops.calibration.strips import SAME_AMIDE
+from planeops.mapping.model.evidence import SEQUENTIAL
 from planeops.peaks.table import CLEAR, typical_height
 
 # All were chosen on the benchmark.
@@ -58,7 +59,7 @@ def further_roots(
 ) -> Floats:
     """Where peaks that no root claims, with the given probabilities, agree on an amide.
 
-    They must be of two spectra, unless there is only one, with several peaks for each amide.
+    They must be of two spectra, unless only one shows sequential shifts, several for each amide.
     """
     rows = []
     for k, (name, picked) in enumerate(picked_spectra.items()):
@@ -72,7 +73,8 @@ def further_roots(
     table = table[np.argsort(table[:, 2] - table[:, 4], kind="stable")]
     amides, sd, significance, spectrum = table[:, :2], table[:, 2:4], table[:, 4], table[:, 5]
     free, found = np.ones(len(table), bool), []
-    counts = [len(picked.experiment.transfers) for picked in picked_spectra.values()]
+    transfers = (picked.experiment.transfers for picked in picked_spectra.values())
+    counts = [sum(t.atom in SEQUENTIAL for t in each) for each in transfers]
     alone = sum(counts) == max(counts) > 1
     for k in range(len(table)):
         distances = np.linalg.norm((amides - amides[k]) / np.hypot(sd, sd[k]), axis=1)

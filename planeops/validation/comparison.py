@@ -9,9 +9,9 @@ import numpy as np
 
 from planeops.errors import PlaneopsError
 from planeops.protein.atoms import branches
+from planeops.protein.referencing import nuclei_of
 from planeops.protein.sequence import UNKNOWN, Sequence
 from planeops.protein.shifts import BACKBONE, Atom, ShiftList
-from planeops.validation.referencing import nuclei_of
 
 # How well two measurements of one sample agree, by element.
 TOLERANCE_PPM = {"H": 0.05, "N": 0.5, "C": 0.5}

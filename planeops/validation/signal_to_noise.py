@@ -11,9 +11,9 @@ from planeops.errors import PlaneopsError
 from planeops.offsets import commonest
 from planeops.planes.plane import DETECTABLE
 from planeops.planes.source import Source
+from planeops.protein.referencing import nuclei_of
 from planeops.protein.shifts import Atom, ShiftList
 from planeops.spectra.experiments import WEAK
-from planeops.validation.referencing import nuclei_of
 
 TOP_PPM = {"H": 0.02, "C": 0.2}  # how far from its shift a peak's top may be
 CARBON_OFFSETS = np.linspace(-3.5, 3.5, 81)  # ppm by which two referencings may differ

@@ -16,13 +16,13 @@ from pathlib import Path
 from planeops.errors import PlaneopsError
 from planeops.files import write_csv
 from planeops.protein.expected import expect
+from planeops.protein.referencing import Offset, fit_offsets, rereferenced
 from planeops.protein.shifts import Atom, ShiftList
 from planeops.validation.atoms import check_names, check_order, check_values
 from planeops.validation.carbonyls import check_carbonyls
 from planeops.validation.completeness import Completeness, completeness, overlaps
 from planeops.validation.findings import DEFAULTS, FLAGGED, STATUSES, Finding, Status, Thresholds
 from planeops.validation.placement import check_places, explained, place
-from planeops.validation.referencing import Offset, fit_offsets, rereferenced
 from planeops.validation.residue_types import (
     aliphatic,
     check_types,

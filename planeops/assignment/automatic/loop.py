@@ -13,17 +13,18 @@ from planeops.assignment.diagnosis.remarks import remarks
 from planeops.assignment.diagnosis.strays import strays
 from planeops.assignment.leftovers import minor_forms
 from planeops.assignment.result import AssignedProtein, residues_of, with_peaks
-from planeops.assignment.sample import Sample, unlinkable
+from planeops.assignment.sample import Sample
 from planeops.assignment.side_chains.residue_types import typed
 from planeops.calibration.dataset import Dataset
 from planeops.errors import PlaneopsError
 from planeops.mapping.knowledge.knowledge import amides_named, identified, informed, positions_in
-from planeops.mapping.mapper import DEFAULT_METHOD, check_method, map_finally, map_once
+from planeops.mapping.mapper import DEFAULT_METHOD, check_method, map_once, map_roughly
 from planeops.mapping.model.adaptation import adapted, referenced
 from planeops.mapping.model.assignment import Assignment
 from planeops.mapping.model.evidence import CONFIDENT
 from planeops.mapping.model.scores import BLANK
 from planeops.protein.sequence import STAND_IN
+from planeops.systems.linkable import unlinkable
 from planeops.systems.spin_systems import SpinSystems
 from planeops.workers import Progress, silent
 
@@ -95,11 +96,11 @@ def _mapped(sample: Sample, method: str, progress: Progress) -> tuple[Assignment
     evidence, named = referenced(sample.evidence), amides_named(sample.stated)
     for visit in range(VISITS):
         progress(MAPPING, visit / (VISITS + 1))
-        mapped = map_once(evidence)
+        mapped = map_roughly(evidence)
         systems = revisit(systems, mapped, named)
         found, fitted = systems.evidence, adapted(mapped, sample.expected)
         evidence = replace(fitted, systems=found.systems, links=found.links, bias=None)
         evidence = informed(typed(evidence, systems), sample.stated)
         del mapped  # its scores take most of the memory
     progress(MAPPING, VISITS / (VISITS + 1))
-    return map_finally(evidence, method), systems
+    return map_once(evidence, method), systems

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from planeops.arrays import Floats
-from planeops.mapping.mapper import map_once
+from planeops.mapping.mapper import map_roughly
 from planeops.mapping.model.assignment import Assignment
 from planeops.mapping.model.evidence import CONFIDENT, SEQUENTIAL, Evidence, Shift
 from planeops.mapping.model.scores import BLANK, agreement
@@ -45,7 +45,7 @@ def advice(
         wanted = (CATALOGUE[DEUTERATED.get(name, name) if deuterated else name] for name in names)
         if new := [experiment for experiment in wanted if _slots(experiment) - shown]:
             progress("Weighing further experiments", done / len(CHOICES))
-            again = map_once(_with(mapped, truth, set().union(*map(_slots, new))))
+            again = map_roughly(_with(mapped, truth, set().union(*map(_slots, new))))
             gained = open_ & (again.systems == mapped.systems) & (again.probability >= CONFIDENT)
             gains[" and ".join(experiment.title for experiment in new)] = int(gained.sum())
     ranked = sorted((x for x in gains.items() if x[1] >= FEWEST), key=lambda x: -x[1])

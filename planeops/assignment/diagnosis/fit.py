@@ -4,15 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from planeops.assignment.sample import Sample, unlinkable
+from planeops.assignment.sample import Sample
 from planeops.mapping.links import match_links
-from planeops.mapping.mapper import map_once
+from planeops.mapping.mapper import map_roughly
 from planeops.mapping.model.adaptation import referenced
 from planeops.mapping.model.assignment import Assignment
 from planeops.mapping.model.evidence import CONFIDENT
 from planeops.mapping.model.scores import BLANK
 from planeops.protein.coil import ATOMS
 from planeops.systems.from_peaks import from_peaks
+from planeops.systems.linkable import unlinkable
 from planeops.workers import Progress
 
 # All were chosen on the benchmark.
@@ -79,7 +80,7 @@ def _without_each(sample: Sample, progress: Progress) -> dict[str, float | None]
         rest = {other: each for other, each in picked.items() if other != name}
         if not unlinkable([each.experiment for each in rest.values()]):
             evidence = from_peaks(replace(sample.dataset, picked_spectra=rest)).evidence
-            mapped = map_once(referenced(replace(evidence, expected=sample.expected)))
+            mapped = map_roughly(referenced(replace(evidence, expected=sample.expected)))
             found[name] = _sure_share(mapped) * (_sequence_fit(mapped) >= CURED)
     return found
 

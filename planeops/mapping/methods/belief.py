@@ -1,4 +1,4 @@
-"""Mean-field annealing with the chain treated exactly: the default mapping method.
+"""Mean-field annealing with the chain treated exactly: the default method's search.
 
 Buchler et al. (1997, J Magn Reson 125:34) let each spin system occupy every residue in part, and
 cool the occupancies under the average field of their neighbours. Averaging a link loses what
@@ -8,25 +8,32 @@ with each residue's own effect on it removed (belief propagation).
 
 Spin systems that are left over may form chains of their own, as those of a tag that the sequence
 lacks would. So good links alone never force a segment onto the sequence.
+
+A mean field counts the rivalry between two stretches once for each of their residues, and so
+freezes on one arrangement even when another is as good. The probabilities are `sampler.py`'s.
 """
 
 import numpy as np
 
 from planeops.arrays import Floats, Indices, Values, sums_by
 from planeops.mapping.methods.trellis import Trellis
-from planeops.mapping.model.exchanges import tempered
-from planeops.mapping.model.scores import BLANK, Scores
+from planeops.mapping.model.best_chain import best_chain
+from planeops.mapping.model.scores import BLANK, FAINTEST_STRAY_LINK, Scores
 
 # All were chosen on the benchmark.
 SCHEDULE = ((0.3, 5), (0.45, 5), (0.65, 6), (1.0, 8), (1.0, 16))  # inverse temperature, sweeps
 DAMPING = 0.6  # share of the last field that is kept in a sweep
 CONVERGED = 0.01  # largest change of an occupancy in a sweep
-OFF_SEQUENCE_ODDS = 1.0  # that a left-over spin system has a left-over successor
-FAINTEST_LINK = 0.05  # odds of a link between left-over spin systems that is worth following
+HELD = 0.3  # occupancy from which a state is part of the search's answer
 PRICES = 1e-6, 1e30  # bounds on what a spin system is worth elsewhere, against overflow
 
 
 Known = tuple[Indices, Indices, Floats]  # cells' residues, states and probabilities
+
+
+def annealed(scores: Scores) -> Indices:
+    """(residue,): the state, or BLANK, that the search ends on."""
+    return best_chain(scores, belief(scores), HELD)
 
 
 def belief(scores: Scores) -> Values:
@@ -37,7 +44,7 @@ def belief(scores: Scores) -> Values:
         known = _converged(Trellis.of(scores, _promise(scores, field, *known)), field, beta, sweeps)
     found = np.zeros(scores.own[:-1].shape, np.float32)
     found[known[:2]] = known[2]
-    return tempered(scores, found)
+    return found
 
 
 def _converged(trellis: Trellis, field: Values, beta: float, sweeps: int) -> Known:
@@ -94,8 +101,8 @@ class _Spare:
 
     def __init__(self, scores: Scores, beta: float) -> None:
         self.allowed = scores.spare
-        odds = OFF_SEQUENCE_ODDS * scores.stray_links
-        self.first, self.second = np.nonzero(odds > FAINTEST_LINK ** (1 / beta))
+        odds = scores.stray_links
+        self.first, self.second = np.nonzero(odds > FAINTEST_STRAY_LINK ** (1 / beta))
         self.odds = odds[self.first, self.second] ** beta
         self.onward, self.back = np.zeros((2, len(self.odds)))
 

@@ -8,13 +8,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from planeops.arrays import Floats, Indices
+from planeops.arrays import Floats
 from planeops.mapping.model.assignment import Assignment
 from planeops.mapping.model.evidence import STRENGTHS, Evidence
 from planeops.mapping.model.precision import by_coincidence, by_links
 from planeops.mapping.model.scores import BLANK, States
 from planeops.protein.coil import ATOMS
-from planeops.protein.expected import TAILS, Expected
+from planeops.protein.expected import STATES, TAILS, Expected
+from planeops.protein.referencing import fitted_states
 
 # Atoms that share a reference, and the errors of it that are tried, in ppm.
 REFERENCES = (
@@ -27,16 +28,18 @@ REFERENCES = (
 # All the rest were chosen on the benchmark.
 SOUND = 0.2  # a spin system less likely than this to be a stray tells the referencing
 ENOUGH = 150  # of those; more only cost time
+EFFECTIVE = 30  # that they count for, since a protein's shifts are off together
+USUAL_ERROR = 0.05  # of the largest that is tried
+SHARE_ROUNDS = 15
 ODD_SHIFTS = 1e-6  # density of shifts that fit no residue
 SURE = 0.8  # probability from which a residue teaches
 ROUNDS = 6  # of each refit
 # What each prior counts for.
 OFFSET_PRIOR = 10.0  # times the precision of the errors tried
-STATE_PRIOR = 15.0  # residues
-SEEN_PRIOR = 5.0, 0.5  # residues seen, and unseen
+SEEN_PRIOR = np.array([[10.0, 0.5], [3.0, 1.0]])  # (seen or not, the next seen or not): residues
+SUBSTITUTED_PRIOR = 0.05, 20.0  # residues of another type, and in all
 STRAY_PRIOR = 1.0  # strays
 KEPT_PRIOR = 0.15  # share of a residue's first prior that stays, so that any state is possible
-SEEN_ODDS_RANGE = 1.0, 40.0
 WHOLE = 0.75  # share of the usual number of shifts, from which a spin system is a real amide's
 STRAY_BAND = 0.4  # log height within which amides are of about one strength
 
@@ -53,9 +56,25 @@ def referenced(evidence: Evidence) -> Evidence:
             used = direction | np.isin(ATOMS, REFERENCES[0][0])
             judged = np.where(used, shifts - offsets, np.nan)
             moved = (judged - trials[:, None, None] * direction).reshape(-1, len(ATOMS))
-            density = evidence.expected.density(moved).mean(axis=0).reshape(len(trials), -1)
-            offsets += direction * trials[np.log(density + ODD_SHIFTS).sum(axis=1).argmax()]
+            fit = _whatever_the_structure(evidence.expected, moved, len(trials))
+            odds = fit - np.log1p((trials / (USUAL_ERROR * trials.max())) ** 2)
+            offsets += direction * trials[odds.argmax()]
     return by_coincidence(replace(evidence, expected=evidence.expected.shifted(offsets)))
+
+
+def _whatever_the_structure(expected: Expected, shifts: Floats, trials: int) -> Floats:
+    """(trial,): the log likelihood of its rows of shifts, with the states' shares fitted to them."""
+    density = np.empty((expected.states.size, len(shifts)), np.float32)
+    expected.fill_density(shifts, density, by_state=True)
+    density = density.reshape(-1, len(STATES), trials, len(shifts) // trials)
+    usual = expected.states.sum(axis=0)
+    density = np.einsum("rs,rstk->tks", (expected.states / usual).astype(np.float32), density)
+    shares = np.tile(usual / usual.sum(), (trials, 1, 1))
+    for _ in range(SHARE_ROUNDS):
+        total = (density * shares).sum(axis=2, keepdims=True) + ODD_SHIFTS
+        shares = (density * shares / total).sum(axis=1, keepdims=True) + 1e-9
+        shares /= shares.sum(axis=2, keepdims=True)
+    return np.log(total).sum(axis=(1, 2)) * min(1, EFFECTIVE / total.shape[1])
 
 
 def adapted(assignment: Assignment, first: Expected) -> Evidence:
@@ -64,12 +83,13 @@ def adapted(assignment: Assignment, first: Expected) -> Evidence:
     sure = (assignment.probability > SURE) & (chain != BLANK)
     shifts = np.where(sure[:, None], states.own[chain], np.nan)
     expected = _refitted(replace(assignment.evidence.expected, states=first.states), shifts)
-    seen = assignment.held.sum(axis=1)[assignment.scores.own[:-1].any(axis=1)]
-    odds = (seen.sum() + SEEN_PRIOR[0]) / ((1 - seen).sum() + SEEN_PRIOR[1])
+    seen_odds, run_ends = _visibility(assignment)
     evidence = replace(
         assignment.evidence,
         expected=expected,
-        seen_odds=float(np.clip(odds, *SEEN_ODDS_RANGE)),
+        seen_odds=seen_odds,
+        run_ends=run_ends,
+        substituted=_substituted(assignment),
         strays=_strays(assignment),
         holders=shifts[:, :2],
     )
@@ -77,13 +97,33 @@ def adapted(assignment: Assignment, first: Expected) -> Evidence:
     return by_links(evidence, chain[:-1][linked], chain[1:][linked])
 
 
+def _visibility(assignment: Assignment) -> tuple[float, float]:
+    """`seen_odds` and `run_ends`, from how often an amide is seen after a seen or an unseen one."""
+    seen = assignment.held.sum(axis=1)[assignment.scores.own[:-1].any(axis=1)]
+    # Doubt is about whole stretches, so neighbours are seen together as far as they can be.
+    steps, either = np.diff(seen), np.array([seen, 1 - seen])
+    same = np.minimum(either[:, :-1], either[:, 1:]).sum(axis=1)
+    counts = SEEN_PRIOR + [[same[0], -steps.clip(max=0).sum()], [steps.clip(0).sum(), same[1]]]
+    (goes_on, stops), (resumes, stays) = (counts / counts.sum(axis=1, keepdims=True)).tolist()
+    return goes_on / stays, stops * resumes / (goes_on * stays)
+
+
+def _substituted(assignment: Assignment) -> float:
+    """The share of residues that are not of the sequence's type."""
+    rate, placed = assignment.evidence.substituted, assignment.held.sum(axis=1)
+    found = assignment.other_type / (placed + 1e-9)
+    odds = found / np.maximum(1 - found, 1e-9) * (1 - rate) / rate
+    for _ in range(ROUNDS):
+        found = rate * odds / (rate * odds + 1 - rate)
+        rate = float(placed @ found + SUBSTITUTED_PRIOR[0]) / (placed.sum() + SUBSTITUTED_PRIOR[1])
+    return float(rate)
+
+
 def _refitted(expected: Expected, shifts: Floats) -> Expected:
     """With the states and offsets that these (residue, atom) shifts show."""
     residue, state = expected.residue, expected.state
     density = expected.share * expected.component_density(shifts)[np.arange(len(residue)), residue]
-    fit = np.full_like(expected.states, 1e-300)
-    np.add.at(fit, (residue, state), density)
-    states = _states(expected.states, fit, np.flatnonzero(np.isfinite(shifts[:, 0])))
+    states = fitted_states(expected, density, np.flatnonzero(np.isfinite(shifts[:, 0])))
 
     belief = density * states[residue, state]
     belief /= np.bincount(residue, belief)[residue] + 1e-300
@@ -96,21 +136,6 @@ def _refitted(expected: Expected, shifts: Floats) -> Expected:
         offsets[these] = np.nansum((weights * gaps)[:, these]) / precision
     states += KEPT_PRIOR * (expected.states - states)
     return replace(expected.shifted(offsets), states=states)
-
-
-def _states(prior: Floats, fit: Floats, known: Indices) -> Floats:
-    """(residue, state): the priors, each state's scaled to suit the residues that have shifts."""
-    states = prior
-    for _ in range(ROUNDS):
-        belief = _shares((states * fit)[known])
-        wanted = belief.sum(axis=0) + STATE_PRIOR * prior.mean(axis=0)
-        states = states * wanted / (states[known].sum(axis=0) + STATE_PRIOR * states.mean(axis=0))
-        states /= states.sum(axis=1, keepdims=True)
-    return states
-
-
-def _shares(odds: Floats) -> Floats:
-    return odds / (odds.sum(axis=-1, keepdims=True) + 1e-300)
 
 
 def _strays(assignment: Assignment) -> Floats:

@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from planeops.amides import SAME_POSITION
-from planeops.arrays import Floats, Indices, Values
+from planeops.arrays import Floats, Indices, Values, sums_by
+from planeops.mapping.model.best_chain import best_chain
 from planeops.mapping.model.evidence import CONFIDENT, SEQUENTIAL, Evidence
-from planeops.mapping.model.exchanges import best_chain
 from planeops.mapping.model.scores import BLANK, Scores
 from planeops.protein.coil import ATOMS
 from planeops.protein.shifts import ShiftList
@@ -55,6 +55,16 @@ class Assignment:
     def probability(self) -> Floats:
         """For each residue: that its amide is where its spin system is. Zero for a blank."""
         return np.minimum((self.held * self.alike).sum(axis=1), 1)
+
+    @cached_property
+    def other_type(self) -> Floats:
+        """For each residue: that it has an amide, and is not of the sequence's type."""
+        residue, state = np.nonzero(self.occupancy)
+        own, evidence = self.scores.own, self.evidence
+        anyone = evidence.substituted * evidence.seen_odds * own[-1, state].astype(float)
+        share = np.minimum(anyone / (own[residue, state].astype(float) + 1e-300), 1)
+        share[np.isin(residue, list(evidence.fixed))] = 0  # their factors are on no scale
+        return sums_by(residue, self.occupancy[residue, state] * share, len(self.occupancy))
 
     def doubted(self, factors: Floats) -> "Assignment":
         """With each residue's occupancies multiplied by its factor."""

@@ -19,7 +19,10 @@ from planeops.protein.sequence import Sequence
 CONFIDENT = 0.9  # probability from which an assignment counts as a claim
 SEQUENTIAL = ("CA", "CB", "C", "HA")  # the atoms that two successive amides can both see
 
-SEEN_ODDS = 10.0  # that a residue with an amide has a spin system, until the mapping tells
+# Until the mapping tells; all three were chosen on the benchmark.
+SEEN_ODDS = 10.0  # that a residue with an amide has a spin system
+RUN_ENDS = 0.3  # the odds against each separate gap: unseen amides come in runs, as in tags
+SUBSTITUTED = 0.01  # chance that a residue is of another type than the sequence says
 LARGEST = 2200  # residues, with as many spin systems: the most that `make bench` has mapped
 STRENGTHS = np.linspace(-3, 2, 21)  # at which the share of strays is learnt
 EXTRA_RANGE = 1e-4, 1 - 1e-9  # no spin system is certainly a stray, or certainly not
@@ -75,6 +78,8 @@ class Evidence:
     fixed: Mapping[int, int] = field(default_factory=dict)  # residue: system
     joined: tuple[tuple[int, int], ...] = ()  # (system, the system after it), for certain
     seen_odds: float = SEEN_ODDS
+    run_ends: float = RUN_ENDS
+    substituted: float = SUBSTITUTED
     # By ATOMS: what the links have shown of the two measurements of one shift. The second reads
     # `skew` ppm too high, and their typical variance is `spread` times that stated.
     skew: Floats = field(default_factory=lambda: np.zeros(len(ATOMS)))

@@ -12,6 +12,7 @@ which shifts the first state lacks: its gaps.
     left over = stray + minor form (see `minor`) + no amide at all
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -28,10 +29,13 @@ from planeops.protein.coil import ATOMS
 
 BLANK = -1
 # All were chosen on the benchmark.
-RUN_ENDS = 0.3  # the odds against each separate gap: unseen amides come in runs, as in tags
+SURPLUS = 0.1  # residues that the sample lacks, for each that is of another type
+HIDDEN = 0.3  # chance that the third of a run of one type lies under the second, as in a His tag
 BROKEN_LINK = 1e-4  # chance that true neighbours' shifts have nothing to do with each other
 WRONG_SHIFT = 2e-3  # chance that one shift of a true link does not match at all
 WEAKEST_LINK = 2e-3  # likelihood ratio, times its hypotheses' priors, that is worth keeping
+LEAST_STANDING = 3e-3  # that counts in this: a weak amide that fills a gap needs its links too
+FAINTEST_STRAY_LINK = 0.05  # odds of a link between left-over spin systems that is worth following
 LEAST_VARIANCE = 0.2  # share of a precise shift's variance that is kept, if the typical one's is
 LINK_TAILS = 4  # degrees of freedom of the difference between two measurements of a shift
 STRONG = 0.7  # log: twice the usual amide's strength
@@ -100,12 +104,14 @@ class Scores:
     before: Values  # (row, state): fit of all that it saw of the residue before, to that row's
     filling: Fits  # (gaps, state): the same for the part of it that fills those gaps
     match: sparse.csr_array  # (state, next state): fit of the shifts that both saw
-    blank: Floats  # (row,): 1 where a residue may be blank
+    blank: Floats  # (row,): the factor of a blank
     ends: Floats  # (state,): the factor with which a blank may follow it
     begins: Floats  # (state,): 1 if it may follow a blank
     # Links that the shifts say nothing about are not in `match`, which would be dense with them.
     breaks: Floats  # (state,): the factor with which any state may follow it
     opens: Floats  # (state,): 1 if it saw nothing of the residue before, so may follow any state
+    run_ends: float  # the odds against each separate gap
+    skips: Floats  # (residue,): the odds that the shifts link across it, over its being unseen
     spare: Floats  # (system,): 1 if it may be left over
     stray: Floats  # (system,): the density of such a stray, over that of all ways to be left over
     standing: Floats  # (system,): prior probability of being a backbone amide
@@ -192,8 +198,10 @@ def score(evidence: Evidence, linked: bool = True) -> Scores:
     kinds, gaps = np.unique(patterns, axis=0, return_inverse=True)
     kinds, gaps = kinds[::-1], (len(kinds) - 1 - gaps.ravel())[1:]
     filling = Fits.of(expected, np.where(kinds[:, None], states.before, np.nan), missed[1])
+    _allow_other_types(filling.density, evidence.substituted)
     before = filling.whole()
     own, as_stray = fit_after(expected, states.own, states.before, missed[0], evidence.holders)
+    _allow_other_types(own, evidence.substituted)
     own *= states.weight
 
     anyone = own[-1].astype(float) * before[-1]
@@ -221,11 +229,13 @@ def score(evidence: Evidence, linked: bool = True) -> Scores:
         before=before,
         filling=filling,
         match=sparse.csr_array((len(gaps), len(gaps))),
-        blank=np.ones(len(own)),
-        ends=np.full(len(gaps), RUN_ENDS),
+        blank=_blanks(has_amide, evidence.run_ends),
+        ends=np.full(len(gaps), evidence.run_ends),
         begins=np.ones(len(gaps)),
         breaks=np.where(parted[states.system], 0, np.where(gaps == 0, 1, BROKEN_LINK)),
         opens=np.isnan(states.before).all(axis=1).astype(float),
+        run_ends=evidence.run_ends,
+        skips=evidence.seen_odds * (SURPLUS * evidence.substituted + HIDDEN * in_runs(letters)),
         spare=np.ones(len(stray)),
         stray=stray / left_over,
         standing=amide / (amide + left_over),
@@ -237,9 +247,28 @@ def score(evidence: Evidence, linked: bool = True) -> Scores:
     return _constrained(scores, evidence)
 
 
+def in_runs(letters: Iterable[str]) -> NDArray[np.bool_]:
+    """(residue,): whether its amide shows the same two types as that of the residue before."""
+    codes = np.array(["", "", *letters])
+    return (codes[2:] == codes[1:-1]) & (codes[2:] == codes[:-2]) & (codes[2:] != "P")
+
+
+def _allow_other_types(density: Values, substituted: float) -> None:
+    density[:-1] *= 1 - substituted
+    density[:-1] += np.float32(substituted) * density[-1]
+
+
+def _blanks(has_amide: Indices, run_ends: float) -> Floats:
+    """(row,). Each end of a run of amides costs the root of `run_ends`, but a proline or a terminus
+    is no end. The chain charges every run in full, unless it reaches the last residue.
+    """
+    natural = np.r_[0, 1 - has_amide[:-1]] + np.r_[1 - has_amide[1:], -1]
+    return np.r_[run_ends ** (natural * has_amide / 2), 1]
+
+
 def _match(scores: Scores, links: Floats | None) -> sparse.csr_array:
     states, system = scores.states, scores.states.system
-    odds = scores.hypothesis_odds * scores.standing[system] + 1e-12
+    odds = scores.hypothesis_odds * np.maximum(scores.standing[system], LEAST_STANDING) + 1e-12
     filled = scores.filling.density[-1, scores.filling.column]
     least = (WEAKEST_LINK * filled[0] / filled / odds).astype(np.float32)
     seen = {k: _distinct(states.before[:, k], states.before_sd[:, k]) for k in SEQUENTIAL_COLUMNS}

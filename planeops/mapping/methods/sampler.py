@@ -1,0 +1,145 @@
+"""Probabilities, by sampling whole assignments in proportion to their weight.
+
+A search ends on one arrangement of the stretches, and cannot tell how many others are as good.
+From its answer, Markov chains make three kinds of move, each accepted by Metropolis and Hastings:
+
+- two stretches of any length change places, or one slides along the sequence;
+- a residue takes a spin system that is left over, or none;
+- a spin system takes another of its hypotheses.
+
+Warmer replicas cross the barriers between arrangements, and hand down what they find (parallel
+tempering). Two replicas trade each dispute on its own, so a long chain needs no more replicas than
+a short one. A residue's probability is the share of the coldest replicas' samples.
+
+The weight is that of `model/scores.py`, with the three terms that are not between neighbours:
+
+    a link across blanks             the product of their `skips` * the match of the shifts
+    a run that ends at a proline     sqrt(run_ends), if the next amide is unseen; and the reverse
+    chains of left-over systems      the product over their ends of sqrt(1 + its links to others)
+
+The last is exact for chains that do not branch.
+"""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy import sparse
+
+from planeops.arrays import Floats, Indices, Values
+from planeops.mapping.model.scores import BLANK, FAINTEST_STRAY_LINK, Scores
+from planeops.workers import in_parallel, silent
+
+if TYPE_CHECKING:
+    from planeops.mapping.methods.moves import Factors, Replica
+
+# Inverse temperatures. With CA alone, real lists melt at about 0.45.
+BETAS = 1.0, 0.8, 0.66, 0.56, 0.48
+LADDERS = 2  # of replicas, each on a core
+# The rest were chosen on the benchmark, against runs ten times as long.
+SWEEPS = 400
+BURN_IN = 0.25  # share of the sweeps
+MOVES = 40  # in a sweep, for each residue that the warmest replica has changed
+FIRM = 0.1  # share of those, for any other residue
+FLATTENING = 0.5  # power of the type fits, by which spin systems are offered to a residue
+# What a factor of zero counts for. Warm replicas may break a rule on their way to another state.
+FORBIDDEN, WARM_FORBIDDEN = 1e-40, 1e-10
+
+
+def sampled(scores: Scores, starts: Sequence[Indices], sweeps: int = SWEEPS) -> Values:
+    """(residue, state): probabilities. `starts` are chains. The result is the same every time."""
+    factors = _factors(scores)
+    drawn = in_parallel(lambda k: _ladder(factors, starts, sweeps, k), range(LADDERS), "", silent)
+    chains = np.vstack(drawn)
+    counts = np.zeros((chains.shape[1], len(factors.system) + 1), np.float32)
+    np.add.at(counts, (np.arange(chains.shape[1]), chains), 1)
+    counts /= len(chains)
+    return counts[:, :BLANK]
+
+
+def _ladder(factors: "Factors", starts: Sequence[Indices], sweeps: int, seed: int) -> Indices:
+    """(sample, residue): states."""
+    from planeops.mapping.methods import moves  # numba is slow to import
+
+    moves.seed(seed)
+    size, system = len(starts[0]), np.r_[factors.system, BLANK]
+    factors = factors._replace(attention=np.full(size, FIRM))
+    replicas = [_replica(factors, x, starts[(k + seed) % len(starts)]) for k, x in enumerate(BETAS)]
+    room, chains = np.zeros((2, size), int), []
+    for sweep in range(sweeps):
+        for replica in replicas:
+            moves.sweep(factors, replica, MOVES)
+        for k in range(sweep % 2, len(replicas) - 1, 2):
+            moves.trade(factors, replicas[k], replicas[k + 1], *room)
+        if sweep < BURN_IN * sweeps:
+            factors.attention[system[replicas[-1].chain] != system[starts[0]]] = 1
+        else:
+            chains.append(replicas[0].chain.copy())
+    return np.array(chains)
+
+
+def _replica(factors: "Factors", beta: float, chain: Indices) -> "Replica":
+    from planeops.mapping.methods.moves import Replica, put
+
+    count, size = len(factors.bounds) - 1, len(chain)
+    ends = np.arange(2 * count).repeat(np.diff(factors.stray_starts))
+    partners = np.bincount(ends, factors.stray_links, 2 * count).astype(float)
+    forbidden = FORBIDDEN if beta == 1 else WARM_FORBIDDEN
+    empty = np.full(size, BLANK), np.full(count, BLANK)
+    replica = Replica(beta, forbidden, *empty, partners, np.zeros(size))
+    for residue, state in enumerate(chain.tolist()):
+        put(factors, replica, residue, state)
+    return replica
+
+
+def _factors(scores: Scores) -> "Factors":
+    """Each array always has one type and layout, or numba would compile again."""
+    from planeops.mapping.methods.moves import Factors
+
+    states, match, strays = scores.states, scores.match.sorted_indices(), _stray_links(scores)
+    fit = states.by_system(scores.own[:-1] * np.roll(scores.before[:-1], 1, axis=0)).astype(float)
+    offered = np.pad(fit**FLATTENING, ((0, 0), (1, 0))).cumsum(axis=1)
+    return Factors(
+        system=states.system,
+        bounds=np.r_[states.starts, len(states.system)],
+        own=np.ascontiguousarray(scores.own, np.float32),
+        before=scores.before,
+        gaps=np.ascontiguousarray(scores.gaps),
+        filling=scores.filling.density,
+        filling_column=scores.filling.column,
+        match_starts=match.indptr.astype(int),
+        match_columns=match.indices.astype(np.int32),
+        match=match.data,
+        blank=scores.blank,
+        ends=scores.ends,
+        begins=scores.begins,
+        breaks=scores.breaks.astype(float),
+        bound=scores.bound.astype(float),
+        opens=scores.opens,
+        skips=scores.skips,
+        run_ends=scores.run_ends,
+        across=_across(scores),
+        stray_starts=strays.indptr.astype(int),
+        stray_ends=strays.indices.astype(int),
+        stray_links=strays.data,
+        offered=np.ascontiguousarray(offered / (offered[:, -1:] + 1e-300)),
+        attention=np.ones(len(fit)),
+    )
+
+
+def _across(scores: Scores) -> Indices:
+    across = np.full((len(scores.own) - 1, 2), BLANK)
+    amides = np.flatnonzero(scores.own[:-1].any(axis=1))
+    parted = np.flatnonzero(np.diff(amides) > 1)
+    across[amides[parted], 1], across[amides[parted + 1], 0] = amides[parted + 1], amides[parted]
+    return across
+
+
+def _stray_links(scores: Scores) -> sparse.csr_array:
+    """(end, end), both ways."""
+    odds: Floats = scores.stray_links
+    first, second = np.nonzero(odds > FAINTEST_STRAY_LINK)
+    links = sparse.csr_array(
+        (odds[first, second], (2 * first + 1, 2 * second)), (2 * len(odds),) * 2
+    )
+    return (links + links.T).tocsr()
