@@ -86,10 +86,11 @@ def assign(
 
 
 def summary(result: "Result", out: Path) -> str:
+    from planeops.api.result import protein_of
     from planeops.mapping.model.evidence import CONFIDENT
 
     sequence = result.data.sequence
-    amides = [r for r in list(result.residues.values())[1:] if r.aa != "P"]
+    amides = [result.residues[n] for n in protein_of(result).sample.labelled]
     doubtful = [
         f"{sequence.label(r.number)} ({r.probability:.2f})"
         for r in amides

@@ -32,6 +32,7 @@ SAME_POSITION = np.array([0.022, 0.22])  # amides this close are one HSQC peak; 
 SAME_ROOT = 0.7 * SAME_POSITION  # a click or a saved position, well within that peak
 NAMED = np.array([0.05, 0.5])  # a line width, by which a typed position may be off
 EDGE = NAMED[1]  # the top of a peak at a window's end may lie this far beyond it
+BACKBONE_N = 98.0, 137.0  # ppm, between which backbone amides lie
 
 
 @dataclass(frozen=True)

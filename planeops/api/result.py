@@ -18,7 +18,6 @@ from planeops.mapping.explanation import Explanation, explain
 from planeops.mapping.knowledge.knowledge import Knowledge
 from planeops.mapping.mapper import DEFAULT_METHOD
 from planeops.mapping.model.evidence import CONFIDENT
-from planeops.protein.sequence import amide_residues
 from planeops.protein.shifts import ShiftList
 from planeops.validation import Validation
 from planeops.workers import Progress, silent
@@ -63,7 +62,7 @@ class Result:
         self.side_chains: tuple[SideChainShift, ...] = protein.side_chains.shifts
 
     def __repr__(self) -> str:
-        count = len(amide_residues(self.data.sequence))
+        count = len(self._protein.sample.labelled)
         sure = count - len(self._protein.doubtful)
         return f"{sure} of {count} amides assigned with probability {CONFIDENT} or more"
 

@@ -24,7 +24,6 @@ from planeops.mapping.model.assignment import Assignment
 from planeops.mapping.model.evidence import CONFIDENT, SEQUENTIAL
 from planeops.mapping.model.scores import BLANK
 from planeops.project.decisions import Label
-from planeops.protein.sequence import amide_residues
 from planeops.protein.shifts import BACKBONE, Atom, ShiftList
 from planeops.systems.hypotheses import Use
 from planeops.systems.spin_systems import SpinSystems
@@ -85,8 +84,7 @@ class AssignedProtein:
     @cached_property
     def doubtful(self) -> list[int]:
         """The residues that should have an amide, and have no sure one."""
-        amides = amide_residues(self.sample.dataset.sequence)
-        return [n for n in amides if self.residues[n].status != SURE]
+        return [n for n in self.sample.labelled if self.residues[n].status != SURE]
 
     @cached_property
     def minor_forms(self) -> tuple[MinorForm, ...]:

@@ -22,7 +22,7 @@ from planeops.project.knowledge import read_knowledge
 from planeops.project.sequence_files import no_sequence
 from planeops.project.unused import not_used
 from planeops.protein.expected import Expected
-from planeops.protein.sequence import STAND_IN
+from planeops.protein.sequence import STAND_IN, amide_residues
 from planeops.spectra.experiments import Experiment, Transfer
 from planeops.systems.from_peaks import from_peaks
 from planeops.systems.from_table import with_doubts
@@ -69,6 +69,12 @@ class Sample:
     def expected(self) -> Expected:
         data = self.dataset
         return expected_with(data.sequence, data.conditions, data.disordered, self.knowledge)
+
+    @cached_property
+    def labelled(self) -> list[int]:
+        """The residues that should show an amide."""
+        stated = set(self.knowledge.labelled or self.dataset.sequence.numbers)
+        return [n for n in amide_residues(self.dataset.sequence) if n in stated]
 
     @property
     def evidence(self) -> Evidence:

@@ -68,6 +68,11 @@ def confirmed(fitted: Fitted, knowledge: Knowledge, progress: Progress = silent)
     return replace(data, findings=tuple(findings), notes=tuple(notes), warnings=tuple(warnings))
 
 
+def significance(gains: Floats) -> float:
+    """Their sum, in standard deviations of a sum with random signs."""
+    return float(gains.sum() / np.sqrt(gains @ gains + 1))
+
+
 @dataclass(frozen=True, eq=False)
 class _Trial:
     data: Dataset
@@ -98,11 +103,7 @@ class _Trial:
         return map_roughly(referenced(replace(from_peaks(data).evidence, expected=expected)))
 
     def gain_over(self, other: "_Trial") -> float:
-        """In standard deviations."""
-        if not self.mapped:
-            return 0.0
-        gains = self._scores - other._scores
-        return float(gains.sum() / np.sqrt(gains @ gains + 1))
+        return significance(self._scores - other._scores) if self.mapped else 0.0
 
     def referenced(self) -> Dataset:
         data, errors = self.data, self.data.carbon_errors

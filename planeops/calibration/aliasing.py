@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from planeops.amides import BACKBONE_N
 from planeops.calibration.picked import PickedSpectrum
 from planeops.calibration.signs import usual_sign
 from planeops.calibration.strips import ONE_STRIP, SAME_AMIDE
 from planeops.peaks.table import CLEAR
 
 INVERTED = 0.4  # share of the typical height, from which a negative peak is no wiggle
-BACKBONE_N = 98.0, 137.0  # ppm
 NH2_H, NH2_N = 7.9, (109.0, 115.0)  # ppm: the most, and the range; an edited HSQC inverts these
 FOUND_ALIASED = 0.25  # least share of the amides beyond a window that show within it, if any do
 FEW_BEYOND = 3  # amides, whose absence may be chance

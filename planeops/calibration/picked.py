@@ -45,6 +45,9 @@ class PickedSpectrum:
     calibration: Calibration = Calibration()  # noqa: RUF009
     corrections: tuple[tuple[int, Correction], ...] = ()  # that were made, by axis
     listed_window: tuple[float, float] | None = None  # of a list's nitrogen, if it aliases
+    # How far its amides lie from the other spectra's, if they have moved; in units of SAME_AMIDE.
+    displaced: float = 0.0
+    foreign: bool = False  # whether they cannot be recognised at all
 
     @cached_property
     def peaks(self) -> PeakTable:

@@ -1,7 +1,11 @@
 """Offsets between spectra, from the peaks that they have in common."""
 
+from collections.abc import Iterable
+from dataclasses import replace
+
 import numpy as np
 from scipy import ndimage
+from scipy.spatial import KDTree
 
 from planeops.arrays import Floats
 from planeops.calibration.aliasing import unaliased_by_sign, with_aliasing
@@ -15,6 +19,9 @@ LARGEST_THIRD_OFFSET = {"13C": 4.0, "1H": 0.4}
 SAME_SHIFT = {"13C": 0.1, "1H": 0.02}
 OFF_PEAK = 12  # times SAME_AMIDE: a move after which only chance puts a peak on an amide
 SAME_SAMPLE = 0.35  # least share of a spectrum's amides that the reference also has
+# Median gaps between two spectra's amides, times SAME_AMIDE. The benchmark's sound spectra stay
+# under the first. At the second, as at 12 K apart, another amide's peak is often the nearest.
+DISPLACED, UNRECOGNISABLE = 0.9, 1.8
 SHARED_PEAKS = 0.25  # of a side-chain spectrum's; with CA and CB, over half are another's too
 
 Spectra = dict[str, PickedSpectrum]
@@ -33,25 +40,62 @@ def registered(spectra: Spectra, settings: Settings) -> tuple[Spectra, tuple[str
     reference = _moved(reference, given, np.zeros(2))
     if given.aliased_sign != 1:
         reference = unaliased_by_sign(reference)
-    done, strangers = {first: reference}, []
+    done, unmoved = {first: reference}, {}
     for name, picked in others:
         moved = _moved(picked, settings.of(name), amide_offset(picked, reference))
         done[name] = with_aliasing(moved, reference)
-        if shared_amides(done[name], reference) < SAME_SAMPLE:
-            done[name] = _moved(picked, settings.of(name), np.zeros(2))
-            strangers.append(picked.experiment.title)
-    warning = (
-        f"Few amides of the {' and '.join(strangers)} are in the {reference.experiment.title}. Are "
-        "they spectra of different samples or conditions? If only their referencing differs, give "
-        "an `offset` in the settings."
-    )
-    if first == "hsqc" and 0 < len(strangers) == len(others):
-        done, warnings = registered(dict(others), settings)
-        return done, (f"{warning} The HSQC is left out.", *warnings)
+        unmoved[name] = replace(_moved(picked, settings.of(name), np.zeros(2)), foreign=True)
+        pair = done[name], reference
+        if max(shared_amides(*pair), shared_amides(*pair[::-1])) < SAME_SAMPLE:
+            done[name] = unmoved[name]
+    if first == "hsqc" and others and all(done[name].foreign for name in unmoved):
+        rest, warnings = registered(dict(others), settings)
+        left_out = f"{_unlike(_titles(unmoved.values()), reference)} The HSQC is left out."
+        return rest, (left_out, *warnings)
+    done, warnings = _with_displacements(done), tuple[str, ...]()
+    done |= {name: unmoved[name] for name in unmoved if done[name].displaced > UNRECOGNISABLE}
+    if titles := _titles(each for each in done.values() if each.foreign):
+        unused = "No shift is taken from them, unless nothing links without them."
+        warnings += (f"{_unlike(titles, reference)} {unused}",)
+    if titles := _titles(each for each in done.values() if each.displaced):
+        warnings += (
+            f"The amides of the {titles} have moved against the other spectra, as at another "
+            "temperature. Where that leaves open whose a peak is, its shift is left out.",
+        )
     for name in done:
         if (sign := settings.of(name).aliased_sign) is not None:
             done[name] = done[name].calibrated(aliased_sign=sign)
-    return _third_axes_registered(done, settings), (warning,) if strangers else ()
+    return _third_axes_registered(done, settings), warnings
+
+
+def _unlike(titles: str, reference: PickedSpectrum) -> str:
+    return (
+        f"Few amides of the {titles} are in the {reference.experiment.title}. Are they spectra of "
+        "different samples or conditions? If only their referencing differs, give an `offset` in "
+        "the settings."
+    )
+
+
+def _titles(spectra: Iterable[PickedSpectrum]) -> str:
+    return " and ".join(picked.experiment.title for picked in spectra)
+
+
+def _with_displacements(spectra: Spectra) -> Spectra:
+    """Measured from the spectrum that most others agree with. An HSQC is matched on its own."""
+    trees = {k: KDTree(p.strips.amides / SAME_AMIDE) for k, p in spectra.items() if not p.foreign}
+
+    def apart(a: str, b: str) -> float:
+        """The one with fewer stray peaks finds its amides in the other."""
+        return min(np.median(trees[x].query(trees[y].data)[0]) for x, y in ((a, b), (b, a)))
+
+    gaps = {a: {b: apart(a, b) for b in trees} for a in trees}
+    agreeing = {a: sum(gap < DISPLACED for gap in gaps[a].values()) for a in trees}
+    solid = [a for a in trees if spectra[a].experiment.atoms & {"CA", "CB"}]
+    if not solid:
+        return spectra
+    centre = gaps[max(solid, key=agreeing.__getitem__)]
+    moved = (k for k, gap in centre.items() if gap > DISPLACED and spectra[k].experiment.nucleus)
+    return spectra | {k: replace(spectra[k], displaced=float(centre[k])) for k in moved}
 
 
 def _moved(picked: PickedSpectrum, given: SpectrumSettings, found: Floats) -> PickedSpectrum:

@@ -31,6 +31,7 @@ def read_knowledge(inventory: Inventory) -> Knowledge:
             tolerances=given.tolerances,
             weights=given.weights,
             equation=given.equation,
+            labelled=_labelled(given, sequence),
         )
 
 
@@ -63,6 +64,12 @@ def _types(given: TypeSettings) -> Iterator[ResidueType]:
     if given.peaks:
         for h, n, _ in read_list(given.peaks, "hsqc")[0].ppm.tolist():
             yield ResidueType((h, n), own, before, listed=True)
+
+
+def _labelled(given: KnowledgeSettings, sequence: Sequence) -> list[int]:
+    for number in (number for span in given.labelled for number in span):
+        index_of(sequence, number)
+    return [number for first, last in given.labelled for number in range(first, last + 1)]
 
 
 def _structure(given: KnowledgeSettings, sequence: Sequence) -> dict[int, str]:

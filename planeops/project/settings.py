@@ -87,6 +87,7 @@ class KnowledgeSettings:
     helix: tuple[Span, ...] = ()
     strand: tuple[Span, ...] = ()
     coil: tuple[Span, ...] = ()
+    labelled: tuple[Span, ...] = ()
     predicted: ShiftFile | None = None
     related: ShiftFile | None = None
     tolerances: Mapping[str, float] = field(default_factory=dict)

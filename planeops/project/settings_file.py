@@ -81,6 +81,7 @@ KNOWLEDGE = {
     "helix": list_of(span),
     "strand": list_of(span),
     "coil": list_of(span),
+    "labelled": list_of(span),
     "predicted": SHIFTS,
     "related": SHIFTS,
     "tolerances": table(dict, dict.fromkeys((*LINKED, "N"), number(0.001, 5, "ppm"))),

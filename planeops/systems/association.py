@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 
 from planeops.arrays import Floats, Indices, sums_by
 from planeops.calibration.dataset import Dataset
+from planeops.calibration.strips import SAME_AMIDE
 from planeops.mapping.model.evidence import SEQUENTIAL
 from planeops.systems.hypotheses import (
     SAME_PEAK,
@@ -191,7 +192,9 @@ class Association:
         peak: Indices,
     ) -> Ownership:
         found, statistics = ownership.peaks[peak], ownership.statistics
-        scatter = [UNFITTED * excess(gaps[:, k], found.sd[:, k], LEAST_SCATTER[k]) for k in (0, 1)]
+        # Only the nearer of a displaced spectrum's peaks are sure, so they understate its scatter.
+        least = np.maximum(LEAST_SCATTER, ownership.picked.displaced * SAME_AMIDE / UNFITTED)
+        scatter = [UNFITTED * excess(gaps[:, k], found.sd[:, k], least[k]) for k in (0, 1)]
         statistics = replace(statistics, scatter=np.r_[scatter, statistics.scatter[2]])
         heights = ownership.height_gaps(transfer, peak, strength[root])
         errors = found.height_sd / found.height

@@ -22,6 +22,7 @@ from planeops.systems.amide_links import amide_links
 from planeops.systems.association import Association
 from planeops.systems.faint import faint_peaks
 from planeops.systems.hypotheses import Chosen, Option, Slot, Use
+from planeops.systems.linkable import unlinkable
 from planeops.systems.ownership import Ownership
 from planeops.systems.peak_statistics import HEIGHT_TAILS, LEAST_SPREAD
 from planeops.systems.roots import MERGED, first_roots, further_roots
@@ -41,6 +42,7 @@ PULL_FADES = 1.5  # for each squared line width between a peak and one that hide
 HIDING_AREA = np.pi * 0.03 * 0.3  # ppm of H and N, a line width: within it, one amide hides another
 POSITION_AREA = 2 * np.pi * 0.002 * 0.02  # ppm of H and N, to which a root's peaks place it
 PULLED = 0.02  # line widths: how far the lines beside a fitted peak pull it, however strong it is
+WIDE = 30.0  # ppm: a nitrogen window that is meant to hold all amides
 ALIKE_ERRORS = 2.0  # factor within which two hypotheses' errors are the same
 
 
@@ -86,7 +88,8 @@ class PeakSystems(SpinSystems):
         data, amides = self.data, self.association.amides[self.backbone]
         systems = tuple(map(self._system, self.backbone.tolist(), self.hypotheses))
         links = amide_links(data.picked_spectra.values(), amides)
-        return Evidence(data.sequence, data.expected, systems, links, finest=self._finest())
+        evidence = Evidence(data.sequence, data.expected, systems, links, finest=self._finest())
+        return replace(evidence, aliasing=self.amides.width * (self.amides.width < WIDE))
 
     def _finest(self) -> dict[str, float]:
         """By atom: the least error of its shifts, from the sharpest spectrum that shows it."""
@@ -169,7 +172,7 @@ class PeakSystems(SpinSystems):
                 fading = exp(-PULL_FADES * (gap / ownership.peaks.width[2]) ** 2)
                 pulls.append(WEAK * gap * fading if hidden else 0.0)
         pull = sum(pulls) / max(1, len(pulls))
-        return Shift(own.ppm + pull, hypot(own.sd, pull / 2))
+        return replace(own, ppm=own.ppm + pull, sd=hypot(own.sd, pull / 2))
 
     def _system(self, root: int, hypotheses: list[tuple[float, Chosen]]) -> SpinSystem:
         association, slots = self.association, self.association.slots
@@ -177,9 +180,13 @@ class PeakSystems(SpinSystems):
         missed = {slot: exp(option.score) for slot, option in zip(slots, empty, strict=True)}
         cb_missed = missed.get(("CB", 0), 1.0), missed.get(("CB", -1), 1.0)
 
+        def shift(option: Option, ppm: float) -> Shift:
+            owned = (self.spectra[name].owned(root, peak) for name, _, peak in option.uses)
+            return Shift(ppm, sqrt(option.variance), max(owned, default=1.0))
+
         def shifts(chosen: Chosen, side: int) -> dict[str, Shift]:
             pairs = zip(slots, chosen, strict=True)
-            return {a: Shift(o.ppm, sqrt(o.variance)) for (a, k), o in pairs if k == side and o.ppm}
+            return {a: shift(o, o.ppm) for (a, k), o in pairs if k == side and o.ppm}
 
         def hypothesis(weight: float, chosen: Chosen) -> ShiftHypothesis:
             own, before = shifts(chosen, 0), shifts(chosen, -1)
@@ -215,13 +222,17 @@ def from_peaks(data: Dataset, progress: Progress = silent) -> PeakSystems:
         raise PlaneopsError(
             f"{data.folder} has no 3D experiment on carbons. Add an HNCACB and a CBCA(CO)NH."
         )
-    association = Association.start(data, first_roots(data.picked_spectra))
+    own = {name: picked for name, picked in data.picked_spectra.items() if not picked.foreign}
+    if not unlinkable([picked.experiment for picked in own.values()]):
+        data = replace(data, picked_spectra=own)
+    founders = {name: each for name, each in data.picked_spectra.items() if not each.displaced}
+    association = Association.start(data, first_roots(founders))
     for round_ in range(ROUNDS):
         progress("Finding spin systems", round_ / (ROUNDS + 1))
         # The first round's roots are still moving, so the second adds none.
         more = np.zeros((0, 2))
         if round_ != 1:
-            more = further_roots(data.picked_spectra, unclaimed(data, association))
+            more = further_roots(founders, unclaimed(data, association))
         needed = np.flatnonzero(~association.redundant())
         association = association.next_round().only(needed).with_roots(more)
     association = _with_faint_peaks(association, association.amides).next_round()

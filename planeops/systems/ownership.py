@@ -34,7 +34,7 @@ Priors = Mapping[str, Callable[[Floats], Floats]]  # by atom, the density of its
 
 # All were chosen on the benchmark.
 WRONG_SIGN, GLYCINE_WRONG_SIGN = 0.002, 0.02  # chance of the opposite sign to an atom's
-ALIASED = 0.2  # odds that a shift beyond the third axis's window shows within it
+EITHER_SIGN = 0.5  # a shift beyond the third axis's window shows within it, perhaps inverted
 LEAST_ALIASED = 0.01  # of the odds of a peak's likeliest shift, for another to be tried
 ROOT_TAILS = 4  # degrees of freedom of a peak's distance from its root
 PEAK_REACH = 6.0  # scatters, or a line width if that is more, within which a peak may be a root's
@@ -103,6 +103,16 @@ class Ownership:
         """From 1 on the root down to 0."""
         return student_bell(self.pairs.gaps / self.sd[self.pairs.peak, :2], ROOT_TAILS)
 
+    def owned(self, root: int, peak: int) -> float:
+        """That a peak is a root's, by position alone. It is 1 unless the spectrum is displaced.
+
+        All the peaks of an amide move together. Its hypotheses count each as further evidence.
+        """
+        if not self.picked.displaced:
+            return 1.0
+        own = self.nearness[self.pair(np.array(root), np.array(peak))]
+        return float(own / self.nearness[self.pairs.peak == peak].sum())
+
     @cached_property
     def density(self) -> Floats:
         return self.nearness / (2 * np.pi * self.sd[self.pairs.peak, :2].prod(axis=1))
@@ -167,7 +177,7 @@ class Ownership:
         gap, sized = self.height_gaps(k, peak, strength[root]), np.isfinite(found.height)
         height_fit = statistics.height_density(k, gap, np.abs(found.height_sd / found.height))
         sign_fit = self._sign_fit(transfer.atom, ppm, found.height * signs[rows])
-        sign_fit = np.where(aliased, ALIASED / 2, np.where(sized, sign_fit, 1))
+        sign_fit = np.where(aliased, EITHER_SIGN, np.where(sized, sign_fit, 1))
         fit = np.where(sized, height_fit, UNSIZED_FIT) * sign_fit
         fit *= 1 - statistics.absent[k] * (not transfer.glycine_only)
         gain = np.log(self.density[rows] * fit / self.rivals[rows])
@@ -209,7 +219,7 @@ class Ownership:
         if self.picked.residual is None:
             return np.arange(len(ppm)), ppm, np.zeros(len(ppm), bool)
         trials = ppm + np.ptp(self.picked.window(2)) * np.array([[0], [-1], [1]])
-        odds = prior(trials) * [[1], [ALIASED], [ALIASED]]
+        odds = prior(trials)
         odds[0] += RARE_SHIFT
         trial, rows = np.nonzero((odds > LEAST_ALIASED * odds.max(axis=0)) & (odds >= RARE_SHIFT))
         return rows, trials[trial, rows], trial > 0

@@ -15,6 +15,7 @@ from scipy.special import ndtr
 
 from planeops.arrays import Floats
 from planeops.calibration.picked import PickedSpectrum
+from planeops.calibration.strips import SAME_AMIDE
 from planeops.densities import student_t
 from planeops.peaks.table import PeakTable, typical_height
 from planeops.spectra.experiments import WEAK
@@ -63,7 +64,8 @@ class PeakStatistics:
         relative = np.abs([transfer.height for transfer in picked.experiment.transfers])
         weak = relative <= WEAK
         level = np.log(relative * typical_height(peaks) * FIRST_LEVEL[not weak.any()])
-        scatter = np.r_[SCATTER, THIRD_SCATTER[0] + THIRD_SCATTER[1] * peaks.width[2]]
+        amide = np.maximum(SCATTER, picked.displaced * SAME_AMIDE)
+        scatter = np.r_[amide, THIRD_SCATTER[0] + THIRD_SCATTER[1] * peaks.width[2]]
         if picked.experiment.nucleus == "1H":
             scatter[2] = PROTON_SCATTER
         floor = FAINT * float(np.median(peaks.height_sd)) if picked.residual else LISTED_FAINT

@@ -12,10 +12,10 @@ from planeops.arrays import Floats
 from planeops.calibration.picked import PickedSpectrum
 from planeops.errors import PlaneopsError
 from planeops.mapping.knowledge.by_hand import SET_BY_HAND
-from planeops.mapping.links import CHAIN_ENDS, Links, match_links, shift_ratios
 from planeops.mapping.model.adaptation import referenced
 from planeops.mapping.model.assignment import Assignment
 from planeops.mapping.model.evidence import SEQUENTIAL, Evidence, Shift, ShiftHypothesis
+from planeops.mapping.model.links import CHAIN_ENDS, Links, match_links, shift_ratios
 from planeops.mapping.model.precision import by_links
 from planeops.mapping.model.scores import Scores, score
 from planeops.mapping.placement import map_unlinked

@@ -6,20 +6,18 @@ import numpy as np
 
 from planeops.amides import Amides
 from planeops.mapping.model.assignment import Assignment
-from planeops.mapping.model.evidence import CONFIDENT
+from planeops.mapping.model.evidence import ALIASED_ODDS, CONFIDENT
 from planeops.mapping.model.scores import BLANK
 from planeops.protein.coil import ATOMS
 from planeops.systems.spin_systems import SpinSystems
 
 FOLDS = np.array([0, -1, 1])
-ALIASED_ODDS = 0.3  # that a window was chosen so narrow as to alias an amide beyond it
-WIDE = 30.0  # ppm: a window meant to hold all amides. An odd N in it gets only a remark.
 
 
 def unaliased(mapped: Assignment, found: SpinSystems) -> tuple[Assignment, Amides, dict[int, str]]:
     """The table has an N a window's width away if that suits its residue better; and remarks.
 
-    A list states no window. The span of its nitrogens stands in, but only for a remark.
+    In a wide window it only remarks. So too for a list, whose nitrogens' span stands in for one.
     """
     evidence, residues = mapped.evidence, np.flatnonzero(mapped.chain != BLANK)
     amides = found.amides.updated(replace(amide, folds=0) for amide in found.amides)
@@ -27,7 +25,9 @@ def unaliased(mapped: Assignment, found: SpinSystems) -> tuple[Assignment, Amide
     if not amides.window and any(picked.calibration.unalias_to for picked in spectra):
         return mapped, amides, {}
     moves = (amides.width or np.ptp(evidence.positions[:, 1])) * FOLDS
+    # Carbons are left out: with one that fits badly, any nitrogen would seem as good as another.
     shifts, nitrogen = mapped.scores.states.own[mapped.chain[residues]], np.array(ATOMS) == "N"
+    shifts = np.where(np.isin(ATOMS, ("H", "N")), shifts, np.nan)
     densities = (evidence.expected.density(shifts + move * nitrogen) for move in moves)
     odds = np.array([each[residues, np.arange(len(residues))] for each in densities]).T
     odds = odds * (1, ALIASED_ODDS, ALIASED_ODDS) + (1e-300, 0, 0)
@@ -40,9 +40,9 @@ def unaliased(mapped: Assignment, found: SpinSystems) -> tuple[Assignment, Amide
         remarks[number] = f"its peak may be aliased, from N {amide.N + move:.2f}"
         if not amides.window:
             remarks[number] += " or beyond"
-        elif amides.width < WIDE:
+        elif evidence.aliasing:
             trust[residue] = chances.max()
             if folds := int(FOLDS[chances.argmax()]):
                 amides = amides.updated([replace(amide, folds=folds)])
                 remarks[number] = f"its peak is aliased, to N {amide.N:.2f}"
-    return mapped.doubted(trust), amides, remarks
+    return replace(mapped, located=trust), amides, remarks

@@ -7,6 +7,7 @@ from planeops.arrays import Floats
 from planeops.assignment.automatic.aliasing import unaliased
 from planeops.assignment.automatic.on_hsqc import on_hsqc
 from planeops.assignment.automatic.revisit import revisit
+from planeops.assignment.diagnosis import sequence
 from planeops.assignment.diagnosis.advice import advice
 from planeops.assignment.diagnosis.fit import diagnosed
 from planeops.assignment.diagnosis.remarks import remarks
@@ -48,14 +49,18 @@ def assign(
     mapped, systems = _mapped(sample, method, progress)
     mapped, amides, aliased = unaliased(mapped, systems)
     mapped, warnings = diagnosed(mapped, sample, progress)
+    data = sample.dataset
+    odd = sequence.other_types(mapped, data.conditions, data.disordered)
+    if mapped.credence == 1:
+        warnings += (*sequence.repeats(mapped), *sequence.errors(mapped, odd))
     if mapped.probability.max() >= CONFIDENT:
-        warnings += tuple(strays(mapped, sample.dataset.conditions))
-        warnings += advice(mapped, sample.experiments, sample.dataset.settings.deuterated, progress)
-    said = remarks(mapped)
+        warnings += tuple(strays(mapped, data.conditions))
+        warnings += advice(mapped, sample.experiments, data.settings.deuterated, progress)
+    said = remarks(mapped, odd, sample.labelled)
     mapped, amides, moved, more = on_hsqc(mapped, systems, amides)
     residues = residues_of(mapped, amides, {**moved, **said, **aliased})
     residues, minor = with_peaks(residues, systems, mapped), minor_forms(mapped, amides)
-    warnings = sample.dataset.warnings + warnings + more
+    warnings = data.warnings + warnings + more
     return AssignedProtein(sample, systems, amides, mapped, residues, minor, method, warnings)
 
 

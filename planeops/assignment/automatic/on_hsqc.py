@@ -74,7 +74,8 @@ def on_hsqc(
         "of pH or temperature. The shifts given for them are the HSQC's."
     )
     notable = len(moved) > NOTABLE * np.count_nonzero(mapped.probability)
-    return mapped.doubted(trust), table.updated(moved), remarks, (warning,) if notable else ()
+    mapped = replace(mapped, located=mapped.located * trust)
+    return mapped, table.updated(moved), remarks, (warning,) if notable else ()
 
 
 def _matches(hsqc: PickedSpectrum, amides: Floats, real: Floats) -> list[tuple[Floats, Floats]]:

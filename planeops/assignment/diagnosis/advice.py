@@ -11,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from planeops.arrays import Floats
+from planeops.assignment.diagnosis.sequence import copies
 from planeops.mapping.mapper import map_roughly
 from planeops.mapping.model.assignment import Assignment
 from planeops.mapping.model.evidence import CONFIDENT, SEQUENTIAL, Evidence, Shift
@@ -37,6 +38,7 @@ def advice(
     """A sentence, if the set is thin and an experiment would help."""
     guessed = mapped.chain != BLANK
     open_ = guessed & (mapped.probability < CONFIDENT) & (mapped.held.sum(axis=1) > 1 / 2)
+    open_[list(copies(mapped))] = False  # no experiment tells those apart
     if open_.sum() < max(FEWEST, THIN * guessed.sum()):
         return ()
     shown = {slot for experiment in recorded for slot in _slots(experiment)}

@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from planeops.assignment.diagnosis.sequence import copies
 from planeops.assignment.sample import Sample
-from planeops.mapping.links import match_links
-from planeops.mapping.mapper import map_roughly
+from planeops.assignment.trial import CLEARLY, significance
+from planeops.mapping.mapper import map_once
 from planeops.mapping.model.adaptation import referenced
 from planeops.mapping.model.assignment import Assignment
 from planeops.mapping.model.evidence import CONFIDENT
@@ -22,8 +23,6 @@ CURED = 0.7  # and without the spectrum at fault; shuffled short sequences reach
 FEW = 0.25  # share of the amides that could be assigned
 LIKE_RELATED = 0.5  # and that must be sure by related shifts alone; another fold's give up to 0.2
 MOST_BELIEF = 0.8  # in any residue, when the whole fits badly
-OUT_OF_REGISTER = 3.0  # log odds for the neighbours; carbonyls in register give -0.5 a residue
-CLEAR_LINK = 20.0  # odds
 LINKS_PRIOR = 3  # clear links that count as kept, so that a handful cannot condemn a sequence
 MOST_SAID = 3.0  # log odds that one carbonyl may add
 
@@ -34,7 +33,7 @@ def diagnosed(
     """With no confidence left if the whole result fits badly; and warnings that rank the causes."""
     fit, sure = _sequence_fit(mapped), _sure_share(mapped)
     if unlinkable(sample.experiments) and sure < LIKE_RELATED:
-        return replace(mapped, occupancy=mapped.occupancy * MOST_BELIEF), (
+        return replace(mapped, credence=MOST_BELIEF), (
             f"Only {sure:.0%} of the amides clearly match the related shifts, and no experiment "
             "links residues. Are the shifts of this protein, under like conditions? Nothing is "
             "assigned with confidence.",
@@ -60,14 +59,14 @@ def diagnosed(
         if fit >= FITTING:
             few = "Few residues are sure. The spectra may be too weak, or too few: add an "
             few += "experiment."
-            return mapped, (f"{few} {spectra} Check also that the sequence is this sample's.",)
+            return mapped, (" ".join(filter(None, (few, spectra, "Check also the sequence."))),)
         cause = f"The sequence does not fit the spectra: only {fit:.0%} of the clear links find a "
         cause += "place in it. Is it this sample's?"
         if any(share is not None for share in without.values()):
             cause += " Leaving out a spectrum does not help."
         causes = [cause, spectra]
     ranked = " Less likely: ".join(filter(None, causes))
-    doubted = replace(mapped, occupancy=mapped.occupancy * min(fit / FITTING, 1) * MOST_BELIEF)
+    doubted = replace(mapped, credence=min(fit / FITTING, 1) * MOST_BELIEF)
     return doubted, (f"{ranked} Nothing is assigned with confidence.",)
 
 
@@ -80,21 +79,25 @@ def _without_each(sample: Sample, progress: Progress) -> dict[str, float | None]
         rest = {other: each for other, each in picked.items() if other != name}
         if not unlinkable([each.experiment for each in rest.values()]):
             evidence = from_peaks(replace(sample.dataset, picked_spectra=rest)).evidence
-            mapped = map_roughly(referenced(replace(evidence, expected=sample.expected)))
+            mapped = map_once(referenced(replace(evidence, expected=sample.expected)))
             found[name] = _sure_share(mapped) * (_sequence_fit(mapped) >= CURED)
     return found
 
 
 def _sure_share(mapped: Assignment) -> float:
-    """Of the amides that could be assigned."""
+    """Of the amides that could be assigned. One that only a repeat leaves open counts too."""
     possible = min(mapped.scores.own[:-1].any(axis=1).sum(), mapped.scores.standing.sum())
-    return min(1.0, float((mapped.probability >= CONFIDENT).sum() / max(possible, 1)))
+    chances = mapped.probability.copy()
+    for residue, rivals in copies(mapped).items():
+        chances[residue] += mapped.held[rivals, mapped.systems[residue]].sum()
+    return min(1.0, float((chances >= CONFIDENT).sum() / max(possible, 1)))
 
 
 def _sequence_fit(mapped: Assignment) -> float:
-    """Of the links that are clear without the sequence, the share that the assignment has too."""
-    (first, second), held = match_links(mapped.scores).clear(CLEAR_LINK), mapped.held
-    kept = (held[:-1, first] * held[1:, second]).sum()
+    """Of the links that are clear without the sequence, the share with a place of their type."""
+    (first, second), held = mapped.clear_links, mapped.held
+    typed = 1 - mapped.other_type / (held.sum(axis=1) + 1e-9)
+    kept = typed[1:] @ np.minimum(held[:-1, first], held[1:, second]).sum(axis=1)
     return float((kept + LINKS_PRIOR) / (len(first) + LINKS_PRIOR))
 
 
@@ -110,8 +113,8 @@ def _carbonyls_out_of_register(mapped: Assignment) -> bool:
 
     def gain(named: np.ndarray, other: np.ndarray) -> float:
         gains = np.clip(fit(other) - fit(named), -MOST_SAID, MOST_SAID)
-        return float(gains[np.isfinite(named + other)].sum())
+        return significance(gains[np.isfinite(named + other)])
 
     as_own, as_before = own[:, column], before[:, column]
     gains = gain(as_own, np.roll(as_own, -1)), gain(np.roll(as_before, -1), as_before)
-    return max(gains) > OUT_OF_REGISTER
+    return max(gains) > CLEARLY

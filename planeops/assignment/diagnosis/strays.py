@@ -6,21 +6,21 @@ from dataclasses import replace
 import numpy as np
 
 from planeops.amides import at
-from planeops.mapping.links import CHAIN_ENDS
+from planeops.assignment.diagnosis.sequence import likely_types
 from planeops.mapping.model.assignment import Assignment
-from planeops.mapping.model.evidence import SEQUENTIAL, Evidence
+from planeops.mapping.model.evidence import Evidence
+from planeops.mapping.model.links import CHAIN_ENDS
 from planeops.mapping.model.matching import Matching
 from planeops.mapping.model.scores import BLANK, score
 from planeops.mapping.placement import stretch_probabilities
-from planeops.protein.coil import ATOMS, Conditions
-from planeops.protein.expected import DISORDERED_SHARES, expect
-from planeops.protein.sequence import AMINO_ACIDS, UNKNOWN, Sequence
+from planeops.protein.coil import Conditions
+from planeops.protein.expected import DISORDERED_SHARES
 from planeops.systems.side_chain_amides import by_position
 
 # All were chosen on the benchmark.
 SHORTEST = 3  # amides; two match by chance too often
 LINKED = 0.7  # probability of a link within a stretch
-LIKELY = 0.5  # probability from which a place, or a type, is named
+LIKELY = 0.5  # probability from which a place is named
 
 
 def strays(mapped: Assignment, conditions: Conditions) -> Iterator[str]:
@@ -69,13 +69,7 @@ def _stretches(mapped: Assignment) -> Iterator[list[int]]:
 
 
 def _spelt(mapped: Assignment, stretch: list[int], conditions: Conditions) -> str:
-    """By each residue's own carbons, as if unfolded. X stands for a type that is unsure."""
+    """As if unfolded."""
     states, odds = mapped.scores.states, mapped.scores.hypothesis_odds
     best = [np.argmax(odds * (states.system == k)) for k in stretch]
-    carbons = np.where(np.isin(ATOMS, SEQUENTIAL), states.own[best], np.nan)
-    # Glutamine is the neighbour that changes nothing.
-    between = Sequence("QQ" + "".join(f"{aa}QQ" for aa in AMINO_ACIDS))
-    density = expect(between, conditions, disordered=True).density(carbons)[2::3] + 1e-300
-    density[AMINO_ACIDS.index("P")] = 0
-    chances = density / density.sum(axis=0)
-    return "".join(AMINO_ACIDS[p.argmax()] if p.max() > LIKELY else UNKNOWN for p in chances.T)
+    return likely_types(states.own[best], conditions, disordered=True)

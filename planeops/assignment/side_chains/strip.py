@@ -11,11 +11,11 @@ from planeops.arrays import Floats, Indices
 from planeops.assignment.side_chains.relay import Relay
 from planeops.assignment.side_chains.response import features
 from planeops.protein.side_chains import Group, Mixture, groups
-from planeops.systems.ownership import ALIASED
 
 # Chosen on the benchmark.
 SHIFT_SCATTER = {"C": 0.08, "H": 0.01}  # ppm between a peak and its atom, beyond the fit's error
 BLEND = 0.35  # line widths: how far the atoms under a peak of significance 15 lie from its middle
+ALIASED = 0.2  # odds that a shift beyond the third axis's window shows within it
 ODD_SIGN = 0.01  # least chance of either sign
 LEAST_ODDS = 0.01  # of a peak's being any of the residue's atoms, for it to be considered
 MOST_PEAKS = 12  # from one spectrum

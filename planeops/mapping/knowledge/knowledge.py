@@ -5,7 +5,7 @@
 1
 """
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import partial
 from itertools import combinations, product
@@ -61,8 +61,10 @@ class Knowledge:
     equation: str | None = None
     amides: tuple[Named, ...] = ()  # roots that are neither noise nor side chains
     shifts: tuple[SeenShift, ...] = ()
+    labelled: Collection[int] = ()  # the residues whose amides can show, if not all
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "labelled", tuple(self.labelled))
         _check("tolerances", self.tolerances, ATOMS)
         _check("weights", self.weights, (*SEQUENTIAL, AMIDES))
         _check("secondary_structure", self.secondary_structure.values(), STRUCTURES)
@@ -165,8 +167,8 @@ def informed(evidence: Evidence, knowledge: Knowledge) -> Evidence:
     fixed = {residue: system for residue, (system, _) in sure.system_at.items()}
     joined = tuple((first, second) for first, (second, _) in sure.after.items())
     evidence = replace(evidence, fixed=fixed, joined=joined)
-    if knowledge.forbidden or types:
-        evidence = replace(evidence, bias=_bias(evidence, knowledge.forbidden, types))
+    if knowledge.forbidden or types or knowledge.labelled:
+        evidence = replace(evidence, bias=_bias(evidence, knowledge, types))
     if knowledge.forbidden_links:
         evidence = replace(evidence, links=_parted(evidence, knowledge.forbidden_links))
     return evidence
@@ -196,6 +198,9 @@ def _certainties(evidence: Evidence, knowledge: Knowledge, types: Types) -> Cert
     for ban in knowledge.forbidden:
         for system in twins(ban.amide):
             sure.banned[index_of(sequence, ban.residue), system] = f"the forbidden {ban}"
+    for residue in _unlabelled(sequence, knowledge):
+        banned = product([residue], range(len(evidence.systems)))
+        sure.banned.update(dict.fromkeys(banned, "the residues that are `labelled`"))
     for link in knowledge.forbidden_links:
         for pair in product(twins(link.first), twins(link.second)):
             sure.parted[pair] = f"the forbidden {link}"
@@ -217,6 +222,11 @@ def _certainties(evidence: Evidence, knowledge: Knowledge, types: Types) -> Cert
         options.sort(key=partial(_mismatch, evidence, sure))
         sure = _first_possible(sure.joining, options, f"the fixed {link}")
     return sure
+
+
+def _unlabelled(sequence: Sequence, knowledge: Knowledge) -> list[int]:
+    labelled = {index_of(sequence, number) for number in knowledge.labelled}
+    return [k for k in range(len(sequence)) if labelled and k not in labelled]
 
 
 def _first_possible(
@@ -264,14 +274,15 @@ def _typed(evidence: Evidence, types: Iterable[ResidueType]) -> Types:
     return stated
 
 
-def _bias(evidence: Evidence, bans: Iterable[Placement], types: Types) -> Floats:
+def _bias(evidence: Evidence, knowledge: Knowledge, types: Types) -> Floats:
     sequence = evidence.sequence
     bias = np.zeros((len(sequence), len(evidence.systems)))
     for system, stated in types.items():
         for each in stated:
             likelihood = np.where(each.fits(sequence), 1, WRONG_TYPE)
             bias[:, system] += np.log(likelihood / likelihood.mean())
-    for ban in bans:
+    bias[_unlabelled(sequence, knowledge)] = -np.inf
+    for ban in knowledge.forbidden:
         bias[index_of(sequence, ban.residue), _around(evidence, ban.amide)] = -np.inf
     for pair in evidence.fixed.items():
         bias[pair] = 0

@@ -25,7 +25,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planeops.amides import SAME_POSITION
-from planeops.arrays import Floats, Indices
+from planeops.arrays import Floats, Indices, Values
 from planeops.mapping.methods.confidence import confidence
 from planeops.mapping.methods.segments import NEVER, Odds, Segments, beside, best_first, rivals
 from planeops.mapping.model.scores import BLANK, Scores
@@ -55,7 +55,7 @@ STAGES = (
 )
 
 
-def constraints(scores: Scores) -> Floats:
+def constraints(scores: Scores) -> Values:
     """(residue, state): probabilities."""
     odds = Odds.of(scores)
     segments, chain, rank = Segments(odds), odds.fixed, _rank(scores, odds)

@@ -24,7 +24,7 @@ True
 import numpy as np
 from scipy import sparse
 
-from planeops.arrays import Floats
+from planeops.arrays import Values
 from planeops.mapping.methods.confidence import confidence
 from planeops.mapping.methods.segments import Odds
 from planeops.mapping.model.scores import BLANK, BROKEN_LINK, Scores
@@ -36,7 +36,7 @@ BALANCING = 10  # normalisations of both sums in a sweep
 MISMATCH = -np.log(BROKEN_LINK)  # the energy of a link between unrelated shifts
 
 
-def mean_field(scores: Scores) -> Floats:
+def mean_field(scores: Scores) -> Values:
     """(residue, state): probabilities."""
     odds = Odds.of(scores)
     adjacency = sparse.csr_array((odds.link + MISMATCH).clip(0))

@@ -4,8 +4,9 @@ They share one file because numba's cache does not notice a change in another.
 """
 
 import random
+from collections.abc import Callable
 from math import exp, log, log1p
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from numba import njit
 
@@ -19,10 +20,18 @@ SLACK = 3.0  # log odds that two stretches may lose at once, and still be compar
 HOPELESS = 8.0  # log odds behind, at which two stretches are compared no further
 
 # Without reference counts, which would take most of the time; so nothing here may allocate.
-_QUICK = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-exported = njit(cache=True, nogil=True, **_QUICK)
-compiled = njit(no_cpython_wrapper=True, **_QUICK)
-inlined = njit(no_cpython_wrapper=True, forceinline=True, **_QUICK)
+# Leaving out the wrappers that nothing calls shortens the first run, which compiles all this.
+_QUICK: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_INNER: dict[str, Any] = _QUICK | {"no_cpython_wrapper": True}
+compiled, inlined = njit(**_INNER), njit(forceinline=True, **_INNER)
+
+
+def exported(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Python can call it. It is compiled only once, if there is a place to keep it."""
+    try:
+        return njit(cache=True, nogil=True, **_QUICK)(function)
+    except RuntimeError:
+        return njit(nogil=True, **_QUICK)(function)
 
 
 class Factors(NamedTuple):

@@ -23,7 +23,7 @@ True
 
 import numpy as np
 
-from planeops.arrays import Floats, Indices
+from planeops.arrays import Floats, Indices, Values
 from planeops.mapping.methods.confidence import confidence
 from planeops.mapping.methods.segments import Odds, Segments, beside, best_first, rivals
 from planeops.mapping.model.scores import BLANK, Scores
@@ -39,7 +39,7 @@ LAST_PLACE = 0.6  # share that assigns any fragment after them
 CONTESTED = 4.0  # log odds that a fragment pays for each residue that is assigned otherwise
 
 
-def rhp(scores: Scores) -> Floats:
+def rhp(scores: Scores) -> Values:
     """(residue, state): probabilities."""
     odds = Odds.of(scores)
     segments, repeats = Segments(odds), np.zeros(len(odds.link))

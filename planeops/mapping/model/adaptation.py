@@ -63,10 +63,10 @@ def referenced(evidence: Evidence) -> Evidence:
 
 
 def _whatever_the_structure(expected: Expected, shifts: Floats, trials: int) -> Floats:
-    """(trial,): the log likelihood of its rows of shifts, with the states' shares fitted to them."""
-    density = np.empty((expected.states.size, len(shifts)), np.float32)
-    expected.fill_density(shifts, density, by_state=True)
-    density = density.reshape(-1, len(STATES), trials, len(shifts) // trials)
+    """(trial,): the log likelihood of its rows of shifts, with the states' shares fitted."""
+    by_state = np.empty((expected.states.size, len(shifts)), np.float32)
+    expected.fill_density(shifts, by_state, by_state=True)
+    density = by_state.reshape(-1, len(STATES), trials, len(shifts) // trials)
     usual = expected.states.sum(axis=0)
     density = np.einsum("rs,rstk->tks", (expected.states / usual).astype(np.float32), density)
     shares = np.tile(usual / usual.sum(), (trials, 1, 1))
@@ -103,7 +103,8 @@ def _visibility(assignment: Assignment) -> tuple[float, float]:
     # Doubt is about whole stretches, so neighbours are seen together as far as they can be.
     steps, either = np.diff(seen), np.array([seen, 1 - seen])
     same = np.minimum(either[:, :-1], either[:, 1:]).sum(axis=1)
-    counts = SEEN_PRIOR + [[same[0], -steps.clip(max=0).sum()], [steps.clip(0).sum(), same[1]]]
+    lost, regained = -steps.clip(max=0).sum(), steps.clip(min=0).sum()
+    counts = SEEN_PRIOR + np.array([[same[0], lost], [regained, same[1]]])
     (goes_on, stops), (resumes, stays) = (counts / counts.sum(axis=1, keepdims=True)).tolist()
     return goes_on / stays, stops * resumes / (goes_on * stays)
 

@@ -1,7 +1,13 @@
-"""An assignment: each residue's spin system and shifts, with how sure they are."""
+"""An assignment: each residue's spin system and shifts, with how sure they are.
+
+    P(a residue's amide is where we say) = credence * located * P(its spin system, or one that
+                                                                  lies on it, holds the residue)
+
+The last is from the weights of `scores.py`. The first two say nothing of which assignment is right.
+"""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -9,7 +15,8 @@ import numpy as np
 from planeops.amides import SAME_POSITION
 from planeops.arrays import Floats, Indices, Values, sums_by
 from planeops.mapping.model.best_chain import best_chain
-from planeops.mapping.model.evidence import CONFIDENT, SEQUENTIAL, Evidence
+from planeops.mapping.model.evidence import CONFIDENT, SEQUENTIAL, Evidence, Shift
+from planeops.mapping.model.links import match_links
 from planeops.mapping.model.scores import BLANK, Scores
 from planeops.protein.coil import ATOMS
 from planeops.protein.shifts import ShiftList
@@ -20,6 +27,7 @@ SAME_SHIFT = {"CA": 0.4, "CB": 0.4, "C": 0.3, "HA": 0.05}  # ppm
 SURE_SHIFT = 0.85  # a shift is given if this share of the belief in its amide backs it
 LOOSE_SHIFT = 0.3  # and if its error is under this many ppm
 LENDING = 0.05  # how much less sure a neighbour may be, and still lend its shifts
+CLEAR_LINK = 20.0  # odds
 UNHEARD = 1e-3  # of the likeliest hypothesis's belief, below which another has no say
 
 
@@ -33,6 +41,9 @@ class Assignment:
     opinions: Mapping[str, "Assignment"] = field(default_factory=dict)  # of a consensus, by method
     withheld: tuple[str, ...] = ()  # atoms whose shifts are not to be trusted
     given: Indices | None = None  # the chain, if the user has decided it
+    credence: float = 1.0  # that the spectra and the sequence are what they are said to be
+    # (residue,): given its spin system, that the aliasing and the HSQC peak are the right ones
+    located: Floats | float = 1.0
 
     @cached_property
     def held(self) -> Floats:
@@ -54,7 +65,7 @@ class Assignment:
     @cached_property
     def probability(self) -> Floats:
         """For each residue: that its amide is where its spin system is. Zero for a blank."""
-        return np.minimum((self.held * self.alike).sum(axis=1), 1)
+        return self.credence * self.located * np.minimum((self.held * self.alike).sum(axis=1), 1)
 
     @cached_property
     def other_type(self) -> Floats:
@@ -66,15 +77,14 @@ class Assignment:
         share[np.isin(residue, list(evidence.fixed))] = 0  # their factors are on no scale
         return sums_by(residue, self.occupancy[residue, state] * share, len(self.occupancy))
 
-    def doubted(self, factors: Floats) -> "Assignment":
-        """With each residue's occupancies multiplied by its factor."""
-        if (factors == 1).all():
-            return self
-        return replace(self, occupancy=self.occupancy * factors[:, None].astype(np.float32))
+    @cached_property
+    def clear_links(self) -> tuple[Indices, ...]:
+        """The first and second systems of the links that are clear without the sequence."""
+        return match_links(self.scores).clear(CLEAR_LINK)
 
     def runners_up(self, residue: int, most: int = 3) -> list[tuple[int, float]]:
         """Other spin systems for a residue, with their probabilities."""
-        rest = self.held[residue] * ~self.alike[residue]
+        rest = self.credence * self.held[residue] * ~self.alike[residue]
         leading = np.argsort(-rest)[:most].tolist()
         return [(k, float(rest[k])) for k in leading if rest[k] > WORTH_NAMING]
 
@@ -123,23 +133,30 @@ class Assignment:
             found.append((rows, belief[rows] / (belief[rows].sum() + 1e-300)))
         return found
 
-    def _seen(self, residue: int, atom: str, own: bool) -> tuple[float, float] | None:
-        """The shift, and its error, on which the likely hypotheses of a residue's amide agree."""
+    def _seen(self, residue: int, atom: str, own: bool) -> Shift | None:
+        """The shift on which the likely hypotheses of a residue's amide agree."""
         states, column = self.scores.states, ATOMS.index(atom)
         rows, belief = self._hypotheses[residue]
         ppm, sd = (states.own, states.own_sd) if own else (states.before, states.before_sd)
         ppm, sd = ppm[rows, column], sd[rows, column]
         support = (np.abs(ppm[:, None] - ppm) < SAME_SHIFT[atom]) @ belief
         best = np.lexsort((belief, support.round(2)))[-1]
-        return (float(ppm[best]), float(sd[best])) if support[best] > SURE_SHIFT else None
+        if not support[best] > SURE_SHIFT:
+            return None
+        system = states.system[rows[best]]
+        hypothesis = self.evidence.systems[system].hypotheses[rows[best] - states.starts[system]]
+        owned = (hypothesis.own if own else hypothesis.before)[atom].owned
+        return Shift(float(ppm[best]), float(sd[best]), owned)
 
 
-def _combined(found: list[tuple[float, float]], atom: str) -> float | None:
-    """The weighted mean of two amides' values; if they disagree, a far more precise one's."""
-    found = sorted(found, key=lambda shift: shift[1])
-    if len(found) == 2 and abs(found[0][0] - found[1][0]) > SAME_SHIFT[atom] + found[1][1]:
-        found = found[:1] if found[1][1] > 2 * found[0][1] else []
-    if not found or found[0][1] > LOOSE_SHIFT:
+def _combined(found: list[Shift], atom: str) -> float | None:
+    """The weighted mean of two amides' values; if they disagree, a far more precise one's.
+
+    One that no other confirms must surely be its amide's.
+    """
+    found = sorted(found, key=lambda shift: shift.sd)
+    if len(found) == 2 and abs(found[0].ppm - found[1].ppm) > SAME_SHIFT[atom] + found[1].sd:
+        found = found[:1] if found[1].sd > 2 * found[0].sd else []
+    if not found or found[0].sd > LOOSE_SHIFT or (len(found) == 1 and found[0].owned < CONFIDENT):
         return None
-    ppm, sd = np.array(found).T
-    return float(np.average(ppm, weights=sd**-2))
+    return float(np.average([s.ppm for s in found], weights=[s.sd**-2 for s in found]))

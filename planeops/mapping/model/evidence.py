@@ -23,6 +23,7 @@ SEQUENTIAL = ("CA", "CB", "C", "HA")  # the atoms that two successive amides can
 SEEN_ODDS = 10.0  # that a residue with an amide has a spin system
 RUN_ENDS = 0.3  # the odds against each separate gap: unseen amides come in runs, as in tags
 SUBSTITUTED = 0.01  # chance that a residue is of another type than the sequence says
+ALIASED_ODDS = 0.3  # that a window was chosen so narrow as to alias an amide beyond it
 LARGEST = 2200  # residues, with as many spin systems: the most that `make bench` has mapped
 STRENGTHS = np.linspace(-3, 2, 21)  # at which the share of strays is learnt
 EXTRA_RANGE = 1e-4, 1 - 1e-9  # no spin system is certainly a stray, or certainly not
@@ -32,6 +33,7 @@ EXTRA_RANGE = 1e-4, 1 - 1e-9  # no spin system is certainly a stray, or certainl
 class Shift:
     ppm: float
     sd: float
+    owned: float = 1.0  # the probability that its peaks are this amide's, if their spectra moved
 
 
 @dataclass(frozen=True)
@@ -87,6 +89,7 @@ class Evidence:
     finest: Mapping[str, float] = field(default_factory=dict)  # by atom: the least error, in ppm
     # At STRENGTHS: how many times more strays the mapping has shown than the systems' priors say.
     strays: Floats = field(default_factory=lambda: np.ones(len(STRENGTHS)))
+    aliasing: float = 0.0  # ppm: the nitrogen window's width, if it may alias amides unnoticed
     holders: Floats | None = None  # (residue, 2): H and N of the amides that are sure; or NaN
 
     @cached_property

@@ -20,9 +20,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from planeops.amides import BACKBONE_N
 from planeops.arrays import Floats, Indices, Values
 from planeops.densities import student_t
-from planeops.mapping.model.evidence import SEQUENTIAL, Evidence, SpinSystem
+from planeops.mapping.model.evidence import ALIASED_ODDS, SEQUENTIAL, Evidence, SpinSystem
 from planeops.mapping.model.fits import ANYWHERE, Fits, fit_after
 from planeops.mapping.model.minor import minor_density
 from planeops.protein.coil import ATOMS
@@ -201,6 +202,7 @@ def score(evidence: Evidence, linked: bool = True) -> Scores:
     _allow_other_types(filling.density, evidence.substituted)
     before = filling.whole()
     own, as_stray = fit_after(expected, states.own, states.before, missed[0], evidence.holders)
+    _allow_aliasing(own, evidence, states, missed[0])
     _allow_other_types(own, evidence.substituted)
     own *= states.weight
 
@@ -251,6 +253,15 @@ def in_runs(letters: Iterable[str]) -> NDArray[np.bool_]:
     """(residue,): whether its amide shows the same two types as that of the residue before."""
     codes = np.array(["", "", *letters])
     return (codes[2:] == codes[1:-1]) & (codes[2:] == codes[:-2]) & (codes[2:] != "P")
+
+
+def _allow_aliasing(own: Values, evidence: Evidence, states: States, cb_missed: Floats) -> None:
+    for move in (-evidence.aliasing, evidence.aliasing) if evidence.aliasing else ():
+        moved = states.own + move * (np.array(ATOMS) == "N")
+        rows = np.flatnonzero((moved[:, 1] > BACKBONE_N[0]) & (moved[:, 1] < BACKBONE_N[1]))
+        if len(rows):
+            shown = moved[rows], states.before[rows], cb_missed[rows]
+            own[:, rows] += ALIASED_ODDS * fit_after(evidence.expected, *shown)[0]
 
 
 def _allow_other_types(density: Values, substituted: float) -> None:

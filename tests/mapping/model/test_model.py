@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from planted_systems import LETTERS, neighbours, planted, strangers
 
-from planeops.mapping.links import match_links
 from planeops.mapping.methods.belief import belief
+from planeops.mapping.model.links import match_links
 from planeops.mapping.model.matching import others
 from planeops.mapping.model.scores import BLANK, agreement, score
 
