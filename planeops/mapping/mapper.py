@@ -18,8 +18,9 @@ from planeops.mapping.model.scores import Scores, score
 
 Method = Callable[[Scores], Floats | Values]  # gives (residue, state) probabilities
 
+EAGERNESS = 10.0  # of a second search, for the sampler to start from too
 METHODS: dict[str, Method] = {
-    "belief": lambda scores: sampled(scores, [annealed(scores)]),
+    "belief": lambda scores: sampled(scores, [annealed(scores), annealed(scores, EAGERNESS)]),
     "mean-field": mean_field,
     "constraints": constraints,
     "rhp": rhp,

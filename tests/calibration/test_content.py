@@ -5,55 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from planted_shifts import simulated
+from planted_lists import FIVE, MIRRORED, SHIFTS, assert_right, listed
 from planted_spectra import amide, amides, is_at, judged, written
 
 import planeops
 from planeops.spectra.experiments import CATALOGUE
 from planeops.spectra.formats import read_spectrum, write_spectrum
 from planeops.spectra.spectrum import Spectrum
-
-LETTERS = "MSTAYKDLGEVRPFAITQSGWLKDEAHVNGKTLEVAGDSIRAFGQMTNEKLSYGAVDTIK"
-SHIFTS = simulated(LETTERS)
-FIVE = "hsqc", "hnco", "hncaco", "hncacb", "cbcaconh"
-MIRRORED = lambda ppm: 2 * 43.0 - ppm  # noqa: E731
-
-
-def peaks_of(name):
-    """Rows of H, N, any third shift, and height."""
-    rng, rows = np.random.default_rng(list(name.encode())), []
-    for n in amides(SHIFTS):
-        if name == "hsqc":
-            rows.append((*amide(n, SHIFTS), 1.0))
-        for t in CATALOGUE[name].transfers:
-            ppm = SHIFTS.get(n + t.offset, t.atom)
-            if ppm and (not t.glycine_only or LETTERS[n + t.offset - 1] == "G"):
-                rows.append((*amide(n, SHIFTS), ppm, t.height * rng.lognormal(0, 0.1)))
-    rows = np.array(rows)
-    rows[:, :-1] += rng.normal(size=rows[:, :-1].shape) * (0.002, 0.02, 0.03)[: rows.shape[1] - 1]
-    return rows
-
-
-def listed(folder, files=FIVE, settings="", **errors):
-    """`files` gives experiments their file names. `errors` gives them a column and its change."""
-    (folder / "sequence.fasta").write_text(LETTERS)
-    (folder / "planeops.toml").write_text(settings)
-    for name in files:
-        rows = peaks_of(name)
-        if name in errors:
-            column, change = errors[name]
-            rows[:, column] = change(rows[:, column])
-        file = folder / f"{files[name] if isinstance(files, dict) else name}.csv"
-        header = "H,N,height" if name == "hsqc" else "H,N,C,height"
-        np.savetxt(file, rows, "%.4f", ",", header=header, comments="")
-    return planeops.load(folder)
-
-
-def assert_right(data, within=(0.02, 0.2)):
-    result = planeops.assign(data)
-    sure = [r for r in result.residues.values() if r.probability >= 0.9]
-    assert [r.number for r in sure if is_at(r.root, r.number, SHIFTS, within)] == amides(SHIFTS)
-    return result
 
 
 def test_sound_lists_are_not_corrected(tmp_path):
@@ -126,6 +84,25 @@ def test_trosy_peaks_are_corrected_in_shifts_but_not_in_positions(tmp_path):
     root, shifts = result.residues[7].root, result.shifts().ppm
     assert shifts[7, "H"] - root.H == pytest.approx(0.0775, abs=0.001)
     assert shifts[7, "N"] - root.N == pytest.approx(-0.765, abs=0.01)
+    assert "TROSY" in dict(result.data.calibration)
+
+
+@pytest.mark.parametrize(
+    ("offset", "setting", "corrected"),
+    [
+        ((-0.0775, 0.765), "", False),
+        ((-0.0775, 0.765), "trosy = true", False),
+        ((-0.12, 0.5), "", False),  # and referenced otherwise
+        ((0.1, 0.0), "", False),  # nothing tells
+        ((0.0, 0.0), "", True),  # the HSQC lies on TROSY peaks, so is one
+    ],
+)
+def test_trosy_is_corrected_only_if_the_hsqc_is_trosy(tmp_path, offset, setting, corrected):
+    names = {"hsqc": "hsqc", "hncacb": "trosy_hncacb", "cbcaconh": "trosy_cbcaconh"}
+    moved = dict.fromkeys(("hncacb", "cbcaconh"), (slice(2), lambda ppm: ppm + offset))
+    result = assert_right(listed(tmp_path, names, f"field_mhz = 600\n{setting}", **moved))
+    added = result.shifts().ppm[7, "N"] - SHIFTS.ppm[7, "N"]
+    assert added == pytest.approx(-0.765 if corrected else 0, abs=0.05)
     assert "TROSY" in dict(result.data.calibration)
 
 

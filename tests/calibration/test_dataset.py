@@ -112,6 +112,7 @@ def test_a_window_that_leaves_amides_out_loses_only_those(tmp_path):
 def test_a_wrong_carbon_reference_is_corrected(tmp_path):
     result = planeops.assign(loaded(tmp_path, experiments=THREE, carbon_error=-2.66))
     assert "corrected" in dict(result.data.calibration)["carbon reference"]
+    assert result.data.corrections[0].startswith("The carbon reference is corrected")
     assert judged(result) == (amides(), [])
     assert result.shifts().ppm[7, "CA"] == pytest.approx(SHIFTS.ppm[7, "CA"], abs=0.5)
 

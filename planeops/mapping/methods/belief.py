@@ -13,6 +13,8 @@ A mean field counts the rivalry between two stretches once for each of their res
 freezes on one arrangement even when another is as good. The probabilities are `sampler.py`'s.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from planeops.arrays import Floats, Indices, Values, sums_by
@@ -31,8 +33,12 @@ PRICES = 1e-6, 1e30  # bounds on what a spin system is worth elsewhere, against 
 Known = tuple[Indices, Indices, Floats]  # cells' residues, states and probabilities
 
 
-def annealed(scores: Scores) -> Indices:
-    """(residue,): the state, or BLANK, that the search ends on."""
+def annealed(scores: Scores, eagerness: float = 1) -> Indices:
+    """(residue,): the state, or BLANK, that the search ends on.
+
+    `eagerness` favours every place, so that stretches are tried which would be left over.
+    """
+    scores = replace(scores, blank=scores.blank / eagerness)
     return best_chain(scores, belief(scores), HELD)
 
 

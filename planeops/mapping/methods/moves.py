@@ -61,6 +61,8 @@ class Factors(NamedTuple):
     stray_ends: Indices
     stray_links: Floats
     offered: Floats  # (residue, system + 1): running sums of the chance that a move offers it
+    shares: Floats  # (state,): the chance that it is the hypothesis offered, of its spin system's
+    likeliest: Indices  # (state, 2): the state that best links before it, and after it; or BLANK
     attention: Floats  # (residue,): the chance that a move which falls on it is made
 
 
@@ -257,18 +259,33 @@ def _try_stretches(f: Factors, x: Replica, r: int, q: int, way: int) -> None:
 def _state_offered(f: Factors, r: int, state: int) -> float:
     if state == BLANK:
         return f.attention[r] * EMPTYING
-    hypotheses = f.bounds[f.system[state] + 1] - f.bounds[f.system[state]]
-    return (1 - EMPTYING) * _offered(f, r, state) / hypotheses
+    return (1 - EMPTYING) * _offered(f, r, state) * f.shares[state]
+
+
+@inlined
+def _next(f: Factors, state: int, way: int) -> int:
+    return BLANK if state == BLANK else f.likeliest[state, int(way > 0)]
 
 
 @compiled
-def _try_state(f: Factors, x: Replica, r: int, state: int) -> None:
-    old = x.chain[r]
-    if state == old:
+def _try_states(f: Factors, x: Replica, r: int, state: int, way: int) -> None:
+    """A stretch gives way to another that is left over, or to blanks. Each must go on by its
+    likeliest links, so that offering the old state is the way back.
+    """
+    old, new = x.chain[r], state
+    if new == old:
         return
-    odds = _state_offered(f, r, old) / _state_offered(f, r, state)
-    if random.random() >= odds * exp(x.beta * put(f, x, r, state)):
-        put(f, x, r, old)
+    odds = _state_offered(f, r, old) / _state_offered(f, r, new)
+    length, gain, count = int(1 / (1 - random.random())), 0.0, 0
+    while count < length and 0 <= r + way * count < len(x.chain):
+        if x.chain[r + way * count] != old or (new != BLANK and x.residue[f.system[new]] != BLANK):
+            break
+        x.work[count] = old
+        gain += put(f, x, r + way * count, new)
+        old, new, count = _next(f, old, way), _next(f, new, way), count + 1
+    if count < length or random.random() >= odds * exp(x.beta * gain):
+        for k in range(count - 1, -1, -1):
+            put(f, x, r + way * k, int(x.work[k]))
 
 
 @compiled
@@ -291,20 +308,31 @@ def _draw_system(f: Factors, r: int) -> int:
     return low
 
 
+@inlined
+def _draw_state(f: Factors, system: int) -> int:
+    state, drawn = f.bounds[system], random.random()
+    while drawn > f.shares[state] and state + 1 < f.bounds[system + 1]:
+        state, drawn = state + 1, drawn - f.shares[state]
+    return state
+
+
 @exported
 def sweep(f: Factors, x: Replica, moves: int) -> None:
     """So many moves a residue, and then a hypothesis for each."""
     for _ in range(moves * len(x.chain)):
         r = int(random.random() * len(x.chain))
         chance = random.random()
+        if chance >= f.attention[r]:
+            continue
+        way = 1 if random.random() < 0.5 else -1
         if chance < EMPTYING * f.attention[r]:
-            _try_state(f, x, r, BLANK)
-        elif chance < f.attention[r] and f.offered[r, -1] > 0:
+            _try_states(f, x, r, BLANK, way)
+        elif f.offered[r, -1] > 0:
             system = _draw_system(f, r)
             if x.residue[system] == BLANK:
-                _try_state(f, x, r, random.randrange(f.bounds[system], f.bounds[system + 1]))
+                _try_states(f, x, r, _draw_state(f, system), way)
             elif x.residue[system] != r:
-                _try_stretches(f, x, r, x.residue[system], 1 if random.random() < 0.5 else -1)
+                _try_stretches(f, x, r, x.residue[system], way)
     for r in range(len(x.chain)):
         if x.chain[r] != BLANK:
             _draw_hypothesis(f, x, r)

@@ -4,7 +4,7 @@ A search ends on one arrangement of the stretches, and cannot tell how many othe
 From its answer, Markov chains make three kinds of move, each accepted by Metropolis and Hastings:
 
 - two stretches of any length change places, or one slides along the sequence;
-- a residue takes a spin system that is left over, or none;
+- a residue or a stretch takes spin systems that are left over, or none;
 - a spin system takes another of its hypotheses.
 
 Warmer replicas cross the barriers between arrangements, and hand down what they find (parallel
@@ -39,9 +39,10 @@ LADDERS = 2  # of replicas, each on a core
 # The rest were chosen on the benchmark, against runs ten times as long.
 SWEEPS = 400
 BURN_IN = 0.25  # share of the sweeps
-MOVES = 40  # in a sweep, for each residue that the warmest replica has changed
+MOVES = 40  # in a sweep, for each residue that is blank, or that the warmest replica has changed
 FIRM = 0.1  # share of those, for any other residue
 FLATTENING = 0.5  # power of the type fits, by which spin systems are offered to a residue
+LEAST_SHARE = 0.05  # added to that power of a hypothesis's probability
 # What a factor of zero counts for. Warm replicas may break a rule on their way to another state.
 FORBIDDEN, WARM_FORBIDDEN = 1e-40, 1e-10
 
@@ -63,7 +64,8 @@ def _ladder(factors: "Factors", starts: Sequence[Indices], sweeps: int, seed: in
 
     moves.seed(seed)
     size, system = len(starts[0]), np.r_[factors.system, BLANK]
-    factors = factors._replace(attention=np.full(size, FIRM))
+    doubtful = (system[np.array(starts)] != system[starts[0]]).any(axis=0) | (starts[0] == BLANK)
+    factors = factors._replace(attention=np.where(doubtful, 1, FIRM))
     replicas = [_replica(factors, x, starts[(k + seed) % len(starts)]) for k, x in enumerate(BETAS)]
     room, chains = np.zeros((2, size), int), []
     for sweep in range(sweeps):
@@ -99,6 +101,7 @@ def _factors(scores: Scores) -> "Factors":
     states, match, strays = scores.states, scores.match.sorted_indices(), _stray_links(scores)
     fit = states.by_system(scores.own[:-1] * np.roll(scores.before[:-1], 1, axis=0)).astype(float)
     offered = np.pad(fit**FLATTENING, ((0, 0), (1, 0))).cumsum(axis=1)
+    shares = scores.hypothesis_odds**FLATTENING + LEAST_SHARE
     return Factors(
         system=states.system,
         bounds=np.r_[states.starts, len(states.system)],
@@ -123,8 +126,17 @@ def _factors(scores: Scores) -> "Factors":
         stray_ends=strays.indices.astype(int),
         stray_links=strays.data,
         offered=np.ascontiguousarray(offered / (offered[:, -1:] + 1e-300)),
+        shares=shares / states.by_system(shares)[states.system],
+        likeliest=_likeliest(scores),
         attention=np.ones(len(fit)),
     )
+
+
+def _likeliest(scores: Scores) -> Indices:
+    odds = sparse.diags_array(scores.hypothesis_odds * scores.standing[scores.states.system])
+    ways = ((links @ odds).tocsr() for links in (scores.link_ratios.T, scores.link_ratios))
+    best = [np.where(np.diff(each.indptr), each.argmax(axis=1), BLANK) for each in ways]
+    return np.ascontiguousarray(np.transpose(best), int)
 
 
 def _across(scores: Scores) -> Indices:

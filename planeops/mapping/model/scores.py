@@ -252,6 +252,7 @@ def score(evidence: Evidence, linked: bool = True) -> Scores:
 def in_runs(letters: Iterable[str]) -> NDArray[np.bool_]:
     """(residue,): whether its amide shows the same two types as that of the residue before."""
     codes = np.array(["", "", *letters])
+    codes[2] = ""  # the terminal amine sets its neighbour's amide apart
     return (codes[2:] == codes[1:-1]) & (codes[2:] == codes[:-2]) & (codes[2:] != "P")
 
 

@@ -82,6 +82,15 @@ def test_the_share_of_strays_is_learnt():
     assert strays(0) < 1 and strays(12) > 4
 
 
+def test_unseen_residues_are_learnt_to_come_in_runs():
+    def run_ends(missing):
+        systems = planted(LONG).evidence.systems
+        evidence = replace(planted(LONG).evidence, systems=tuple(np.delete(systems, missing)))
+        return adapted(map_once(evidence), evidence.expected).run_ends
+
+    assert run_ends(range(40, 60)) < run_ends(range(5, 105, 5)) / 10
+
+
 def test_pruning_the_chain_changes_no_probability(monkeypatch):
     evidence = planted(scatter={"CA": 0.3}, missing=0.2).evidence
     pruned = map_once(evidence).held
