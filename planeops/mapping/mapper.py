@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from planeops.arrays import Floats, Values
 from planeops.errors import PlaneopsError
-from planeops.mapping.methods.belief import annealed
+from planeops.mapping.methods.belief import annealed, belief
 from planeops.mapping.methods.consensus import consensus
 from planeops.mapping.methods.constraints import constraints
 from planeops.mapping.methods.mean_field import mean_field
@@ -28,7 +28,6 @@ METHODS: dict[str, Method] = {
 DEFAULT_METHOD = "belief"
 CONSENSUS = "consensus"  # of all METHODS, led by the default
 METHOD_NAMES = (*METHODS, CONSENSUS)
-ROUGH_SWEEPS = 40
 
 
 def check_method(method: str) -> None:
@@ -55,9 +54,9 @@ def map_systems(evidence: Evidence, method: str = DEFAULT_METHOD) -> Assignment:
 
 
 def map_roughly(evidence: Evidence) -> Assignment:
-    """By the default method, with few samples: enough to learn from, but not to report."""
+    """By the default method's search alone: enough to learn from, but too sure to report."""
     scores = score(evidence)
-    return Assignment(evidence, scores, sampled(scores, [annealed(scores)], ROUGH_SWEEPS))
+    return Assignment(evidence, scores, belief(scores))
 
 
 def map_once(evidence: Evidence, method: str = DEFAULT_METHOD) -> Assignment:

@@ -83,7 +83,7 @@ SIGNATURES = {
     "Sequence.label": "self residue",
     "ShiftList": "sequence ppm ambiguous duplicates skipped notes warnings",
     "Knowledge": "fixed forbidden fixed_links forbidden_links types secondary_structure predicted "
-    "related tolerances weights equation amides shifts",
+    "related tolerances weights equation amides shifts labelled",
     "Placement": "residue amide",
     "Link": "first second",
     "ResidueType": "amide own before",

@@ -9,7 +9,8 @@ From its answer, Markov chains make three kinds of move, each accepted by Metrop
 
 Warmer replicas cross the barriers between arrangements, and hand down what they find (parallel
 tempering). Two replicas trade each dispute on its own, so a long chain needs no more replicas than
-a short one. A residue's probability is the share of the coldest replicas' samples.
+a short one. Two such ladders run until they agree, and a residue's probability is its share of their
+coldest replicas' samples.
 
 The weight is that of `model/scores.py`, with the three terms that are not between neighbours:
 
@@ -21,6 +22,8 @@ The last is exact for chains that do not branch.
 """
 
 from collections.abc import Sequence
+from itertools import cycle
+from operator import methodcaller
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -28,7 +31,7 @@ from scipy import sparse
 
 from planeops.arrays import Floats, Indices, Values
 from planeops.mapping.model.scores import BLANK, FAINTEST_STRAY_LINK, Scores
-from planeops.workers import in_parallel, silent
+from planeops.workers import advance, in_parallel, silent
 
 if TYPE_CHECKING:
     from planeops.mapping.methods.moves import Factors, Replica
@@ -36,8 +39,9 @@ if TYPE_CHECKING:
 # Inverse temperatures. With CA alone, real lists melt at about 0.45.
 BETAS = 1.0, 0.8, 0.66, 0.56, 0.48
 LADDERS = 2  # of replicas, each on a core
-# The rest were chosen on the benchmark, against runs ten times as long.
-SWEEPS = 400
+# The rest were chosen on the benchmark.
+SWEEPS = 80, 160, 320, 640, 1000  # after which the two are compared
+AGREED = 0.12  # the largest difference between their probabilities at which that is enough
 BURN_IN = 0.25  # share of the sweeps
 MOVES = 40  # in a sweep, for each residue that is blank, or that the warmest replica has changed
 FIRM = 0.1  # share of those, for any other residue
@@ -47,37 +51,53 @@ LEAST_SHARE = 0.05  # added to that power of a hypothesis's probability
 FORBIDDEN, WARM_FORBIDDEN = 1e-40, 1e-10
 
 
-def sampled(scores: Scores, starts: Sequence[Indices], sweeps: int = SWEEPS) -> Values:
+def sampled(scores: Scores, starts: Sequence[Indices]) -> Values:
     """(residue, state): probabilities. `starts` are chains. The result is the same every time."""
-    factors = _factors(scores)
-    drawn = in_parallel(lambda k: _ladder(factors, starts, sweeps, k), range(LADDERS), "", silent)
-    chains = np.vstack(drawn)
-    counts = np.zeros((chains.shape[1], len(factors.system) + 1), np.float32)
-    np.add.at(counts, (np.arange(chains.shape[1]), chains), 1)
-    counts /= len(chains)
-    return counts[:, :BLANK]
+    factors, system = _factors(scores), np.r_[scores.states.system, BLANK]
+    ladders = [_Ladder(factors, [*starts[k:], *starts[:k]], k) for k in range(LADDERS)]
+    for sweeps in SWEEPS:
+        chains = np.array(in_parallel(methodcaller("run", sweeps), ladders, "", silent))
+        first, second = (_shares(system[each], len(scores.spare)) for each in chains)
+        if (np.abs(first - second) * (first + second > 1)).max(initial=0) < AGREED:
+            break
+    return _shares(np.vstack(chains), len(factors.system))
 
 
-def _ladder(factors: "Factors", starts: Sequence[Indices], sweeps: int, seed: int) -> Indices:
-    """(sample, residue): states."""
-    from planeops.mapping.methods import moves  # numba is slow to import
+def _shares(chains: Indices, count: int) -> Values:
+    """(residue, count), from (sample, residue)."""
+    shares = np.zeros((chains.shape[1], count + 1), np.float32)
+    np.add.at(shares, (np.arange(chains.shape[1]), chains), 1)
+    shares /= len(chains)
+    return shares[:, :BLANK]
 
-    moves.seed(seed)
-    size, system = len(starts[0]), np.r_[factors.system, BLANK]
-    doubtful = (system[np.array(starts)] != system[starts[0]]).any(axis=0) | (starts[0] == BLANK)
-    factors = factors._replace(attention=np.where(doubtful, 1, FIRM))
-    replicas = [_replica(factors, x, starts[(k + seed) % len(starts)]) for k, x in enumerate(BETAS)]
-    room, chains = np.zeros((2, size), int), []
-    for sweep in range(sweeps):
-        for replica in replicas:
-            moves.sweep(factors, replica, MOVES)
-        for k in range(sweep % 2, len(replicas) - 1, 2):
-            moves.trade(factors, replicas[k], replicas[k + 1], *room)
-        if sweep < BURN_IN * sweeps:
-            factors.attention[system[replicas[-1].chain] != system[starts[0]]] = 1
-        else:
-            chains.append(replicas[0].chain.copy())
-    return np.array(chains)
+
+class _Ladder:
+    """A replica at each temperature."""
+
+    def __init__(self, factors: "Factors", starts: Sequence[Indices], seed: int) -> None:
+        self._system, self._seed, self._chains = np.r_[factors.system, BLANK], seed, list[Indices]()
+        self._start = self._system[starts[0]]
+        doubtful = (self._system[np.array(starts)] != self._start).any(axis=0)
+        attention = np.where(doubtful | (self._start == BLANK), 1, FIRM)
+        self._factors = factors._replace(attention=attention)
+        self._replicas = [_replica(factors, *each) for each in zip(BETAS, cycle(starts))]
+
+    def run(self, sweeps: int) -> Indices:
+        """(sample, residue): the coldest replica's states, once so many sweeps are done in all."""
+        from planeops.mapping.methods import moves  # numba is slow to import
+
+        moves.seed(LADDERS * sweeps + self._seed)
+        factors, replicas = self._factors, self._replicas
+        room = np.zeros((2, len(self._start)), int)
+        for sweep in range(len(self._chains), sweeps):
+            advance(sweep / sweeps)
+            for replica in replicas:
+                moves.sweep(factors, replica, MOVES)
+            for k in range(sweep % 2, len(replicas) - 1, 2):
+                moves.trade(factors, replicas[k], replicas[k + 1], *room)
+            factors.attention[self._system[replicas[-1].chain] != self._start] = 1
+            self._chains.append(replicas[0].chain.copy())
+        return np.array(self._chains[int(BURN_IN * sweeps) :])
 
 
 def _replica(factors: "Factors", beta: float, chain: Indices) -> "Replica":

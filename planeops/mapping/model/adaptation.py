@@ -37,7 +37,7 @@ ROUNDS = 6  # of each refit
 # What each prior counts for.
 OFFSET_PRIOR = 10.0  # times the precision of the errors tried
 SEEN_PRIOR = np.array([[10.0, 0.5], [3.0, 1.0]])  # (seen or not, the next seen or not): residues
-UNDERRATED = 2.0  # lone amides are seldom placed, so a mapping understates how many there are
+UNDERRATED = 2.5  # lone amides are seldom placed, so a mapping understates how many there are
 SUBSTITUTED_PRIOR = 0.05, 20.0  # residues of another type, and in all
 STRAY_PRIOR = 1.0  # strays
 KEPT_PRIOR = 0.15  # share of a residue's first prior that stays, so that any state is possible

@@ -1,0 +1,84 @@
+"""The sampler's shares are the model's probabilities, also where a search would freeze."""
+
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+import pytest
+from planted_systems import LETTERS, planted
+
+from planeops.mapping.mapper import map_once, map_systems
+from planeops.mapping.methods import sampler
+from planeops.mapping.methods.sampler import sampled
+from planeops.mapping.model.evidence import ShiftHypothesis
+from planeops.mapping.model.scores import BLANK, score
+from planeops.protein.expected import expect
+from planeops.protein.sequence import Sequence
+
+
+def given(letters, case):
+    return replace(case.evidence, sequence=Sequence(letters), expected=expect(Sequence(letters)))
+
+
+def either_way(system):
+    (stated,) = system.hypotheses
+    return replace(system, hypotheses=(stated, ShiftHypothesis(stated.before, stated.own, -1)))
+
+
+@pytest.mark.parametrize("letters", ["MKEQRL", "MAKSDL", "MLSEKD"])
+def test_the_shares_are_those_of_the_exact_sum_over_all_assignments(letters, monkeypatch):
+    monkeypatch.setattr(sampler, "SWEEPS", [2000])
+    evidence = planted(letters, scatter={"CA": 0.5}, missing=0.4).evidence
+    systems = either_way(evidence.systems[0]), *evidence.systems[1:]
+    scores = score(replace(evidence, systems=systems))
+    # Without the terms that `log_weight` does not have.
+    scores = replace(scores, skips=0 * scores.skips, stray=0 * scores.stray)
+    exact, total = np.zeros((6, 5)), 0
+    for chain in (np.array((BLANK, *rest)) for rest in product(range(BLANK, 4), repeat=5)):
+        placed = scores.states.system[chain[chain != BLANK]]
+        if len(set(placed)) == len(placed):
+            total += (weight := np.exp(scores.log_weight(chain)))
+            exact[range(6), chain] += weight
+    assert ((exact / total > 0.1) & (exact / total < 0.9)).any()
+    found = sampled(scores, [np.full(6, BLANK)])
+    assert found == pytest.approx(exact[:, :BLANK] / total, abs=0.03)
+
+
+def test_it_leaves_a_wrong_arrangement_that_it_starts_from():
+    case = planted()
+    start = case.answer.copy()
+    start[2:10], start[20:28] = case.answer[20:28], case.answer[2:10]
+    found = sampled(score(case.evidence), [start])
+    placed = np.flatnonzero(case.answer != BLANK)
+    assert found[placed, case.answer[placed]].min() > 0.9
+
+
+def test_two_copies_of_a_chain_share_every_amide():
+    case, size = planted(), len(LETTERS)
+    held = map_systems(given(2 * LETTERS, case)).held
+    placed = np.flatnonzero(case.answer != BLANK)
+    first, second = (held[placed + k, case.answer[placed]] for k in (0, size))
+    assert (first + second).min() > 0.9 and max(first.max(), second.max()) < 0.8
+
+
+def test_a_weak_amide_keeps_its_links():
+    case = planted()
+    systems, weak = list(case.evidence.systems), case.answer[5]
+    systems[weak] = replace(systems[weak], log_void=0.0)
+    scores = score(replace(case.evidence, systems=tuple(systems)))
+    assert scores.standing[weak] < 1e-3
+    assert scores.match[weak, case.answer[6]] > 0 and scores.match[case.answer[4], weak] > 0
+
+
+def test_a_residue_that_the_sample_lacks_gets_no_amide_and_its_neighbours_keep_theirs():
+    case = planted()
+    mapped = map_systems(given(LETTERS[:23] + "N" + LETTERS[23:], case))
+    assert np.delete(mapped.systems, 23).tolist() == case.answer.tolist()
+    assert mapped.probability[[22, 24]].min() > 0.9 and mapped.probability[23] < 0.1
+
+
+def test_amides_that_coincide_in_a_tag_are_not_sure_of_their_places():
+    case = planted(LETTERS[:20] + "HHH" + LETTERS[20:])
+    mapped = map_once(given(LETTERS[:20] + "HHHHHH" + LETTERS[20:], case))
+    assert mapped.probability[[19, 26]].min() > 0.9
+    assert mapped.probability[22:25].max() < 0.9
