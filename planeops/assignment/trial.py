@@ -45,11 +45,16 @@ def confirmed(fitted: Fitted, knowledge: Knowledge, progress: Progress = silent)
     def without(barred: frozenset[str]) -> _Trial:
         return _Trial(calibrated(fitted, barred, progress), knowledge, progress)
 
+    def at_most(subjects: frozenset[str], barred: frozenset[str]) -> _Trial:
+        """No other correction may stand in for one that is barred."""
+        others = without(barred).subjects - subjects
+        return at_most(subjects, barred | others) if others else without(barred)
+
     barred, notes, warnings = frozenset[str](), list[str](), list[str]()
     while subjects := (trial := without(barred)).subjects:
         options = [frozenset([each]) for each in sorted(subjects)]
         options += [subjects] if len(subjects) > 1 else []
-        gains = {each: trial.gain_over(without(barred | each)) for each in options}
+        gains = {each: trial.gain_over(at_most(subjects, barred | each)) for each in options}
         # One false correction can hide the worth of the true ones, so the worst goes first.
         worst = min(gains, key=gains.__getitem__)
         if gains[worst] > CLEARLY:
