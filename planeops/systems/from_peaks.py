@@ -23,7 +23,7 @@ from planeops.systems.association import Association
 from planeops.systems.faint import faint_peaks
 from planeops.systems.hypotheses import Chosen, Option, Slot, Use
 from planeops.systems.linkable import unlinkable
-from planeops.systems.ownership import Ownership
+from planeops.systems.ownership import Ownership, overlap
 from planeops.systems.peak_statistics import HEIGHT_TAILS, LEAST_SPREAD
 from planeops.systems.roots import MERGED, first_roots, further_roots
 from planeops.systems.side_chain_amides import kinds, like_nh2, lone_side_chains
@@ -42,6 +42,8 @@ PULL_FADES = 1.5  # for each squared line width between a peak and one that hide
 HIDING_AREA = np.pi * 0.03 * 0.3  # ppm of H and N, a line width: within it, one amide hides another
 POSITION_AREA = 2 * np.pi * 0.002 * 0.02  # ppm of H and N, to which a root's peaks place it
 PULLED = 0.02  # line widths: how far the lines beside a fitted peak pull it, however strong it is
+# Log odds against a link between overlapping roots, whose shifts agree if both read one peak.
+SEEN_TWICE = -4.0
 WIDE = 30.0  # ppm: a nitrogen window that is meant to hold all amides
 ALIKE_ERRORS = 2.0  # factor within which two hypotheses' errors are the same
 
@@ -87,7 +89,11 @@ class PeakSystems(SpinSystems):
     def evidence(self) -> Evidence:
         data, amides = self.data, self.association.amides[self.backbone]
         systems = tuple(map(self._system, self.backbone.tolist(), self.hypotheses))
+        widths = np.min([each.peaks.width[:2] for each in self.spectra.values()], axis=0)
         links = amide_links(data.picked_spectra.values(), amides)
+        links = SEEN_TWICE * overlap(amides[:, None] - amides, widths) + (
+            0 if links is None else links
+        )
         evidence = Evidence(data.sequence, data.expected, systems, links, finest=self._finest())
         return replace(evidence, aliasing=self.amides.width * (self.amides.width < WIDE))
 

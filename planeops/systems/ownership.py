@@ -50,6 +50,11 @@ COVERING = -0.25, 0.2  # centre and width of the log height, over that expected,
 CANCELLING = 0.2  # how well a peak of the other sign hides one
 
 
+def overlap(gaps: Floats, widths: Floats) -> Floats:
+    """Near 1 where lines so far apart in H and N merge, and 0 where they do not."""
+    return np.exp(-(np.linalg.norm(gaps / (OVERLAP * widths), axis=-1) ** 3))
+
+
 @dataclass(frozen=True, eq=False)
 class Ownership:
     """Arrays have an entry for each of `pairs`, unless they say otherwise."""
@@ -104,14 +109,21 @@ class Ownership:
         return student_bell(self.pairs.gaps / self.sd[self.pairs.peak, :2], ROOT_TAILS)
 
     def owned(self, root: int, peak: int) -> float:
-        """That a peak is a root's, by position alone. It is 1 unless the spectrum is displaced.
+        """That a peak is a root's, by position alone. It is 1 where its shift tells too.
 
-        All the peaks of an amide move together. Its hypotheses count each as further evidence.
+        A carbonyl hardly tells its residue's type, so two overlapping amides may have each other's.
+        In a displaced spectrum all the peaks of an amide have moved together.
         """
-        if not self.picked.displaced:
+        if not self.picked.displaced and self.picked.experiment.atoms != {"C"}:
             return 1.0
-        own = self.nearness[self.pair(np.array(root), np.array(peak))]
-        return float(own / self.nearness[self.pairs.peak == peak].sum())
+        roots, peaks, gaps, _ = self.pairs
+        among_roots = self.nearness[self.pair(np.array(root), np.array(peak))]
+        among_roots = float(among_roots / self.nearness[peaks == peak].sum())
+        heights = np.fmin(
+            np.abs(self.peaks.height[peaks[roots == root]] / self.peaks.height[peak]), 1
+        )
+        choices = overlap(gaps[roots == root], self.peaks.width[:2]) @ heights**2
+        return among_roots if self.picked.displaced else max(among_roots, 1 / max(choices, 1))
 
     @cached_property
     def density(self) -> Floats:
@@ -181,8 +193,7 @@ class Ownership:
         fit = np.where(sized, height_fit, UNSIZED_FIT) * sign_fit
         fit *= 1 - statistics.absent[k] * (not transfer.glycine_only)
         gain = np.log(self.density[rows] * fit / self.rivals[rows])
-        cover = np.exp(-(np.linalg.norm(gaps[rows] / (OVERLAP * found.width[:2]), axis=1) ** 3))
-        cover *= np.maximum(sign_fit, CANCELLING)
+        cover = overlap(gaps[rows], found.width[:2]) * np.maximum(sign_fit, CANCELLING)
         cover *= expit((np.nan_to_num(gap) - COVERING[0]) / COVERING[1])
 
         unseen = self._outside() | transfer.glycine_only

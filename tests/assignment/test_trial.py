@@ -21,12 +21,16 @@ def helical():
     for k, n in enumerate(SHIFTS.sequence.numbers):
         row = np.argmax((expected.residue == k) & (expected.state == STATES.index("helix")))
         drawn = rng.multivariate_normal(np.nan_to_num(expected.centre[row]), expected.scale[row])
-        ppm |= {(n, atom): x for atom, x in zip(ATOMS, drawn, strict=True) if (n, atom) in SHIFTS.ppm}
+        ppm |= {
+            (n, atom): x for atom, x in zip(ATOMS, drawn, strict=True) if (n, atom) in SHIFTS.ppm
+        }
     return replace(SHIFTS, ppm=ppm)
 
 
 def carbon_errors(result, shifts, atom):
-    return np.array([x - shifts.ppm[key] for key, x in result.shifts().ppm.items() if key[1] == atom])
+    return np.array(
+        [x - shifts.ppm[key] for key, x in result.shifts().ppm.items() if key[1] == atom]
+    )
 
 
 @pytest.mark.parametrize("files", [CA_ONLY, FIVE])

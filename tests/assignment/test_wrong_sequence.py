@@ -17,7 +17,9 @@ def test_a_repeat_is_named_as_the_cause_of_doubt_and_the_labelled_copy_settles_i
     known = planeops.Knowledge(labelled=range(61, 121))
     second = planeops.assign(result.data, knowledge=known)
     assert [n - 60 for n, r in second.residues.items() if r.probability > 0.9] == amides(SHIFTS)
-    first = assert_right(listed(tmp_path, FIVE, 'knowledge.labelled = ["1-60"]', letters=2 * LETTERS))
+    first = assert_right(
+        listed(tmp_path, FIVE, 'knowledge.labelled = ["1-60"]', letters=2 * LETTERS)
+    )
     assert repr(first).startswith("58 of 58") and first.residues[70].remark == "it is not labelled"
     with pytest.raises(planeops.PlaneopsError, match="residue 200 is outside"):
         listed(tmp_path, FIVE, 'knowledge.labelled = ["1-200"]')

@@ -94,22 +94,24 @@ def _with_confirmed_claims(systems: PeakSystems, assignment: Assignment) -> Asso
     """Peaks are a root's as far as it is placed and its links agree. The rest are free again."""
     association, chain, states = systems.association, assignment.chain, assignment.scores.states
     hypotheses = systems.state_hypotheses
-    confirmed, contradicted = [], []
+    confirmed, contradicted, linked = [], [], []
     for residue in np.flatnonzero(assignment.probability >= CONFIDENT).tolist():
-        state, options = chain[residue], []
+        state, options, agreeing = chain[residue], [], []
         for (atom, offset), option in zip(association.slots, hypotheses[state], strict=True):
             beside = residue + (-1 if offset else 1)
             other = chain[beside] if beside < len(chain) else BLANK
             ppm = (states.own if offset else states.before)[other, ATOMS.index(atom)]
             if option.ppm and (other == BLANK or not abs(ppm - option.ppm) > SAME_SHIFT[atom]):
                 options.append(option)
+                agreeing += [option] if other != BLANK and np.isfinite(ppm) else []
         root = int(systems.backbone[states.system[state]])
         confirmed.append((root, 1.0, options))
+        linked.append((root, 1.0, agreeing))
         contradicted.append((root, 1.0, [o for o in hypotheses[state] if o not in options]))
     roots = systems.backbone[states.system].tolist()
     occupied = assignment.occupancy.sum(axis=0).tolist()
     placed = association.tally(zip(roots, occupied, hypotheses, strict=True))
-    disputed = association.tally(contradicted)
+    disputed, backed = association.tally(contradicted), association.tally(linked)
     side_chain = ~np.isin(np.arange(len(systems.ids)), systems.backbone)
     spectra = {}
     for name, claims in association.tally(confirmed).items():
@@ -118,7 +120,10 @@ def _with_confirmed_claims(systems: PeakSystems, assignment: Assignment) -> Asso
         kept = np.maximum(claims, likely > CONFIRMED)
         rivalling = ownership.rivals * likely**2 / (1 - likely)
         demand = np.maximum(CONFIRMED_DEMAND * kept * ownership.density, rivalling)
-        demand[disputed[name] > 0] = 0
+        # If two kept one peak, each would deny it to the other.
+        peak = ownership.pairs.peak
+        shared = np.bincount(peak, kept)[peak] > kept
+        demand[(disputed[name] > 0) | (shared & (backed[name] == 0))] = 0
         demand = np.where(side_chain[ownership.pairs.amide], ownership.demanded, demand)
         spectra[name] = ownership.demanding(demand)
     return replace(association, spectra=spectra)

@@ -35,10 +35,11 @@ def copies(mapped: Assignment) -> dict[int, list[int]]:
 
 
 def repeats(mapped: Assignment) -> Iterator[str]:
-    """A sentence for each that leaves residues in doubt."""
+    """A sentence for each that leaves residues in doubt. A run of one type is no copy to label."""
     sequence = mapped.evidence.sequence
     pairs = (sorted((k, r)) for k, rivals in copies(mapped).items() for r in rivals)
-    counts = Counter((_repeat(sequence.letters, a, b), b - a) for a, b in pairs)
+    spans = ((_repeat(sequence.letters, a, b), b - a) for a, b in pairs)
+    counts = Counter((span, apart) for span, apart in spans if apart >= SHORTEST_REPEAT)
     for (span, apart), count in counts.most_common(FEWEST_IN_REPEAT):
         if count >= FEWEST_IN_REPEAT:
             first, last = sequence.first + span[0], sequence.first + span[-1]
@@ -56,7 +57,8 @@ def other_types(mapped: Assignment, conditions: Conditions, disordered: bool) ->
     if not len(odd):
         return {}
     types = likely_types(mapped.scores.states.own[mapped.chain[odd]], conditions, disordered)
-    return dict(zip(odd.tolist(), types, strict=True))
+    letters = mapped.evidence.sequence.letters
+    return {k: aa for k, aa in zip(odd.tolist(), types, strict=True) if aa != letters[k]}
 
 
 def errors(mapped: Assignment, types: dict[int, str]) -> Iterator[str]:

@@ -41,7 +41,7 @@ BETAS = 1.0, 0.8, 0.66, 0.56, 0.48
 LADDERS = 2  # of replicas, each on a core
 # The rest were chosen on the benchmark.
 SWEEPS = 80, 160, 320, 640, 1000  # after which the two are compared
-AGREED = 0.12  # the largest difference between their probabilities at which that is enough
+AGREED = 0.06  # sum of the squared differences between their best guesses' probabilities
 BURN_IN = 0.25  # share of the sweeps
 MOVES = 40  # in a sweep, for each residue that is blank, or that the warmest replica has changed
 FIRM = 0.1  # share of those, for any other residue
@@ -58,7 +58,7 @@ def sampled(scores: Scores, starts: Sequence[Indices]) -> Values:
     for sweeps in SWEEPS:
         chains = np.array(in_parallel(methodcaller("run", sweeps), ladders, "", silent))
         first, second = (_shares(system[each], len(scores.spare)) for each in chains)
-        if (np.abs(first - second) * (first + second > 1)).max(initial=0) < AGREED:
+        if ((first - second)[np.maximum(first, second) > 1 / 2] ** 2).sum() < AGREED:
             break
     return _shares(np.vstack(chains), len(factors.system))
 

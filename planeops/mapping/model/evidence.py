@@ -33,7 +33,7 @@ EXTRA_RANGE = 1e-4, 1 - 1e-9  # no spin system is certainly a stray, or certainl
 class Shift:
     ppm: float
     sd: float
-    owned: float = 1.0  # the probability that its peaks are this amide's, if their spectra moved
+    owned: float = 1.0  # the probability that its peaks are this amide's, where only position tells
 
 
 @dataclass(frozen=True)

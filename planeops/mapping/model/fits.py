@@ -73,7 +73,8 @@ def fit_after(
     cb_missed: Floats,
     holders: Floats | None = None,
 ) -> tuple[Values, Floats]:
-    """(row, hypothesis): p(own | r, before). And for each, how much likelier both are of a stray.
+    """(row, hypothesis): p(own | r, before). And (2, hypothesis): how much likelier the shifts are
+    of a stray than of any residue, alone and after another stray.
 
     `holders` is the H and N of each residue's amide, where that is known.
     """
@@ -83,7 +84,7 @@ def fit_after(
     follows = follows.transpose(0, 2, 1).astype(np.float32)
     earlier = np.r_[0, np.arange(size - 1), size]
     holders = np.full((size, 2), np.nan) if holders is None else holders
-    density, stray = np.empty((size + 1, len(own)), np.float32), np.empty(len(own))
+    density, stray = np.empty((size + 1, len(own)), np.float32), np.empty((2, len(own)))
     for rows in np.array_split(np.arange(len(own)), 1 + len(own) * size // BATCH):
         here, there = (_by_state(expected, shifts[rows]) for shifts in (own, before))
         belief = (there * prior[..., None])[earlier]
@@ -91,9 +92,10 @@ def fit_after(
         density[:, rows] = (follows @ belief * here).sum(axis=1) / seen
         here, there = here[:, UNFOLDED].astype(float), there[earlier, UNFOLDED]
         other = np.abs(holders[:, :1] - own[rows, 0]) + np.abs(holders[:, 1:] - own[rows, 1]) > 0
-        copies = ((here * there)[:-1] * other).mean(axis=0)
-        unfolded = TAGS * here[-1] * there[-1] + FRAGMENTS * copies
-        stray[rows] = 1 - TAGS - FRAGMENTS + unfolded / seen[-1] / density[-1, rows]
+        copies = FRAGMENTS * ((here * there)[:-1] * other).mean(axis=0)
+        # After another stray, what a tag saw of the residue before is known, and says nothing.
+        tags = TAGS * here[-1] * np.array([there[-1], seen[-1]])
+        stray[:, rows] = 1 - TAGS - FRAGMENTS + (tags + copies) / seen[-1] / density[-1, rows]
     _excuse(density, expected, cb_missed)
     return density, stray
 

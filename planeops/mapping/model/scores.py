@@ -115,6 +115,7 @@ class Scores:
     skips: Floats  # (residue,): the odds that the shifts link across it, over its being unseen
     spare: Floats  # (system,): 1 if it may be left over
     stray: Floats  # (system,): the density of such a stray, over that of all ways to be left over
+    onward: Floats  # (system,): the same, if it follows another stray
     standing: Floats  # (system,): prior probability of being a backbone amide
     strength: Floats  # (system,): log height; NaN if it is not known
     parents: Indices  # (system,): whose minor form it is if left over, or BLANK
@@ -185,7 +186,7 @@ class Scores:
         away from the sequence.
         """
         unlike = np.outer(self.strength > STRONG, self.strength < 0)
-        return self.free_links * self.stray * np.where(unlike | unlike.T, UNLIKE_LINK, 1)
+        return self.free_links * self.onward * np.where(unlike | unlike.T, UNLIKE_LINK, 1)
 
 
 def score(evidence: Evidence, linked: bool = True) -> Scores:
@@ -207,7 +208,7 @@ def score(evidence: Evidence, linked: bool = True) -> Scores:
     own *= states.weight
 
     anyone = own[-1].astype(float) * before[-1]
-    stray = states.by_system(anyone * as_stray)
+    stray = states.by_system(anyone * as_stray[0])
     amide = np.maximum(states.by_system(anyone), stray) * len(letters)
     first = states.starts
     shifts = np.stack([states.own[first], states.before[first]], axis=1)
@@ -240,6 +241,7 @@ def score(evidence: Evidence, linked: bool = True) -> Scores:
         skips=evidence.seen_odds * (SURPLUS * evidence.substituted + HIDDEN * in_runs(letters)),
         spare=np.ones(len(stray)),
         stray=stray / left_over,
+        onward=states.by_system(anyone * as_stray[1]) / left_over,
         standing=amide / (amide + left_over),
         strength=np.array([system.strength for system in evidence.systems], float),
         parents=np.where(copies.sum(axis=1) > left_over / 2, copies.argmax(axis=1), BLANK),

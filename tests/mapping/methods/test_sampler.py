@@ -32,7 +32,7 @@ def test_the_shares_are_those_of_the_exact_sum_over_all_assignments(letters, mon
     systems = either_way(evidence.systems[0]), *evidence.systems[1:]
     scores = score(replace(evidence, systems=systems))
     # Without the terms that `log_weight` does not have.
-    scores = replace(scores, skips=0 * scores.skips, stray=0 * scores.stray)
+    scores = replace(scores, skips=0 * scores.skips, onward=0 * scores.onward)
     exact, total = np.zeros((6, 5)), 0
     for chain in (np.array((BLANK, *rest)) for rest in product(range(BLANK, 4), repeat=5)):
         placed = scores.states.system[chain[chain != BLANK]]
