@@ -51,6 +51,7 @@ def write_result(
         side_chains=result.side_chains,
         in_hsqc=result.in_hsqc(),
         figure_formats=FORMATS if figures else (),
+        labelled=result.sample.labelled,
     )
 
 

@@ -5,7 +5,7 @@ of each subject, such as the carbonyl axes, are tried: the sample is calibrated 
 and without. Each residue then scores, times its probability,
 
     log p(shifts that its amide shows | their residues) / p(the same | any residues)
-    + 1 for each shift that links it to the residue before + 1 for each spectrum that has its amide
+    + 1 for each shift that links it to the residue before + each spectrum's share of its peaks
 
 and the residues' gains must sum to CLEARLY times what gains of random sign would.
 
@@ -19,6 +19,7 @@ import numpy as np
 
 from planeops.arrays import Floats
 from planeops.calibration.dataset import Dataset, Fitted, calibrated
+from planeops.calibration.picked import PickedSpectrum
 from planeops.calibration.strips import SAME_AMIDE
 from planeops.mapping.knowledge.knowledge import Knowledge, expected_with
 from planeops.mapping.mapper import map_roughly
@@ -29,6 +30,7 @@ from planeops.mapping.model.fits import ANYWHERE, FOREIGN, fit
 from planeops.protein.coil import ATOMS
 from planeops.protein.referencing import fit_offsets
 from planeops.protein.sequence import STAND_IN
+from planeops.spectra.experiments import WEAK
 from planeops.systems.from_peaks import from_peaks
 from planeops.systems.linkable import unlinkable
 from planeops.workers import Progress, silent
@@ -65,7 +67,7 @@ def confirmed(fitted: Fitted, knowledge: Knowledge, progress: Progress = silent)
         else:
             warnings += (each.unconfirmed(tried=bool(trial.mapped)) for each in dropped)
         barred |= worst
-    data = trial.referenced()
+    data = trial.referenced(suspect=bool(barred))
     findings = (
         replace(f, confirmed=f.subject in subjects and bool(trial.mapped)) for f in data.findings
     )
@@ -73,7 +75,7 @@ def confirmed(fitted: Fitted, knowledge: Knowledge, progress: Progress = silent)
     return replace(data, findings=tuple(findings), notes=tuple(notes), warnings=tuple(warnings))
 
 
-def significance(gains: Floats) -> float:
+def _significance(gains: Floats) -> float:
     """Their sum, in standard deviations of a sum with random signs."""
     return float(gains.sum() / np.sqrt(gains @ gains + 1))
 
@@ -108,9 +110,10 @@ class _Trial:
         return map_roughly(referenced(replace(from_peaks(data).evidence, expected=expected)))
 
     def gain_over(self, other: "_Trial") -> float:
-        return significance(self._scores - other._scores) if self.mapped else 0.0
+        return _significance(self._scores - other._scores) if self.mapped else 0.0
 
-    def referenced(self) -> Dataset:
+    def referenced(self, suspect: bool) -> Dataset:
+        """Unassigned shifts tell the reference only if no name or axis is `suspect`."""
         data, errors = self.data, self.data.carbon_errors
         if data.settings.carbon_correction is not None or not data.carbon_offsets:
             return data
@@ -119,7 +122,7 @@ class _Trial:
             left = {each.nuclei: each.ppm for each in offsets}
             errors = {k: left[k] - data.carbon_offsets.get(k, 0) for k in errors if k in left}
             return data.rereferenced(errors, structure_known=True)
-        return data.rereferenced(errors, structure_known=False)
+        return data.rereferenced({} if suspect else errors, structure_known=False)
 
     @cached_property
     def _scores(self) -> Floats:
@@ -137,5 +140,17 @@ class _Trial:
         same = np.abs(before - np.roll(own, 1, axis=0)) < [SAME_SHIFT.get(a, 0) for a in ATOMS]
         scores += same.sum(axis=1) * np.roll(mapped.probability, 1)
         for picked in self.data.picked_spectra.values():
-            scores += np.isin(rows, picked.pairs(own[:, :2], 2 * SAME_AMIDE).amide)
+            scores += _shown(picked, own, before)
         return scores * mapped.probability
+
+
+def _shown(picked: PickedSpectrum, own: Floats, before: Floats) -> Floats:
+    """(residue,): the share of its amide's strong peaks that a spectrum has."""
+    residue, peak = picked.pairs(own[:, :2], 2 * SAME_AMIDE)[:2]
+    found = []
+    for t in picked.experiment.transfers:
+        if t.atom in SEQUENTIAL and abs(t.height) > WEAK and not t.glycine_only:
+            ppm = (before if t.offset else own)[residue, ATOMS.index(t.atom)]
+            gaps = picked.peaks.ppm[peak, 2] - picked.aliased(ppm, axis=2)
+            found.append(residue[np.abs(gaps) < SAME_SHIFT[t.atom]])
+    return np.mean([np.isin(np.arange(len(own)), each) for each in found or [residue]], axis=0)

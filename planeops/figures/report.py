@@ -1,7 +1,7 @@
 """The report: one HTML file that opens offline, and says first what to look at."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import asdict
 from importlib.metadata import version
 from importlib.resources import files
@@ -56,17 +56,18 @@ def write_report(
     side_chains: SideChains | None = None,
     in_hsqc: ShiftList | None = None,
     figure_formats: Iterable[str] = (),
+    labelled: Collection[int] = (),
 ) -> None:
     """Write the page, and in `figures/` beside it each figure in any of "pdf", "svg" and "png".
 
     `probability` and `remarks` are by residue. `sections` are further tables by title, each row a
     text or several cells. `aligned` is `shifts` on the scale of `data`, where that is another.
     `in_hsqc` is the same for the HSQC, where amides have moved in that. `corrections` is what
-    calibration changed.
+    calibration changed. `labelled` are the residues that should show an amide, if not all.
     """
     path, probability, remarks = Path(path), probability or {}, remarks or {}
     positions, spectra = aligned or shifts, data.spectra if data else {}
-    amides = amide_residues(shifts.sequence)
+    amides = labelled or amide_residues(shifts.sequence)
     unassigned = [n for n in amides if (n, "H") not in shifts.ppm]
     doubtful = [n for n, p in probability.items() if p < CONFIDENT and (n, "H") in shifts.ppm]
     doubts = _looked_at(validation, probability, doubtful)

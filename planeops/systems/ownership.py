@@ -117,12 +117,12 @@ class Ownership:
         if not self.picked.displaced and self.picked.experiment.atoms != {"C"}:
             return 1.0
         roots, peaks, gaps, _ = self.pairs
-        among_roots = self.nearness[self.pair(np.array(root), np.array(peak))]
-        among_roots = float(among_roots / self.nearness[peaks == peak].sum())
+        own = self.nearness[self.pair(np.array(root), np.array(peak))]
+        among_roots = float(own / self.nearness[peaks == peak].sum())
         heights = np.fmin(
             np.abs(self.peaks.height[peaks[roots == root]] / self.peaks.height[peak]), 1
         )
-        choices = overlap(gaps[roots == root], self.peaks.width[:2]) @ heights**2
+        choices = float(overlap(gaps[roots == root], self.peaks.width[:2]) @ heights**2)
         return among_roots if self.picked.displaced else max(among_roots, 1 / max(choices, 1))
 
     @cached_property

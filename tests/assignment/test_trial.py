@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from planted_lists import FIVE, LETTERS, MIRRORED, SHIFTS, assert_right, listed, peaks_of
+from planted_lists import FIVE, MIRRORED, SHIFTS, assert_right, listed, peaks_of
 from planted_shifts import changed, offset
 from planted_spectra import amides, judged
 
@@ -83,7 +83,7 @@ def test_a_correction_is_said_to_be_confirmed_and_no_odds_are_quoted(tmp_path):
 def test_with_nothing_to_assign_only_another_spectrum_can_show_an_error(tmp_path):
     mirrored = 1, lambda ppm: 236 - ppm
     files = "hsqc", "hnco", "cbcaconh"
-    data = listed(tmp_path, files, **dict.fromkeys(files, mirrored))
+    data = listed(tmp_path, files, cbcaconh=(2, MIRRORED))
     assert not data.corrections and "no assignment can confirm that" in data.warnings[0]
     (said,) = listed(tmp_path, files, hnco=mirrored).corrections
     assert said.startswith("hnco.csv: the 15N axis was reversed")

@@ -9,7 +9,6 @@ from planted_lists import FIVE, MIRRORED, SHIFTS, assert_right, listed
 from planted_spectra import amide, amides, is_at, judged, written
 
 import planeops
-from planeops.spectra.experiments import CATALOGUE
 from planeops.spectra.formats import read_spectrum, write_spectrum
 from planeops.spectra.spectrum import Spectrum
 

@@ -6,8 +6,7 @@ import numpy as np
 
 from planeops.assignment.diagnosis.sequence import copies
 from planeops.assignment.sample import Sample
-from planeops.assignment.trial import CLEARLY, significance
-from planeops.mapping.mapper import map_once
+from planeops.mapping.mapper import map_once, map_roughly
 from planeops.mapping.model.adaptation import referenced
 from planeops.mapping.model.assignment import Assignment
 from planeops.mapping.model.evidence import CONFIDENT
@@ -24,6 +23,7 @@ FEW = 0.25  # share of the amides that could be assigned
 LIKE_RELATED = 0.5  # and that must be sure by related shifts alone; another fold's give up to 0.2
 MOST_BELIEF = 0.8  # in any residue, when the whole fits badly
 LINKS_PRIOR = 3  # clear links that count as kept, so that a handful cannot condemn a sequence
+OUT_OF_REGISTER = 3.0  # log odds for the neighbours; carbonyls in register give -0.5 a residue
 MOST_SAID = 3.0  # log odds that one carbonyl may add
 
 
@@ -79,9 +79,14 @@ def _without_each(sample: Sample, progress: Progress) -> dict[str, float | None]
         rest = {other: each for other, each in picked.items() if other != name}
         if not unlinkable([each.experiment for each in rest.values()]):
             evidence = from_peaks(replace(sample.dataset, picked_spectra=rest)).evidence
-            mapped = map_once(referenced(replace(evidence, expected=sample.expected)))
-            found[name] = _sure_share(mapped) * (_sequence_fit(mapped) >= CURED)
+            evidence = referenced(replace(evidence, expected=sample.expected))
+            # The search is quicker, and errs on the sure side.
+            found[name] = _cure(map_roughly(evidence)) and _cure(map_once(evidence))
     return found
+
+
+def _cure(mapped: Assignment) -> float:
+    return _sure_share(mapped) * (_sequence_fit(mapped) >= CURED)
 
 
 def _sure_share(mapped: Assignment) -> float:
@@ -113,8 +118,8 @@ def _carbonyls_out_of_register(mapped: Assignment) -> bool:
 
     def gain(named: np.ndarray, other: np.ndarray) -> float:
         gains = np.clip(fit(other) - fit(named), -MOST_SAID, MOST_SAID)
-        return significance(gains[np.isfinite(named + other)])
+        return float(gains[np.isfinite(named + other)].sum())
 
     as_own, as_before = own[:, column], before[:, column]
     gains = gain(as_own, np.roll(as_own, -1)), gain(np.roll(as_before, -1), as_before)
-    return max(gains) > CLEARLY
+    return max(gains) > OUT_OF_REGISTER

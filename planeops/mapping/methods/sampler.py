@@ -9,8 +9,8 @@ From its answer, Markov chains make three kinds of move, each accepted by Metrop
 
 Warmer replicas cross the barriers between arrangements, and hand down what they find (parallel
 tempering). Two replicas trade each dispute on its own, so a long chain needs no more replicas than
-a short one. Two such ladders run until they agree, and a residue's probability is its share of their
-coldest replicas' samples.
+a short one. Two such ladders run until they agree, and a residue's probability is its share of
+their coldest replicas' samples.
 
 The weight is that of `model/scores.py`, with the three terms that are not between neighbours:
 
@@ -41,7 +41,7 @@ BETAS = 1.0, 0.8, 0.66, 0.56, 0.48
 LADDERS = 2  # of replicas, each on a core
 # The rest were chosen on the benchmark.
 SWEEPS = 80, 160, 320, 640, 1000  # after which the two are compared
-AGREED = 0.06  # sum of the squared differences between their best guesses' probabilities
+AGREED = 0.014  # root mean square, over the residues, of the gap between the two's probabilities
 BURN_IN = 0.25  # share of the sweeps
 MOVES = 40  # in a sweep, for each residue that is blank, or that the warmest replica has changed
 FIRM = 0.1  # share of those, for any other residue
@@ -56,9 +56,10 @@ def sampled(scores: Scores, starts: Sequence[Indices]) -> Values:
     factors, system = _factors(scores), np.r_[scores.states.system, BLANK]
     ladders = [_Ladder(factors, [*starts[k:], *starts[:k]], k) for k in range(LADDERS)]
     for sweeps in SWEEPS:
-        chains = np.array(in_parallel(methodcaller("run", sweeps), ladders, "", silent))
+        chains = in_parallel(methodcaller("run", sweeps), ladders, "", silent)
         first, second = (_shares(system[each], len(scores.spare)) for each in chains)
-        if ((first - second)[np.maximum(first, second) > 1 / 2] ** 2).sum() < AGREED:
+        gaps = (first - second)[np.maximum(first, second) > 1 / 2]
+        if gaps @ gaps < len(first) * AGREED**2:
             break
     return _shares(np.vstack(chains), len(factors.system))
 

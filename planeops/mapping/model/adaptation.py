@@ -32,6 +32,7 @@ EFFECTIVE = 30  # that they count for, since a protein's shifts are off together
 USUAL_ERROR = 0.05  # of the largest that is tried
 SHARE_ROUNDS = 15
 ODD_SHIFTS = 1e-6  # density of shifts that fit no residue
+FIRST_SUBSTITUTED = 0.01  # far above the usual, or a homologue's stretches would never be tried
 SURE = 0.8  # probability from which a residue teaches
 ROUNDS = 6  # of each refit
 # What each prior counts for.
@@ -60,7 +61,8 @@ def referenced(evidence: Evidence) -> Evidence:
             fit = _whatever_the_structure(evidence.expected, moved, len(trials))
             odds = fit - np.log1p((trials / (USUAL_ERROR * trials.max())) ** 2)
             offsets += direction * trials[odds.argmax()]
-    return by_coincidence(replace(evidence, expected=evidence.expected.shifted(offsets)))
+    expected = evidence.expected.shifted(offsets)
+    return by_coincidence(replace(evidence, expected=expected, substituted=FIRST_SUBSTITUTED))
 
 
 def _whatever_the_structure(expected: Expected, shifts: Floats, trials: int) -> Floats:

@@ -22,7 +22,7 @@ SEQUENTIAL = ("CA", "CB", "C", "HA")  # the atoms that two successive amides can
 # Until the mapping tells; all three were chosen on the benchmark.
 SEEN_ODDS = 10.0  # that a residue with an amide has a spin system
 RUN_ENDS = 0.3  # the odds against each separate gap: unseen amides come in runs, as in tags
-SUBSTITUTED = 0.01  # chance that a residue is of another type than the sequence says
+SUBSTITUTED = 5e-4  # chance that a residue is of another type than the sequence says
 ALIASED_ODDS = 0.3  # that a window was chosen so narrow as to alias an amide beyond it
 LARGEST = 2200  # residues, with as many spin systems: the most that `make bench` has mapped
 STRENGTHS = np.linspace(-3, 2, 21)  # at which the share of strays is learnt

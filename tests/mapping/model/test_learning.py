@@ -84,8 +84,9 @@ def test_the_share_of_strays_is_learnt():
 
 def test_unseen_residues_are_learnt_to_come_in_runs():
     def run_ends(missing):
-        systems = planted(LONG).evidence.systems
-        evidence = replace(planted(LONG).evidence, systems=tuple(np.delete(systems, missing)))
+        case = planted(LONG)
+        systems = np.delete(case.evidence.systems, case.answer[missing])
+        evidence = replace(case.evidence, systems=tuple(systems))
         return adapted(map_once(evidence), evidence.expected).run_ends
 
     assert run_ends(range(40, 60)) < run_ends(range(5, 105, 5)) / 10

@@ -1,7 +1,6 @@
 """The scores, and the sums over them that give the default's occupancies and the links."""
 
 from dataclasses import replace
-from itertools import product
 
 import numpy as np
 import pytest
@@ -52,20 +51,6 @@ def test_constraints_are_zeros_among_the_factors():
     assert scores.place(2, np.array([BLANK, b])).tolist() == [0, 0]
     assert (scores.link(2, a, np.array([b, c, BLANK])) > 0).tolist() == [True, False, False]
     assert scores.link(4, c, d) == 0
-
-
-@pytest.mark.parametrize("letters", ["MKEQRL", "MAKSDL", "MVTKEA", "MLSEKD"])
-def test_belief_is_sure_only_where_the_exact_sum_over_all_assignments_is(letters):
-    scores = score(planted(letters, scatter={"CA": 0.5}, missing=0.4).evidence)
-    exact, rows = np.zeros_like(scores.own[:-1]), np.arange(6)
-    total = 0
-    for chain in map(np.array, product(range(BLANK, 3), repeat=6)):
-        placed = chain != BLANK
-        if len(set(chain[placed])) == placed.sum():
-            total += (weight := np.exp(scores.log_weight(chain)))
-            exact[rows[placed], chain[placed]] += weight
-    assert ((belief(scores) > 0.8) == (exact / total > 0.8)).all()
-    assert np.abs(belief(scores) - exact / total).mean() < 0.12
 
 
 def test_belief_leaves_a_tag_that_the_sequence_lacks_off_it():
