@@ -154,6 +154,7 @@ secondary_structure = "CHHC"
 helix = ["3-14"]
 strand = ["20-25"]
 coil = ["15-19"]
+labelled = ["1-40"]
 predicted = "pred.tab"
 related = { file = "wild.nef", chain = "A", list_name = "first" }
 tolerances = { CA = 0.3 }

@@ -1,5 +1,7 @@
 """A sequence that repeats itself, or is not quite the sample's."""
 
+import re
+
 import numpy as np
 import pytest
 from planted_lists import FIVE, LETTERS, SHIFTS, assert_right, listed
@@ -21,6 +23,8 @@ def test_a_repeat_is_named_as_the_cause_of_doubt_and_the_labelled_copy_settles_i
         listed(tmp_path, FIVE, 'knowledge.labelled = ["1-60"]', letters=2 * LETTERS)
     )
     assert repr(first).startswith("58 of 58") and first.residues[70].remark == "it is not labelled"
+    first.save_all(tmp_path / "out")
+    assert "58 of 58" in re.sub("<[^>]*>", "", (tmp_path / "out" / "report.html").read_text())
     with pytest.raises(planeops.PlaneopsError, match="residue 200 is outside"):
         listed(tmp_path, FIVE, 'knowledge.labelled = ["1-200"]')
 

@@ -153,16 +153,20 @@ def test_a_short_peptides_own_shifts_are_no_error_of_reference(tmp_path):
     assert dict(data.calibration)["carbon reference"] == "left as recorded"
 
 
-def test_aliased_carbons_are_told_by_their_residues_type(tmp_path):
+@pytest.mark.parametrize("sign", [1, -1])
+def test_aliased_carbons_are_told_by_their_residues_type(tmp_path, sign):
     written(tmp_path, experiments=THREE)
     for name in THREE[1:]:
         whole = read_spectrum(tmp_path / f"{name}.ft3")
         (third, n, h), values = whole.axes, whole.read()
         size = int(np.argmax(third.ppm < 22))  # alanine's CB wraps around, to where threonine's is
-        values[: third.size - size] += values[size:]
+        values[: third.size - size] += sign * values[size:]
         write_spectrum(Spectrum(values[:size], (replace(third, size=size), n, h)), whole.path)
-    found = planeops.assign(planeops.load(tmp_path)).shifts().ppm
+    result = planeops.assign(planeops.load(tmp_path))
+    assert not result.data.corrections
+    found = result.shifts().ppm
     for residue in 3, 4, 15, 17, 25:
+        assert "aliased" not in result.residues[residue].remark
         assert found[residue, "CB"] == pytest.approx(SHIFTS.ppm[residue, "CB"], abs=0.1)
 
 

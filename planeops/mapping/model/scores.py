@@ -10,6 +10,9 @@ which shifts the first state lacks: its gaps.
     link = product over the atoms that both saw of (Student(gap) + WRONG_SHIFT * ANYWHERE)
            * p(the shifts that fill the gaps | first residue)
     left over = stray + minor form (see `minor`) + no amide at all
+
+Each p(shifts | residue) allows that the residue is of another type, and that N is aliased. Each run
+of blanks costs `run_ends`. `methods/sampler.py` adds the factors that reach beyond a neighbour.
 """
 
 from collections.abc import Iterable
