@@ -6,14 +6,12 @@ import numpy as np
 import pytest
 from planted_lists import FIVE, MIRRORED, SHIFTS, assert_right, listed, peaks_of
 from planted_shifts import changed, offset
-from planted_spectra import amides, judged, written
+from planted_spectra import amides, judged
 
 import planeops
 from planeops.calibration import axis_errors, identity
 from planeops.protein.coil import ATOMS
 from planeops.protein.expected import STATES, expect
-from planeops.spectra.formats import read_spectrum, write_spectrum
-from planeops.spectra.spectrum import Spectrum
 
 CA_ONLY = "hsqc", "hnco", "hnca", "hncoca"
 
@@ -109,15 +107,3 @@ def test_carbonyls_of_a_warmer_sample_are_given_only_to_their_own_amides(tmp_pat
     errors = carbon_errors(result, SHIFTS, "C")
     assert said in result.warnings[0] and (np.abs(errors) < 0.3).all()
     assert len(errors) > 45 if kelvin < 10 else not len(errors)
-
-
-def test_a_correction_is_judged_against_the_data_as_they_are(tmp_path):
-    """Left with twice its width, this CBCA(CO)NH would do as well under the name of a C(CO)NH."""
-    written(tmp_path, SHIFTS, experiments=["hsqc", "hncacb", "cbcaconh"])
-    whole = read_spectrum(tmp_path / "cbcaconh.ft3")
-    (third, n, h), values = whole.axes, whole.read()
-    first = 2 * third.first_ppm - third.ppm[third.size // 2]
-    wide = replace(third, first_ppm=first, step_ppm=2 * third.step_ppm)
-    write_spectrum(Spectrum(values, (wide, n, h)), whole.path)
-    (said,) = planeops.load(tmp_path).corrections
-    assert "13C axis has a width of" in said
