@@ -112,9 +112,19 @@ def _best(
         )
     best = next(iter(equals), None)
     for file in (file for file in rivals if file is not best):
-        said = choice.warnings if file.entry.named not in (None, experiment.name) else choice.notes
-        said.append(f"{file.entry.label} is not used: {reason}")
+        text = f"{file.entry.label} is not used: {reason}"
+        if file.entry.named in (None, experiment.name):
+            choice.notes.append(text)
+        elif file.named:
+            choice.renamed.append(_renaming(file, text))
+        else:
+            choice.warnings.append(text)
     return best
+
+
+def _renaming(file: IdentifiedSpectrum, text: str) -> Finding:
+    suspicion = f"{file.entry.label} looks as if it were the {file.picked.experiment.title}"
+    return Finding(file.name_subject, text, suspicion)
 
 
 def _explain(file: IdentifiedSpectrum, choice: Choice) -> None:
@@ -129,8 +139,7 @@ def _explain(file: IdentifiedSpectrum, choice: Choice) -> None:
             f"{entry.label} is named for the {named.title}, but its peaks are those of the "
             f"{experiment.title}, and it is used as that.{overrule if entry.plausible else ''}"
         )
-        suspicion = f"{entry.label} looks as if it were the {experiment.title}"
-        choice.renamed.append(Finding(file.name_subject, text, suspicion))
+        choice.renamed.append(_renaming(file, text))
     if file.rival:
         choice.warnings.append(
             f"{entry.label} is used as the {experiment.title}, as "

@@ -22,6 +22,7 @@ from scipy import sparse
 
 from planeops.arrays import Floats, Indices, Values
 from planeops.protein.coil import ATOMS, STANDARD, Conditions, random_coil
+from planeops.protein.repeats import ends_of_copies
 from planeops.protein.sequence import AMINO_ACIDS, UNKNOWN, Sequence
 from planeops.protein.shifts import ShiftList
 from planeops.protein.tables import table
@@ -31,7 +32,6 @@ TAILS = 5  # degrees of freedom: deposited shifts have far more outliers than a 
 FOLDED_SHARES = np.array([0.05, 0.37, 0.31, 0.27])  # of STATES; the training set's, plus loose ends
 DISORDERED_SHARES = np.array([0.90, 0.06, 0.03, 0.01])
 FREE_END = 0.8  # share of deposited chains whose last residue shows the carboxylate's shifts
-COPY = 10  # residues that must recur, for an end of the chain to have a copy
 BATCH = 2**18  # densities that are held at a time
 MEASUREMENT_SD = np.array([0.01, 0.1, 0.08, 0.08, 0.05, 0.02])  # of ATOMS, added to every scale
 # Errors of structure-based predictions, about as SPARTA+ reports them (Shen and Bax 2010).
@@ -131,7 +131,7 @@ def expect(
     predicted: Mapping[tuple[int, str], float] | None = None,
 ) -> Expected:
     """`predicted` shifts, by residue number and atom, replace the centres of the folded states."""
-    like = _ends_of_copies(sequence.letters)
+    like = ends_of_copies(sequence.letters)
     coil = random_coil(sequence, conditions)[like]
     beside, parts = _neighbour_effects(sequence)[:, like], []
     for index, aa in enumerate(sequence.letters):
@@ -189,21 +189,6 @@ def draw_shifts(sequence: Sequence, rng: np.random.Generator, disordered: bool) 
 
 
 _coil = cache(random_coil)
-
-
-def _ends_of_copies(letters: str) -> Indices:
-    """(residue,): itself, or the terminal residue that it repeats.
-
-    A copy may be a chain of its own, as when a dimer's are written one after the other. So the
-    marks of a terminus must not tell the copies apart.
-    """
-    like, last = np.arange(len(letters)), len(letters) - COPY
-    for k in range(last + 1):
-        if k >= COPY and letters.startswith(letters[:COPY], k):
-            like[k : k + 2] = 0, 1
-        if k <= last - COPY and letters.startswith(letters[last:], k):
-            like[k + COPY - 2 : k + COPY] = len(letters) - 2, len(letters) - 1
-    return like
 
 
 def _neighbour_effects(sequence: Sequence) -> Floats:

@@ -54,6 +54,7 @@ class Factors(NamedTuple):
     bound: Floats
     opens: Floats
     skips: Floats
+    copies: Indices
     run_ends: float
     across: Indices  # (residue, 2): the nearest with an amide beyond a proline beside it, or BLANK
     # Links between left-over spin systems, from end to end. Those of system k are 2k and 2k + 1.
@@ -103,6 +104,8 @@ def _factor(f: Factors, x: Replica, r: int) -> float:
     state = x.chain[r]
     place = f.blank[r] if state == BLANK else f.own[r, state]
     link = _link(f, r - 1, x.chain[r - 1], state) if r else 1.0
+    if state != BLANK and r > 1 and x.chain[r - 1] == x.chain[r - 2] == BLANK:
+        link = max(link, min(f.skips[r - 1], 1) * _link(f, r - 2, BLANK, state))
     last, skipped = r - 1, 1.0
     while state != BLANK and last > 0 and x.chain[last] == BLANK and skipped > LEAST_SKIP:
         last, skipped = last - 1, skipped * f.skips[last]
@@ -201,6 +204,8 @@ def _entering(f: Factors, x: Replica, r: int, way: int, state: int) -> float:
 @inlined
 def _promise(f: Factors, x: Replica, r: int, q: int, way: int) -> float:
     """The chance that two stretches are compared at all, by how well they would begin."""
+    if abs(r - q) == 1:  # each would be judged after itself
+        return 1.0
     first, second = x.chain[r], x.chain[q]
     new = _entering(f, x, r, way, second) * _entering(f, x, q, way, first)
     old = _entering(f, x, r, way, first) * _entering(f, x, q, way, second)
@@ -253,6 +258,17 @@ def _try_stretches(f: Factors, x: Replica, r: int, q: int, way: int) -> None:
     back *= (count >= length) / max(x.work[:count].sum(), 1)
     if random.random() * there / total >= back:
         _exchange(f, x, r, q, -way, length)
+
+
+@compiled
+def _try_copies(f: Factors, x: Replica, r: int, q: int, length: int) -> None:
+    gain = 0.0
+    for k in range(length):
+        first, second = x.chain[r + k], x.chain[q + k]
+        gain += _set(f, x, r + k, second) + _set(f, x, q + k, first)
+    _exchange(f, x, r, q, 1, length)  # back again
+    if random.random() * (1 + exp(-x.beta * gain)) < 1:
+        _exchange(f, x, r, q, 1, length)
 
 
 @inlined
@@ -318,7 +334,7 @@ def _draw_state(f: Factors, system: int) -> int:
 
 @exported
 def sweep(f: Factors, x: Replica, moves: int) -> None:
-    """So many moves a residue, and then a hypothesis for each."""
+    """So many moves a residue, one for each pair of copies, and then a hypothesis for each."""
     for _ in range(moves * len(x.chain)):
         r = int(random.random() * len(x.chain))
         chance = random.random()
@@ -333,6 +349,8 @@ def sweep(f: Factors, x: Replica, moves: int) -> None:
                 _try_states(f, x, r, _draw_state(f, system), way)
             elif x.residue[system] != r:
                 _try_stretches(f, x, r, x.residue[system], way)
+    for k in range(len(f.copies)):
+        _try_copies(f, x, f.copies[k, 0], f.copies[k, 1], f.copies[k, 2])
     for r in range(len(x.chain)):
         if x.chain[r] != BLANK:
             _draw_hypothesis(f, x, r)

@@ -1,9 +1,10 @@
 """Probabilities, by sampling whole assignments in proportion to their weight.
 
 A search ends on one arrangement of the stretches, and cannot tell how many others are as good.
-From its answer, Markov chains make three kinds of move, each accepted by Metropolis and Hastings:
+From its answer, Markov chains make four kinds of move, each accepted by Metropolis and Hastings:
 
 - two stretches of any length change places, or one slides along the sequence;
+- two copies in the sequence exchange all that they hold;
 - a residue or a stretch takes spin systems that are left over, or none;
 - a spin system takes another of its hypotheses.
 
@@ -14,7 +15,8 @@ their coldest replicas' samples.
 
 The weight is that of `model/scores.py`, with the three terms that are not between neighbours:
 
-    a link across blanks             the product of their `skips` * the match of the shifts
+    a link across blanks             the product of their `skips` * the match of the shifts, or
+                                     their fit to the type of a further blank
     a run that ends at a proline     sqrt(run_ends), if the next amide is unseen; and the reverse
     chains of left-over systems      the product over their ends of sqrt(1 + its links to others)
 
@@ -141,6 +143,7 @@ def _factors(scores: Scores) -> "Factors":
         bound=scores.bound.astype(float),
         opens=scores.opens,
         skips=scores.skips,
+        copies=scores.copies,
         run_ends=scores.run_ends,
         across=_across(scores),
         stray_starts=strays.indptr.astype(int),

@@ -30,10 +30,12 @@ from planeops.mapping.model.evidence import ALIASED_ODDS, SEQUENTIAL, Evidence, 
 from planeops.mapping.model.fits import ANYWHERE, Fits, fit_after
 from planeops.mapping.model.minor import minor_density
 from planeops.protein.coil import ATOMS
+from planeops.protein.repeats import copies_in, ends_of_copies
 
 BLANK = -1
 # All were chosen on the benchmark.
-SURPLUS = 0.1  # residues that the sample lacks, for each that is of another type
+SURPLUS = 2e-3, 0.1  # chance that the sample lacks a residue; and more, for each of another type
+ECHO = 1e-5  # cancels the link by which an NH2 would follow its own Asn
 HIDDEN = 0.3  # chance that the third of a run of one type lies under the second, as in a His tag
 BROKEN_LINK = 1e-4  # chance that true neighbours' shifts have nothing to do with each other
 WRONG_SHIFT = 2e-3  # chance that one shift of a true link does not match at all
@@ -116,6 +118,7 @@ class Scores:
     opens: Floats  # (state,): 1 if it saw nothing of the residue before, so may follow any state
     run_ends: float  # the odds against each separate gap
     skips: Floats  # (residue,): the odds that the shifts link across it, over its being unseen
+    copies: Indices  # (pair, 3): where two copies in the sequence start, and their length
     spare: Floats  # (system,): 1 if it may be left over
     stray: Floats  # (system,): the density of such a stray, over that of all ways to be left over
     onward: Floats  # (system,): the same, if it follows another stray
@@ -224,10 +227,13 @@ def score(evidence: Evidence, linked: bool = True) -> Scores:
     own /= left_over[states.system]
     has_amide = np.where(letters == "P", 0, np.arange(len(letters)) > 0)
     own[:-1] *= evidence.seen_odds * has_amide[:, None]
+    side_chain = np.array([system.extra > 1 / 2 for system in evidence.systems])[states.system]
+    own[np.ix_(np.flatnonzero(letters[:-1] == "N") + 1, side_chain)] *= ECHO
     # A system with a forbidden link has all its links spelt out in `match`.
     parted = np.zeros(len(stray), bool)
     if evidence.links is not None:
         parted |= np.isneginf(evidence.links).any(axis=1)
+    surplus = SURPLUS[0] + SURPLUS[1] * evidence.substituted
     scores = Scores(
         states=states,
         own=own,
@@ -235,13 +241,14 @@ def score(evidence: Evidence, linked: bool = True) -> Scores:
         before=before,
         filling=filling,
         match=sparse.csr_array((len(gaps), len(gaps))),
-        blank=_blanks(has_amide, evidence.run_ends),
+        blank=_blanks(has_amide, ends_of_copies(evidence.sequence.letters), evidence.run_ends),
         ends=np.full(len(gaps), evidence.run_ends),
         begins=np.ones(len(gaps)),
         breaks=np.where(parted[states.system], 0, np.where(gaps == 0, 1, BROKEN_LINK)),
         opens=np.isnan(states.before).all(axis=1).astype(float),
         run_ends=evidence.run_ends,
-        skips=evidence.seen_odds * (SURPLUS * evidence.substituted + HIDDEN * in_runs(letters)),
+        skips=evidence.seen_odds * (surplus + HIDDEN * in_runs(letters)),
+        copies=copies_in(evidence.sequence.letters),
         spare=np.ones(len(stray)),
         stray=stray / left_over,
         onward=states.by_system(anyone * as_stray[1]) / left_over,
@@ -275,11 +282,14 @@ def _allow_other_types(density: Values, substituted: float) -> None:
     density[:-1] += np.float32(substituted) * density[-1]
 
 
-def _blanks(has_amide: Indices, run_ends: float) -> Floats:
+def _blanks(has_amide: Indices, like: Indices, run_ends: float) -> Floats:
     """(row,). Each end of a run of amides costs the root of `run_ends`, but a proline or a terminus
-    is no end. The chain charges every run in full, unless it reaches the last residue.
+    is no end, nor is a residue `like` a terminus. The chain charges every run in full, unless it
+    reaches the last residue.
     """
-    natural = np.r_[0, 1 - has_amide[:-1]] + np.r_[1 - has_amide[1:], -1]
+    begins = (has_amide == 0) | (like == 0)
+    ends = (has_amide[1:] == 0) | (like[:-1] == len(like) - 1)
+    natural = np.r_[0, begins[:-1]] + np.r_[ends, -1]
     return np.r_[run_ends ** (natural * has_amide / 2), 1]
 
 

@@ -5,15 +5,17 @@ from itertools import product
 
 import numpy as np
 import pytest
-from planted_systems import LETTERS, planted
+from planted_shifts import changed
+from planted_systems import LETTERS, planted, shifts_of
 
 from planeops.mapping.mapper import map_once, map_systems
 from planeops.mapping.methods import sampler
 from planeops.mapping.methods.sampler import sampled
-from planeops.mapping.model.evidence import ShiftHypothesis
+from planeops.mapping.model.evidence import ShiftHypothesis, SpinSystem
 from planeops.mapping.model.scores import BLANK, score
 from planeops.protein.expected import expect
 from planeops.protein.sequence import Sequence
+from planeops.simulation.systems import plant
 
 
 def given(letters, case):
@@ -60,6 +62,32 @@ def test_two_copies_of_a_chain_share_every_amide():
     assert (first + second).min() > 0.9 and max(first.max(), second.max()) < 0.8
 
 
+@pytest.mark.parametrize("tag", ["", "MGS"])
+def test_neither_a_terminus_nor_a_gap_tells_which_copy_is_seen(tag):
+    case = planted()
+    systems = np.delete(case.evidence.systems, case.answer[4])
+    evidence = replace(given(tag + 2 * LETTERS, case), systems=tuple(systems), run_ends=0.003)
+    assert map_once(evidence).probability.max() < 0.8
+
+
+def test_like_neighbours_may_be_in_either_order():
+    shifts = shifts_of(LETTERS[:20] + "EEEE" + LETTERS[20:])
+    alike = {(n, a): shifts.ppm[22, a] for n in range(21, 25) for a in ("CA", "CB", "C")}
+    alike |= {(23, "H"): shifts.ppm[22, "H"] + 0.05, (23, "N"): shifts.ppm[22, "N"]}
+    case = plant(changed(shifts, alike), np.random.default_rng(0))
+    assert map_once(case.evidence).probability[[21, 22]].max() < 0.8
+
+
+def test_an_nh2_is_not_the_amide_after_its_asparagine():
+    case, glycine = planted(LETTERS.replace("NP", "NG")), LETTERS.index("NP") + 1
+    systems, hidden = list(case.evidence.systems), case.answer[glycine]
+    before = systems[hidden].hypotheses[0].before
+    nh2 = ShiftHypothesis({}, {atom: before[atom] for atom in ("CA", "CB")})  # its C' is another
+    systems[hidden] = replace(systems[hidden], H=7.6, N=112.8, hypotheses=(nh2,), extra=0.9)
+    evidence = replace(case.evidence, systems=tuple(systems), run_ends=0.03)
+    assert map_once(evidence).probability[glycine] < 0.5
+
+
 def test_a_weak_amide_keeps_its_links():
     case = planted()
     systems, weak = list(case.evidence.systems), case.answer[5]
@@ -74,6 +102,17 @@ def test_a_residue_that_the_sample_lacks_gets_no_amide_and_its_neighbours_keep_t
     mapped = map_systems(given(LETTERS[:23] + "N" + LETTERS[23:], case))
     assert np.delete(mapped.systems, 23).tolist() == case.answer.tolist()
     assert mapped.probability[[22, 24]].min() > 0.9 and mapped.probability[23] < 0.1
+
+
+def test_an_amide_sees_a_proline_across_a_residue_that_the_sample_lacks():
+    case, at = planted(), LETTERS.index("P") + 1
+    systems = case.evidence.systems
+    (after,) = systems[case.answer[at]].hypotheses
+    cis = {"CA": after.before["CA"], "CB": replace(after.before["CB"], ppm=34.5)}
+    minor = SpinSystem(8.2, 120.8, (ShiftHypothesis({}, cis),), extra=0.2)
+    evidence = replace(given(LETTERS[:at] + "N" + LETTERS[at:], case), systems=(*systems, minor))
+    mapped = map_once(replace(evidence, run_ends=0.06))
+    assert mapped.probability[at] < 0.5 and mapped.probability[at + 1] > 0.9
 
 
 def test_amides_that_coincide_in_a_tag_are_not_sure_of_their_places():
