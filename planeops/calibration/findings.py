@@ -25,6 +25,7 @@ class Finding:
     text: str
     suspicion: str = ""  # what to say if it is not corrected after all
     by_proteins: bool = False  # whether only what proteins look like speaks for it
+    estimated: frozenset[str] = frozenset()  # the atoms whose scale it leaves only estimated
     confirmed: bool = False
 
     def __str__(self) -> str:
@@ -58,11 +59,12 @@ def axis_finding(
     text = f"{entry.label}: {fault}. It is corrected in memory, {evidence}."
     moved = correction.shift and not rules.carrier
     scaled = correction.scale != 1 and not rules.width
+    estimated = picked.experiment.atoms if k == 2 and not met and (moved or scaled) else frozenset()
     if not met and (moved or scaled):
         text += " No other spectrum gives the true scale, so these shifts are only estimates."
     advice = "Check the spectrum that it was picked in" if entry.is_list else "To process it again"
     text += f" {advice}: {'; '.join(remedies)}."
-    return Finding(subject, text, f"{entry.label} looks as if {fault}", by_proteins=not met)
+    return Finding(subject, text, f"{entry.label} looks as if {fault}", not met, estimated)
 
 
 def impossible(axis: Axis) -> str | None:

@@ -107,3 +107,12 @@ def test_carbonyls_of_a_warmer_sample_are_given_only_to_their_own_amides(tmp_pat
     errors = carbon_errors(result, SHIFTS, "C")
     assert said in result.warnings[0] and (np.abs(errors) < 0.3).all()
     assert len(errors) > 45 if kelvin < 10 else not len(errors)
+
+
+def test_carbonyls_are_given_only_on_a_scale_that_is_known(tmp_path):
+    errors = dict.fromkeys(("hnco", "hncaco"), (2, lambda ppm: 2 * 174 - ppm))
+    result = assert_right(listed(tmp_path, **errors))
+    assert "their scale is only an estimate" in result.warnings[-1]
+    assert not len(carbon_errors(result, SHIFTS, "C"))
+    found = carbon_errors(assert_right(listed(tmp_path, hnco=errors["hnco"])), SHIFTS, "C")
+    assert len(found) > 50 and np.abs(found).max() < 0.2

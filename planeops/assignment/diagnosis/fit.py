@@ -39,12 +39,8 @@ def diagnosed(
             "assigned with confidence.",
         )
     if fit >= FITTING and sure >= FEW:
-        if _carbonyls_out_of_register(mapped):
-            return replace(mapped, withheld=("C",)), (
-                "The C' shifts suit the neighbouring residues better than their own, so they are "
-                "left out. Is an HNCO named as an HN(CA)CO, or the reverse?",
-            )
-        return mapped, ()
+        fault = _carbonyl_fault(mapped, sample)
+        return (replace(mapped, withheld=("C",)), (fault,)) if fault else (mapped, ())
     without = _without_each(sample, progress)
     cured = {name: x for name, x in without.items() if x is not None and x > sure + FEW}
     label = {name: sample.dataset.picked_spectra[name].entry.label for name in without}
@@ -104,6 +100,20 @@ def _sequence_fit(mapped: Assignment) -> float:
     typed = 1 - mapped.other_type / (held.sum(axis=1) + 1e-9)
     kept = typed[1:] @ np.minimum(held[:-1, first], held[1:, second]).sum(axis=1)
     return float((kept + LINKS_PRIOR) / (len(first) + LINKS_PRIOR))
+
+
+def _carbonyl_fault(mapped: Assignment, sample: Sample) -> str | None:
+    if any("C" in each.estimated for each in sample.dataset.findings):
+        return (
+            "The C' shifts are left out, as their scale is only an estimate, which is often off by "
+            "over 0.5 ppm. To have them, process the spectrum again."
+        )
+    if _carbonyls_out_of_register(mapped):
+        return (
+            "The C' shifts suit the neighbouring residues better than their own, so they are left "
+            "out. Is an HNCO named as an HN(CA)CO, or the reverse?"
+        )
+    return None
 
 
 def _carbonyls_out_of_register(mapped: Assignment) -> bool:

@@ -34,7 +34,7 @@ from planeops.protein.repeats import copies_in, ends_of_copies
 
 BLANK = -1
 # All were chosen on the benchmark.
-SURPLUS = 2e-3, 0.1  # chance that the sample lacks a residue; and more, for each of another type
+SURPLUS = 2e-3, 0.03  # chance that the sample lacks a residue; and more, for each of another type
 ECHO = 1e-5  # cancels the link by which an NH2 would follow its own Asn
 HIDDEN = 0.3  # chance that the third of a run of one type lies under the second, as in a His tag
 BROKEN_LINK = 1e-4  # chance that true neighbours' shifts have nothing to do with each other

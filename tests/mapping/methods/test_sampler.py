@@ -112,7 +112,7 @@ def test_an_amide_sees_a_proline_across_a_residue_that_the_sample_lacks():
     minor = SpinSystem(8.2, 120.8, (ShiftHypothesis({}, cis),), extra=0.2)
     evidence = replace(given(LETTERS[:at] + "N" + LETTERS[at:], case), systems=(*systems, minor))
     mapped = map_once(replace(evidence, run_ends=0.06))
-    assert mapped.probability[at] < 0.5 and mapped.probability[at + 1] > 0.9
+    assert mapped.probability[at] < 0.5 and mapped.systems[at + 1] == case.answer[at]
 
 
 def test_amides_that_coincide_in_a_tag_are_not_sure_of_their_places():
