@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pytest
 from planted_lists import FIVE, LETTERS, SHIFTS, assert_right, listed
+from planted_shifts import simulated
 from planted_spectra import amides, judged
 
 import planeops
@@ -41,6 +42,14 @@ def test_an_error_in_the_sequence_is_placed(tmp_path, letters, said):
     result = planeops.assign(listed(tmp_path, letters=letters))
     assert sum(said in text for text in result.warnings) == 1
     assert sum(each.probability >= 0.9 for each in result.residues.values()) >= 54
+
+
+def test_a_residue_of_another_type_may_be_a_proline(tmp_path):
+    rng, shifts = np.random.default_rng(0), simulated("GPAM" + LETTERS[2:])
+    rest = "".join(rng.choice(list("ADEKLNSTV")) if rng.random() < 0.3 else a for a in LETTERS[2:])
+    result = planeops.assign(listed(tmp_path, shifts=shifts, letters="SASM" + rest))
+    right, wrong = judged(result, shifts)
+    assert len(right) > 50 and not wrong
 
 
 def test_a_homologues_sequence_gives_no_wrong_claim(tmp_path):

@@ -54,6 +54,7 @@ class Factors(NamedTuple):
     bound: Floats
     opens: Floats
     skips: Floats
+    prolines: Floats
     copies: Indices
     run_ends: float
     across: Indices  # (residue, 2): the nearest with an amide beyond a proline beside it, or BLANK
@@ -104,8 +105,10 @@ def _factor(f: Factors, x: Replica, r: int) -> float:
     state = x.chain[r]
     place = f.blank[r] if state == BLANK else f.own[r, state]
     link = _link(f, r - 1, x.chain[r - 1], state) if r else 1.0
-    if state != BLANK and r > 1 and x.chain[r - 1] == x.chain[r - 2] == BLANK:
-        link = max(link, min(f.skips[r - 1], 1) * _link(f, r - 2, BLANK, state))
+    if state != BLANK and r > 1 and x.chain[r - 1] == BLANK:
+        if x.chain[r - 2] == BLANK:
+            link = max(link, min(f.skips[r - 1], 1) * _link(f, r - 2, BLANK, state))
+        link += f.begins[state] * f.prolines[state]
     last, skipped = r - 1, 1.0
     while state != BLANK and last > 0 and x.chain[last] == BLANK and skipped > LEAST_SKIP:
         last, skipped = last - 1, skipped * f.skips[last]

@@ -13,10 +13,11 @@ tempering). Two replicas trade each dispute on its own, so a long chain needs no
 a short one. Two such ladders run until they agree, and a residue's probability is its share of
 their coldest replicas' samples.
 
-The weight is that of `model/scores.py`, with the three terms that are not between neighbours:
+The weight is that of `model/scores.py`, with four terms that the search leaves out:
 
     a link across blanks             the product of their `skips` * the match of the shifts, or
                                      their fit to the type of a further blank
+    a blank that is a proline        `prolines`, added to the link from it
     a run that ends at a proline     sqrt(run_ends), if the next amide is unseen; and the reverse
     chains of left-over systems      the product over their ends of sqrt(1 + its links to others)
 
@@ -143,6 +144,7 @@ def _factors(scores: Scores) -> "Factors":
         bound=scores.bound.astype(float),
         opens=scores.opens,
         skips=scores.skips,
+        prolines=scores.prolines,
         copies=scores.copies,
         run_ends=scores.run_ends,
         across=_across(scores),

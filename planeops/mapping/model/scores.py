@@ -34,7 +34,7 @@ from planeops.protein.repeats import copies_in, ends_of_copies
 
 BLANK = -1
 # All were chosen on the benchmark.
-SURPLUS = 2e-3, 0.03  # chance that the sample lacks a residue; and more, for each of another type
+SURPLUS = 1e-3, 0.03  # chance that the sample lacks a residue; and more, for each of another type
 ECHO = 1e-5  # cancels the link by which an NH2 would follow its own Asn
 HIDDEN = 0.3  # chance that the third of a run of one type lies under the second, as in a His tag
 BROKEN_LINK = 1e-4  # chance that true neighbours' shifts have nothing to do with each other
@@ -47,6 +47,8 @@ LINK_TAILS = 4  # degrees of freedom of the difference between two measurements 
 STRONG = 0.7  # log: twice the usual amide's strength
 UNLIKE_LINK = 1e-3  # the odds of a stray that is so strong beside one that is weaker than usual
 MOST_VOID = 200.0  # log odds of there being no amide, against overflow
+# The ppm of a proline's CA and CB, cis or trans, and the prolines' share of the residues there.
+PROLINE, PROLINE_REACH, PROLINE_SHARE = (63.2, 32.8), 2.2, 0.4
 BLOCK = 2**20  # pairs of states that are compared at a time
 CB = ATOMS.index("CB")
 SEQUENTIAL_COLUMNS = tuple(map(ATOMS.index, SEQUENTIAL))
@@ -118,6 +120,7 @@ class Scores:
     opens: Floats  # (state,): 1 if it saw nothing of the residue before, so may follow any state
     run_ends: float  # the odds against each separate gap
     skips: Floats  # (residue,): the odds that the shifts link across it, over its being unseen
+    prolines: Floats  # (state,): what it adds to `before`, that a blank may really be a proline
     copies: Indices  # (pair, 3): where two copies in the sequence start, and their length
     spare: Floats  # (system,): 1 if it may be left over
     stray: Floats  # (system,): the density of such a stray, over that of all ways to be left over
@@ -208,6 +211,8 @@ def score(evidence: Evidence, linked: bool = True) -> Scores:
     filling = Fits.of(expected, np.where(kinds[:, None], states.before, np.nan), missed[1])
     _allow_other_types(filling.density, evidence.substituted)
     before = filling.whole()
+    as_proline = evidence.substituted * _proline_shares(states) * before[-1]
+    before[:-1] -= as_proline
     own, as_stray = fit_after(expected, states.own, states.before, missed[0], evidence.holders)
     _allow_aliasing(own, evidence, states, missed[0])
     _allow_other_types(own, evidence.substituted)
@@ -248,6 +253,7 @@ def score(evidence: Evidence, linked: bool = True) -> Scores:
         opens=np.isnan(states.before).all(axis=1).astype(float),
         run_ends=evidence.run_ends,
         skips=evidence.seen_odds * (surplus + HIDDEN * in_runs(letters)),
+        prolines=as_proline * evidence.seen_odds / evidence.run_ends**0.5,
         copies=copies_in(evidence.sequence.letters),
         spare=np.ones(len(stray)),
         stray=stray / left_over,
@@ -280,6 +286,12 @@ def _allow_aliasing(own: Values, evidence: Evidence, states: States, cb_missed: 
 def _allow_other_types(density: Values, substituted: float) -> None:
     density[:-1] *= 1 - substituted
     density[:-1] += np.float32(substituted) * density[-1]
+
+
+def _proline_shares(states: States) -> Floats:
+    """(state,): the chance that the residue before is a proline, whatever the sequence says."""
+    carbons = states.before[:, [ATOMS.index("CA"), CB]]
+    return np.where((np.abs(carbons - PROLINE) < PROLINE_REACH).all(axis=1), PROLINE_SHARE, 0)
 
 
 def _blanks(has_amide: Indices, like: Indices, run_ends: float) -> Floats:
