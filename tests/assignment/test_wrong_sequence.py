@@ -30,6 +30,11 @@ def test_a_repeat_is_named_as_the_cause_of_doubt_and_the_labelled_copy_settles_i
         listed(tmp_path, FIVE, 'knowledge.labelled = ["1-200"]')
 
 
+def test_a_labelled_stretch_given_as_text_in_python_is_refused():
+    with pytest.raises(planeops.PlaneopsError, match="takes residue numbers"):
+        planeops.Knowledge(labelled="1-60")
+
+
 @pytest.mark.parametrize(
     ("letters", "said"),
     [

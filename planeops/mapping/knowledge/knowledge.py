@@ -9,6 +9,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import partial
 from itertools import combinations, product
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -65,6 +66,8 @@ class Knowledge:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "labelled", tuple(self.labelled))
+        if not all(isinstance(number, Integral) for number in self.labelled):
+            raise PlaneopsError("`labelled` takes residue numbers, such as `range(1, 77)`.")
         _check("tolerances", self.tolerances, ATOMS)
         _check("weights", self.weights, (*SEQUENTIAL, AMIDES))
         _check("secondary_structure", self.secondary_structure.values(), STRUCTURES)
