@@ -57,7 +57,9 @@ def worth_adding(
 
     aliphatic = beyond(errors.get(ALIPHATIC, 0), WORTH_CORRECTING if told else ANY_STRUCTURE, 0)
     dissent = CARBONYL_DISSENT if told and structure_known else ANY_STRUCTURE
-    carbonyl = beyond(errors.get(CARBONYL, -aliphatic), dissent, aliphatic)
+    error = errors.get(CARBONYL, -aliphatic)
+    alike = told and abs(error - errors.get(ALIPHATIC, 0)) < dissent
+    carbonyl = aliphatic if alike else beyond(error, dissent, aliphatic)
     found = {ALIPHATIC: aliphatic, CARBONYL: carbonyl}
     return {k: ppm for k, ppm in found.items() if ppm and _showing(spectra, CARBONS[k])}
 

@@ -57,6 +57,13 @@ def test_carbonyls_with_a_wrong_reference_of_their_own_are_corrected_alone(tmp_p
     assert carbon_errors(result, SHIFTS, "CA").mean() == pytest.approx(0, abs=0.05)
 
 
+def test_carbonyls_are_not_corrected_alone_for_an_error_that_ca_and_cb_partly_share(tmp_path):
+    high = 2, lambda ppm: ppm + 1.2
+    data = listed(tmp_path, shifts=offset(SHIFTS, C=0.8), hnco=high, hncaco=high)
+    assert not data.corrections
+    assert any("C' shifts read" in text for text in planeops.assign(data).validation.warnings)
+
+
 def test_a_correction_that_the_assignment_does_not_bear_out_is_named_and_not_made(
     tmp_path, monkeypatch
 ):
