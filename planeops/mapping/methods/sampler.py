@@ -11,7 +11,8 @@ From its answer, Markov chains make four kinds of move, each accepted by Metropo
 Warmer replicas cross the barriers between arrangements, and hand down what they find (parallel
 tempering). Two replicas trade each dispute on its own, so a long chain needs no more replicas than
 a short one. Two such ladders run until they agree, and a residue's probability is its share of
-their coldest replicas' samples.
+their coldest replicas' samples. Stretches that seldom change places give few independent samples,
+and those lean to the search's answer. So the next warmer replicas serve as a prior for that share.
 
 The weight is that of `model/scores.py`, with four terms that the search leaves out:
 
@@ -46,11 +47,13 @@ LADDERS = 2  # of replicas, each on a core
 SWEEPS = 80, 160, 320, 640, 1000  # after which the two are compared
 AGREED = 0.014  # root mean square, over the residues, of the gap between the two's probabilities
 BURN_IN = 0.25  # share of the sweeps
+WARM_PRIOR = 10.0  # independent samples that the second replicas count for
+BATCHES = 4  # of a ladder's samples, whose scatter tells how many are independent
 MOVES = 40  # in a sweep, for each residue that is blank, or that the warmest replica has changed
 FIRM = 0.1  # share of those, for any other residue
 FLATTENING = 0.5  # power of the type fits, by which spin systems are offered to a residue
 LEAST_SHARE = 0.05  # added to that power of a hypothesis's probability
-# What a factor of zero counts for. Warm replicas may break a rule on their way to another state.
+# What a factor of zero counts for. Replicas that are not counted may break a rule on their way.
 FORBIDDEN, WARM_FORBIDDEN = 1e-40, 1e-10
 
 
@@ -59,16 +62,29 @@ def sampled(scores: Scores, starts: Sequence[Indices]) -> Values:
     factors, system = _factors(scores), np.r_[scores.states.system, BLANK]
     ladders = [_Ladder(factors, [*starts[k:], *starts[:k]], k) for k in range(LADDERS)]
     for sweeps in SWEEPS:
-        chains = in_parallel(methodcaller("run", sweeps), ladders, "", silent)
-        first, second = (_shares(system[each], len(scores.spare)) for each in chains)
+        cold, warm = np.stack(in_parallel(methodcaller("run", sweeps), ladders, "", silent), axis=1)
+        first, second = (_shares(system[each], len(scores.spare)) for each in cold)
         gaps = (first - second)[np.maximum(first, second) > 1 / 2]
         if gaps @ gaps < len(first) * AGREED**2:
             break
-    return _shares(np.vstack(chains), len(factors.system))
+    return estimated(cold, warm, system)
+
+
+def estimated(cold: Indices, warm: Indices, system: Indices) -> Values:
+    """(residue, state), from (ladder, sample, residue). `system` is each state's, then BLANK."""
+    likeliest = _shares(system[cold], system.max() + 1).argmax(axis=1)
+    batches = np.array_split(system[warm] == likeliest, BATCHES, axis=1)
+    means = np.vstack([batch.mean(axis=1) for batch in batches])
+    held = means.mean(axis=0)
+    independent = len(means) * (held * (1 - held) + 1e-6) / (means.var(axis=0, ddof=1) + 1e-12)
+    shares, prior = _shares(cold, len(system) - 1), _shares(warm, len(system) - 1)
+    weight = (WARM_PRIOR / (WARM_PRIOR + independent)).astype(np.float32)
+    return shares + weight[:, None] * (prior - shares)
 
 
 def _shares(chains: Indices, count: int) -> Values:
-    """(residue, count), from (sample, residue)."""
+    """(residue, count), from (..., residue)."""
+    chains = chains.reshape(-1, chains.shape[-1])
     shares = np.zeros((chains.shape[1], count + 1), np.float32)
     np.add.at(shares, (np.arange(chains.shape[1]), chains), 1)
     shares /= len(chains)
@@ -87,7 +103,7 @@ class _Ladder:
         self._replicas = [_replica(factors, *each) for each in zip(BETAS, cycle(starts))]
 
     def run(self, sweeps: int) -> Indices:
-        """(sample, residue): the coldest replica's states, once so many sweeps are done in all."""
+        """(replica, sample, residue): the two coldest's states, after so many sweeps in all."""
         from planeops.mapping.methods import moves  # numba is slow to import
 
         moves.seed(LADDERS * sweeps + self._seed)
@@ -100,8 +116,8 @@ class _Ladder:
             for k in range(sweep % 2, len(replicas) - 1, 2):
                 moves.trade(factors, replicas[k], replicas[k + 1], *room)
             factors.attention[self._system[replicas[-1].chain] != self._start] = 1
-            self._chains.append(replicas[0].chain.copy())
-        return np.array(self._chains[int(BURN_IN * sweeps) :])
+            self._chains.append(np.array([replica.chain for replica in replicas[:2]]))
+        return np.stack(self._chains[int(BURN_IN * sweeps) :], axis=1)
 
 
 def _replica(factors: "Factors", beta: float, chain: Indices) -> "Replica":
@@ -110,7 +126,7 @@ def _replica(factors: "Factors", beta: float, chain: Indices) -> "Replica":
     count, size = len(factors.bounds) - 1, len(chain)
     ends = np.arange(2 * count).repeat(np.diff(factors.stray_starts))
     partners = np.bincount(ends, factors.stray_links, 2 * count).astype(float)
-    forbidden = FORBIDDEN if beta == 1 else WARM_FORBIDDEN
+    forbidden = FORBIDDEN if beta in BETAS[:2] else WARM_FORBIDDEN
     empty = np.full(size, BLANK), np.full(count, BLANK)
     replica = Replica(beta, forbidden, *empty, partners, np.zeros(size))
     for residue, state in enumerate(chain.tolist()):

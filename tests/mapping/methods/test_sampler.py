@@ -10,7 +10,7 @@ from planted_systems import LETTERS, planted, shifts_of
 
 from planeops.mapping.mapper import map_once, map_systems
 from planeops.mapping.methods import sampler
-from planeops.mapping.methods.sampler import sampled
+from planeops.mapping.methods.sampler import estimated, sampled
 from planeops.mapping.model.evidence import ShiftHypothesis, SpinSystem
 from planeops.mapping.model.scores import BLANK, score
 from planeops.protein.expected import expect
@@ -52,6 +52,14 @@ def test_it_leaves_a_wrong_arrangement_that_it_starts_from():
     found = sampled(score(case.evidence), [start])
     placed = np.flatnonzero(case.answer != BLANK)
     assert found[placed, case.answer[placed]].min() > 0.9
+
+
+def test_a_place_that_seldom_changes_is_not_sure_for_never_having_changed():
+    cold, warm = np.zeros((2, 2, 600, 3), int)
+    warm[:, 300:, 0] = 1  # once in each ladder
+    warm[:, :, 1] = np.random.default_rng(0).integers(2, size=(2, 600))  # all the time
+    seldom, often, never = estimated(cold, warm, np.array([0, 1, BLANK]))[:, 0]
+    assert 0.5 < seldom < 0.8 and often > 0.98 and never == 1
 
 
 def test_two_copies_of_a_chain_share_every_amide():
