@@ -159,7 +159,8 @@ def trial(shifts: planeops.ShiftList, seed: int, lists: bool) -> list[tuple[str,
             gaps = np.quantile(ours, rows, axis=0) - np.quantile(theirs, rows, axis=0)
             right &= np.median(np.abs(gaps - np.median(gaps, axis=0)), axis=0).max() < TOLERANCE
             right &= np.abs(np.median(gaps, axis=0)).max() < 5 * TOLERANCE
-            right &= bool(picked.mends) == (name in wrong and kind not in ("sound", "numbered"))
+            faulty = name in wrong and kind not in ("sound", "numbered")
+            right &= bool(picked.corrections) == faulty
         said = "".join(
             f"\n      {text[:150]}" for text in found["said"] if "by its peaks" not in text
         )
