@@ -3,12 +3,14 @@
 import re
 
 import numpy as np
+import planted_systems
 import pytest
 from planted_lists import FIVE, LETTERS, SHIFTS, assert_right, listed
 from planted_shifts import simulated
 from planted_spectra import amides, judged
 
 import planeops
+from planeops.mapping.mapper import METHODS
 
 
 def test_a_repeat_is_named_as_the_cause_of_doubt_and_the_labelled_copy_settles_it(tmp_path):
@@ -62,3 +64,12 @@ def test_a_homologues_sequence_gives_no_wrong_claim(tmp_path):
     letters = "".join(rng.choice(list("ADEKLNSTV")) if rng.random() < 0.35 else a for a in LETTERS)
     right, wrong = judged(planeops.assign(listed(tmp_path, letters=letters)), SHIFTS)
     assert len(right) > 50 and not wrong
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_shuffled_sequence_gets_no_claim_from_any_method(tmp_path, method):
+    shifts = planted_systems.shifts_of(planted_systems.LETTERS)
+    shuffled = "".join(np.random.default_rng(0).permutation(list(planted_systems.LETTERS)))
+    result = planeops.assign(listed(tmp_path, shifts=shifts, letters=shuffled), method=method)
+    assert max(r.probability for r in result.residues.values()) < 0.9
+    assert "does not fit" in result.warnings[0]

@@ -4,14 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from planted_systems import LETTERS, neighbours, planted, strangers, with_twins
+from planted_systems import neighbours, planted, strangers, with_twins
 
 from planeops.errors import PlaneopsError
 from planeops.mapping.mapper import METHOD_NAMES, METHODS, map_once, map_systems
 from planeops.mapping.model.evidence import CONFIDENT, ShiftHypothesis
 from planeops.mapping.model.scores import BLANK
-from planeops.protein.expected import expect
-from planeops.protein.sequence import Sequence
 
 every_method = pytest.mark.parametrize("method", METHODS)
 CASE = planted()
@@ -43,13 +41,6 @@ def test_a_second_run_gives_the_same_numbers(method):
     assert np.array_equal(
         map_once(evidence, method).occupancy, map_once(evidence, method).occupancy
     )
-
-
-@every_method
-def test_a_shuffled_sequence_gets_few_claims(method):
-    shuffled = Sequence("".join(np.random.default_rng(0).permutation(list(LETTERS))))
-    result = map_once(replace(EVIDENCE, sequence=shuffled, expected=expect(shuffled)), method)
-    assert (result.probability >= CONFIDENT).sum() <= 0.15 * COUNT
 
 
 @every_method
