@@ -30,10 +30,10 @@ TYPICAL_SD = np.array([0.5, 3.5, 1.5, 1.5, 1.4, 0.35])  # of ATOMS, to start the
 POOLED = 20  # residues' worth of the all-type statistics in each type's
 
 
-def training_entries(source: Path) -> pd.DataFrame:
+def training_entries(source: Path, held_out: tuple[str, ...] = HELD_OUT) -> pd.DataFrame:
     """The deposited entries, less the benchmark's proteins and their homologues."""
     entries = pd.read_csv(source / "shifts/entries.csv", dtype={"id": str})
-    held = list(entries.sequence[entries.id.isin(HELD_OUT)])
+    held = list(entries.sequence[entries.id.isin(held_out)])
     held += ["".join(p.read_text().splitlines()[1:]) for p in source.glob("peaks/*/*.fasta")]
     held_words = [_words(sequence) for sequence in held]
 

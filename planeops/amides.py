@@ -33,6 +33,7 @@ SAME_ROOT = 0.7 * SAME_POSITION  # a click or a saved position, well within that
 NAMED = np.array([0.05, 0.5])  # a line width, by which a typed position may be off
 EDGE = NAMED[1]  # the top of a peak at a window's end may lie this far beyond it
 BACKBONE_N = 98.0, 137.0  # ppm, between which backbone amides lie
+NH2_H, NH2_N = (5.5, 8.6), (104.0, 118.5)  # and the NH2 of Asn and Gln, by the BMRB's statistics
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from planeops.amides import ARGININE, MAIN_CHAIN, NH2, TRYPTOPHAN, Position
+from planeops.amides import ARGININE, MAIN_CHAIN, NH2, NH2_H, NH2_N, TRYPTOPHAN, Position
 from planeops.arrays import Floats, Indices
 from planeops.calibration.picked import PickedSpectrum
 from planeops.calibration.strips import SAME_AMIDE
@@ -12,7 +12,6 @@ from planeops.systems.association import Association
 from planeops.systems.roots import TRUSTED
 
 # The regions are those of the BMRB's statistics; the tolerances were chosen on the benchmark.
-NH2_H, NH2_N = (5.5, 8.6), (104.0, 118.5)  # ppm
 UPFIELD_H = 7.6  # ppm: one proton of an NH2 lies below
 SAME_NITROGEN = 0.2  # ppm
 NHD_SHIFT = 0.9  # ppm of nitrogen, at most, from an NH2 peak to its half-deuterated form's

@@ -4,13 +4,11 @@ They share one file because numba's cache does not notice a change in another.
 """
 
 import random
-from collections.abc import Callable
 from math import exp, log, log1p
-from typing import Any, NamedTuple
-
-from numba import njit
+from typing import NamedTuple
 
 from planeops.arrays import Floats, Indices, Values
+from planeops.compiling import compiled, exported, inlined
 
 BLANK = -1
 EMPTYING = 0.1  # share of the moves that offer a residue no spin system
@@ -18,20 +16,6 @@ LEAST_SKIP = 1e-5  # odds of a link across blanks that is worth following
 USUAL_LENGTH = 3.0  # of the stretches compared; k times as long are, in one move of k
 SLACK = 3.0  # log odds that two stretches may lose at once, and still be compared every time
 HOPELESS = 8.0  # log odds behind, at which two stretches are compared no further
-
-# Without reference counts, which would take most of the time; so nothing here may allocate.
-# Leaving out the wrappers that nothing calls shortens the first run, which compiles all this.
-_QUICK: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_INNER: dict[str, Any] = _QUICK | {"no_cpython_wrapper": True}
-compiled, inlined = njit(**_INNER), njit(forceinline=True, **_INNER)
-
-
-def exported(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Python can call it. It is compiled only once, if there is a place to keep it."""
-    try:
-        return njit(cache=True, nogil=True, **_QUICK)(function)
-    except RuntimeError:
-        return njit(nogil=True, **_QUICK)(function)
 
 
 class Factors(NamedTuple):

@@ -1,0 +1,142 @@
+"""Which peaks are whose, with probabilities. Transfers, titrations and the HSQC's labels use this.
+
+Each row, an amide, takes one of its options. An option has a move, a weight w of its own, and the
+peaks that it would account for, each with a gain g: the odds of the peak's being this amide's,
+against the amide's being missed or hidden under another's. A peak has one owner at most, so
+
+    P(options, levels) ~ P(levels) * product over rows of w p(move | level)
+                                   * product over peaks of (1 + the sum of its users' gains)
+
+with the moves and levels of `moves.py`. The probabilities are from Gibbs sampling, of one row at a
+time and of two rivals together. Several runs are cooled afresh, so a choice that the sampler cannot
+leave counts only as often as it is found.
+
+>>> gaps = np.array([[0.01, 0.1], [0.3, 2.0], [0.3, 2.0], [0.01, 0.1]])
+>>> peaks, gains = np.array([[0], [1], [0], [1]]), np.full((4, 1), 1e3)
+>>> options = Options(np.array([0, 0, 1, 1]), gaps, 0 * gaps, np.zeros(4), peaks, gains)
+>>> match(options, np.array([1.0, 2.0]), Moves.typical()).probability.round(2).tolist()
+[1.0, 0.0, 0.0, 1.0]
+"""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from planeops.arrays import Floats, Indices
+from planeops.series.moves import LEVELS, UNRELATED, Moves, spacings
+
+NO_PEAK = -1
+MOST_OPTIONS = 16  # of a row, besides having no move; later ones never count
+LARGEST_GAIN = 1e9  # which can still be added and taken away again exactly enough
+LEAST_LOG_WEIGHT = -500.0  # against a row's best, so that no sum of weights is zero
+COOLING = np.geomspace(0.05, 1, 25)  # the powers of the weights, as a run begins
+QUICK, THOROUGH = (1, 40), (6, 150)  # runs and sweeps: to fit by, and for probabilities to 0.02
+RIVALS = 20  # pairs that are drawn up for each row
+
+
+@dataclass(frozen=True, eq=False)
+class Options:
+    """A line for each option of each row. Every row has at least one."""
+
+    row: Indices
+    gaps: Floats  # (option, 2): ppm of H and N; NaN if it has no move, as when no peak is taken
+    errors: Floats  # of those
+    log_weight: Floats
+    peaks: Indices  # (option, use); NO_PEAK where the gain is zero
+    gains: Floats  # (option, use)
+
+    def __getitem__(self, lines: Indices | NDArray[np.bool_]) -> "Options":
+        return Options(*(getattr(self, f.name)[lines] for f in fields(self)))
+
+    def __add__(self, other: "Options") -> "Options":
+        names = (f.name for f in fields(self))
+        return Options(*(np.concatenate([getattr(self, n), getattr(other, n)]) for n in names))
+
+    @classmethod
+    def unseen(cls, log_weight: Floats, uses: int = 1) -> "Options":
+        """For each row, that of having no peak."""
+        rows = len(log_weight)
+        nowhere, nothing = np.full((rows, 2), np.nan), np.full((rows, uses), NO_PEAK)
+        return cls(np.arange(rows), nowhere, nowhere, log_weight, nothing, np.zeros((rows, uses)))
+
+
+@dataclass(frozen=True, eq=False)
+class Matched:
+    probability: Floats  # (option,)
+    owned: Floats  # (option, use): the probability that it is taken, and the peak is its own
+    moves: Moves  # refitted by one step
+
+
+def match(options: Options, numbers: Floats, moves: Moves, thorough: bool = True) -> Matched:
+    """`numbers` are the rows' residues, in order, and NaN for a row that is none's."""
+    from planeops.series import sampling  # numba is slow to import
+
+    lines = promising(options, moves)
+    kept = options[lines]
+    (alone, densities), gains = _alone(kept, moves), np.minimum(kept.gains, LARGEST_GAIN)
+    starts = np.searchsorted(kept.row, np.arange(len(numbers) + 1))
+    alone -= np.maximum.reduceat(alone, starts[:-1])[kept.row]
+    weights = np.exp(np.maximum(alone, LEAST_LOG_WEIGHT))[:, None] * densities
+    peaks, count = np.maximum(kept.peaks, 0), max(int(kept.peaks.max()), 0) + 1
+    rivals = _rivals(kept.row, weights @ moves.shares, peaks, gains)
+    links = np.r_[spacings(numbers), UNRELATED]
+    problem = sampling.Problem(
+        starts, weights, peaks, gains, 1 / (1 + gains), moves.steps(), links, rivals
+    )
+    state = sampling.State(
+        np.zeros(len(numbers), np.intp),
+        np.zeros(len(numbers) + 2, np.intp),
+        np.ones(count),
+        np.zeros(np.diff(starts).max()),
+        np.zeros(len(LEVELS)),
+        np.zeros(len(lines)),
+        np.zeros(weights.shape),
+    )
+    runs, sweeps = THOROUGH if thorough else QUICK
+    for seed in range(runs):
+        sampling.sweep(problem, state, np.r_[COOLING, np.ones(sweeps)], sweeps, seed)
+    chances, counts = state.probabilities / (runs * sweeps), state.counts / (runs * sweeps)
+
+    probability, owned = np.zeros(len(options.row)), np.zeros(options.peaks.shape)
+    probability[lines], owned[lines] = chances, _owned(chances, peaks, gains)
+    seen = np.isfinite(kept.gaps[:, 0] + numbers[kept.row]) & counts.any(axis=1)
+    if seen.any():
+        moves = moves.refitted(kept.gaps[seen], kept.errors[seen], counts[seen])
+    return Matched(probability, owned, moves)
+
+
+def promising(options: Options, moves: Moves) -> Indices:
+    """Each row's best lines, by row. They begin with any that has no move."""
+    alone, densities = _alone(options, moves)
+    score = np.where(np.isnan(options.gaps[:, 0]), np.inf, alone + np.log(densities @ moves.shares))
+    order = np.lexsort((-score, options.row))
+    rank = np.arange(len(order)) - np.searchsorted(options.row[order], options.row[order])
+    return order[(rank <= MOST_OPTIONS) & (score[order] > -np.inf)]
+
+
+def _alone(options: Options, moves: Moves) -> tuple[Floats, Floats]:
+    """Each option's log weight if it had no rivals; and by level, the density of its move."""
+    gains = np.log1p(np.minimum(options.gains, LARGEST_GAIN)).sum(axis=1)
+    densities = np.nan_to_num(moves.densities(options.gaps, options.errors), nan=1)
+    return options.log_weight + gains, densities
+
+
+def _rivals(row: Indices, weights: Floats, peaks: Indices, gains: Floats) -> Indices:
+    """(pair, 2): rows that are after the same peaks, drawn by how much. Second choices count."""
+    wish = (weights / np.bincount(row, weights)[row]) ** COOLING[len(COOLING) // 2]
+    wishes = (wish[:, None] * (gains > 1)).ravel()
+    wanted = sparse.csr_array((wishes, (row.repeat(peaks.shape[1]), peaks.ravel())))
+    clashes = sparse.coo_array(wanted @ wanted.T)
+    pairs = np.column_stack(clashes.coords).astype(np.intp)
+    odds = clashes.data * (pairs[:, 0] != pairs[:, 1])
+    if not odds.any():
+        return pairs[:0]
+    return np.random.default_rng(0).choice(pairs, RIVALS * (row[-1] + 1), p=odds / odds.sum())
+
+
+def _owned(chances: Floats, peaks: Indices, gains: Floats) -> Floats:
+    """Rows that share a peak have it in equal parts."""
+    claims = chances[:, None] * gains / (1 + gains)
+    return claims / np.maximum(np.bincount(peaks.ravel(), claims.ravel()), 1)[peaks]
