@@ -28,11 +28,11 @@ from planeops.arrays import Floats, Indices
 from planeops.series.moves import LEVELS, UNRELATED, Moves, spacings
 
 NO_PEAK = -1
-MOST_OPTIONS = 16  # of a row, besides having no move; later ones never count
+NEGLIGIBLE = 1e-3  # of the weight of having no peak: an option that never counts
 LARGEST_GAIN = 1e9  # which can still be added and taken away again exactly enough
 LEAST_LOG_WEIGHT = -500.0  # against a row's best, so that no sum of weights is zero
-COOLING = np.geomspace(0.05, 1, 25)  # the powers of the weights, as a run begins
-QUICK, THOROUGH = (1, 40), (6, 150)  # runs and sweeps: to fit by, and for probabilities to 0.02
+COOLING = np.geomspace(0.03, 1, 60)  # the powers of the weights, as a run begins
+QUICK, THOROUGH = (1, 30), (8, 80)  # runs and sweeps: to fit by, and for probabilities to 0.02
 RIVALS = 20  # pairs that are drawn up for each row
 
 
@@ -73,7 +73,7 @@ def match(options: Options, numbers: Floats, moves: Moves, thorough: bool = True
     """`numbers` are the rows' residues, in order, and NaN for a row that is none's."""
     from planeops.series import sampling  # numba is slow to import
 
-    lines = promising(options, moves)
+    lines = _worth_sampling(options, moves)
     kept = options[lines]
     (alone, densities), gains = _alone(kept, moves), np.minimum(kept.gains, LARGEST_GAIN)
     starts = np.searchsorted(kept.row, np.arange(len(numbers) + 1))
@@ -107,13 +107,19 @@ def match(options: Options, numbers: Floats, moves: Moves, thorough: bool = True
     return Matched(probability, owned, moves)
 
 
-def promising(options: Options, moves: Moves) -> Indices:
-    """Each row's best lines, by row. They begin with any that has no move."""
+def promise(options: Options, moves: Moves) -> Floats:
+    """The log weight of each option, whatever its level, if it had no rivals."""
     alone, densities = _alone(options, moves)
-    score = np.where(np.isnan(options.gaps[:, 0]), np.inf, alone + np.log(densities @ moves.shares))
-    order = np.lexsort((-score, options.row))
-    rank = np.arange(len(order)) - np.searchsorted(options.row[order], options.row[order])
-    return order[(rank <= MOST_OPTIONS) & (score[order] > -np.inf)]
+    return alone + np.log(densities @ moves.shares)
+
+
+def _worth_sampling(options: Options, moves: Moves) -> Indices:
+    """The lines that can compete with having no peak, by row. Each row begins with that one."""
+    score, unseen = promise(options, moves), (options.peaks == NO_PEAK).all(axis=1)
+    least = np.full(options.row.max() + 1, -np.inf)
+    least[options.row[unseen]] = score[unseen] + np.log(NEGLIGIBLE)
+    order = np.lexsort((~unseen, options.row))
+    return order[(score > least[options.row])[order]]
 
 
 def _alone(options: Options, moves: Moves) -> tuple[Floats, Floats]:

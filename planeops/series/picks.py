@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 
 from planeops.amides import NH2_H, NH2_N
 from planeops.arrays import Floats, Indices
-from planeops.densities import student_bell
+from planeops.densities import student_bell, student_t
 from planeops.peaks.model import RESOLVED
 from planeops.peaks.result import Fitted
 from planeops.peaks.search import SIGNIFICANT
@@ -22,6 +22,7 @@ PRIOR_PEAKS = 2.0  # strays, or amides, that are taken to be like all peaks
 TWIN_GAIN = 1.7  # how much higher two amides make a peak than one, as they seldom coincide
 TWIN_ODDS = 0.1, 5.0  # the least and most that a height says of there being two
 SAME_NH2 = 0.1, 2.0  # line widths of N, and the factor of height, between an NH2's two peaks
+UNFITTED = 0.15  # line widths: the error of a maximum's position
 LEAST_SPLIT = 0.15  # ppm between its protons
 
 
@@ -49,8 +50,16 @@ class Picks:
 
     @classmethod
     def fitted(cls, fitted: Fitted) -> "Picks":
-        window = fitted.residual.cube.axes[1].limits
-        return cls.of(fitted.peaks[fitted.reported], fitted.heights[fitted.reported], window)
+        """With the maxima that stand as peaks in a crowd, although the fit has none there."""
+        peaks, heights = fitted.peaks[fitted.reported], fitted.heights[fitted.reported]
+        maxima, standing = fitted.maxima, fitted.maxima.doubt == ""
+        if len(peaks) and standing.any():
+            tops, ones = maxima.height[standing], np.ones(standing.sum())
+            sd, unit = np.outer(ones, UNFITTED * peaks.width), np.median(heights / peaks.height)
+            rest = ones, maxima.significance[standing], 0 * ones, peaks.width
+            peaks += PeakTable(maxima.ppm[standing], sd, tops / unit, *rest)
+            heights = np.r_[heights, tops]
+        return cls.of(peaks, heights, fitted.residual.cube.axes[1].limits)
 
     def __len__(self) -> int:
         return len(self.ppm)
@@ -75,7 +84,8 @@ class Picks:
         """
         stray, others = np.clip(1 - owned, 0, 1), 1 - np.eye(len(self))
         density = (self._nearness * others) @ stray + PRIOR_PEAKS * self._nearness.mean(axis=1)
-        for alike in self._alike(0.0), 1.0 * (self.paired[:, None] == self.paired):
+        kind = self.paired + 2 * (self.height < 0)
+        for alike in self._alike(0.0), 1.0 * (kind[:, None] == kind):
             density *= _share(alike, stray) / _share(alike, 1 - stray)
         return density
 
@@ -97,9 +107,13 @@ class Picks:
         """(peak,): whether it has a partner, as each proton of an NH2 has."""
         h, n = self.ppm.T
         inside = (h > NH2_H[0]) & (h < NH2_H[1]) & (n > NH2_N[0]) & (n < NH2_N[1])
-        level = np.abs(n[:, None] - n) < SAME_NH2[0] * self.width[1] + self.sd[:, 1:] + self.sd[:, 1]
+        level = (
+            np.abs(n[:, None] - n) < SAME_NH2[0] * self.width[1] + self.sd[:, 1:] + self.sd[:, 1]
+        )
         alike = np.abs(self.strength[:, None] - self.strength) < np.log(SAME_NH2[1])
-        return inside & (level & alike & inside & (np.abs(h[:, None] - h) > LEAST_SPLIT)).any(axis=1)
+        return inside & (level & alike & inside & (np.abs(h[:, None] - h) > LEAST_SPLIT)).any(
+            axis=1
+        )
 
     @cached_property
     def variety(self) -> float:
@@ -117,7 +131,8 @@ class Picks:
 
     def _alike(self, gain: float) -> Floats:
         """(peak, other): how nearly it has the other's strength, plus `gain`."""
-        return 1 / (1 + ((self.strength[:, None] - self.strength - gain) / HEIGHT_BAND) ** 2 / 4) ** 3
+        gaps = (self.strength[:, None] - self.strength - gain) / HEIGHT_BAND
+        return student_t(gaps, 1.0, NEIGHBOURHOOD_TAILS)
 
 
 def _share(alike: Floats, members: Floats) -> Floats:

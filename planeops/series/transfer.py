@@ -32,9 +32,12 @@ from planeops.series.matcher import NO_PEAK, Options, match
 from planeops.series.moves import Moves
 from planeops.series.picks import NEIGHBOURHOOD, Picks
 
-NEAREST = 40  # peaks that are offered to an amide
+NEAREST = 24  # peaks that are offered to an amide
 ROUNDS = 8  # of fitting; the offset and the shares have then settled
-ABSENT, PRIOR_AMIDES = 0.05, 10.0  # share of the known amides that have no peak; what that counts for
+ABSENT, PRIOR_AMIDES = (
+    0.05,
+    10.0,
+)  # share of the known amides that have no peak; what that counts for
 SUSPECT = 0.2  # chance, at first, that a peak which looks like no backbone amide's is one
 ALIASED = 0.5  # chance that an amide beyond the window shows in it; it may have been cut instead
 SEARCHED = np.outer([0.005, 0.015, 0.04, 0.1], [1, 6])  # ppm: moves, as an offset is sought
