@@ -48,7 +48,13 @@ def assemble(listing: Listing, given: Sequence | None, name: str) -> ShiftList:
 
 
 def sequence_of(chain: Listing, title: str) -> Sequence:
-    return _sequence(_renumbered(chain, None), title)
+    return check_named(_sequence(_renumbered(chain, None), title))
+
+
+def check_named(sequence: Sequence) -> Sequence:
+    if not sequence.letters.strip(UNKNOWN):
+        raise PlaneopsError("it names no amino acids. Give the sequence too (--sequence).")
+    return sequence
 
 
 def _sequence(listing: Listing, title: str) -> Sequence:
@@ -70,8 +76,6 @@ def _sequence(listing: Listing, title: str) -> Sequence:
             "Remove those that are not of the protein."
         )
     letters = "".join(letter(names.get(number, UNKNOWN)) for number in range(first, last + 1))
-    if not letters.strip(UNKNOWN):
-        raise PlaneopsError("it names no amino acids. Give the sequence too (--sequence).")
     odd = [f"{x}{n}" for n, x in names.items() if letter(x) == UNKNOWN and x not in ("X", "UNK")]
     if odd:
         warn(f"residues that planeops does not know are read as X: {some(odd)}.")

@@ -26,13 +26,21 @@ def peak_table(
     distinct = list({peak.ppm: peak for peak in peaks}.values())
     if repeats := len(peaks) - len(distinct):
         note(f"{repeats} of its rows repeat another's position, and are not used.")
-    ppm = _positions(distinct)
+    ppm, nucleus = in_order(distinct, experiment, amide_axis)
+    return PeakTable.listed(ppm, heights_of(distinct), nucleus), nucleus
+
+
+def in_order(
+    peaks: list[Peak], experiment: str | None, amide_axis: int | None
+) -> tuple[Floats, str | None]:
+    """Their positions, with the amide's H and N first; and the third axis's nucleus."""
+    ppm = _positions(peaks)
     found = _nuclei(ppm, experiment)
     nucleus = nucleus_beside_amide(found)
     ppm = ppm[:, _order(ppm, found, nucleus, amide_axis, experiment or "NAME")]
     if np.median(ppm[:, 0]) < AMIDE_PROTONS[0]:
         raise NoAmides("its protons are not those of amides. Check the list's referencing.")
-    return PeakTable.listed(ppm, _heights(distinct), nucleus), nucleus
+    return ppm, nucleus
 
 
 def _nuclei(ppm: Floats, experiment: str | None) -> list[str]:
@@ -93,7 +101,7 @@ def _amide_column(ppm: Floats, found: list[str], alike: list[int]) -> int | None
     return None
 
 
-def _heights(peaks: list[Peak]) -> Floats:
+def heights_of(peaks: list[Peak]) -> Floats:
     """Volumes serve where more peaks have one. Programs write zero for what was not measured."""
     both = np.array([(peak.height or np.nan, peak.volume or np.nan) for peak in peaks])
     counts = np.isfinite(both).sum(axis=0)

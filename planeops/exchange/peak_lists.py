@@ -80,11 +80,15 @@ def read_list(
     `experiment` is what the list is thought to be. It or `list_name` picks one of several lists.
     """
     with noting(path):
-        lists = lists_in(path)
-        chosen = _choose(lists, experiment, list_name) if len(lists) != 1 else lists[0]
-        if others := [each.name for each in lists if each is not chosen]:
-            note(f"list {chosen.name} is read, and not {some(others)}.")
-        return chosen.table(experiment, amide_axis)
+        return chosen_list(path, experiment, list_name).table(experiment, amide_axis)
+
+
+def chosen_list(path: Path, experiment: str | None, list_name: str | None = None) -> StoredList:
+    lists = lists_in(path)
+    chosen = _choose(lists, experiment, list_name) if len(lists) != 1 else lists[0]
+    if others := [each.name for each in lists if each is not chosen]:
+        note(f"list {chosen.name} is read, and not {some(others)}.")
+    return chosen
 
 
 def lists_in(path: Path) -> list[StoredList]:

@@ -1,10 +1,10 @@
 """What every format of peak list comes down to: positions and intensities, in a table's columns.
 
-What the peaks are labelled plays no part.
+Labels matter only where a list is given as an assignment.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from planeops.errors import PlaneopsError
 from planeops.tables import PassedOver, Row, Table
@@ -19,6 +19,7 @@ class Peak:
     ppm: tuple[float, ...]
     height: float | None = None
     volume: float | None = None
+    words: tuple[str, ...] = field(default=(), compare=False)  # its row's cells, with any label
 
 
 def deleted(status: str) -> str | None:
@@ -48,6 +49,6 @@ def peaks_of(
             raise row.error("it lacks one of the peak's positions. Complete or remove it.")
         if max(map(abs, ppm)) > LARGEST_PPM:
             raise row.error(f"its peak is at {ppm}. Give positions in ppm, not in hertz or points.")
-        return Peak(ppm, row.number("height"), row.number("volume"))
+        return Peak(ppm, row.number("height"), row.number("volume"), tuple(table.cells[row.place]))
 
     return table.read(axes | {"height": height, "volume": volume, "status": status}, peak, harmless)

@@ -1,15 +1,16 @@
 """Shifts that were predicted from a structure, or measured on another construct."""
 
 from os import PathLike
+from pathlib import Path
 
 import numpy as np
 
 from planeops.errors import PlaneopsError
-from planeops.exchange.shift_lists import read_shifts
+from planeops.exchange.hsqc_lists import read_known
 from planeops.notes import note, noting
 from planeops.protein.alignment import transferred
 from planeops.protein.coil import ATOMS, random_coil
-from planeops.protein.sequence import Sequence
+from planeops.protein.sequence import UNKNOWN, Sequence, index_of
 from planeops.protein.shifts import ShiftList
 
 # ppm, by ATOMS: neither folding nor referencing takes the typical residue this far from coil.
@@ -23,22 +24,25 @@ def read_predictions(
     chain: str | None = None,
     shift_list: str | None = None,
 ) -> ShiftList:
-    """Read SHIFTX2's CSV, SPARTA+'s pred.tab or any shift list, aligned to `sequence`.
+    """Read SHIFTX2's CSV, SPARTA+'s pred.tab any shift list or a labelled HSQC list, aligned to `sequence`.
 
     A list that names no residue types must be numbered like the sequence.
     """
-    try:
-        shifts = read_shifts(path, chain=chain, shift_list=shift_list)
-    except PlaneopsError as error:
-        if "names no amino acids" not in str(error):
-            raise
-        shifts = read_shifts(path, chain=chain, shift_list=shift_list, sequence=sequence)
+    shifts = read_known(Path(path), chain, shift_list)
     with noting(path):
+        if not shifts.sequence.letters.strip(UNKNOWN):
+            shifts = _numbered_like(shifts, sequence)
         aligned = transferred(shifts, sequence)
         _check(aligned)
         if lost := len(shifts.ppm) - len(aligned.ppm):
             note(f"{lost} of its shifts are not used: the sequence lacks their residues.")
     return aligned
+
+
+def _numbered_like(shifts: ShiftList, sequence: Sequence) -> ShiftList:
+    for number, _ in shifts.ppm:
+        index_of(sequence, number)
+    return ShiftList(sequence, shifts.ppm)
 
 
 def _check(shifts: ShiftList) -> None:

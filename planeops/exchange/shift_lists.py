@@ -7,7 +7,7 @@ from pathlib import Path
 
 from planeops.errors import PlaneopsError
 from planeops.exchange import nef, nmrstar, nmrstar2, nmrview, sparky, spreadsheet, talos, xeasy
-from planeops.exchange.assembly import assemble
+from planeops.exchange.assembly import assemble, check_named
 from planeops.exchange.marks import parsed
 from planeops.exchange.records import Listing
 from planeops.files import write_text
@@ -54,15 +54,22 @@ def read_shifts(
     and must agree with it wherever there is a shift. The result's `notes` and `warnings` name
     whatever is not used.
     """
-    path = Path(path)
-    with noting(path) as said:
-        listing = _choose(_listings(path), chain, shift_list)
-        beside = path.with_suffix(".seq")  # as XEASY and NMRView keep it
-        unnamed = not all(record.name for record in listing.records)
-        if unnamed and sequence is None and beside.is_file():
-            sequence = read_sequence(beside)
-        shifts = assemble(listing, sequence, path.stem)
+    with noting(Path(path)) as said:
+        shifts = shifts_in(Path(path), chain, shift_list, sequence)
+        check_named(shifts.sequence)
     return replace(shifts, notes=tuple(said.notes), warnings=tuple(said.warnings))
+
+
+def shifts_in(
+    path: Path, chain: str | None, shift_list: str | None, sequence: Sequence | None = None
+) -> ShiftList:
+    """As `read_shifts`, but the residues need have no types."""
+    listing = _choose(_listings(path), chain, shift_list)
+    beside = path.with_suffix(".seq")  # as XEASY and NMRView keep it
+    unnamed = not all(record.name for record in listing.records)
+    if unnamed and sequence is None and beside.is_file():
+        sequence = read_sequence(beside)
+    return assemble(listing, sequence, path.stem)
 
 
 def write_shifts(shifts: ShiftList, path: str | PathLike[str], format: str | None = None) -> None:

@@ -100,7 +100,7 @@ def condense(spectrum: Spectrum, order: tuple[int, ...], protons: slice = slice(
     # Smoothing can take a shoulder's maximum away, and a plane is small enough to keep.
     plane = values.transpose(order)[..., None].copy() if len(order) == 2 else None
     for k in (k for k in order if k not in whitening):
-        values = _smoothed(values, k, widths[k])
+        values = _smoothed(values, k, round(values.shape[k] * POINTS_PER_LINE / widths[k]))
     values = np.ascontiguousarray(np.atleast_3d(values.transpose(order)))
     sample = _sample(values)
     baseline = float(np.median(sample))
@@ -134,6 +134,13 @@ def condense(spectrum: Spectrum, order: tuple[int, ...], protons: slice = slice(
         noise * water.astype(float),
         maxima,
     )
+
+
+def condensed_like(cube: Cube, plane: Values) -> Values:
+    """Another plane of a series, by H and N, in the points and units of a plane's cube."""
+    for k in range(2):
+        plane = _smoothed(plane, k, cube.values.shape[k])
+    return plane / np.float32(cube.unit[0])
 
 
 def noise_powers(values: Values) -> tuple[Floats, ...]:
@@ -251,10 +258,9 @@ def _whitening(values: Values, axis: int, left: float) -> _Filter:
     return _Filter(gain[:end], size, round(2 * OVERSAMPLING * end))
 
 
-def _smoothed(values: Values, axis: int, width: float) -> Values:
-    """With no more points along an axis than lines of this width need."""
-    before = values.shape[axis]
-    size = max(FEWEST_POINTS, round(before * POINTS_PER_LINE / width))
+def _smoothed(values: Values, axis: int, size: int) -> Values:
+    """With no more points along an axis than `size`."""
+    before, size = values.shape[axis], max(FEWEST_POINTS, size)
     if size >= before:
         return values
     time = np.linspace(0, 1, size // 2)

@@ -39,6 +39,10 @@ def fit(spectrum: Spectrum, order: tuple[int, ...], protons: slice = slice(None)
 
 def fit_amides(spectrum: Spectrum, order: tuple[int, ...]) -> Fitted:
     """Only where amide protons can lie."""
+    return fit(spectrum, order, amide_protons(spectrum, order))
+
+
+def amide_protons(spectrum: Spectrum, order: tuple[int, ...]) -> slice:
     axis = spectrum.axes[order[0]]
     inside = np.flatnonzero((axis.ppm > AMIDE_PPM[0]) & (axis.ppm < AMIDE_PPM[1]))
     if len(inside) < FEWEST_POINTS:
@@ -46,4 +50,4 @@ def fit_amides(spectrum: Spectrum, order: tuple[int, ...]) -> Fitted:
             f"{spectrum.path}: the proton axis runs from {axis.first_ppm:.1f} to "
             f"{axis.last_ppm:.1f} ppm and misses the amides. Correct its referencing."
         )
-    return fit(spectrum, order, slice(int(inside[0]), int(inside[-1]) + 1))
+    return slice(int(inside[0]), int(inside[-1]) + 1)

@@ -65,14 +65,18 @@ def measure_baseline(model: Model, plane: Cube) -> None:
     """From the points between the peaks. `plane` is as it was before any baseline was taken off."""
     residual = model.residual[..., 0]
     lines = model.cube.values[..., 0] - residual
-    weights = 1 / (1 + lines**2) / (1 + (residual / UNFITTED) ** 2)
-    left = plane.values[..., 0] - lines
-    left -= _smooth(left, weights, STRETCH[1] * model.widths[1])
-    left -= _smooth(left.T, weights.T, STRETCH[0] * model.widths[0]).T
+    left = without_baseline(plane.values[..., 0] - lines, lines, residual, model.widths)
     # Most lines of a 2D spectrum cross a peak, so only its residual shows its noise.
     powers = noise_powers(left[..., None])
     model.cube = replace(plane, values=(lines + left)[..., None], noise_power=powers)
     model.reshape(model.lines)
+
+
+def without_baseline(left: Values, lines: Values, residual: Values, widths: Floats) -> Values:
+    """What the fitted `lines` have `left` of a plane. In `residual`, only peaks are high."""
+    weights = 1 / (1 + lines**2) / (1 + (residual / UNFITTED) ** 2)
+    left = left - _smooth(left, weights, STRETCH[1] * widths[1])
+    return left - _smooth(left.T, weights.T, STRETCH[0] * widths[0]).T
 
 
 def _smooth(rows: Values, weights: Values, length: float) -> Values:

@@ -55,7 +55,7 @@ def refitted(sightings: Sightings, chances: Floats, alone: NDArray[np.bool_]) ->
         course,
         regimes=tuple(counts / counts.sum()),
         fading=_scale(course.fading, sightings.change - gain, 0, 1, far, LEAST_FLICKER),
-        lost=_share(alone.sum() - whole @ alone[paths.row], alone.sum(), Course.lost),
+        lost=(Course.lost + 1 - whole @ alone[paths.row] / alone.sum()) / 2,  # as `ABSENT` is
     )
 
 

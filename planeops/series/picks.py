@@ -9,8 +9,7 @@ from scipy.spatial import KDTree
 
 from planeops.amides import NH2_H, NH2_N
 from planeops.arrays import Floats, Indices
-from planeops.densities import student_bell, student_t
-from planeops.peaks.model import RESOLVED
+from planeops.densities import student_bell
 from planeops.peaks.result import Fitted
 from planeops.peaks.search import SIGNIFICANT
 from planeops.peaks.table import TRUE_RANGE, PeakTable, typical_height
@@ -19,6 +18,8 @@ from planeops.spectra.noise import spread
 NEIGHBOURHOOD, NEIGHBOURHOOD_TAILS = np.array([0.3, 2.5]), 4  # ppm: over which densities change
 HEIGHT_BAND = 0.3  # log height within which peaks are of about one strength
 PRIOR_PEAKS = 2.0  # strays, or amides, that are taken to be like all peaks
+COVERED = 0.35  # line widths, by which the chance of hiding under an equal peak falls off
+OTHER_KIND = 0.03  # how like each other peaks are, if just one is paired or negative
 TWIN_GAIN = 1.7  # how much higher two amides make a peak than one, as they seldom coincide
 TWIN_ODDS = 0.1, 5.0  # the least and most that a height says of there being two
 SAME_NH2 = 0.1, 2.0  # line widths of N, and the factor of height, between an NH2's two peaks
@@ -82,12 +83,11 @@ class Picks:
         It is measured on the other peaks, given the probability that each is `owned`. So side
         chains, minor forms and amides that the rows lack are allowed for as far as they occur.
         """
-        stray, others = np.clip(1 - owned, 0, 1), 1 - np.eye(len(self))
-        density = (self._nearness * others) @ stray + PRIOR_PEAKS * self._nearness.mean(axis=1)
-        kind = self.paired + 2 * (self.height < 0)
-        for alike in self._alike(0.0), 1.0 * (kind[:, None] == kind):
-            density *= _share(alike, stray) / _share(alike, 1 - stray)
-        return density
+        kind, stray = self.paired + 2 * (self.height < 0), np.clip(1 - owned, 0, 1)
+        same = np.where(kind[:, None] == kind, 1, OTHER_KIND)
+        density = _share(same * self._nearness, stray) * (stray.sum() - stray + PRIOR_PEAKS)
+        alike = same * self._alike(0.0)
+        return density * _share(alike, stray) / _share(same, stray) / _share(alike, 1 - stray)
 
     def hiding(self, owned: Floats) -> Floats:
         """(peak,): the area, in square ppm, in which a second amide would go unnoticed under it.
@@ -95,7 +95,7 @@ class Picks:
         It is halved, because the matcher counts either of the two as the peak's owner.
         """
         two, one = (_share(self._alike(gain), owned) for gain in (np.log(TWIN_GAIN), 0.0))
-        return np.pi / 2 * RESOLVED[1] ** 2 * self.width.prod() * np.clip(two / one, *TWIN_ODDS)
+        return np.pi * COVERED**2 * self.width.prod() * np.clip(two / one, *TWIN_ODDS)
 
     @cached_property
     def suspect(self) -> NDArray[np.bool_]:
@@ -132,7 +132,7 @@ class Picks:
     def _alike(self, gain: float) -> Floats:
         """(peak, other): how nearly it has the other's strength, plus `gain`."""
         gaps = (self.strength[:, None] - self.strength - gain) / HEIGHT_BAND
-        return student_t(gaps, 1.0, NEIGHBOURHOOD_TAILS)
+        return np.exp(-(gaps**2) / 2)
 
 
 def _share(alike: Floats, members: Floats) -> Floats:

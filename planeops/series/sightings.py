@@ -23,12 +23,11 @@ from planeops.peaks.search import SIGNIFICANT
 from planeops.series.course import BROADENED, FAST, SLOW, TAILS, Course
 from planeops.series.matcher import LARGEST_GAIN, NO_PEAK, Options
 from planeops.series.paths import APART, LEAST_REACHED, Paths, is_new
-from planeops.series.picks import Picks
+from planeops.series.picks import COVERED, Picks
 
 # Chosen on the benchmark, with its recorded series:
 DISTURBED = 0.15  # share of the peaks that an overlap displaces and raises
 DISPLACED, RAISED = 0.3, 0.7  # by so many line widths, and so much log height
-COVERED = 0.35  # line widths, by which the chance of hiding under an equal peak falls off
 FADING_OUT = 0.2  # log height, over which a peak goes from found to missed
 LASTING = 0.6  # chance that a stray of one spectrum was there in the one before
 NEAR = 2.0  # errors of a disturbed peak, within which one is on a track

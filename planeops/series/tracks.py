@@ -92,6 +92,7 @@ def follow(
         course = refitted(sightings, chances, ~twin)
         if done % ROUNDS == 1:
             around = surroundings(spectra, _owned(sightings, found), course)
+    course = replace(course, drift=course.drift + np.outer(course.progress, moves.offset))
     tracks, unseen = _tracks(sightings, chances, course), found.probability[len(paths) :]
     row, led = np.nonzero((tracks.row == leader[:, None]) & twin[:, None])
     together = replace(tracks[led], row=row, probability=unseen[row] * tracks.probability[led])

@@ -30,15 +30,15 @@ from planeops.densities import student_bell
 from planeops.offsets import LARGEST_OFFSET, commonest
 from planeops.series.matcher import NO_PEAK, Options, match
 from planeops.series.moves import Moves
-from planeops.series.picks import NEIGHBOURHOOD, Picks
+from planeops.series.picks import COVERED, NEIGHBOURHOOD, Picks
 
-NEAREST = 24  # peaks that are offered to an amide
+NEAREST = 20  # peaks that are offered to an amide
 ROUNDS = 8  # of fitting; the offset and the shares have then settled
-ABSENT, PRIOR_AMIDES = (
-    0.05,
-    10.0,
-)  # share of the known amides that have no peak; what that counts for
+# Share of the known amides that have no peak. The fitted share is taken halfway back to it, since
+# an absent amide and a stray peak explain nearly as much as a far move does, and are far rarer.
+ABSENT = 0.04
 SUSPECT = 0.2  # chance, at first, that a peak which looks like no backbone amide's is one
+DISPLACED = 0.05  # share of the peaks that lie beside their amide, as overlap makes them
 ALIASED = 0.5  # chance that an amide beyond the window shows in it; it may have been cut instead
 SEARCHED = np.outer([0.005, 0.015, 0.04, 0.1], [1, 6])  # ppm: moves, as an offset is sought
 SEARCH_TRIES, SEARCH_TAILS = 3, 4  # offsets at each of those, and degrees of freedom
@@ -104,24 +104,27 @@ def transfer(
 
     stated = np.full(len(known), np.nan) if absent is None else absent
     low, high = picks.window or (-np.inf, np.inf)
-    beyond = np.abs(np.clip(known[:, 1] + offset[1], low, high) - known[:, 1] - offset[1]) > 0
+    beyond = (known[:, 1] + offset[1] < low) | (known[:, 1] + offset[1] > high)
     stated = np.where(np.isnan(stated) & beyond, 1 - ALIASED, stated)
     share, fitted = ABSENT, np.isnan(stated)
     owned = np.where(picks.suspect, SUSPECT, 1.0)
     owned *= min(1 - ABSENT, len(known) / owned.sum())
-    errors = np.hypot(picks.sd[peak], WRITTEN)
+    # Each pair is offered twice: with the amide right at the peak, and anywhere under it.
+    row, peak, under = np.tile(row, 2), np.tile(peak, 2), np.repeat([False, True], len(row))
+    errors = np.hypot(picks.sd[peak], WRITTEN + np.outer(under, COVERED * picks.width))
     for done in range(ROUNDS + 1):
-        area, missing = picks.hiding(owned)[peak], np.where(fitted, share, stated)
-        weight, gains = np.log(area) + odds[row, peak], 1 / (area * picks.strays(owned)[peak])
+        area = picks.hiding(owned)[peak]
+        gains = np.where(under, DISPLACED, 1 - DISPLACED) / (area * picks.strays(owned)[peak])
+        weight, missing = np.log(area) + odds[row, peak], np.where(fitted, share, stated)
         options = Options(row, gaps[row, peak], errors, weight, peak[:, None], gains[:, None])
         options += Options.unseen(np.log(missing + 1e-12) - np.log1p(-missing))
         matched = match(options, numbers, moves, thorough=done == ROUNDS)
         owned = np.bincount(peak, matched.owned[: len(row), 0], len(picks))
         unseen = matched.probability[len(row) :][fitted]
-        share = (unseen.sum() + PRIOR_AMIDES * ABSENT) / (len(unseen) + PRIOR_AMIDES)
+        share = (ABSENT + unseen.sum() / max(len(unseen), 1)) / 2
         moves = matched.moves
     chances = np.zeros(odds.shape)
-    chances[row, peak] = matched.probability[: len(row)]
+    np.add.at(chances, (row, peak), matched.probability[: len(row)])
     return Transfer(chances, moves, lead)
 
 
