@@ -49,7 +49,9 @@ def find_peaks(cube: Cube) -> Model:
         return model
     for round_, reshapings in enumerate(RESHAPINGS):
         advance((round_ + 2) / (len(RESHAPINGS) + 2))  # condensing took as long as two rounds
-        found = _candidates(model, MOST_CANDIDATES if round_ else 2 * SHAPE_PEAKS)
+        # In a plane, peaks that are not yet fitted would put a pedestal under the measured lines.
+        every = round_ or cube.values.shape[2] == 1
+        found = _candidates(model, MOST_CANDIDATES if every else 2 * SHAPE_PEAKS)
         before = len(model.peaks)
         if not before + len(found):
             break

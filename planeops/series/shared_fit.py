@@ -1,196 +1,229 @@
 """Heights in every plane of a series, with positions and line shapes that all planes share.
 
-    y_k(h, n) = sum over peaks p of a_pk H_p(h) N_p(n) + baseline_k + noise_k
+    y_k(h, n) = sum over lines p of a_pk H_p(h) N_p(n) + baseline_k + noise_k
 
-The peaks and their lines are those that the fitter finds in the strongest plane, and one that holds
-several known amides is split among them. The heights are linear. Where lines overlap, their
-positions and widths are fitted again to all planes, with the heights eliminated (Golub and Pereyra
-1973, in the form of Kaufman 1975): peaks that decay differently part better than in any one plane.
-The heights' covariance includes what remains unknown of those lines.
+H and N are the fitter's lines, each with a position and a decay of its own. The heights are linear,
+and are eliminated (Golub and Pereyra 1973, in the form of Kaufman 1975). The rest is fitted to all
+planes together, so peaks that decay differently part better than in any one plane. So are the
+envelopes of the lines. The heights' covariance includes what remains unknown of their lines.
 """
 
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy import linalg
-from scipy.spatial import KDTree
+from scipy import fft, sparse
+from scipy.sparse.csgraph import connected_components
 
 from planeops.arrays import Floats, Indices, Values
-from planeops.peaks.lines import DECAY, POSITION, at
-from planeops.peaks.measuring import measure_lines, measure_variety, without_baseline
-from planeops.peaks.model import HIGHEST, LOWEST, Model
-from planeops.peaks.parameters import HEIGHT, Parameters, columns
-from planeops.series.course import TAILS
+from planeops.peaks.lines import DECAY, POSITION, TERMS, Line, at
+from planeops.peaks.measuring import without_baseline
+from planeops.peaks.model import HIGHEST, LOWEST, PROTON_REACH
+from planeops.peaks.parameters import columns
 from planeops.spectra.noise import spread
 
-OVERLAPPING = 1.5  # line widths: beyond that, a line's errors hardly reach its neighbour's height
-REFITTED = [columns(term).start + axis for term in (POSITION, DECAY) for axis in (0, 1)]
+OVERLAPPING = 1.8  # line widths: beyond that, a line's errors hardly reach its neighbour's height
 NUDGE = 0.02  # points, or decay: the step of a numerical derivative
+LONGEST_STEP = 0.15  # line widths, or decay
+RIDGE = 1e-6  # of a line's own weight, which keeps the heights of coinciding lines finite
+UNLIKE = 0.25  # of their sum: the usual difference of two amides' heights, for a spread of a third
+CLOSE = 0.7  # line widths: within which lines may stand in for each other
+TAILS = 4  # degrees of freedom of the priors
+LEAST_VARIETY = 0.03  # of the decays, however alike the lines that stand alone are
+FEWEST_ALONE = 8  # lines, to measure that variety on
 MEDIAN_SQUARE = 0.455  # of a Gaussian of deviation 1
-STEPS, LONGEST_STEP = 6, 0.15  # the latter in line widths, or decay
-RIDGE = 1e-5  # of a line's own weight, which keeps the heights of coinciding lines finite
+DECAYS = LOWEST[columns(DECAY)][0], HIGHEST[columns(DECAY)][0]
+
+Shapes = tuple[Floats, Floats]  # a line of H and one of N, in each row
 
 
 @dataclass(frozen=True, eq=False)
 class SharedFit:
-    """Heights are in the units of the model's cube."""
+    """`terms` and their priors are by line: its position in H and N, in points, and both decays."""
 
-    model: Model  # of the strongest plane
     planes: Values  # (plane, H, N)
-    peaks: Parameters
-    centre: Floats  # (peak, 2): the priors of their positions, in points
+    noise: Floats  # (plane,): of a fitted height, times the size of its line
+    lines: tuple[Line, ...]
+    terms: Floats
+    centre: Floats
     sd: Floats
-    noise: Floats | None = None  # (plane,): of a fitted height, times the size of its line
 
     @cached_property
     def heights(self) -> Floats:
-        """(peak, plane)."""
-        return self._inverse @ self._projected(*self._lines)
+        """(line, plane)."""
+        return self._inverse @ self.projected(self.shapes)
 
-    def covariance(self, sums: Floats) -> Floats:
-        """(sum, plane, plane): of these (sum, peak) sums of heights."""
-        own, through = np.einsum("sp,sp->s", sums @ self._inverse, sums), self._unknown
-        through = np.tensordot(sums, through, 1)
-        return through @ through.swapaxes(1, 2) + own[:, None, None] * np.diag(1 / self._weights)
+    @cached_property
+    def shapes(self) -> Shapes:
+        return self._drawn(self.terms)
+
+    @cached_property
+    def slopes(self) -> Shapes:
+        """The derivatives, by line and then by term."""
+        (h, n), nudges = self.shapes, np.kron(np.eye(2), [NUDGE, NUDGE])
+        up, down = ([self._drawn(self.terms + sign * x) for x in nudges] for sign in (1, -1))
+        (h_by_position, n_by_position), (h_by_decay, n_by_decay) = (
+            [(a - b) / (2 * NUDGE) for a, b in zip(*pair, strict=True)]
+            for pair in zip(up, down, strict=True)
+        )
+        h = np.hstack([h_by_position, h, h_by_decay, h]).reshape(-1, h.shape[1])
+        return h, np.hstack([n, n_by_position, n, n_by_decay]).reshape(-1, n.shape[1])
+
+    @cached_property
+    def widths(self) -> Floats:
+        """Of the usual line, in points."""
+        return np.array([line.width for line in self.lines])
+
+    @cached_property
+    def gaps(self) -> Floats:
+        """(line, line): in line widths."""
+        places = self.terms[:, :2] / self.widths
+        return np.linalg.norm(places[:, None] - places, axis=2)
+
+    @cached_property
+    def clusters(self) -> list[Indices]:
+        """Of lines that overlap."""
+        count, labels = connected_components(self.gaps < OVERLAPPING, directed=False)
+        return [np.flatnonzero(labels == k) for k in range(count)]
+
+    @cached_property
+    def priors(self) -> tuple[Floats, Floats]:
+        """(line, term): its gap from its prior, and that prior's weight. Student's yields."""
+        gaps = self.terms - self.centre
+        return gaps, (TAILS + 1) / (TAILS * self.sd**2 + gaps**2)
+
+    @cached_property
+    def misfit(self) -> Floats:
+        """(line,): the residual under it, over the noise; at least 1.
+
+        A line that the model cannot quite draw is known that much less well.
+        """
+        (h, n), squares = self.shapes, (self.planes - self._model) ** 2
+        squares = np.mean([each / np.median(each) * MEDIAN_SQUARE for each in squares], axis=0)
+        under = ((h**2 @ squares) * n**2).sum(axis=1) / (h**2).sum(axis=1) / (n**2).sum(axis=1)
+        return np.sqrt(under.clip(1))
+
+    @cached_property
+    def covariance(self) -> Floats:
+        """(line, plane, plane): of its heights."""
+        heights = (self.heights * self.misfit[:, None]).repeat(4, axis=0)
+        through = np.stack([(self._carried * each) @ self._root.T for each in heights.T], axis=1)
+        own = self._inverse.diagonal()[:, None, None] * np.diag(self.noise**2)
+        return own + through @ through.swapaxes(1, 2)
+
+    def projected(self, shapes: Shapes) -> Floats:
+        """(shape, plane): the sum of its product with each plane."""
+        h, n = shapes[0].astype(np.float32), shapes[1]
+        return np.transpose([((h @ plane) * n).sum(axis=1) for plane in self.planes])
 
     def levelled(self) -> "SharedFit":
-        """Without baselines, and with each plane's noise measured on what the peaks leave.
+        """Without baselines, and with each plane's noise measured on what the lines leave.
 
         That is measured as heights are, with a line, since neighbouring points are correlated.
         """
         planes, noise = self.planes.copy(), []
-        lines = (line.usual() for line in self.model.lines[:2])
-        h, n = (line.drawn(at(np.arange(0, line.size, line.width))) for line in lines)
+        h, n = (x.usual().drawn(at(np.arange(0, x.size, x.width))) for x in self.lines)
         h, n = (x / np.linalg.norm(x, axis=1, keepdims=True) for x in (h, n))
-        for plane, drawn in zip(planes, self._drawn(), strict=True):
-            left = without_baseline(plane - drawn, drawn, plane - drawn, self.model.widths)
+        for plane, drawn in zip(planes, self._model, strict=True):
+            left = without_baseline(plane - drawn, drawn, plane - drawn, self.widths)
             plane[:], under = drawn + left, np.abs(h @ drawn @ n.T)
             noise.append(spread((h @ left @ n.T)[under <= np.median(under)]))
         return replace(self, planes=planes, noise=np.array(noise, float))
 
     def improved(self) -> "SharedFit":
-        """By Gauss-Newton steps."""
-        free, limits = self._free, LONGEST_STEP * np.r_[self.model.widths[:2], 1, 1]
-        for _ in range(STEPS if len(free) else 0):
-            left = self._projected(*self._slopes) - self._crossed @ self.heights
-            pull = (left * self.heights[free.repeat(len(REFITTED))]) @ self._weights
-            pull -= np.prod(self._priors, axis=0)
-            step = linalg.cho_solve((self._factor, True), pull).reshape(len(free), -1)
-            step /= np.maximum(1, np.abs(step / limits).max(axis=1, keepdims=True))
-            value = self.peaks.value.copy()
-            value[np.ix_(free, REFITTED)] += step
-            self = replace(self, peaks=replace(self.peaks, value=np.clip(value, LOWEST, HIGHEST)))
-        return self
+        """By a Gauss-Newton step of the terms; and by one of the envelopes, which are linear."""
+        left = self.projected(self.slopes) - self._crossed @ self.heights
+        pull = (left * self.heights.repeat(4, axis=0)) @ self.noise**-2.0
+        pull -= np.prod(self.priors, axis=0).ravel()
+        moved = self.moved((self._root.T @ (self._root @ pull)).reshape(-1, 4))
+        return replace(moved, lines=tuple(map(moved._reshaped, range(2))))._with_variety()
 
-    def reshaped(self, plane: int) -> "SharedFit":
-        """With the lines measured again on the model's plane, now that crowds have been parted."""
-        model, value = self.model, self.peaks.value.copy()
-        value[:, HEIGHT] = self.heights[:, plane]
-        model.exchange(np.ones(len(model.peaks), bool), replace(self.peaks, value=value))
-        measure_lines(model)
-        measure_variety(model)
-        return replace(self, peaks=model.peaks)
+    def moved(self, step: Floats) -> "SharedFit":
+        terms = self.terms + step / self.overshoot(step)
+        terms[:, 2:] = terms[:, 2:].clip(*DECAYS)
+        return replace(self, terms=terms)
+
+    def overshoot(self, step: Floats) -> Floats:
+        """(line, 1): how many times longer its step is than is safe; at least 1."""
+        return np.abs(step / LONGEST_STEP / np.r_[self.widths, 1, 1]).max(axis=1)[:, None].clip(1)
 
     def drift(self) -> Floats:
         """(plane, 2): by how many line widths all peaks lie off the shared positions."""
-        slopes, drift = self._derivatives(np.arange(len(self.peaks)), REFITTED[:2]), []
-        overlaps = _overlaps(slopes, self._lines)
-        left = (self._projected(*slopes) - overlaps @ self.heights).reshape(len(self.peaks), 2, -1)
-        sizes = np.prod([(line**2).sum(axis=1) for line in slopes], axis=0).reshape(-1, 2)
-        for k, heights in enumerate(self.heights.T):
-            drift.append(heights @ left[..., k] / (heights**2 @ sizes + 1 / LONGEST_STEP))
-        return np.array(drift) / self.model.widths[:2]
+        left = self.projected(self.slopes) - self._crossed @ self.heights
+        sizes = np.prod([(line**2).sum(axis=1) for line in self.slopes], axis=0)
+        pulls = [(self.heights * left[k::4]).sum(axis=0) for k in range(2)]
+        holds = [sizes[k::4] @ self.heights**2 + self.noise**2 / NUDGE**2 for k in range(2)]
+        return np.divide(pulls, holds).T / self.widths
 
-    def _drawn(self) -> list[Values]:
-        h, n = self._lines
-        return [((h.T * heights) @ n).astype(np.float32) for heights in self.heights.T]
+    def _drawn(self, terms: Floats) -> Shapes:
+        own = np.zeros((2, len(terms), TERMS))
+        own[..., POSITION], own[..., DECAY] = terms.T.reshape(2, 2, -1)
+        h, n = self.lines[0].drawn(own[0], PROTON_REACH[1]), self.lines[1].drawn(own[1])
+        return h.astype(float), n.astype(float)
 
-    def _projected(self, h: Floats, n: Floats) -> Floats:
-        """(shape, plane): the sum of its product with each plane."""
-        return np.transpose([((h.astype(np.float32) @ plane) * n).sum(axis=1) for plane in self.planes])
+    def _reshaped(self, axis: int) -> Line:
+        """Each time point of the envelope is scaled as the planes there are to the model."""
+        line, weights = self.lines[axis], (1 / self.noise[:, None, None]).astype(np.float32)
+        model, left = (
+            np.moveaxis(fft.rfft(x * weights, axis=axis + 1), axis + 1, 0)
+            for x in (self._model, self.planes - self._model)
+        )
+        pull, power = (np.einsum("tkx,tkx->t", model.conj(), x) for x in (left, model))
+        factors = 1 + pull / (power.real + (np.abs(left) ** 2).mean(axis=(1, 2)) / NUDGE)
+        time = np.arange(len(line.envelope))
+        mirrored = factors[np.minimum(time, line.size - time)]
+        envelope = line.envelope * np.where(2 * time > line.size, mirrored.conj(), mirrored)
+        return replace(line, envelope=envelope / envelope.real.sum())
 
-    def _lines_of(self, peaks: Parameters) -> list[Floats]:
-        return [line.astype(float) for line in self.model.drawn(peaks)[:2]]
-
-    def _derivatives(self, rows: Indices, terms: list[int]) -> list[Floats]:
-        """Of H and of N, by peak and then by term. One of the two is the line itself."""
-        peaks, found = self.peaks[rows], []
-        for k, term in enumerate(terms):
-            nudge = NUDGE * (np.arange(peaks.value.shape[1]) == term)
-            up, down = (self._lines_of(replace(peaks, value=peaks.value + x)) for x in (nudge, -nudge))
-            found.append([line[rows] for line in self._lines])
-            found[-1][k % 2] = (up[k % 2] - down[k % 2]) / (2 * NUDGE)
-        stacked = (np.stack(lines, axis=1) for lines in zip(*found, strict=True))
-        return [lines.reshape(-1, lines.shape[2]) for lines in stacked]
-
-    @cached_property
-    def _lines(self) -> list[Floats]:
-        return self._lines_of(self.peaks)
-
-    @cached_property
-    def _free(self) -> Indices:
-        """The peaks whose lines are fitted again."""
-        tree = KDTree(self.centre / self.model.widths[:2])
-        return np.unique(tree.query_pairs(OVERLAPPING, output_type="ndarray"))
+    def _with_variety(self) -> "SharedFit":
+        """The priors of the decays are measured on the lines that stand alone."""
+        decays = self.terms[(self.gaps < 1).sum(axis=1) == 1, 2:]
+        if len(decays) < FEWEST_ALONE:
+            return self
+        centre, sd = self.centre.copy(), self.sd.copy()
+        centre[:, 2:] = np.median(decays, axis=0)
+        sd[:, 2:] = np.hypot(spread((decays - centre[0, 2:]).T.copy()), LEAST_VARIETY)
+        return replace(self, centre=centre, sd=sd)
 
     @cached_property
-    def _slopes(self) -> list[Floats]:
-        return self._derivatives(self._free, REFITTED)
-
-    @cached_property
-    def _weights(self) -> Floats:
-        return np.ones(len(self.planes)) if self.noise is None else self.noise**-2.0
+    def _model(self) -> Values:
+        h, n = (x.astype(np.float32) for x in self.shapes)
+        return np.array([(h.T * each) @ n for each in self.heights.T.astype(np.float32)])
 
     @cached_property
     def _inverse(self) -> Floats:
-        overlaps = _overlaps(self._lines, self._lines)
-        return np.linalg.inv(overlaps + RIDGE * np.diag(overlaps.diagonal()))
+        """Of the heights' equations, with the prior that close lines are of like height."""
+        products, sums = overlaps(self.shapes, self.shapes), self.projected(self.shapes)
+        tops = np.abs(sums / self.noise).max(axis=1) / products.diagonal()
+        ties = (self.gaps < CLOSE) / (UNLIKE * np.maximum.outer(tops, tops) + 1) ** 2
+        ties = np.diag(ties.sum(axis=1) + RIDGE * products.diagonal()) - ties
+        return np.linalg.inv(products + ties)
 
     @cached_property
     def _crossed(self) -> Floats:
-        return _overlaps(self._slopes, self._lines)
+        return overlaps(self.slopes, self.shapes)
 
     @cached_property
     def _carried(self) -> Floats:
-        """(peak, free term): how much of a change of a line the heights take up."""
+        """(line, term): how much of a change of a line the heights take up."""
         return self._inverse @ self._crossed.T
 
     @cached_property
-    def _priors(self) -> tuple[Floats, Floats]:
-        """(free term,): its gap from its prior, and that prior's weight. Student's yields."""
-        model, free, shapes = self.model, self._free, REFITTED[2:]
-        gaps = self.peaks.value[np.ix_(free, REFITTED)]
-        gaps -= np.c_[self.centre[free], np.tile(model.usual[shapes], (len(free), 1))]
-        sd = np.c_[self.sd[free], np.tile(model.prior_sd[shapes], (len(free), 1))]
-        return gaps.ravel(), ((TAILS + 1) / (TAILS * sd**2 + gaps**2)).ravel()
-
-    @cached_property
-    def _factor(self) -> Floats:
-        """Cholesky's, of the normal equations of the free terms."""
-        heights = self.heights[self._free.repeat(len(REFITTED))]
-        normal = _overlaps(self._slopes, self._slopes) - self._crossed @ self._carried
-        normal *= (heights * self._weights) @ heights.T
-        normal[np.diag_indices_from(normal)] += self._priors[1] + RIDGE * normal.diagonal()
-        return linalg.cholesky(normal, lower=True, overwrite_a=True, check_finite=False)
-
-    @cached_property
-    def _unknown(self) -> Floats:
-        """(peak, plane, source): what each independent error of the lines does to the heights.
-
-        Where the residual is above the noise, the model cannot quite draw the lines, and they are
-        known that much less well.
-        """
-        h, n = (line[self._free] for line in self._lines)
-        squares = [((plane - drawn) ** 2) for plane, drawn in zip(self.planes, self._drawn(), strict=True)]
-        squares = np.mean([each / np.median(each) * MEDIAN_SQUARE for each in squares], axis=0)
-        under = ((h**2 @ squares) * n**2).sum(axis=1) / (h**2).sum(axis=1) / (n**2).sum(axis=1)
-        heights = (self.heights[self._free] * np.sqrt(under.clip(1))[:, None]).repeat(len(REFITTED), 0)
-        changes = (self._carried[:, None] * heights.T).reshape(-1, len(heights))
-        solved = linalg.solve_triangular(self._factor, changes.T, lower=True, check_finite=False)
-        return solved.T.reshape(*self.heights.shape, -1)
+    def _root(self) -> sparse.csr_array:
+        """(term, term): R, if R'R is the terms' covariance. Each cluster is taken by itself."""
+        roots, order = [], []
+        for cluster in self.clusters:
+            rows = (4 * cluster[:, None] + np.arange(4)).ravel()
+            slopes = self.slopes[0][rows], self.slopes[1][rows]
+            heights = (self.heights[cluster] / self.noise).repeat(4, axis=0)
+            normal = overlaps(slopes, slopes) - self._crossed[rows] @ self._carried[:, rows]
+            normal *= heights @ heights.T
+            normal += np.diag(self.priors[1][cluster].ravel() + RIDGE * normal.diagonal())
+            roots.append(np.linalg.inv(np.linalg.cholesky(normal)))
+            order.append(rows)
+        return sparse.csr_array(sparse.block_diag(roots))[:, np.argsort(np.concatenate(order))]
 
 
-def _overlaps(these: list[Floats], those: list[Floats]) -> Floats:
-    """(this, that): the sums of the products of shapes, each a line of H times one of N."""
+def overlaps(these: Shapes, those: Shapes) -> Floats:
+    """(this, that): the sums of their products."""
     return (these[0] @ those[0].T) * (these[1] @ those[1].T)
