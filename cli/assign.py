@@ -44,7 +44,7 @@ def assign(
     ] = False,
     related: Annotated[
         Path | None,
-        typer.Option(metavar="SHIFTS", help="Shifts of this protein in another sample."),
+        typer.Option(metavar="SHIFTS", help="Known shifts of this protein, or a labelled HSQC list."),
     ] = None,
     # The released names of --min-probability and --reassign.
     least: Annotated[float | None, typer.Option(min=0, max=1, hidden=True)] = None,
@@ -67,10 +67,12 @@ def assign(
     check_method(method)
     reassign, min_probability = reassign or anew, min_probability if least is None else least
     asked = [_number(residue) for residue in why or []]
-    file = session_file(find(source), session) if decisions or session or reassign else None
+    file = None
+    if decisions or session or reassign:
+        file = session_file(find(source, related=related), session)
     if file and not file.work:
         raise PlaneopsError(f"{file.path} does not exist. Make decisions in `planeops view` first.")
-    writable(out, source)
+    writable(out, source, related)
     with progress_bar() as progress:
         data = planeops.load(source, deuterated=deuterated, related=related, progress=progress)
         if file:

@@ -32,6 +32,7 @@ SAME_POSITION = np.array([0.022, 0.22])  # amides this close are one HSQC peak; 
 SAME_ROOT = 0.7 * SAME_POSITION  # a click or a saved position, well within that peak
 NAMED = np.array([0.05, 0.5])  # a line width, by which a typed position may be off
 EDGE = NAMED[1]  # the top of a peak at a window's end may lie this far beyond it
+WIDE = 30.0  # ppm: a nitrogen window that is meant to hold all amides
 BACKBONE_N = 98.0, 137.0  # ppm, between which backbone amides lie
 NH2_H, NH2_N = (5.5, 8.6), (104.0, 118.5)  # and the NH2 of Asn and Gln, by the BMRB's statistics
 
@@ -108,6 +109,11 @@ class Amides:
     @property
     def width(self) -> float:
         return self.window[1] - self.window[0] if self.window else 0.0
+
+    @property
+    def aliasing(self) -> float:
+        """The window's width, if it is so narrow that backbone amides may well be aliased."""
+        return self.width if self.width < WIDE else 0.0
 
     def seen(self, position: Position | Floats) -> Position:
         """Where the spectra show an amide that has these shifts."""

@@ -19,7 +19,6 @@ from planeops.mapping.placement import map_unlinked
 from planeops.planes.plane import Plane
 from planeops.planes.source import Source
 from planeops.project.inventory import find
-from planeops.project.settings import ShiftFile
 from planeops.project.simulated import is_simulated
 from planeops.protein.sequence import Sequence
 from planeops.spectra.experiments import CATALOGUE
@@ -43,21 +42,18 @@ def load(
     """Open a folder, or a `planeops.toml`, and calibrate its spectra. This takes a few seconds.
 
     Planes, roots, steps and links need no sequence; other calls ask for one.
-    `related` is a file with the shifts of the same protein in another sample, to assign by.
+    `related` is a file with the shifts of the same protein in another sample, to assign by. It
+    also gives the sequence, if the folder has none.
     `progress` is called with the step under way and the share of it done. To cancel, raise in it.
 
     >>> data = load("example")
     >>> len(data.roots), data.corrections
     (16, ())
     """
-    inventory = find(path, sequence_needed=False)
-    settings = inventory.settings
+    inventory = find(path, sequence_needed=False, related=related)
     if deuterated:
-        settings = replace(settings, deuterated=True)
-    if related is not None:
-        knowledge = replace(settings.knowledge, related=ShiftFile(Path(related)))
-        settings = replace(settings, knowledge=knowledge)
-    return Data(with_named(open_sample(replace(inventory, settings=settings), progress), REFITTED))
+        inventory = replace(inventory, settings=replace(inventory.settings, deuterated=True))
+    return Data(with_named(open_sample(inventory, progress), REFITTED))
 
 
 class Data:

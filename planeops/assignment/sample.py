@@ -24,9 +24,10 @@ from planeops.project.unused import not_used
 from planeops.protein.expected import Expected
 from planeops.protein.sequence import STAND_IN, amide_residues
 from planeops.spectra.experiments import Experiment, Transfer
+from planeops.systems.from_hsqc import from_hsqc
 from planeops.systems.from_peaks import from_peaks
 from planeops.systems.from_table import with_doubts
-from planeops.systems.linkable import unlinkable
+from planeops.systems.linkable import shows_carbons, unlinkable
 from planeops.systems.spin_systems import SpinSystems, TableSystems
 from planeops.walk.linker import Linker
 from planeops.workers import Progress, silent
@@ -117,6 +118,8 @@ def open_sample(inventory: Inventory, progress: Progress = silent) -> Sample:
     if not path:
         data = confirmed(fit_spectra(inventory, progress), knowledge, progress)
         experiments = tuple(picked.experiment for picked in data.picked_spectra.values())
+        if "hsqc" in data.picked_spectra and not shows_carbons(experiments):
+            return Sample(data, knowledge, experiments, lambda data, _: from_hsqc(data))
         return Sample(data, knowledge, experiments, progress=progress)
     letters = inventory.sequence.letters
     check_size(len(letters), len(rows))

@@ -32,7 +32,7 @@ from planeops.protein.referencing import fit_offsets
 from planeops.protein.sequence import STAND_IN
 from planeops.spectra.experiments import WEAK
 from planeops.systems.from_peaks import from_peaks
-from planeops.systems.linkable import unlinkable
+from planeops.systems.linkable import shows_carbons, unlinkable
 from planeops.workers import Progress, silent
 
 STEP = "Trying the corrections"
@@ -89,8 +89,8 @@ class _Trial:
     @cached_property
     def assignable(self) -> bool:
         experiments = [picked.experiment for picked in self.data.picked_spectra.values()]
-        shown = any(t.atom in SEQUENTIAL for each in experiments for t in each.transfers)
-        linked = bool(self.knowledge.related and shown) or not unlinkable(experiments)
+        by_related = bool(self.knowledge.related) and shows_carbons(experiments)
+        linked = by_related or not unlinkable(experiments)
         return linked and self.data.sequence is not STAND_IN
 
     @cached_property

@@ -11,8 +11,8 @@ from planeops.project.collection import find_collection, find_spin_systems, read
 from planeops.project.entry import Entry
 from planeops.project.folder import files_of, name_of
 from planeops.project.list_files import list_files, read_lists
-from planeops.project.sequence_files import doubt_borrowed, read_folder_sequence, sequence_files
-from planeops.project.settings import Settings
+from planeops.project.sequence_files import doubt_borrowed, read_folder_sequence, related_sequence, sequence_files
+from planeops.project.settings import Settings, ShiftFile
 from planeops.project.settings_file import FILE_NAME, read_settings
 from planeops.project.spectrum_files import read_spectra, spectrum_files
 from planeops.project.unused import name_the_rest, not_used
@@ -44,15 +44,23 @@ class Inventory:
         return replace(self, notes=tuple(dict.fromkeys(notes)), warnings=warnings)
 
 
-def find(path: str | os.PathLike[str], sequence_needed: bool = True) -> Inventory:
+def find(
+    path: str | os.PathLike[str],
+    sequence_needed: bool = True,
+    related: str | os.PathLike[str] | None = None,
+) -> Inventory:
     """Take stock of a folder, or of a settings file's folder. Of spectra only headers are read.
 
     What each file really is, `calibration` decides from its peaks. A sequence that is neither
-    there nor needed is STAND_IN.
+    there nor needed is STAND_IN. `related` replaces the settings' file of related shifts.
     """
     folder, settings_file = _folder_and_settings(Path(path))
     with noting(aside=True) as said:
-        inventory = _stock(folder, settings_file, sequence_needed)
+        settings = read_settings(settings_file) if settings_file else Settings()
+        if related is not None:
+            knowledge = replace(settings.knowledge, related=ShiftFile(Path(related)))
+            settings = replace(settings, knowledge=knowledge)
+        inventory = _stock(folder, settings, settings_file, sequence_needed)
     inventory = inventory.told(said)
     if not (inventory.entries or inventory.spin_systems):
         raise PlaneopsError(
@@ -80,11 +88,14 @@ def own_list_in(folder: Path, inventory: Inventory) -> Path | None:
     return next((path for path in paths if path.resolve().parent == folder.resolve()), None)
 
 
-def _stock(folder: Path, settings_file: Path | None, sequence_needed: bool) -> Inventory:
-    settings = read_settings(settings_file) if settings_file else Settings()
+def _stock(
+    folder: Path, settings: Settings, settings_file: Path | None, sequence_needed: bool
+) -> Inventory:
     given = settings.sequence.file
     sequences = [given] if given else sequence_files(folder, settings.knowledge.files)
-    if sequences or sequence_needed or settings.knowledge != Settings().knowledge:
+    if not sequences and (related := settings.knowledge.related):
+        sequence = related_sequence(folder, related)
+    elif sequences or sequence_needed or settings.knowledge != Settings().knowledge:
         sequence = read_folder_sequence(folder, sequences, settings.sequence)
     else:
         sequence = STAND_IN

@@ -9,12 +9,12 @@ from pathlib import Path
 from planeops.errors import PlaneopsError
 from planeops.exchange.sequences import MOLECULE, sequence_in
 from planeops.files import read_text
-from planeops.notes import warn
+from planeops.notes import noting, warn
 from planeops.project.folder import files_of, several
-from planeops.project.settings import SequenceSettings
+from planeops.project.settings import SequenceSettings, ShiftFile
 from planeops.project.settings_file import FILE_NAME
 from planeops.project.unused import is_result
-from planeops.protein.sequence import Sequence
+from planeops.protein.sequence import UNKNOWN, Sequence
 
 FASTA = (".fasta", ".fa", ".faa", ".fas", ".fst", ".seq")
 RECORDS = (".gb", ".gbk", ".gp", ".gpff", ".genbank", ".embl", ".swiss", ".pir", ".pep", ".aa")
@@ -57,6 +57,23 @@ def read_folder_sequence(folder: Path, files: list[Path], chosen: SequenceSettin
             )
     added = {number - sequence.first for number in chosen.phosphorylated}
     return replace(sequence, phosphorylated=sequence.phosphorylated | added)
+
+
+def related_sequence(folder: Path, related: ShiftFile) -> Sequence:
+    """For a folder that has none. A list may begin at its first amide, which is no terminus."""
+    from planeops.exchange.hsqc_lists import read_known  # pynmrstar is slow to import
+
+    with noting(aside=True):  # it is read again for its shifts
+        shifts = read_known(related.file, related.chain, related.list_name)
+    sequence = shifts.sequence
+    warn(
+        f"{folder} holds no sequence, so that of {related.file} is used, with its numbers. If the "
+        "sample has a tag or a mutation that it lacks, add sequence.fasta."
+    )
+    if (sequence.first, "H") not in shifts.ppm:
+        return sequence
+    modified = frozenset(k + 1 for k in sequence.phosphorylated)
+    return Sequence(UNKNOWN + sequence.letters, sequence.first - 1, sequence.name, modified)
 
 
 def no_sequence(folder: Path) -> PlaneopsError:

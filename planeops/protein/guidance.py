@@ -5,9 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from planeops.protein.coil import ATOMS
+from planeops.arrays import Floats
 from planeops.protein.expected import STATES, Expected
-from planeops.protein.shifts import ShiftList
 
 STRUCTURES = {"helix": ("helix",), "strand": ("strand",), "coil": ("unfolded", "coil")}
 RIGHT_STRUCTURE = 0.85  # about how often a prediction from the sequence is right
@@ -25,12 +24,12 @@ def with_structure(expected: Expected, structure: Mapping[int, str]) -> Expected
     return replace(expected, states=states)
 
 
-def with_related(expected: Expected, related: ShiftList) -> Expected:
-    """Most residues keep the `related` shifts, on the same sequence. Any one may have moved."""
-    ppm = related.array(ATOMS)[expected.residue]
+def with_related(expected: Expected, related: Floats, sd: Floats = RELATED_SD) -> Expected:
+    """Most residues keep the `related` shifts, by residue and atom. Any one may have moved."""
+    ppm = related[expected.residue]
     known = np.isfinite(ppm) & np.isfinite(expected.centre)
     narrowed = known.any(axis=1)
-    scale = np.where(known[:, None] | known[:, :, None], np.diag(RELATED_SD**2), expected.scale)
+    scale = np.where(known[:, None] | known[:, :, None], np.diag(sd**2), expected.scale)
     residue = np.r_[expected.residue, expected.residue[narrowed]]
     order = np.argsort(residue, kind="stable")
 

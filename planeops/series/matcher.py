@@ -32,7 +32,8 @@ NEGLIGIBLE = 1e-3  # of the weight of having no peak: an option that never count
 LARGEST_GAIN = 1e9  # which can still be added and taken away again exactly enough
 LEAST_LOG_WEIGHT = -500.0  # against a row's best, so that no sum of weights is zero
 COOLING = np.geomspace(0.03, 1, 60)  # the powers of the weights, as a run begins
-QUICK, THOROUGH = (1, 30), (8, 80)  # runs and sweeps: to fit by, and for probabilities to 0.02
+# Runs, their sweeps, and the stride through COOLING: to fit by, and for probabilities to 0.03.
+QUICK, THOROUGH = (1, 20, 4), (8, 40, 2)
 RIVALS = 20  # pairs that are drawn up for each row
 
 
@@ -94,9 +95,9 @@ def match(options: Options, numbers: Floats, moves: Moves, thorough: bool = True
         np.zeros(len(lines)),
         np.zeros(weights.shape),
     )
-    runs, sweeps = THOROUGH if thorough else QUICK
+    runs, sweeps, stride = THOROUGH if thorough else QUICK
     for seed in range(runs):
-        sampling.sweep(problem, state, np.r_[COOLING, np.ones(sweeps)], sweeps, seed)
+        sampling.sweep(problem, state, np.r_[COOLING[::stride], np.ones(sweeps)], sweeps, seed)
     chances, counts = state.probabilities / (runs * sweeps), state.counts / (runs * sweeps)
 
     probability, owned = np.zeros(len(options.row)), np.zeros(options.peaks.shape)

@@ -12,7 +12,7 @@ from planeops.arrays import Floats, Indices
 from planeops.densities import student_bell
 from planeops.peaks.result import Fitted
 from planeops.peaks.search import SIGNIFICANT
-from planeops.peaks.table import TRUE_RANGE, PeakTable, typical_height
+from planeops.peaks.table import LISTED_ERROR, TRUE_RANGE, PeakTable, typical_height
 from planeops.spectra.noise import spread
 
 NEIGHBOURHOOD, NEIGHBOURHOOD_TAILS = np.array([0.3, 2.5]), 4  # ppm: over which densities change
@@ -68,6 +68,12 @@ class Picks:
     def __getitem__(self, rows: Indices | NDArray[np.bool_]) -> "Picks":
         columns = ("ppm", "sd", "height", "strength")
         return replace(self, **{name: getattr(self, name)[rows] for name in columns})
+
+    def joined(self, ppm: Floats) -> "Picks":
+        """With a typical peak at each of these positions."""
+        ones, sd = np.ones(len(ppm)), np.outer(np.ones(len(ppm)), LISTED_ERROR[:2] * self.width)
+        more = {"ppm": ppm, "sd": sd, "height": np.nan * ones, "strength": 0 * ones}
+        return replace(self, **{k: np.concatenate([getattr(self, k), x]) for k, x in more.items()})
 
     def nearest(self, places: Floats) -> Indices:
         return self._tree.query(places / self.width)[1]

@@ -83,6 +83,7 @@ def transfer(
     bias: Floats | None = None,
     absent: Floats | None = None,
     start: Moves | None = None,
+    thorough: bool = True,
 ) -> Transfer:
     """`known` has the H and N of residues `numbers`, which are in order; NaN is no residue.
 
@@ -118,7 +119,7 @@ def transfer(
         weight, missing = np.log(area) + odds[row, peak], np.where(fitted, share, stated)
         options = Options(row, gaps[row, peak], errors, weight, peak[:, None], gains[:, None])
         options += Options.unseen(np.log(missing + 1e-12) - np.log1p(-missing))
-        matched = match(options, numbers, moves, thorough=done == ROUNDS)
+        matched = match(options, numbers, moves, thorough and done == ROUNDS)
         owned = np.bincount(peak, matched.owned[: len(row), 0], len(picks))
         unseen = matched.probability[len(row) :][fitted]
         share = (ABSENT + unseen.sum() / max(len(unseen), 1)) / 2

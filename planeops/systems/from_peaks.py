@@ -22,7 +22,7 @@ from planeops.systems.amide_links import amide_links
 from planeops.systems.association import Association
 from planeops.systems.faint import faint_peaks
 from planeops.systems.hypotheses import Chosen, Option, Slot, Use
-from planeops.systems.linkable import unlinkable
+from planeops.systems.linkable import shows_carbons, unlinkable
 from planeops.systems.ownership import Ownership, overlap
 from planeops.systems.peak_statistics import HEIGHT_TAILS, LEAST_SPREAD
 from planeops.systems.roots import MERGED, first_roots, further_roots
@@ -44,7 +44,6 @@ POSITION_AREA = 2 * np.pi * 0.002 * 0.02  # ppm of H and N, to which a root's pe
 PULLED = 0.02  # line widths: how far the lines beside a fitted peak pull it, however strong it is
 # Log odds against a link between overlapping roots, whose shifts agree if both read one peak.
 SEEN_TWICE = -4.0
-WIDE = 30.0  # ppm: a nitrogen window that is meant to hold all amides
 ALIKE_ERRORS = 2.0  # factor within which two hypotheses' errors are the same
 
 
@@ -95,7 +94,7 @@ class PeakSystems(SpinSystems):
             0 if links is None else links
         )
         evidence = Evidence(data.sequence, data.expected, systems, links, finest=self._finest())
-        return replace(evidence, aliasing=self.amides.width * (self.amides.width < WIDE))
+        return replace(evidence, aliasing=self.amides.aliasing)
 
     def _finest(self) -> dict[str, float]:
         """By atom: the least error of its shifts, from the sharpest spectrum that shows it."""
@@ -223,8 +222,7 @@ def from_peaks(data: Dataset, progress: Progress = silent) -> PeakSystems:
     >>> sorted(system.hypotheses[0].before)
     ['C', 'CA', 'CB']
     """
-    transfers = (t for picked in data.picked_spectra.values() for t in picked.experiment.transfers)
-    if not any(transfer.atom in SEQUENTIAL for transfer in transfers):
+    if not shows_carbons(picked.experiment for picked in data.picked_spectra.values()):
         raise PlaneopsError(
             f"{data.folder} has no 3D experiment on carbons. Add an HNCACB and a CBCA(CO)NH."
         )

@@ -1,9 +1,13 @@
 """Whether a set of experiments is enough to assign by."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 
 from planeops.mapping.model.evidence import SEQUENTIAL
 from planeops.spectra.experiments import Experiment
+
+
+def shows_carbons(experiments: Iterable[Experiment]) -> bool:
+    return any(t.atom in SEQUENTIAL for each in experiments for t in each.transfers)
 
 
 def unlinkable(experiments: Collection[Experiment]) -> str | None:

@@ -67,12 +67,13 @@ class TableSystems(SpinSystems):
     @cached_property
     def evidence(self) -> Evidence:
         def system(amide: Amide) -> SpinSystem:
-            if amide.origin == TABLE:
+            if amide.id < len(self.table):
                 return replace(self.table[amide.id], id=amide.id)
             return SpinSystem(amide.H, amide.N, (ShiftHypothesis({}, {}),), id=amide.id)
 
         systems = tuple(map(system, self.amides.backbone))
-        return Evidence(self.data.sequence, self.data.expected, systems)
+        aliasing = self.amides.aliasing
+        return Evidence(self.data.sequence, self.data.expected, systems, aliasing=aliasing)
 
     def with_amides(self, amides: Amides) -> "TableSystems":
         return replace(self, amides=amides)

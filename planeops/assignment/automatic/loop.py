@@ -6,10 +6,11 @@ from planeops.amides import WRITTEN, Amides
 from planeops.arrays import Floats
 from planeops.assignment.automatic.aliasing import unaliased
 from planeops.assignment.automatic.on_hsqc import on_hsqc
+from planeops.assignment.automatic.related import Related
 from planeops.assignment.automatic.revisit import revisit
 from planeops.assignment.diagnosis import sequence
 from planeops.assignment.diagnosis.advice import advice
-from planeops.assignment.diagnosis.fit import diagnosed
+from planeops.assignment.diagnosis.fit import carbonyls_checked, diagnosed
 from planeops.assignment.diagnosis.remarks import remarks
 from planeops.assignment.diagnosis.strays import strays
 from planeops.assignment.leftovers import minor_forms
@@ -23,14 +24,13 @@ from planeops.mapping.mapper import DEFAULT_METHOD, check_method, map_once, map_
 from planeops.mapping.model.adaptation import adapted, referenced
 from planeops.mapping.model.assignment import Assignment
 from planeops.mapping.model.evidence import CONFIDENT
-from planeops.mapping.model.scores import BLANK
 from planeops.protein.sequence import STAND_IN
 from planeops.systems.linkable import unlinkable
 from planeops.systems.spin_systems import SpinSystems
 from planeops.workers import Progress, silent
 
 VISITS = 2  # a third changes next to nothing
-MAPPING = "Mapping onto the sequence"
+MAPPING, MATCHING = "Mapping onto the sequence", "Matching the related shifts"
 
 
 def assign(
@@ -46,20 +46,27 @@ def assign(
     check_method(method)
     if fault := _unassignable(sample):
         raise PlaneopsError(f"{fault} Or give this protein's known shifts, with --related.")
-    mapped, systems = _mapped(sample, method, progress)
+    data, related = sample.dataset, Related.of(sample)
+    mapped, systems, warnings = _mapped(sample, related, method, progress)
     mapped, amides, aliased = unaliased(mapped, systems)
-    mapped, warnings = diagnosed(mapped, sample, progress)
-    data = sample.dataset
+    carried = related if related and related.alone else None
+    if carried:
+        mapped, faults = carbonyls_checked(mapped, sample)
+    else:
+        mapped, faults = diagnosed(mapped, sample, progress)
+    warnings += faults
     odd = sequence.other_types(mapped, data.conditions, data.disordered)
     if mapped.credence == 1:
         warnings += (*sequence.repeats(mapped), *sequence.errors(mapped, odd))
     if mapped.probability.max() >= CONFIDENT:
         warnings += tuple(strays(mapped, data.conditions))
         warnings += advice(mapped, sample.experiments, data.settings.deuterated, progress)
-    said = remarks(mapped, odd, sample.labelled)
-    mapped, amides, moved, more = on_hsqc(mapped, systems, amides)
+    said = remarks(mapped, odd, sample.labelled) | (carried.remarks(mapped) if carried else {})
+    mapped, amides, moved, more, lone = on_hsqc(mapped, systems, amides)
     residues = residues_of(mapped, amides, {**moved, **said, **aliased})
     residues, minor = with_peaks(residues, systems, mapped), minor_forms(mapped, amides)
+    if related and lone:
+        residues, amides = related.with_lone_peaks(residues, amides, mapped, lone)
     warnings = data.warnings + warnings + more
     return AssignedProtein(sample, systems, amides, mapped, residues, minor, method, warnings)
 
@@ -72,11 +79,14 @@ def surveyed(sample: Sample, progress: Progress = silent) -> Amides:
     if sample.dataset.sequence is STAND_IN or _unassignable(sample):
         return before
     clear = identified(sample.knowledge, before.backbone, WRITTEN)
-    mapped, systems = _mapped(sample.knowing_only(clear), DEFAULT_METHOD, progress)
+    related = Related.of(sample := sample.knowing_only(clear))
+    mapped, systems, _ = _mapped(sample, related, DEFAULT_METHOD, progress)
     mapped, amides, _ = unaliased(mapped, systems)
-    amides = on_hsqc(mapped, systems, amides)[1]
-    assigned = (mapped.evidence.systems[k] for k in mapped.systems if k != BLANK)
-    return before.updated(amides[system.id] for system in assigned)
+    mapped, amides, _, _, lone = on_hsqc(mapped, systems, amides)
+    residues = residues_of(mapped, amides, {})
+    if related and lone:
+        residues, amides = related.with_lone_peaks(residues, amides, mapped, lone)
+    return before.updated(residue.amide for residue in residues.values() if residue.amide)
 
 
 def with_named(sample: Sample, within: Floats) -> Sample:
@@ -95,9 +105,15 @@ def _unassignable(sample: Sample) -> str | None:
     return None if sample.knowledge.related else unlinkable(sample.experiments)
 
 
-def _mapped(sample: Sample, method: str, progress: Progress) -> tuple[Assignment, SpinSystems]:
-    """After each mapping the model is refitted, and the spectra are read again in its light."""
+def _mapped(
+    sample: Sample, related: Related | None, method: str, progress: Progress
+) -> tuple[Assignment, SpinSystems, tuple[str, ...]]:
+    """With warnings. After each mapping the model is refitted, and the spectra are read again."""
     systems = sample.systems(progress)
+    if related and related.alone:
+        progress(MATCHING, 0)
+        mapped, warnings = related.mapped(systems)
+        return mapped, systems, warnings
     evidence, named = referenced(sample.evidence), amides_named(sample.stated)
     for visit in range(VISITS):
         progress(MAPPING, visit / (VISITS + 1))
@@ -108,4 +124,4 @@ def _mapped(sample: Sample, method: str, progress: Progress) -> tuple[Assignment
         evidence = informed(typed(evidence, systems), sample.stated)
         del mapped  # its scores take most of the memory
     progress(MAPPING, VISITS / (VISITS + 1))
-    return map_once(evidence, method), systems
+    return map_once(evidence, method), systems, ()

@@ -19,10 +19,13 @@ from planeops.mapping.model.scores import BLANK, agreement
 from planeops.protein.coil import ATOMS
 from planeops.spectra.experiments import CATALOGUE, Experiment
 from planeops.systems.amide_links import SEEN_AS, SHIFT_SD, SMOOTHING
+from planeops.systems.linkable import unlinkable
 from planeops.workers import Progress, silent
 
 # What a laboratory would record next; the first of a pair is of no use without the second.
 CHOICES = (("cbcaconh",), ("hncacb",), ("hncaco", "hnco"), ("hnn",))
+# The same, quickest first, if nothing links residues yet. Their weak peaks then count too.
+FIRST_CHOICES = (("hnco",), ("hnca",), ("cbcaconh",), ("hncacb",))
 DEUTERATED = {"cbcaconh": "hncocacb"}  # which begins on a proton that deuteration removes
 THIN = 0.08  # share of the amides that are open, from which a set is too thin
 FEWEST = 3  # residues, that an experiment must make sure to be worth naming
@@ -42,12 +45,14 @@ def advice(
     if open_.sum() < max(FEWEST, THIN * guessed.sum()):
         return ()
     shown = {slot for experiment in recorded for slot in _slots(experiment)}
-    truth, gains = _truth(mapped), {}
-    for done, names in enumerate(CHOICES):
+    truth, gains, first = _truth(mapped), {}, bool(unlinkable(recorded))
+    choices = FIRST_CHOICES if first else CHOICES
+    for done, names in enumerate(choices):
         wanted = (CATALOGUE[DEUTERATED.get(name, name) if deuterated else name] for name in names)
         if new := [experiment for experiment in wanted if _slots(experiment) - shown]:
-            progress("Weighing further experiments", done / len(CHOICES))
-            again = map_roughly(_with(mapped, truth, set().union(*map(_slots, new))))
+            progress("Weighing further experiments", done / len(choices))
+            slots = {slot for experiment in new for slot in _slots(experiment, weak=first)}
+            again = map_roughly(_with(mapped, truth, slots))
             gained = open_ & (again.systems == mapped.systems) & (again.probability >= CONFIDENT)
             gains[" and ".join(experiment.title for experiment in new)] = int(gained.sum())
     ranked = sorted((x for x in gains.items() if x[1] >= FEWEST), key=lambda x: -x[1])
@@ -56,18 +61,23 @@ def advice(
     return (f"{said} up to this many sure, by a simulation: {tried}.",) if ranked else ()
 
 
-def _slots(experiment: Experiment) -> set[tuple[str, int]]:
-    """The atoms, with their residue offsets, that it shows strongly."""
-    return {(t.atom, t.offset) for t in experiment.transfers if experiment.shows(t.atom, t.offset)}
+def _slots(experiment: Experiment, weak: bool = False) -> set[tuple[str, int]]:
+    """The atoms, with their residue offsets, that it shows."""
+    slots = {(t.atom, t.offset) for t in experiment.transfers}
+    return {slot for slot in slots if weak or experiment.shows(*slot)}
 
 
 def _truth(mapped: Assignment) -> Floats:
     """(residue, atom)."""
     states, guessed = mapped.scores.states, (mapped.chain != BLANK)[:, None]
     own, after = (np.where(guessed, x[mapped.chain], np.nan) for x in (states.own, states.before))
-    mean, sd = mapped.evidence.expected.moments()
+    expected, rng = mapped.evidence.expected, np.random.default_rng(0)
+    races = rng.exponential(size=len(expected.residue)) / (expected.weight + 1e-300)
+    order = np.lexsort((races, expected.residue))
+    components = order[np.searchsorted(expected.residue, range(len(own)))]
+    mean, sd = expected.centre[components], np.einsum("kaa->ka", expected.scale[components]) ** 0.5
     seen = np.where(np.isnan(own), np.roll(after, -1, axis=0), own)
-    drawn = np.random.default_rng(0).normal(np.nan_to_num(mean), np.nan_to_num(sd)) + 0 * mean
+    drawn = rng.normal(np.nan_to_num(mean), np.nan_to_num(sd)) + 0 * mean
     return np.where(np.isnan(seen), drawn, seen)
 
 

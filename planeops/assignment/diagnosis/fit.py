@@ -39,8 +39,7 @@ def diagnosed(
             "assigned with confidence.",
         )
     if fit >= FITTING and sure >= FEW:
-        fault = _carbonyl_fault(mapped, sample)
-        return (replace(mapped, withheld=("C",)), (fault,)) if fault else (mapped, ())
+        return carbonyls_checked(mapped, sample)
     without = _without_each(sample, progress)
     cured = {name: x for name, x in without.items() if x is not None and x > sure + FEW}
     label = {name: sample.dataset.picked_spectra[name].entry.label for name in without}
@@ -64,6 +63,11 @@ def diagnosed(
     ranked = " Less likely: ".join(filter(None, causes))
     doubted = replace(mapped, credence=min(fit / FITTING, 1) * MOST_BELIEF)
     return doubted, (f"{ranked} Nothing is assigned with confidence.",)
+
+
+def carbonyls_checked(mapped: Assignment, sample: Sample) -> tuple[Assignment, tuple[str, ...]]:
+    fault = _carbonyl_fault(mapped, sample)
+    return (replace(mapped, withheld=("C",)), (fault,)) if fault else (mapped, ())
 
 
 def _without_each(sample: Sample, progress: Progress) -> dict[str, float | None]:

@@ -101,7 +101,7 @@ def expected_with(
     structure = knowledge.secondary_structure.items()
     expected = with_structure(expected, {index_of(sequence, n): kind for n, kind in structure})
     if knowledge.related:
-        expected = with_related(expected, transferred(knowledge.related, sequence))
+        expected = with_related(expected, transferred(knowledge.related, sequence).array(ATOMS))
     return expected
 
 
