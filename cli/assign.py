@@ -44,7 +44,9 @@ def assign(
     ] = False,
     related: Annotated[
         Path | None,
-        typer.Option(metavar="SHIFTS", help="Known shifts of this protein, or a labelled HSQC list."),
+        typer.Option(
+            metavar="SHIFTS", help="Known shifts of this protein, or a labelled HSQC list."
+        ),
     ] = None,
     # The released names of --min-probability and --reassign.
     least: Annotated[float | None, typer.Option(min=0, max=1, hidden=True)] = None,

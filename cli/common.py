@@ -31,7 +31,7 @@ Deuterated = Annotated[bool, typer.Option("--deuterated", help="Perdeuterated pr
 Picture = Annotated[
     str, typer.Option("--format", help="Of figures: png, pdf or svg.", callback=_picture)
 ]
-TABLES = ("assignments.csv", "validation.csv", "walk.csv", "links.csv", "anchors.csv")
+TABLES = ("assignments.csv", "validation.csv", "walk.csv", "links.csv", "anchors.csv", "series.csv")
 Progress = Callable[[str, float], None]
 
 

@@ -8,7 +8,7 @@ import typer
 
 from planeops.errors import PlaneopsError
 
-from . import assign, compare, info, peaks, plane, select, simulate, validate, view, walk
+from . import assign, compare, info, peaks, plane, select, series, simulate, validate, view, walk
 
 INTERRUPTED = 130  # what shells expect after Ctrl-C
 
@@ -26,6 +26,7 @@ app.command()(info.info)
 app.command()(plane.plane)
 app.command()(peaks.peaks)
 app.command()(assign.assign)
+app.command()(series.series)
 app.command()(view.view)
 app.command()(walk.walk)
 app.command()(walk.links)

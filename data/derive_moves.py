@@ -7,11 +7,10 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-
+from planeops.data.derive import HELD_OUT, HERE, _words, training_entries
 from scipy.optimize import minimize
 
 from planeops.arrays import Floats
-from planeops.data.derive import HELD_OUT, HERE, _words, training_entries
 from planeops.protein.alignment import aligned
 from planeops.series.moves import LEVELS, Moves, spacings
 

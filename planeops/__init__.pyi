@@ -3,7 +3,10 @@ from .api.checking import validate
 from .api.data import Data, load
 from .api.figures import figure
 from .api.peak_files import write_peaks
+from .api.profile import Profile
+from .api.relaxation import Heights, fit_series
 from .api.result import Residue, Result, assign
+from .api.titration import Binding, Series, follow_series
 from .assignment.leftovers import Leftover, MinorForm
 from .assignment.side_chains.shifts import SideChainShift
 from .errors import PlaneopsError
@@ -16,6 +19,7 @@ from .planes.plane import Plane
 from .planes.source import Source
 from .protein.sequence import Sequence
 from .protein.shifts import ShiftList
+from .series.following import Track
 from .simulation.folder import simulate
 from .spectra.axis import Axis
 from .validation.findings import Thresholds
@@ -27,9 +31,11 @@ from .walk.walking import Fit, Walk
 __all__ = [
     "Anchor",
     "Axis",
+    "Binding",
     "Candidate",
     "Data",
     "Fit",
+    "Heights",
     "Knowledge",
     "Leftover",
     "Link",
@@ -39,21 +45,26 @@ __all__ = [
     "Placement",
     "Plane",
     "PlaneopsError",
+    "Profile",
     "Residue",
     "ResidueType",
     "Result",
     "Root",
     "Sequence",
+    "Series",
     "ShiftList",
     "SideChainShift",
     "Source",
     "Step",
     "Thresholds",
     "Trace",
+    "Track",
     "Validation",
     "Walk",
     "assign",
     "figure",
+    "fit_series",
+    "follow_series",
     "load",
     "open",
     "read_shifts",

@@ -44,28 +44,28 @@ def hsqc_figures(
     if not known.any():
         return {}
     residues, amides = np.array(shifts.sequence.numbers)[known], amides[known]
-    whole = _window(amides, 0.05)
-    centre = _crowded(amides, whole)
+    whole = window_around(amides, 0.05)
+    centre = crowded_centre(amides, whole)
     figures = {"hsqc": _figure(residues, amides, validation, doubtful, plane, whole, centre)}
     if centre is not None:
-        inside = _within(amides, centre)
-        window = _window(centre, 0.05)
+        inside = within(amides, centre)
+        window = window_around(centre, 0.05)
         shown = residues[inside], amides[inside]
         figures["hsqc-centre"] = _figure(*shown, validation, doubtful, plane, window)
     return figures
 
 
-def _window(amides: Floats, margin: float) -> Floats:
+def window_around(amides: Floats, margin: float) -> Floats:
     """The corners, high then low, as the axes run."""
     room = np.maximum(margin * np.ptp(amides, axis=0), LEAST_MARGIN_PPM * (margin > 0))
     return np.array([amides.max(axis=0) + room, amides.min(axis=0) - room])
 
 
-def _within(amides: Floats, window: Floats) -> NDArray[np.bool_]:
+def within(amides: Floats, window: Floats) -> NDArray[np.bool_]:
     return ((amides <= window[0]) & (amides >= window[1])).all(axis=1)
 
 
-def _crowded(amides: Floats, whole: Floats) -> Floats | None:
+def crowded_centre(amides: Floats, whole: Floats) -> Floats | None:
     points = amides / (whole[0] - whole[1]) * FRAME_POINTS
     neighbours = (np.linalg.norm(points[:, None] - points, axis=2) < CROWD_POINTS).sum(axis=1) - 1
     crowd = amides[neighbours >= CROWD]
@@ -73,7 +73,7 @@ def _crowded(amides: Floats, whole: Floats) -> Floats | None:
         return None
     reach = LARGEST_CENTRE / 2 * (whole[0] - whole[1])
     middle = np.median(crowd, axis=0)
-    return np.clip(_window(crowd, 0.1), middle - reach, middle + reach)
+    return np.clip(window_around(crowd, 0.1), middle - reach, middle + reach)
 
 
 def _figure(
@@ -108,7 +108,7 @@ def _figure(
 
     labelled = np.ones(len(amides), bool)
     if enlarged is not None:
-        labelled = ~_within(amides, enlarged)
+        labelled = ~within(amides, enlarged)
         size = enlarged[1] - enlarged[0]
         ax.add_patch(Rectangle(enlarged[0], *size, fill=False, ls="--", ec=GREY))
     label = validation.corrected.sequence.label

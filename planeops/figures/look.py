@@ -3,6 +3,7 @@
 import io
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 import numpy as np
@@ -29,6 +30,15 @@ WIDTH_INCHES = 10.0
 MARGIN, LEAST_MARGIN_PPM = 0.06, (0.03, 0.3)  # around amides; by eye
 
 Box = tuple[float, float, float, float]  # left, right, bottom, top
+
+
+def blank_figure(height: float, shown: bool = False, **options: Any) -> Figure:
+    """As wide as the report. One that is `shown` belongs to pyplot."""
+    if shown:
+        import matplotlib.pyplot as plt
+
+        return plt.figure(figsize=(WIDTH_INCHES, height), **options)
+    return Figure((WIDTH_INCHES, height), **options)
 
 
 def boxes(ax: Axes, corners: Sequence[Box], colours: list[str]) -> None:

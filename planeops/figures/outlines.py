@@ -8,11 +8,13 @@ from contourpy import LineType, contour_generator
 from numpy.typing import NDArray
 
 from planeops.arrays import Floats
-from planeops.planes.grid import Grid
+from planeops.planes.grid import DETECTABLE, Grid
 from planeops.planes.levels import BLUE, LEVEL_RATIO, LEVELS, VERMILION
+from planeops.planes.plane import Plane
 from planeops.spectra.axis import Axis
 
 FLOOR = 2.5  # times the noise; below that, contours are so many that drawing stalls
+WEAK, LOWEST = 0.25, 0.45  # the quantile of the amides' heights, and the lowest contour against it
 MOVE = 1  # contourpy's and matplotlib's code for the first point of a line
 SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -63,3 +65,10 @@ def joined(parts: list[Lines]) -> Lines:
 
 def axis_title(axis: Axis) -> str:
     return "index" if axis.is_pseudo else f"{axis.nucleus.translate(SUPERSCRIPTS)} (ppm)"
+
+
+def lowest_contour(plane: Plane, amides: Floats) -> float:
+    """Below most of these amides' peaks, so that diluted spectra look alike. NaNs are left out."""
+    h, n = amides[np.isfinite(amides[:, 0])].T
+    weak = np.quantile(np.abs(plane.sample(n, h)), WEAK) if len(h) else 0.0
+    return float(max(LOWEST * weak, DETECTABLE * plane.noise))

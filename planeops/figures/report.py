@@ -3,20 +3,18 @@
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import asdict
-from importlib.metadata import version
-from importlib.resources import files
 from itertools import groupby
 from os import PathLike
 from pathlib import Path
 from typing import Protocol
 
-import jinja2
 from matplotlib.figure import Figure
 
 from planeops.assignment.side_chains.stage import SideChains
 from planeops.figures.connectivity import connectivity_map
 from planeops.figures.hsqc import hsqc_figures
 from planeops.figures.look import STATUS_COLOURS, save_figures, stamped, svg
+from planeops.figures.page import rendered
 from planeops.figures.secondary import secondary_figure
 from planeops.figures.side_chains import completeness_map, side_chain_tables
 from planeops.figures.strip_layout import rows_of, slots_of
@@ -87,11 +85,8 @@ def write_report(
         title: [[row] if isinstance(row, str) else list(row) for row in rows]
         for title, rows in (sections or {}).items()
     }
-    environment = jinja2.Environment(
-        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
-    template = files("planeops.figures").joinpath("report.html").read_text(encoding="utf-8")
-    page = environment.from_string(template).render(
+    page = rendered(
+        "report.html",
         shifts=shifts,
         sequence=shifts.sequence,
         validation=validation,
@@ -116,7 +111,6 @@ def write_report(
         thresholds=asdict(validation.thresholds),
         warnings=[*warnings, *validation.warnings],
         simulated=simulated,
-        version=version("planeops"),
     )
     write_text(path, page)
     save_figures(figures, path.parent / "figures", formats := list(figure_formats))

@@ -11,7 +11,12 @@ from planeops.project.collection import find_collection, find_spin_systems, read
 from planeops.project.entry import Entry
 from planeops.project.folder import files_of, name_of
 from planeops.project.list_files import list_files, read_lists
-from planeops.project.sequence_files import doubt_borrowed, read_folder_sequence, related_sequence, sequence_files
+from planeops.project.sequence_files import (
+    doubt_borrowed,
+    read_folder_sequence,
+    related_sequence,
+    sequence_files,
+)
 from planeops.project.settings import Settings, ShiftFile
 from planeops.project.settings_file import FILE_NAME, read_settings
 from planeops.project.spectrum_files import read_spectra, spectrum_files

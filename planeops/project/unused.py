@@ -10,7 +10,26 @@ from planeops.project.folder import relative
 from planeops.spectra.formats import files_with
 
 # What our own commands write, which must never come back as evidence.
-RESULTS = ("assignments.csv", "walk.csv", "links.csv", "anchors.csv", "validation.csv")
+RESULTS = (
+    "assignments.csv",
+    "walk.csv",
+    "links.csv",
+    "anchors.csv",
+    "validation.csv",
+    "series.csv",
+)
+SERIES_RESULTS = (
+    "series.csv",
+    "perturbations.csv",
+    "height_ratios.csv",
+    "heights.csv",
+    "rates.csv",
+    "ratios.csv",
+    "fit.json",
+    "colouring.pml",
+    "colouring.cxc",
+    "planeops-series.json",
+)
 RESULT_PARTS = (
     "sparky",
     "xeasy",
@@ -21,6 +40,7 @@ RESULT_PARTS = (
     "shifts.nef",
     "shifts.str",
     "report.html",
+    *SERIES_RESULTS,
 )
 SESSIONS = "planeops-session*.json"  # the commands that take decisions speak of these
 MOST_NAMED = 40  # files in one note

@@ -37,6 +37,17 @@ class KdFit(NamedTuple):
     highest: float | None
     misfit: float  # the scatter about the curve, over what is expected
 
+    def in_words(self) -> str:
+        if self.sd is not None:
+            digits = max(0, 1 - int(np.floor(np.log10(self.sd + 1e-12))))
+            return f"Kd {self.kd:.{digits}f} ± {self.sd:.{digits}f}"
+        if self.lowest and self.highest:
+            return f"Kd is only bounded: between {self.lowest:.3g} and {self.highest:.3g}"
+        if self.lowest or self.highest:
+            side = "above" if self.lowest else "below"
+            return f"Kd is only bounded: {side} {self.lowest or self.highest:.3g}"
+        return "The data say nothing of the Kd"
+
 
 def bound_share(protein: Floats, ligand: Floats, kd: Floats | float) -> Floats:
     total = protein + ligand + kd
@@ -53,7 +64,7 @@ def fit_kd(curves: Floats, protein: Floats, ligand: Floats) -> KdFit:
     slopes = bound_share(grid[0], ligand * (1 + PIPETTING), grid[2]) - shares
     span = np.ptp(shares, axis=2, keepdims=True)
     weights = 1 / (errors**2 + (slopes / span) ** 2)
-    misfit = (weights * (shared - _lines(shared, shares / span, weights)) ** 2).sum(axis=2)
+    misfit = (weights * (shared - straight_lines(shared, shares / span, weights)) ** 2).sum(axis=2)
     scale = max(1.0, (misfit + assays[..., 0] ** 2).min() / max(len(ligand) - 3, 1))
     profile = (misfit / scale + assays[..., 0] ** 2).min(axis=0)
     allowed = kds[profile <= profile.min() + LIMIT]
@@ -69,7 +80,7 @@ def _shared(curves: Floats, shared: Floats) -> tuple[Floats, Floats]:
     seen, values = np.isfinite(curves), np.nan_to_num(curves)
     weights = 1.0 * seen
     for _ in range(ROUNDS):
-        at_zero, at_one = (_lines(values, shared, weights, np.full(1, x)) for x in (0, 1))
+        at_zero, at_one = (straight_lines(values, shared, weights, np.full(1, x)) for x in (0, 1))
         slopes = at_one - at_zero
         misses = (values - at_zero - slopes * shared) * seen
         free = np.maximum(seen.sum(axis=1, keepdims=True) - 2, 1)
@@ -82,7 +93,7 @@ def _shared(curves: Floats, shared: Floats) -> tuple[Floats, Floats]:
     return shared, precision**-0.5
 
 
-def _lines(y: Floats, x: Floats, weights: Floats, at: Floats | None = None) -> Floats:
+def straight_lines(y: Floats, x: Floats, weights: Floats, at: Floats | None = None) -> Floats:
     """Straight lines through y against x, along the last axis; read at x, or else `at`."""
 
     def mean(values: Floats) -> Floats:

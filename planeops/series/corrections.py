@@ -30,13 +30,19 @@ def corrected(followed: Followed, residue: int, pins: Pins) -> Track:
         (rows,) = np.nonzero(followed.starts == (peak_at(0, places[0]) if 0 in places else NO_PEAK))
         track = followed.track(residue, nowhere)
         if len(rows):
-            track = followed.of_row(residue, rows[0], 1.0 * (np.arange(len(followed.starts)) == rows[0]))
+            track = followed.of_row(
+                residue, rows[0], 1.0 * (np.arange(len(followed.starts)) == rows[0])
+            )
     if last := max(places, default=0):
         start = track.ppm[0] if 0 in track.seen else places[min(places)] - course.drift[min(places)]
-        end = spectra[last].ppm[k] if (k := peak_at(last, places[last])) != NO_PEAK else places[last]
+        end = (
+            spectra[last].ppm[k] if (k := peak_at(last, places[last])) != NO_PEAK else places[last]
+        )
         move = (end - course.drift[last] - start) / max(course.progress[last], LEAST_REACHED)
         for k in range(0 not in track.seen, len(spectra)):
-            nowhere[k, 0] = peak_at(k, places.get(k, start + course.drift[k] + course.progress[k] * move))
+            nowhere[k, 0] = peak_at(
+                k, places.get(k, start + course.drift[k] + course.progress[k] * move)
+            )
         track = followed.track(residue, nowhere, 1.0)
     ppm, heights, chances = track.ppm.copy(), track.heights.copy(), track.probabilities.copy()
     for k in pins:

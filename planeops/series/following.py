@@ -96,7 +96,9 @@ class Followed:
         lines = np.flatnonzero(rows[paths.row])
         weights, probabilities = rows[paths.row[lines]] * paths.probability[lines], []
         for k, (picks, peak) in enumerate(zip(self.spectra, shown.tolist(), strict=True)):
-            same = np.abs(picks.ppm - picks.ppm[peak]) < (SAME_ROOT if picks.window else SAME_IN_A_LIST)
+            same = np.abs(picks.ppm - picks.ppm[peak]) < (
+                SAME_ROOT if picks.window else SAME_IN_A_LIST
+            )
             same = np.r_[same.all(axis=1), False]
             agreeing = weights @ same[paths.peaks[lines, k]].any(axis=1)
             probabilities.append(agreeing if k else rows @ same[self.starts])
@@ -108,7 +110,15 @@ class Followed:
         shown = higher(peaks[None], self.spectra)[0]
         rows = [(*s.ppm[k], s.height[k]) for s, k in zip(self.spectra, shown, strict=True)]
         rows = np.where(shown[:, None] == NO_PEAK, np.nan, np.c_[rows, 0 * shown + probabilities])
-        return Track(residue, rows[:, :2], rows[:, 2], rows[:, 3], REGIME_NAMES[regime], False, peaks)
+        return Track(
+            residue, rows[:, :2], rows[:, 2], rows[:, 3], REGIME_NAMES[regime], False, peaks
+        )
+
+    def move(self, track: Track, k: int) -> Floats:
+        """In ppm from the first spectrum, less the drift. In slow exchange, to the new peak."""
+        grown = track._peaks[k, 0] if track.exchange == REGIME_NAMES[SLOW] else NO_PEAK
+        end = track.ppm[k] if grown == NO_PEAK or track.by_hand else self.spectra[k].ppm[grown]
+        return end - self.course.drift[k] - track.ppm[0]
 
     def curve(self, track: Track) -> Floats:
         """How far it has gone in each spectrum: in line widths along its move, or in slow
@@ -131,7 +141,10 @@ class Followed:
 def followed(known: Known, spectra: list[Picks], names: list[str], progress: Progress) -> Followed:
     labels, drift = known.found_in(spectra[0], names[0]), _drift(spectra, names, progress)
     named, others = labels.peak != NO_PEAK, np.setdiff1d(np.arange(len(spectra[0])), labels.peak)
-    starts, numbers = np.r_[labels.peak[named], others], np.r_[known.numbers[named], others * np.nan]
+    starts, numbers = (
+        np.r_[labels.peak[named], others],
+        np.r_[known.numbers[named], others * np.nan],
+    )
     paths = follow(starts, numbers, spectra, drift, progress)
     return Followed(known, spectra, labels, starts, paths)
 
@@ -151,7 +164,9 @@ def _drift(spectra: list[Picks], names: list[str], progress: Progress) -> Floats
         return find_offset(clear[:: 1 + len(clear) // COMPARED], spectra[pair[1]])
 
     pairs, drift = [(k - 1, k) for k in range(1, len(spectra))], [np.zeros(2)]
-    for k, (step, lead) in enumerate(in_parallel(offset, pairs, "Comparing the spectra", progress), 1):
+    for k, (step, lead) in enumerate(
+        in_parallel(offset, pairs, "Comparing the spectra", progress), 1
+    ):
         step += drift[-1]
         if lead <= RECOGNISED:
             step, lead = offset((0, k))

@@ -16,7 +16,8 @@ from planeops.peaks.parameters import columns
 from planeops.peaks.result import Fitted
 from planeops.peaks.search import SIGNIFICANT, find_peaks
 from planeops.peaks.table import PeakTable
-from planeops.series.known import Known
+from planeops.protein.sequence import Sequence
+from planeops.series.known import Known, label
 from planeops.series.matcher import NO_PEAK
 from planeops.series.picks import Picks
 from planeops.series.shared_fit import CLOSE, SharedFit
@@ -54,6 +55,10 @@ class Amplitudes:
     @property
     def sd(self) -> Floats:
         return np.sqrt(self.covariance.diagonal())
+
+    def remark(self, sequence: Sequence) -> str:
+        others = " and ".join(label(sequence, n) for n in self.shared_with)
+        return "" if self.parted else f"cannot be parted from {others or 'an unassigned peak'}"
 
 
 def amplitudes(
@@ -124,7 +129,9 @@ def _labelled(
     unsure = sd > PARTED * sizes
     mixed = (fit.gaps < CLOSE) & unsure[:, None] | np.eye(len(sd), dtype=bool)
     for amide, number, line in zip(amides.tolist(), numbers, own.tolist(), strict=True):
-        others = tuple(n for n, k in zip(numbers, own, strict=True) if mixed[line, k] and n != number)
+        others = tuple(
+            n for n, k in zip(numbers, own, strict=True) if mixed[line, k] and n != number
+        )
         parted = not others and int(mixed[line].sum()) == 1
         size = fit.heights[line] * unit, fit.covariance[line] * unit**2
         place, chance = ppm[labels.peak[amide]].tolist(), float(labels.probability[amide])

@@ -48,6 +48,6 @@ class Known:
         return found
 
 
-def label(sequence: Sequence, residue: int) -> str:
-    """As G7, or as 7 if the type is not known."""
-    return sequence.label(residue).removeprefix(UNKNOWN)
+def label(sequence: Sequence, residue: int, probability: float = 1.0) -> str:
+    """As G7; as 7 if the type is not known; and as G7? if it is not sure."""
+    return sequence.label(residue).removeprefix(UNKNOWN) + ("" if probability >= SURE else "?")

@@ -15,7 +15,7 @@ from planeops.calibration.dataset import Dataset
 from planeops.densities import student_t
 from planeops.errors import PlaneopsError
 from planeops.mapping.model.assignment import SAME_SHIFT
-from planeops.mapping.model.evidence import SEQUENTIAL, Evidence, Shift, ShiftHypothesis, SpinSystem
+from planeops.mapping.model.evidence import Evidence, Shift, ShiftHypothesis, SpinSystem
 from planeops.spectra.experiments import WEAK
 from planeops.spectra.noise import spread
 from planeops.systems.amide_links import amide_links

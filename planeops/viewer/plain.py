@@ -1,6 +1,5 @@
 """The window on any spectra as their files have them, with no sequence and no fit."""
 
-import os
 from collections.abc import Sequence
 from itertools import cycle
 from pathlib import Path
@@ -11,6 +10,7 @@ import planeops
 from planeops import Plane, PlaneopsError, Source
 from planeops.figures.outlines import Style
 from planeops.planes.levels import OVERLAID, VERMILION
+from planeops.project.series_members import short_names
 from planeops.project.simulated import is_simulated
 from planeops.spectra.formats import spectra_in
 from planeops.viewer.frame import Frame, column, split
@@ -30,7 +30,7 @@ class PlainWindow(Frame):
             raise PlaneopsError("\n".join(faults.values()))
         title = ", ".join(path.resolve().name for path in paths[:3])
         super().__init__(title, any(is_simulated(file.parent) for file in opened))
-        names = _names(list(opened))
+        names = short_names(opened)
         for (file, name), colour in zip(names.items(), cycle(POSITIVES)):
             self.styles.add(name, name, file, Style(colour))
         shelf = Shelf({names[file]: spectrum for file, spectrum in opened.items()})
@@ -69,11 +69,3 @@ def _opened(files: list[Path]) -> tuple[dict[Path, Plane | Source], dict[Path, s
         except PlaneopsError as error:
             faults[file] = str(error)
     return opened, faults
-
-
-def _names(files: list[Path]) -> dict[Path, str]:
-    """As short as tells them apart."""
-    if len({file.name for file in files}) == len(files):
-        return {file: file.name for file in files}
-    top = os.path.commonpath([file.absolute() for file in files])
-    return {file: file.absolute().relative_to(top).as_posix() for file in files}

@@ -26,7 +26,6 @@ from planeops.protein.alignment import transferred
 from planeops.protein.coil import ATOMS
 from planeops.protein.expected import Expected
 from planeops.protein.guidance import RELATED_SD, with_related
-from planeops.series.matcher import NO_PEAK
 from planeops.series.picks import Picks
 from planeops.series.transfer import Transfer, transfer
 from planeops.spectra.noise import spread
@@ -187,7 +186,9 @@ def _picks(systems: SpinSystems) -> Picks:
         if np.array_equal(picks.ppm, systems.evidence.positions):
             return picks
     heights = np.exp(np.array([row.strength for row in rows], float))
-    return Picks.of(PeakTable.listed(systems.evidence.positions, heights, None), heights, amides.window)
+    return Picks.of(
+        PeakTable.listed(systems.evidence.positions, heights, None), heights, amides.window
+    )
 
 
 def _stated(evidence: Evidence) -> Floats:

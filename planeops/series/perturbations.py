@@ -1,0 +1,93 @@
+"""What the tracks show: how far each amide has moved, its height, and how much is bound."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from planeops.arrays import Floats
+from planeops.errors import PlaneopsError
+from planeops.series.binding import KdFit, fit_kd
+from planeops.series.course import REGIME_NAMES, SLOW
+from planeops.series.following import Followed, Track
+from planeops.series.known import SURE
+from planeops.series.paths import APART
+from planeops.series.profile import Measured
+
+N_WEIGHT = 0.14  # of N against H (Williamson 2013, Prog Nucl Magn Reson Spectrosc 73:1)
+CLEAR_MOVE = 5.0  # times the scatter of a position
+FEWEST_POINTS, FEWEST_CURVES = 4, 2  # three numbers are fitted to each curve
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """The amides that a Kd is fitted to."""
+
+    residues: list[int]
+    values: Floats  # (amide, spectrum): see `Followed.curve`
+    slow: bool  # whether they are heights in slow exchange
+    protein: Floats
+    ligand: Floats
+    fit: KdFit
+
+
+def perturbation(followed: Followed, track: Track, k: int, weight: float) -> Measured:
+    """From the first spectrum to spectrum k, less the shift that all amides share."""
+    if absent := _absent(track, k):
+        return absent
+    scale, spectra = np.array([1, weight]), followed.spectra
+    sd = followed.course.scatter * np.hypot(spectra[0].width, spectra[k].width) * scale
+    move = followed.move(track, k) * scale
+    size, chance = float(np.linalg.norm(move)), float(track.probabilities[[0, k]].min())
+    along = np.linalg.norm(sd * move) / size if size else sd.mean()
+    return Measured(size, float(along), chance, remark_on(track))
+
+
+def height_ratios(tracks: Iterable[Track], k: int) -> dict[int, Measured]:
+    """In spectrum k over the first, and over the median of that, which takes out any dilution."""
+    ratios = {track: track.heights[k] / track.heights[0] for track in tracks}
+    known = [x for x in ratios.values() if np.isfinite(x)]
+    usual = np.median(known) if known else np.nan
+    return {
+        t.residue: _absent(t, k)
+        or Measured(float(x / usual), np.nan, float(t.probabilities[[0, k]].min()), remark_on(t))
+        for t, x in ratios.items()
+    }
+
+
+def binding_curves(
+    followed: Followed, tracks: Iterable[Track], protein: Floats, ligand: Floats
+) -> Curves:
+    """Of the sure tracks in fast exchange; or in slow exchange, if most long moves are."""
+    if len(set(ligand)) < FEWEST_POINTS:
+        raise PlaneopsError(f"A Kd needs at least {FEWEST_POINTS} concentrations of ligand.")
+    last, width = len(ligand) - 1, followed.spectra[0].width
+    sure = [t for t in tracks if len(t.seen) >= FEWEST_POINTS and t.probability >= SURE]
+    sure = [t for t in sure if not _absent(t, last)]
+    length = {t: np.linalg.norm(followed.move(t, last) / width) for t in sure}
+    slow = [t for t in sure if t.exchange == REGIME_NAMES[SLOW]]
+    fast = [t for t in sure if t.exchange == REGIME_NAMES[0]]
+    fast = [t for t in fast if length[t] > CLEAR_MOVE * followed.course.scatter]
+    by_heights = len(slow) > sum(length[t] > APART for t in fast)
+    by_heights &= all(picks.strength.any() for picks in followed.spectra)
+    if len(used := slow if by_heights else fast) < FEWEST_CURVES:
+        raise PlaneopsError("No amides surely move, so there is no Kd to fit.")
+    values = np.array([followed.curve(track) for track in used])
+    fit = fit_kd(values, protein, ligand)
+    return Curves([t.residue for t in used], values, by_heights, protein, ligand, fit)
+
+
+def remark_on(track: Track) -> str:
+    if track.by_hand:
+        return "corrected by hand"
+    return "" if track.exchange == REGIME_NAMES[0] else f"{track.exchange} exchange"
+
+
+def _absent(track: Track, k: int) -> Measured | None:
+    if 0 not in track.seen:
+        return Measured(np.nan, remark="no peak in the first spectrum")
+    if k in track.seen:
+        return None
+    last = track.seen[track.seen < k][-1]
+    remark = f"lost after spectrum {last}; it may be broadened, or hidden"
+    return Measured(np.nan, np.nan, float(track.probabilities[last]), remark)
