@@ -1,6 +1,5 @@
 """`planeops series`: carry an assignment along a titration, or through a relaxation series."""
 
-import os
 import re
 from contextlib import suppress
 from math import isnan, nan
@@ -161,7 +160,7 @@ def _delays(text: str) -> list[float]:
 
     if None not in (delays := [seconds(word) for word in text.replace(",", " ").split()]):
         return [delay or 0.0 for delay in delays]
-    if "," in text and not os.path.isfile(text):
+    if "," in text:
         raise PlaneopsError(f"--delays {text}: give seconds, as 0.01,0.05,0.1; or a vdlist file.")
     return read_delays(Path(text))
 

@@ -18,7 +18,10 @@ PICTURES = (".png", ".jpg", ".jpeg")
 def view(
     sources: Annotated[
         list[Path],
-        typer.Argument(metavar="INPUT...", help="A folder with a sequence; or any spectra."),
+        typer.Argument(
+            metavar="INPUT...",
+            help="A folder with a sequence, the results of a series, or any spectra.",
+        ),
     ],
     result: Annotated[
         Path | None, typer.Option(metavar="OUT", help="Review what `planeops assign` wrote there.")
@@ -31,6 +34,12 @@ def view(
         typer.Option(metavar="FILE", help="Save a picture of the window, and exit."),
     ] = None,
     deuterated: Deuterated = False,
+    listed: Annotated[
+        Path | None,
+        typer.Option(
+            "--list", metavar="FILE", help="Only look, with this peak or shift list on top."
+        ),
+    ] = None,
 ) -> None:
     """Assign in a window, which saves every decision; or just look at spectra.
 
@@ -39,6 +48,8 @@ def view(
       planeops view tau/
       planeops view tau/ --result out
       planeops view hnco.ft3 hsqc.ft2
+      planeops view hsqc.ft2 --list bmr6466.str
+      planeops view titration-out/
     """
     if screenshot and screenshot.suffix.lower() not in PICTURES:
         raise PlaneopsError(f"{screenshot}: not a picture's name. End it in {', '.join(PICTURES)}.")
@@ -52,7 +63,7 @@ def view(
 
     # Only on Linux does Qt find its fonts without the desktop.
     app.application(offscreen=bool(screenshot) and sys.platform == "linux")
-    window = app.open_any(sources, deuterated, session, result, saving=not screenshot)
+    window = app.open_any(sources, deuterated, session, result, not screenshot, listed)
     if screenshot:
         app.save_screenshot(window, screenshot)
         typer.echo(f"Wrote {screenshot}")

@@ -1,7 +1,6 @@
 """Values along the sequence, as a table, a figure or the colours of a structure."""
 
 from collections.abc import Iterator
-from dataclasses import astuple
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -41,8 +40,11 @@ class Profile(AlongSequence):
         path = Path(path)
         if path.suffix.lower() == ".csv":
             header = "residue", "aa", self.name, f"{self.name}_sd", "probability", "remark"
-            rows = ((n, self.sequence.aa(n), *astuple(x)) for n, x in self.residues.items())
-            write_csv(path, header, ((*r[:4], round(r[4], 3), r[5]) for r in rows), DIGITS)
+            rows = (
+                (n, self.sequence.aa(n), x.value, x.sd, round(x.probability, 3), x.remark)
+                for n, x in self.residues.items()
+            )
+            write_csv(path, header, rows, DIGITS)
         elif path.suffix.lower() in COLOURINGS:
             write_colouring(self.sure(), self.title, path)
         elif path.suffix.lower() in PICTURES:

@@ -11,6 +11,7 @@ from planeops.arrays import Floats
 from planeops.errors import PlaneopsError
 from planeops.exchange.hsqc_lists import read_known
 from planeops.notes import Said, noting
+from planeops.planes.plane import Plane
 from planeops.project.series_members import Given, Member, read_members
 from planeops.project.simulated import is_simulated
 from planeops.protein.shifts import ShiftList
@@ -24,16 +25,20 @@ Shifts = str | PathLike[str] | ShiftList
 class SeriesInput:
     members: list[Member]
     known: Known
+    files: tuple[Path, ...]  # as they were given; none if any member is not from a file
     shifts: Path | None
     said: Said  # in reading them
 
     @classmethod
     def read(cls, files: Files, shifts: Shifts) -> "SeriesInput":
+        items = [files] if isinstance(files, str | PathLike | Plane) else list(files)
+        paths = tuple(Path(item) for item in items if not isinstance(item, Plane))
+        paths = paths if len(paths) == len(items) else ()
         with noting(aside=True) as said:
-            members = read_members(files)
+            members = read_members(items)
             if isinstance(shifts, ShiftList):
-                return cls(members, Known.of(shifts), None, said)
-            return cls(members, Known.of(read_known(Path(shifts))), Path(shifts), said)
+                return cls(members, Known.of(shifts), paths, None, said)
+            return cls(members, Known.of(read_known(Path(shifts))), paths, Path(shifts), said)
 
     @property
     def paths(self) -> list[Path]:

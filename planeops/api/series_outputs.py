@@ -50,9 +50,7 @@ def write_titration(series: Series, folder: Path, totals: Totals | None, figures
     )
     stored = SeriesFile.read(folder).pinning(*own)
     protein, ligand = (tuple(each.tolist()) for each in totals) if totals else ((), ())
-    files = tuple(m.path for m in given.members if m.path)
-    whole = len(files) == len(given.members)
-    stored = SeriesFile(_named(given) if whole else (), given.shifts, protein, ligand, stored.pins)
+    stored = SeriesFile(given.files, given.shifts, protein, ligand, stored.pins)
     stored.write(folder)
     series = with_pins(series, stored.pins)
     binding, warnings = write_tracks(series, folder, totals)
@@ -139,6 +137,8 @@ def write_relaxation(
     check_folder(folder, given.paths)
     profiles = [] if delays is None else [heights.rates(delays)]
     profiles += [heights.ratios(*ratio)] if ratio else []
+    pins = SeriesFile.read(folder).pins
+    SeriesFile(given.files, given.shifts, pins=pins, staying=True).write(folder)
     _write_heights(heights, folder)
     for profile in profiles[::-1]:  # the colouring is the first's
         _save(profile, folder)
@@ -184,8 +184,15 @@ def _write_heights(heights: Heights, folder: Path) -> None:
     header = ["residue", "aa", "H", "N", "probability", "remark"]
     header += [f"{name}_{k}" for name in ("height", "sd") for k in planes]
     wide = (
-        [n, sequence.aa(n), *_rounded((x.H, x.N)), round(x.probability, 3), x.remark(sequence)]
-        + [*x.heights, *x.sd]
+        [
+            n,
+            sequence.aa(n),
+            *_rounded((x.H, x.N)),
+            round(x.probability, 3),
+            x.remark(sequence),
+            *x.heights,
+            *x.sd,
+        ]
         for n, x in amides.items()
     )
     write_csv(folder / "heights.csv", header, wide, DIGITS + 1)
@@ -211,15 +218,6 @@ def _stale(folder: Path, written: set[str]) -> tuple[str, ...]:
         name for name in tables if name not in {*written, "series.csv"} and (folder / name).exists()
     ]
     return (f"{folder} still holds {some(old)} from an earlier run.",) if old else ()
-
-
-def _named(given: SeriesInput) -> tuple[Path, ...]:
-    """The files as they were given: a pseudo-3D once."""
-    members = given.members
-    pairs = zip([None, *members], members, strict=False)
-    return tuple(
-        m.path for last, m in pairs if m.path and not (m.index and last and last.path == m.path)
-    )
 
 
 def _has_values(profile: Profile) -> bool:

@@ -24,9 +24,9 @@ def read_predictions(
     chain: str | None = None,
     shift_list: str | None = None,
 ) -> ShiftList:
-    """Read SHIFTX2's CSV, SPARTA+'s pred.tab any shift list or a labelled HSQC list, aligned to `sequence`.
+    """Read SHIFTX2's CSV, SPARTA+'s pred.tab, any shift list or a labelled HSQC list.
 
-    A list that names no residue types must be numbered like the sequence.
+    It is aligned to `sequence`. One that names no residue types must be numbered like the sequence.
     """
     shifts = read_known(Path(path), chain, shift_list)
     with noting(path):

@@ -70,8 +70,8 @@ def decays_figure(delays: Floats, decays: Mapping[str, tuple[Floats, float, floa
         points.append(corner + np.c_[times, shares.clip(-0.1)] * scale)
         lines.append(corner + np.c_[fine, fitted] * scale)
         frames.append(corner + room * np.array([(0, 0.74), (0, 0), (1, 0)]))
-        colour = DOUBT if "?" in text else INK
-        ax.text(*(corner + room), f"{text}  {rate:.3g}", c=colour, size=7, ha="right", va="top")
+        colour, (x, y) = DOUBT if "?" in text else INK, corner + room
+        ax.text(x, y, f"{text}  {rate:.3g}", c=colour, size=7, ha="right", va="top")
     ax.add_collection(LineCollection(frames, colors="#BBBBBB", linewidths=0.5))
     ax.add_collection(LineCollection(lines, colors=INK, linewidths=0.5))
     ax.plot(*np.vstack(points).T, ".", c=BLUE, ms=3.5, mew=0)

@@ -124,13 +124,17 @@ def draw_labels(
     window: Floats,
     frame_points: Floats,
     others: Floats | None = None,
+    body: Floats | float = 0.0,
 ) -> None:
-    """Clear of each other and of `others`. One that ends in a question mark looks doubtful."""
+    """Clear of each other, and by `body` ppm of the amides and `others`.
+
+    One that ends in a question mark looks doubtful.
+    """
     sizes = np.reshape([(LETTER_POINTS * len(text) + 1, FONT_POINTS) for text in texts], (-1, 2))
     ppm_per_point = (window[1] - window[0]) / frame_points
     points = (amides - window[0]) / ppm_per_point
     around = points[:0] if others is None else (others - window[0]) / ppm_per_point
-    centres = place_labels(points, sizes, frame_points, around)
+    centres = place_labels(points, sizes, frame_points, around, np.abs(body / ppm_per_point))
     edges = np.clip(points, centres - sizes / 2, centres + sizes / 2)
     leaders = np.stack([amides, window[0] + edges * ppm_per_point], axis=1)
     ax.add_collection(LineCollection(list(leaders), colors=INK, linewidths=0.35), autolim=False)

@@ -12,11 +12,13 @@ DOT = 2.5  # radius kept clear around a point
 COVERING, CROSSING = 1000.0, 15.0
 
 
-def place_labels(points: Floats, sizes: Floats, frame: Floats, others: Floats) -> Floats:
+def place_labels(
+    points: Floats, sizes: Floats, frame: Floats, others: Floats, body: Floats | float = 0.0
+) -> Floats:
     """The centre of each label, in the units of `points`, with the most crowded placed first.
 
     `sizes` are widths and heights, and `frame` those of the area. `others` are further points
-    to keep clear of.
+    to keep clear of. `body` is half the width and height of the peak at each point.
     """
     angles = np.linspace(0, 2 * np.pi, DIRECTIONS, endpoint=False)
     ways = np.tile(np.c_[np.cos(angles), np.sin(angles)], (len(GAPS), 1))
@@ -28,12 +30,12 @@ def place_labels(points: Floats, sizes: Floats, frame: Floats, others: Floats) -
     crowd = (np.linalg.norm(points[:, None] - dots, axis=2) < GAPS[4]).sum(axis=1)
     for k in np.argsort(-crowd, kind="stable"):
         half, reach = sizes[k] / 2, GAPS[-1] + 2 * sizes[k].max()
-        options = points[k] + ways * gaps + np.clip(2 * ways, -1, 1) * half
-        paths = points[k] + along * (ways * gaps)[:, None]
+        options = points[k] + ways * gaps + np.clip(2 * ways, -1, 1) * half + ways * body
+        paths = points[k] + along * (ways * (gaps + body))[:, None]
         near = np.abs(centres - points[k]).max(axis=1) < reach
         close = dots[np.abs(dots - points[k]).max(axis=1) < reach]
         covers = _hits(options, centres[near], half + sizes[near] / 2)
-        covers += _hits(options, close, half + DOT)
+        covers += _hits(options, close, half + np.maximum(DOT, body))
         covers += ((options < half) | (options > frame - half)).any(axis=1)
         crosses = _hits(options, leaders[near].reshape(-1, 2), half)
         crossed = _hits(paths.reshape(-1, 2), centres[near], sizes[near] / 2)

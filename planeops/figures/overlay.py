@@ -8,6 +8,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
+from matplotlib.ticker import MaxNLocator
 
 from planeops.arrays import Floats
 from planeops.figures.hsqc import (
@@ -22,12 +23,14 @@ from planeops.figures.hsqc import (
 from planeops.figures.look import blank_figure, outline
 from planeops.figures.outlines import contour_lines, lowest_contour
 from planeops.figures.palette import DOUBT, INK, ramp
+from planeops.peaks.cube import line_widths
 from planeops.planes.levels import BLUE, GREY
 from planeops.planes.plane import Plane
 
 MOST_DRAWN = 12  # spectra; more only hide each other
 LEVELS, LEVELS_ALONE = 2, 6  # contours of each
-LEGEND_COLUMNS, LONGEST_NAME = 7, 16
+LEGEND_COLUMNS, LONGEST_NAME = 8, 14
+BODY = 0.45  # line widths from its top, to which a peak is kept free of labels
 TALLER = 0.35  # inches, for a legend of two rows
 
 
@@ -71,6 +74,7 @@ def _figure(
     figure, scale = blank_figure(HEIGHT_INCHES + TALLER, shown), 1 + TALLER / HEIGHT_INCHES
     ax = figure.add_axes((AXES[0], AXES[1] / scale, AXES[2], AXES[3] / scale))
     ax.set(xlim=window[:, 0], ylim=window[:, 1], xlabel="¹H (ppm)", ylabel="¹⁵N (ppm)")
+    ax.yaxis.set_major_locator(MaxNLocator(steps=[1, 2, 5, 10]))
     colours, keys = ramp(len(sheets)) if len(sheets) > 1 else [BLUE], []
     for k in np.unique(np.linspace(0, len(sheets) - 1, MOST_DRAWN).round().astype(int)).tolist():
         content, name = sheets[k].content, sheets[k].name.replace("$", r"\$")
@@ -85,7 +89,8 @@ def _figure(
     for doubtful, colour, style in (False, INK, "-"), (True, DOUBT, (0, (2, 1.5))):
         lines = [ppm for text, ppm in tracks.items() if text.endswith("?") == doubtful]
         ax.add_collection(LineCollection(lines, colors=colour, lw=0.8, linestyles=style, zorder=4))
-    keys.append(Line2D([], [], color=DOUBT, ls=":", label="? doubtful"))
+    if any(text.endswith("?") for text in tracks):
+        keys.append(Line2D([], [], color=DOUBT, ls=":", label="? doubtful"))
     rows = -(-len(keys) // LEGEND_COLUMNS)
     across = [key for column in range(LEGEND_COLUMNS) for key in keys[column::LEGEND_COLUMNS]]
     look = {"frameon": False, "fontsize": 8, "handlelength": 1.2, "columnspacing": 1.2}
@@ -98,5 +103,20 @@ def _figure(
         labelled, size = ~within(starts, enlarged), enlarged[1] - enlarged[0]
         ax.add_patch(Rectangle(enlarged[0], *size, fill=False, ls="--", ec=GREY))
     others = np.vstack([starts[~labelled], *(ppm[-1:] for ppm in tracks.values())])
-    draw_labels(ax, starts[labelled], texts[labelled].tolist(), window, FRAME_POINTS, others)
+    draw_labels(
+        ax,
+        starts[labelled],
+        texts[labelled].tolist(),
+        window,
+        FRAME_POINTS,
+        others,
+        _body(sheets[0]),
+    )
     return figure
+
+
+def _body(sheet: Sheet) -> Floats | float:
+    if not isinstance(plane := sheet.content, Plane):
+        return 0.0
+    steps = [abs(axis.step_ppm) for axis in plane.axes]
+    return (BODY * line_widths(np.asarray(plane, np.float32)) * steps)[::-1]

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
@@ -23,7 +24,7 @@ def profiles_figure(profiles: Sequence[AlongSequence], shown: bool = False) -> F
     """One above another. A doubtful value that is off the scale gets an arrow."""
     figure = blank_figure(FRAME_INCHES + ROW_INCHES * len(profiles), shown, layout="constrained")
     axes = figure.subplots(len(profiles), sharex=True, squeeze=False)[:, 0]
-    keys = {}
+    keys = dict[str, Artist]()
     for ax, profile in zip(axes, profiles, strict=True):
         _draw(ax, profile)
         keys |= {text: key for key, text in zip(*ax.get_legend_handles_labels(), strict=True)}
@@ -73,6 +74,6 @@ def _name_highest(ax: Axes, profile: AlongSequence, gap: float) -> None:
     for n in sorted(sure, key=sure.__getitem__, reverse=True)[:MOST_NAMED]:
         if all(abs(n - other) > gap for other in named):
             top = n, sure[n] + np.nan_to_num(profile.residues[n].sd)
-            look = {"textcoords": "offset points", "ha": "center", "size": 7}
-            ax.annotate(label(profile.sequence, n), top, (0, 2), **look)
+            text = label(profile.sequence, n)
+            ax.annotate(text, top, (0, 2), textcoords="offset points", ha="center", size=7)
             named.append(n)

@@ -25,7 +25,8 @@ CAPTIONS = {
     ),
     "overlay": (
         "Spectra",
-        "A dot marks each amide's first position, and a line any track from there. Of a long "
+        "A dot marks each amide's first position, and a line any track from there. A label "
+        "without contours is on a peak below the lowest. Of a long "
         f"series, {MOST_DRAWN} spectra are drawn.",
     ),
     "overlay-centre": ("The crowded centre", "The dashed box above, enlarged."),

@@ -28,12 +28,14 @@ def view_figure(
     ax.set(xlabel=titles[0], ylabel=titles[1])
     for layer in layers:
         outline(ax, layer.lines, layer.colour)
-    named = [layer for layer in layers if layer.title]
-    keys = [Line2D([], [], color=e.colour, label=e.title.replace("$", r"\$")) for e in named]
+    titled = [layer for layer in layers if layer.title]
+    keys = [Line2D([], [], color=e.colour, label=e.title.replace("$", r"\$")) for e in titled]
     ax.legend(handles=keys, loc=(0, 1.005), ncols=3, frameon=False, fontsize=8)
     inside = {at: x for at, x in labels.items() if ((at < window[0]) & (at > window[1])).all()}
     if inside:
         points = np.array(list(inside))
         ax.scatter(points[:, 0], points[:, 1], 3, INK, lw=0, zorder=4)
-        draw_labels(ax, points, list(inside.values()), window, 72 * INCHES * AXES[2:])
+        texts = np.array(list(inside.values()))
+        named, frame = texts != "", 72 * INCHES * AXES[2:]
+        draw_labels(ax, points[named], texts[named].tolist(), window, frame, points[~named])
     return figure

@@ -1,4 +1,4 @@
-"""What a folder of results keeps of its titration: the inputs, and the user's corrections.
+"""What a folder of results keeps of its series: the inputs, and the user's corrections.
 
 Paths are stored from that folder, so that it can move together with its spectra.
 """
@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from planeops.amides import Position
+from planeops.amides import Position, position_of
 from planeops.errors import PlaneopsError
 from planeops.files import read_text, write_text
 
@@ -32,6 +32,7 @@ class SeriesFile:
     protein: tuple[float, ...] = ()
     ligand: tuple[float, ...] = ()
     pins: tuple[Pin, ...] = ()  # also those in files that the latest run lacked
+    staying: bool = False  # whether only heights were fitted
 
     @classmethod
     def read(cls, folder: Path) -> "SeriesFile":
@@ -62,6 +63,7 @@ class SeriesFile:
             "shifts": self.shifts and local(self.shifts),
             "protein": self.protein,
             "ligand": self.ligand,
+            "staying": self.staying,
             "corrections": [pin._asdict() | {"file": local(pin.file)} for pin in self.pins],
         }
         write_text(folder / NAME, json.dumps(stored, indent=1) + "\n")
@@ -79,8 +81,7 @@ class SeriesFile:
             return (folder.resolve() / name).resolve()
 
         def pin(each: dict[str, Any]) -> Pin:
-            h, n = each["position"] or (None, None)
-            position = None if h is None else (float(h), float(n))
+            position = position_of(each["position"]) if each["position"] else None
             return Pin(int(each["residue"]), found(each["file"]), each["plane"], position)
 
         if stored["format"] != FORMAT:
@@ -88,4 +89,6 @@ class SeriesFile:
         protein, ligand = (tuple(map(float, stored[key])) for key in ("protein", "ligand"))
         files, shifts = tuple(map(found, stored["files"])), stored["shifts"]
         pins = tuple(map(pin, stored["corrections"]))
-        return cls(files, found(shifts) if shifts else None, protein, ligand, pins)
+        return cls(
+            files, found(shifts) if shifts else None, protein, ligand, pins, bool(stored["staying"])
+        )

@@ -1,7 +1,7 @@
 """The members of a series: 2D spectra, the planes of a pseudo-3D, or peak lists."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -50,9 +50,8 @@ class Member:
         return picks
 
 
-def read_members(given: Given | Iterable[Given]) -> list[Member]:
-    """In the order given. One file of an NMRPipe series stands for all; several, each for itself."""
-    items = [given] if isinstance(given, str | os.PathLike | Plane) else list(given)
+def read_members(items: Sequence[Given]) -> list[Member]:
+    """One file of an NMRPipe series stands for all of it. Several stand each for itself."""
     paths = [Path(item) for item in items if not isinstance(item, Plane)]
     names, members = short_names(paths), list[Member]()
     for item in items:

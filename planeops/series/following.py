@@ -108,8 +108,8 @@ class Followed:
         self, residue: int, peaks: Indices, probabilities: Floats | float = 0.0, regime: int = 0
     ) -> Track:
         shown = higher(peaks[None], self.spectra)[0]
-        rows = [(*s.ppm[k], s.height[k]) for s, k in zip(self.spectra, shown, strict=True)]
-        rows = np.where(shown[:, None] == NO_PEAK, np.nan, np.c_[rows, 0 * shown + probabilities])
+        found = [(*s.ppm[k], s.height[k]) for s, k in zip(self.spectra, shown, strict=True)]
+        rows = np.where(shown[:, None] == NO_PEAK, np.nan, np.c_[found, 0 * shown + probabilities])
         return Track(
             residue, rows[:, :2], rows[:, 2], rows[:, 3], REGIME_NAMES[regime], False, peaks
         )

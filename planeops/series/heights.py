@@ -91,9 +91,9 @@ def amplitudes(
 def _seeds(model: Model, picks: Picks, known: Known, labels: Transfer) -> tuple[Floats, Floats]:
     """The terms of a line for each known amide and for the fitter's other peaks; and their errors.
 
-    In a crowd the fitter makes do with fewer and wider lines than there are amides. So a line starts
-    at its known shifts, unless its peak is far from those. An amide that was given no peak gets a
-    line too, if the shifts are good to a part of a line width.
+    In a crowd the fitter makes do with fewer and wider lines than there are amides. So a line
+    starts at its known shifts, unless its peak is far from those. An amide that was given no peak
+    gets a line too, if the shifts are good to a part of a line width.
     """
     found, peaks = labels.peak != NO_PEAK, picks.ppm[labels.peak]
     ppm = known.ppm + labels.moves.offset
@@ -134,6 +134,6 @@ def _labelled(
         )
         parted = not others and int(mixed[line].sum()) == 1
         size = fit.heights[line] * unit, fit.covariance[line] * unit**2
-        place, chance = ppm[labels.peak[amide]].tolist(), float(labels.probability[amide])
-        found[number] = Amplitudes(number, *place, *size, chance, parted, others)
+        (h, n), chance = ppm[labels.peak[amide]].tolist(), float(labels.probability[amide])
+        found[number] = Amplitudes(number, h, n, *size, chance, parted, others)
     return found

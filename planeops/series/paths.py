@@ -1,7 +1,7 @@
 """The ways in which an amide may go through a series.
 
-A path leads from a peak of the first spectrum to one of a later, its end, in one regime of exchange.
-If that is not the last spectrum, the amide is lost after it.
+A path leads from a peak of the first spectrum to one of a later, its end, in one regime of
+exchange. If that is not the last spectrum, the amide is lost after it.
 """
 
 from dataclasses import dataclass, fields
@@ -49,7 +49,7 @@ class Paths:
 
 
 def possible(starts: Indices, spectra: list[Picks], course: Course, lost: bool = True) -> Paths:
-    """From each start to the nearest peaks of the last spectrum, and if it may be `lost`, of all."""
+    """From each start to near peaks of the last spectrum, and if it may be `lost`, of all."""
     final, origin, lines = len(spectra) - 1, spectra[0][starts], []
     for k in range(1 if lost else final, final + 1):
         picks, new = spectra[k], is_new(spectra, k, course)

@@ -68,7 +68,7 @@ def binding_curves(
     slow = [t for t in sure if t.exchange == REGIME_NAMES[SLOW]]
     fast = [t for t in sure if t.exchange == REGIME_NAMES[0]]
     fast = [t for t in fast if length[t] > CLEAR_MOVE * followed.course.scatter]
-    by_heights = len(slow) > sum(length[t] > APART for t in fast)
+    by_heights = len(slow) > len([t for t in fast if length[t] > APART])
     by_heights &= all(picks.strength.any() for picks in followed.spectra)
     if len(used := slow if by_heights else fast) < FEWEST_CURVES:
         raise PlaneopsError("No amides surely move, so there is no Kd to fit.")

@@ -72,8 +72,9 @@ class Picks:
     def joined(self, ppm: Floats) -> "Picks":
         """With a typical peak at each of these positions."""
         ones, sd = np.ones(len(ppm)), np.outer(np.ones(len(ppm)), LISTED_ERROR[:2] * self.width)
-        more = {"ppm": ppm, "sd": sd, "height": np.nan * ones, "strength": 0 * ones}
-        return replace(self, **{k: np.concatenate([getattr(self, k), x]) for k, x in more.items()})
+        height, strength = np.r_[self.height, np.nan * ones], np.r_[self.strength, 0 * ones]
+        ppm, sd = np.vstack([self.ppm, ppm]), np.vstack([self.sd, sd])
+        return replace(self, ppm=ppm, sd=sd, height=height, strength=strength)
 
     def nearest(self, places: Floats) -> Indices:
         return self._tree.query(places / self.width)[1]

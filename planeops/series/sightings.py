@@ -135,7 +135,7 @@ class Sightings:
 
     @cached_property
     def cover(self) -> tuple[Indices, Floats]:
-        """After its end, a path may run on under other peaks: (path, spectrum) those; the chance."""
+        """(path, spectrum): the peaks under which it may run on after its end. And that chance."""
         paths, course = self.paths, self.course
         peaks, chance = np.full((len(paths), len(self.spectra)), NO_PEAK), np.ones(len(paths))
         for k in self.between:
@@ -193,7 +193,7 @@ class Sightings:
 
     @cached_property
     def _passed(self) -> list[tuple[int, Picks, Floats]]:
-        """In each spectrum between: the peak nearest to the straight way, and how far it counts."""
+        """In each spectrum between: the peak nearest to its line, and how far that counts."""
         start, course, passed = self.origin.ppm, self.course, []
         move, scatter = (
             (self._ends.ppm - start) / self._reached[:, None],
@@ -213,7 +213,7 @@ class Sightings:
 
     @cached_property
     def _levels(self) -> Floats:
-        """(2, path): its own log height at its start and its end. An overlap may have raised one."""
+        """(2, path): its log height at its start and its end. An overlap may have raised one."""
         first, last = self.origin.strength, self.origin.strength + self.change
         lower = np.minimum(first, last)
         misfit = np.zeros(len(first))
@@ -328,8 +328,10 @@ class Sightings:
     @cached_property
     def _ends(self) -> Picks:
         """With the drift taken off."""
-        ppm, *rest = map(self._at_end, ("ppm", "sd", "height", "strength"))
-        return Picks(ppm - self.course.drift[self.paths.last], *rest, self.width, 0.0)
+        ppm, sd, height, strength = map(self._at_end, ("ppm", "sd", "height", "strength"))
+        return Picks(
+            ppm - self.course.drift[self.paths.last], sd, height, strength, self.width, 0.0
+        )
 
     @cached_property
     def _firsts(self) -> Indices:

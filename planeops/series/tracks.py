@@ -39,8 +39,10 @@ class Tracks:
         return replace(self, **{name: getattr(self, name)[lines] for name in _COLUMNS})
 
     def __add__(self, other: "Tracks") -> "Tracks":
-        joined = {n: np.concatenate([getattr(self, n), getattr(other, n)]) for n in _COLUMNS}
-        return replace(self, **joined)
+        row, regime, probability, peaks = (
+            np.concatenate([getattr(self, n), getattr(other, n)]) for n in _COLUMNS
+        )
+        return Tracks(row, regime, probability, peaks, self.course)
 
     def likely(self) -> "Tracks":
         return self[np.flatnonzero(self.probability > UNLIKELY)]

@@ -16,8 +16,11 @@ from planeops import PlaneopsError
 from planeops.api.preview import Preview, has_sequence
 from planeops.files import replacing
 from planeops.project.result_file import read_result
+from planeops.project.series_file import NAME as SERIES_FILE
+from planeops.project.series_file import SeriesFile
 from planeops.project.session_file import session_file
-from planeops.viewer import commands, menus
+from planeops.spectra.formats import spectra_in
+from planeops.viewer import commands
 from planeops.viewer.base import look
 from planeops.viewer.frame import Frame
 from planeops.viewer.plain import PlainWindow
@@ -46,14 +49,64 @@ def open_any(
     session: Path | None = None,
     result: Path | None = None,
     saving: bool = True,
+    listed: Path | None = None,
 ) -> Frame:
-    """The assignment's window for a folder with a sequence, and otherwise the plain one."""
-    if len(sources) == 1 and has_sequence(sources[0]):
-        return open_window(sources[0], deuterated, session, result, saving)
-    if session or result:
-        raise PlaneopsError("--result and --session need one folder with a sequence and spectra.")
-    window = PlainWindow([s.parent if s.suffix.lower() == ".toml" else s for s in sources])
-    menus.install(window, menus.PLAIN)
+    """The assignment's window for a folder that can be assigned, the series' for the results of a
+    titration, and otherwise the plain one. That is also the one to show a `listed` file in.
+    """
+    alone, fault = sources[0] if len(sources) == 1 and not listed else None, None
+    if alone and (alone / SERIES_FILE).is_file() and not (session or result):
+        return _open_series(alone)
+    if alone and not (fault := _unassignable(alone)) and has_sequence(alone):
+        return open_window(alone, deuterated, session, result, saving)
+    if session or (result and not fault):
+        raise PlaneopsError(
+            fault or "--result and --session need one folder with a sequence and spectra."
+        )
+    listed = result / "assignments.csv" if result else listed
+    return _open_plain(list(map(_folder, sources)), listed, fault)
+
+
+def _unassignable(source: Path) -> str | None:
+    """Why a folder that has a sequence, and spectra to look at, cannot be walked."""
+    try:
+        if not has_sequence(source):
+            return None
+        inventory = Preview.of(source).inventory
+    except PlaneopsError as error:
+        if not any(spectra_in(_folder(source))):
+            raise
+        return f"This folder cannot be assigned: {error}"
+    flat = not inventory.spin_systems and not any(entry.nucleus for entry in inventory.entries)
+    if flat and not all(entry.is_list for entry in inventory.entries):
+        return (
+            "This folder has no 3D spectra to walk. `planeops assign --related` can label an HSQC."
+        )
+    return None
+
+
+def _folder(source: Path) -> Path:
+    return source.parent if source.suffix.lower() == ".toml" else source
+
+
+def _open_plain(paths: Sequence[Path], listed: Path | None, fault: str | None = None) -> Frame:
+    window = PlainWindow(paths)
+    window.show()
+    if listed:
+        window.say(window.show_list(listed))
+    if fault:
+        window.notify(fault)
+    return window
+
+
+def _open_series(folder: Path) -> Frame:
+    """Peaks that stay in place have no tracks, and are only labelled."""
+    if (stored := SeriesFile.read(folder)).staying and stored.files:
+        return _open_plain(stored.files, folder / "heights.csv")
+    from planeops.api.series_work import SeriesWork  # matplotlib is slow to import
+    from planeops.viewer.series.window import SeriesWindow
+
+    window = SeriesWindow(SeriesWork(folder))
     window.show()
     return window
 

@@ -1,4 +1,4 @@
-"""What both windows have: notices, a status bar, jobs, contour styles, and linked canvases."""
+"""What all windows have: notices, a status bar, jobs, contour styles, and linked canvases."""
 
 from collections.abc import Callable, Mapping
 from functools import partial

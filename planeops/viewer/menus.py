@@ -1,4 +1,4 @@
-"""Commands and their menus, and those commands that both windows have."""
+"""Commands and their menus, and those commands that all windows have."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -132,20 +132,23 @@ def _always(text: str, keys: str, run: Callable[[Any], str | None]) -> Command:
     return Command(text, keys, run, early=True)
 
 
+def mouse_help(rows: Mapping[str, str]) -> Command:
+    return _always("The mouse", "F1", partial(show_table, "The mouse", [*rows.items()]))
+
+
 SAVE_VIEW = _always("Save the view as a figure…", "Ctrl+P", _save_view)
 QUIT = _always("Quit", "Ctrl+Q", _close)
-VIEW = (
+CONTOURS = (
     _always("Raise the contours under the mouse", "+; =", partial(_scale_levels, LEVEL_STEP)),
     _always("Lower them", "-", partial(_scale_levels, 1 / LEVEL_STEP)),
     _always("Contours…", "C", lambda window: StylesDialog(window.styles, window).show()),
+)
+ZOOM_OUT = _always("Zoom out", "0; Home", _zoom_out)
+VIEW = (
+    *CONTOURS,
     None,
     _always("Next plane", "PgUp", partial(_step, 1)),
     _always("Previous plane", "PgDown", partial(_step, -1)),
-    _always("Zoom out", "0; Home", _zoom_out),
+    ZOOM_OUT,
 )
 HELP = _always("Notices", "", _notices), _always("Cancel, or close a notice", "Esc", _cancel)
-PLAIN: Menus = {
-    "File": (SAVE_VIEW, QUIT),
-    "View": VIEW,
-    "Help": (_always("The mouse", "F1", partial(show_table, "The mouse", [*MOUSE.items()])), *HELP),
-}

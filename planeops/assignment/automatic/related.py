@@ -76,10 +76,10 @@ class Related:
         if np.isfinite([states.own, states.before])[..., CARBONS].any():
             bias = stated + np.log(pairs[self.residues])
             found = replace(self._transfer(picks, bias, start=found), lead=found.lead)
-        held, chosen = np.zeros(pairs.shape), np.full(len(pairs), BLANK)
+        held, chosen = 0 * pairs, np.full(len(pairs), BLANK)
         held[self.residues], chosen[self.residues] = found.chances, found.peak
         for residue, system in evidence.fixed.items():
-            held[residue], chosen[residue] = np.arange(held.shape[1]) == system, system
+            held[residue], chosen[residue] = np.arange(len(picks)) == system, system
         occupancy = odds * (held / pairs)[:, states.system]
         chain = np.argmax(occupancy * (states.system == chosen[:, None]), axis=1)
         evidence = replace(evidence, expected=expected)
@@ -137,7 +137,8 @@ class Related:
             if chance > max(row.probability, WORTH_NAMING):
                 if not amides.find(position := picks.ppm[peak], WRITTEN):
                     amides = amides.adding([position], HSQC)
-                assert (amide := amides.find(position, WRITTEN))
+                amide = amides.find(position, WRITTEN)
+                assert amide
                 amides = amides.updated([amide := replace(amide, kind=MAIN_CHAIN)])
                 shifts = {a: s for a, s in row.shifts.items() if not row.amide}
                 shifts |= amide_shifts(amide.position, chance)
@@ -161,7 +162,7 @@ class Related:
         thorough: bool = True,
     ) -> Transfer:
         known, moves = self.ppm[self.residues, :2], start.moves if start else None
-        return transfer(1.0 * self.residues, known, picks, bias, absent, moves, thorough)
+        return transfer(self.residues.astype(float), known, picks, bias, absent, moves, thorough)
 
     def _carbon_moves(self, states: States, found: Transfer) -> tuple[Floats, Floats]:
         """By ATOMS: the offsets from the known shifts, and the scale of what remains."""

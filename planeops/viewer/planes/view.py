@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 NOTCH = 120  # of a mouse's wheel, in Qt's units
+MOST_KEYS = 8  # in the legend
 OPERATORS = {"AND": "& ", "OR": "| ", "NOT": "& ~"}
 STEPPING = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.ShiftModifier
 
@@ -48,6 +49,7 @@ class PlaneCanvas(Canvas):
         self.contours: dict[str, tuple[Contours, Contours]] = {}
         self.combined = Contours(self.view, look.SELECTED, 3)
         self.planes: dict[str, Plane] = {}
+        self.labels: dict[tuple[float, float], str] = {}  # of any peaks that are marked
         self._axes: tuple[Axis, Axis] | None = None
         self._turned = 0
         self.scene().sigMouseClicked.connect(self._click)
@@ -77,7 +79,7 @@ class PlaneCanvas(Canvas):
         drawn = [each for name in reversed(self.planes) for each in self.contours[name]]
         drawn.append(self.combined)
         titles = [axis_title(axis) for axis in self._axes[::-1]]
-        return view_figure([each.layer for each in drawn], titles, self.view.corners, {})
+        return view_figure([each.layer for each in drawn], titles, self.view.corners, self.labels)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         if not event.modifiers() & STEPPING:
@@ -96,6 +98,7 @@ class PlaneCanvas(Canvas):
 class PlanesView(QWidget):
     combined = Signal(object)  # the expression's plane, or None
     failed = Signal(str)
+    drawn = Signal()
 
     def __init__(self, styles: Styles) -> None:
         super().__init__()
@@ -137,6 +140,10 @@ class PlanesView(QWidget):
         flat = not self.source or self.projected.isChecked()
         return Cut(self.axis.currentData() or "", None if flat else self.shift.value())
 
+    @property
+    def across(self) -> Axis | None:
+        return self.source.axes[self.source.names.index(self.cut.across)] if self.source else None
+
     def set_shelf(self, shelf: Shelf, first: str, projected: bool = False) -> None:
         self.shelf = shelf
         self.spectrum.blockSignals(True)
@@ -154,7 +161,7 @@ class PlanesView(QWidget):
 
     def step(self, points: int) -> None:
         """To higher shifts, if positive."""
-        if axis := self._across:
+        if axis := self.across:
             ppm = np.sort(axis.ppm)
             k = int(np.abs(ppm - self.shift.value()).argmin()) + points
             self._go(float(ppm[np.clip(k, 0, len(ppm) - 1)]))
@@ -163,7 +170,7 @@ class PlanesView(QWidget):
         """To the plane of a position; if that names the other two axes, of its highest point."""
         if not self.isVisible():
             self._wanted = position
-        elif (source := self.source) and (axis := self._across) and not self.projected.isChecked():
+        elif (source := self.source) and (axis := self.across) and not self.projected.isChecked():
             rest = {n: a for n, a in zip(source.names, source.axes, strict=True) if a is not axis}
             if (ppm := position.get(self.cut.across)) is not None:
                 self._go(ppm)
@@ -215,16 +222,15 @@ class PlanesView(QWidget):
         floor = 0 if made is None else max(lowest_level(made), PRODUCT_FLOOR * top)
         canvas.combined.draw(made, floor)
         keys.append(("" if made is None else "combination", look.SELECTED))
+        if len(keys) > MOST_KEYS:
+            keys[MOST_KEYS // 2 : -MOST_KEYS // 2] = [("…", look.MUTED)]
         canvas.view.set_title(legend(keys))
+        self.drawn.emit()
 
     def showEvent(self, event: Any) -> None:
         self.draw()
         wanted, self._wanted = self._wanted, {}
         self.go_through(wanted)
-
-    @property
-    def _across(self) -> Axis | None:
-        return self.source.axes[self.source.names.index(self.cut.across)] if self.source else None
 
     def _go(self, ppm: float) -> None:
         self.projected.setChecked(False)
@@ -252,7 +258,7 @@ class PlanesView(QWidget):
         self._choose_axis()
 
     def _choose_axis(self) -> None:
-        if axis := self._across:
+        if axis := self.across:
             was = self.shift.value()
             self.shift.blockSignals(True)
             self.shift.setDecimals(0 if axis.is_pseudo else 3)
