@@ -27,6 +27,7 @@ FEWEST_AMIDES = 40
 MOST_COPIED = 0.5  # share of the amides that have one and the same gap, if two samples were used
 ROUNDING = np.array([0.003, 0.03])  # ppm of H and N: the error of a difference of two deposits
 ROUNDS = 12  # of each pair's fit
+BOUNDS = [(None, None)] * 3 + [(None, -0.1)]  # of the logarithms: a correlation is below 1
 ATOMS = ["H", "N", "CA", "CB", "C", "HA"]
 
 
@@ -80,7 +81,7 @@ def with_shares(gaps: pd.DataFrame, moves: Moves) -> Moves:
 
 
 def main(source: Path) -> None:
-    pairs, shape = pairs_of_deposits(source), np.array([5.0, 4.0, 1.0])
+    pairs, shape = pairs_of_deposits(source), np.array([5.0, 4.0, 1.0, 0.2])
     fits = [Moves(np.zeros(2), np.full(len(LEVELS), 1 / len(LEVELS)), *shape)] * len(pairs)
 
     def shaped(logs: Floats) -> list[Moves]:
@@ -91,9 +92,9 @@ def main(source: Path) -> None:
 
     for _ in range(3):
         fits = list(map(with_shares, pairs, shaped(np.log(shape))))
-        shape = np.exp(minimize(misfit, np.log(shape), method="L-BFGS-B", tol=1e-5).x)
+        shape = np.exp(minimize(misfit, np.log(shape), bounds=BOUNDS, tol=1e-5).x)
     shares = np.mean([fit.shares for fit in fits], axis=0)
-    fitted = dict(zip(("ratio", "tails", "persistence"), shape, strict=True))
+    fitted = dict(zip(("ratio", "tails", "persistence", "correlation"), shape, strict=True))
     fitted |= {f"share {level:g}": share for level, share in zip(LEVELS, shares, strict=True)}
     pd.Series(fitted, name="value").round(4).to_csv(HERE / "moves.csv", index_label="name")
     print(len(pairs), "pairs; their median moves, in ppm:")

@@ -7,16 +7,19 @@ import numpy as np
 
 from planeops.amides import SAME_ROOT, WRITTEN
 from planeops.arrays import Floats, Indices
+from planeops.densities import student_t
 from planeops.errors import PlaneopsError
-from planeops.series.course import REGIME_NAMES, SLOW, Course
+from planeops.series.course import REGIME_NAMES, SLOW, TAILS, Course
 from planeops.series.known import Known
-from planeops.series.matcher import NO_PEAK
+from planeops.series.matcher import NO_PEAK, best_guesses
 from planeops.series.picks import Picks
 from planeops.series.tracks import Tracks, follow
 from planeops.series.transfer import RECOGNISED, Transfer, find_offset
 from planeops.workers import Progress, in_parallel
 
 SAME_IN_A_LIST = 3 * WRITTEN  # ppm of H and N: rows of a list that are this close are one peak
+UNEQUAL = 0.25  # the spread of the log of an amide's share, in a peak that two make
+CLAIMED = 0.25  # chance that a peak is some track's, from which it is worth a guess at whose
 COMPARED = 80  # peaks of a spectrum, by which the next is recognised and its drift is found
 
 
@@ -83,14 +86,13 @@ class Followed:
     def of_row(self, residue: int, row: int, rows: Floats) -> Track:
         """The likeliest path of a row, for a residue that has each row's with these chances."""
         paths = self.paths
-        own = np.flatnonzero(paths.row == row)
-        chances = paths.probability[own]
-        if chances.sum() < 1 / 2 and chances.max(initial=0) < 1 - chances.sum():
+        at_once = 1 - paths.probability[paths.row == row].sum()
+        own = np.flatnonzero((paths.row == row) & (self._shown[:, -1] == self._ends[row]))
+        if self._ends[row] == NO_PEAK and paths.probability[own].sum() <= max(at_once, 0):
             peaks, regime = np.full((len(self.spectra), 2), NO_PEAK), 0
             peaks[0, 0] = self.starts[row]
         else:
-            ends = self._shown[own, -1]
-            best = own[np.argmax((ends[:, None] == ends) @ chances + chances / 1e3)]
+            best = own[paths.probability[own].argmax()]
             peaks, regime = paths.peaks[best], int(paths.regime[best])
         shown = higher(peaks[None], self.spectra)[0]
         lines = np.flatnonzero(rows[paths.row])
@@ -102,7 +104,9 @@ class Followed:
             same = np.r_[same.all(axis=1), False]
             agreeing = weights @ same[paths.peaks[lines, k]].any(axis=1)
             probabilities.append(agreeing if k else rows @ same[self.starts])
-        return self.track(residue, peaks, np.minimum(probabilities, 1), regime)
+        chances = np.minimum(probabilities, 1)
+        chances[1:] *= 1 - self._parting(peaks, regime) / 2
+        return self.track(residue, peaks, chances, regime)
 
     def track(
         self, residue: int, peaks: Indices, probabilities: Floats | float = 0.0, regime: int = 0
@@ -132,6 +136,32 @@ class Followed:
         places = (track.ppm - self.course.drift) / self.spectra[0].width
         places -= places[track.seen[0]]
         return places @ places[track.seen[-1]] / (np.linalg.norm(places[track.seen[-1]]) + 1e-9)
+
+    def _parting(self, peaks: Indices, regime: int) -> float:
+        """The chance that its first peak was two amides', as it has lost so much of its height.
+
+        If the other has gone off unseen, in slow exchange, either of them may be the residue.
+        """
+        first, last, course = self.spectra[0], self.spectra[-1], self.course
+        if regime == SLOW or peaks[-1, 0] == NO_PEAK or not first.strength.any():
+            return 0.0
+        change = last.strength[peaks[-1, 0]] - course.gain[-1] - first.strength[peaks[0, 0]]
+        two = first.doubled[peaks[0, 0]] * course.regimes[SLOW]
+        two *= student_t(change + np.log(2), np.hypot(UNEQUAL, course.fading), TAILS)
+        return float(two / (two + student_t(change, course.fading, TAILS)))
+
+    @cached_property
+    def _ends(self) -> Indices:
+        """(row,): its best guess in the last spectrum. A row that is likelier lost gets one only
+        if that peak may well be some row's.
+        """
+        chances = np.zeros((len(self.starts), len(self.spectra[-1]) + 1))
+        np.add.at(chances, (self.paths.row, self._shown[:, -1]), self.paths.probability)
+        chances = chances[:, :-1]
+        lost = 1 - chances.sum(axis=1, keepdims=True)
+        ends = best_guesses(chances * ((chances > lost) | (chances.sum(axis=0) > CLAIMED)))
+        sharing = (ends == NO_PEAK) & (chances > lost).any(axis=1)
+        return np.where(sharing, chances.argmax(axis=1), ends)
 
     @cached_property
     def _shown(self) -> Indices:

@@ -23,6 +23,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
+from scipy.optimize import linear_sum_assignment
 
 from planeops.arrays import Floats, Indices
 from planeops.series.moves import LEVELS, UNRELATED, Moves, spacings
@@ -34,6 +35,7 @@ LEAST_LOG_WEIGHT = -500.0  # against a row's best, so that no sum of weights is 
 COOLING = np.geomspace(0.03, 1, 60)  # the powers of the weights, as a run begins
 # Runs, their sweeps, and the stride through COOLING: to fit by, and for probabilities to 0.03.
 QUICK, THOROUGH = (1, 20, 4), (8, 40, 2)
+WORTH_NAMING = 0.02  # least probability of a best guess
 RIVALS = 20  # pairs that are drawn up for each row
 
 
@@ -106,6 +108,17 @@ def match(options: Options, numbers: Floats, moves: Moves, thorough: bool = True
     if seen.any():
         moves = moves.refitted(kept.gaps[seen], kept.errors[seen], counts[seen])
     return Matched(probability, owned, moves)
+
+
+def best_guesses(chances: Floats) -> Indices:
+    """From (row, peak): each row's peak, or NO_PEAK. A peak has as many rows as it is likely to."""
+    places = np.maximum(np.rint(chances.sum(axis=0)), 1).astype(int)
+    columns = np.arange(len(places)).repeat(places)
+    rows, chosen = linear_sum_assignment(chances[:, columns], maximize=True)
+    named = chances[rows, columns[chosen]] > WORTH_NAMING
+    peak = np.full(len(chances), NO_PEAK)
+    peak[rows[named]] = columns[chosen[named]]
+    return peak
 
 
 def promise(options: Options, moves: Moves) -> Floats:

@@ -2,12 +2,13 @@
 
 After a common offset, residue i moves by m, in H and N:
 
-    p(m | level)               = Student(m; scale of H = level, of N = ratio * level; tails)
+    p(m | level)               = Student(m; scale of H = level, of N = ratio * level;
+                                            correlation of the two; tails)
     P(level_i, level_i+1)      = a(level_i) exp(-|steps between them| / persistence) a(level_i+1)
 
 So most residues may stay while a few go far, and those come in runs. The factors a give the levels
-their `shares`. These, the offset and the ratio are fitted to the data at hand. The tails, the
-persistence and where that fit starts are from pairs of deposits (`data/derive_moves.py`).
+their `shares`. These, the offset and the ratio are fitted to the data at hand. The other numbers,
+and where that fit starts, are from pairs of deposits (`data/derive_moves.py`).
 
 >>> near, far = Moves.typical().densities(np.array([[0.01, 0.1], [0.3, 2.0]]), np.zeros(2))
 >>> LEVELS[[near.argmax(), far.argmax()]].tolist()
@@ -35,20 +36,21 @@ class Moves:
     ratio: float
     tails: float  # degrees of freedom
     persistence: float  # levels
+    correlation: float  # a stronger hydrogen bond takes both H and N downfield
 
     @classmethod
     def typical(cls) -> "Moves":
         """Of two deposits of one protein."""
         fitted = {row["name"]: float(row["value"]) for row in table("moves")}
         shares = np.array([fitted[f"share {level:g}"] for level in LEVELS])
-        shape = fitted["ratio"], fitted["tails"], fitted["persistence"]
+        shape = fitted["ratio"], fitted["tails"], fitted["persistence"], fitted["correlation"]
         return cls(np.zeros(2), shares / shares.sum(), *shape)
 
     def densities(self, gaps: Floats, errors: Floats) -> Floats:
         """(..., level): of gaps in H and N, which are measured with these `errors`."""
         variances = self._variances(errors)
         bell = (1 + self._squares(gaps, variances) / self.tails) ** (-self.tails / 2 - 1)
-        return bell / (2 * np.pi * np.sqrt(variances.prod(axis=-1)))
+        return bell / (2 * np.pi * np.sqrt(self._determinant(variances)))
 
     def steps(self) -> Floats:
         """(residues apart, level, next level): probabilities, out to UNRELATED."""
@@ -81,7 +83,16 @@ class Moves:
         return np.outer(LEVELS, [1, self.ratio]) ** 2 + errors[..., None, :] ** 2
 
     def _squares(self, gaps: Floats, variances: Floats) -> Floats:
-        return ((gaps - self.offset)[..., None, :] ** 2 / variances).sum(axis=-1)
+        h, n = np.moveaxis(gaps - self.offset, -1, 0)[..., None]
+        squares = h**2 * variances[..., 1] + n**2 * variances[..., 0]
+        return (squares - 2 * h * n * self._covariances) / self._determinant(variances)
+
+    def _determinant(self, variances: Floats) -> Floats:
+        return variances[..., 0] * variances[..., 1] - self._covariances**2
+
+    @property
+    def _covariances(self) -> Floats:
+        return self.correlation * self.ratio * LEVELS**2
 
 
 def spacings(numbers: Floats) -> Indices:

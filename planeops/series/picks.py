@@ -19,6 +19,7 @@ NEIGHBOURHOOD, NEIGHBOURHOOD_TAILS = np.array([0.3, 2.5]), 4  # ppm: over which 
 HEIGHT_BAND = 0.3  # log height within which peaks are of about one strength
 PRIOR_PEAKS = 2.0  # strays, or amides, that are taken to be like all peaks
 COVERED = 0.35  # line widths, by which the chance of hiding under an equal peak falls off
+UNRESOLVED = 0.7  # line widths: the fitter's lists have hardly any pairs that are closer
 OTHER_KIND = 0.03  # how like each other peaks are, if just one is paired or negative
 TWIN_GAIN = 1.7  # how much higher two amides make a peak than one, as they seldom coincide
 TWIN_ODDS = 0.1, 5.0  # the least and most that a height says of there being two
@@ -103,6 +104,11 @@ class Picks:
         """
         two, one = (_share(self._alike(gain), owned) for gain in (np.log(TWIN_GAIN), 0.0))
         return np.pi * COVERED**2 * self.width.prod() * np.clip(two / one, *TWIN_ODDS)
+
+    @cached_property
+    def doubled(self) -> Floats:
+        """(peak,): the odds that a second peak lies within it, by how crowded it is there."""
+        return np.pi * UNRESOLVED**2 * self.width.prod() * self._nearness.sum(axis=1)
 
     @cached_property
     def suspect(self) -> NDArray[np.bool_]:

@@ -1,13 +1,14 @@
 """Find known amides among the peaks of an HSQC.
 
-For the matcher, a known amide has an option for each peak, and one of having none:
+For the matcher, a known amide has options on each peak, and one of having none:
 
     on peak j:  weight = hiding area of j,  gain = 1 / (that area * density of strays at j)
     no peak:    weight = the odds of an amide's being absent
 
 So alone on a peak it counts p(move) / density of strays, and two amides share one as often as they
-would fall within a line of each other. The offset, the moves, the strays and the share of absent
-amides are fitted in turns with the matching.
+would fall within a line of each other. Each peak is offered twice, with the amide right at its top
+and anywhere under it. The offset, the moves, the strays and the share of absent amides are fitted
+in turns with the matching.
 
 >>> from planeops.peaks.table import PeakTable
 >>> known = np.random.default_rng(0).normal([8.3, 120], [0.6, 5], (30, 2))
@@ -22,13 +23,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from planeops.amides import WRITTEN
 from planeops.arrays import Floats, Indices
 from planeops.densities import student_bell
 from planeops.offsets import LARGEST_OFFSET, commonest
-from planeops.series.matcher import NO_PEAK, Options, match
+from planeops.series.matcher import NO_PEAK, Options, best_guesses, match
 from planeops.series.moves import Moves
 from planeops.series.picks import COVERED, NEIGHBOURHOOD, Picks
 
@@ -45,7 +45,6 @@ SEARCH_TRIES, SEARCH_TAILS = 3, 4  # offsets at each of those, and degrees of fr
 STRAYED = 0.3  # share of the amides that may then be anywhere
 FAMILY_LIKENESS = 0.07  # log odds for each amide, which the HSQCs of two proteins can have
 RECOGNISED = 3.0  # log odds, which chance reaches once in twenty times at most
-WORTH_NAMING = 0.02  # least probability of a best guess
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,14 +60,8 @@ class Transfer:
 
     @cached_property
     def peak(self) -> Indices:
-        """(amide,): its best guess, or NO_PEAK. A peak has as many amides as it is likely to."""
-        places = np.maximum(np.rint(self.chances.sum(axis=0)), 1).astype(int)
-        columns = np.arange(len(places)).repeat(places)
-        rows, chosen = linear_sum_assignment(self.chances[:, columns], maximize=True)
-        named = self.chances[rows, columns[chosen]] > WORTH_NAMING
-        peak = np.full(len(self.chances), NO_PEAK)
-        peak[rows[named]] = columns[chosen[named]]
-        return peak
+        """(amide,): its best guess, or NO_PEAK."""
+        return best_guesses(self.chances)
 
     @cached_property
     def probability(self) -> Floats:
@@ -110,7 +103,6 @@ def transfer(
     share, fitted = ABSENT, np.isnan(stated)
     owned = np.where(picks.suspect, SUSPECT, 1.0)
     owned *= min(1 - ABSENT, len(known) / owned.sum())
-    # Each pair is offered twice: with the amide right at the peak, and anywhere under it.
     row, peak, under = np.tile(row, 2), np.tile(peak, 2), np.repeat([False, True], len(row))
     errors = np.hypot(picks.sd[peak], WRITTEN + np.outer(under, COVERED * picks.width))
     for done in range(ROUNDS + 1):
