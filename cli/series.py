@@ -16,7 +16,7 @@ from .common import Out, progress_bar, table, warn, writable
 
 if TYPE_CHECKING:
     from planeops import Heights, Profile, Series
-    from planeops.api.series_outputs import Totals
+    from planeops.api.series.outputs import Totals
     from planeops.arrays import Floats
 
 MOST_NAMED, LARGEST = 12, 6  # residues in a line of the summary
@@ -69,10 +69,9 @@ def series(
       planeops series t2.ft3 --shifts shifts.nef --delays vdlist -o out
       planeops series reference.ft2 saturated.ft2 --shifts shifts.nef --ratio 1/0 -o out
     """
-    from planeops.api.relaxation import fitted_series
-    from planeops.api.series_input import SeriesInput
-    from planeops.api.series_outputs import check_folder, write_relaxation, write_titration
-    from planeops.api.titration import followed_series
+    from planeops import Heights, Series
+    from planeops.api.series.inputs import SeriesInput
+    from planeops.api.series.outputs import check_folder, write_relaxation, write_titration
 
     staying = heights or (delays, ratio) != (None, None)
     if (protein is None) != (ligand is None):
@@ -94,12 +93,12 @@ def series(
     with progress_bar() as progress:
         found: Heights | Series
         if staying:
-            fitted = fitted_series(given, progress)
+            fitted = Heights._of(given, progress)
             progress(WRITING, 0.5)
             found = write_relaxation(fitted, out, times, planes, figures)
             rows = _of_heights(found, out, times, planes)
         else:
-            followed = followed_series(given, progress)
+            followed = Series._of(given, progress)
             progress(WRITING, 0.5)
             found = write_titration(followed, out, totals, figures)
             rows = _of_tracks(found, out, totals)

@@ -3,10 +3,9 @@ from .api.checking import validate
 from .api.data import Data, load
 from .api.figures import figure
 from .api.peak_files import write_peaks
-from .api.profile import Profile
-from .api.relaxation import Heights, fit_series
 from .api.result import Residue, Result, assign
-from .api.titration import Binding, Series, follow_series
+from .api.series.profile import Profile
+from .api.series.public import Binding, Heights, Series, fit_series, follow_series
 from .assignment.leftovers import Leftover, MinorForm
 from .assignment.side_chains.shifts import SideChainShift
 from .errors import PlaneopsError

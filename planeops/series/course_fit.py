@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from planeops.arrays import Floats
 from planeops.series.course import FAST, REGIMES, SLOW, TAILS, Course
-from planeops.series.paths import APART
+from planeops.series.paths import APART, is_new
 from planeops.series.sightings import Sightings
 
 LIKELY = 0.02  # probability from which a path counts
@@ -19,10 +19,17 @@ LEAST_SCATTER, LEAST_FLICKER = 0.03, 0.06
 
 
 def scanned(whole: Sightings, chances: Floats) -> Course:
-    """With the progress in each spectrum that best suits the ends that the tracks may have."""
-    course, paths = whole.course, whole.paths
+    """With the progress in each spectrum that best suits the ends that the tracks may have.
+
+    Only moves from a vacated place to a new peak count. A false one, between two peaks that stay,
+    would suit a progress of 0 or 1 in every spectrum.
+    """
+    course, paths, spectra = whole.course, whole.paths, [each.picks for each in whole.spectra]
+    backward = Course.even(-course.drift[[0, -1]])
+    vacated = is_new([spectra[-1], spectra[0]], 1, backward)[paths.start] | (paths.regime == SLOW)
+    vacated &= is_new(spectra, len(spectra) - 1, course)[paths.end]
     still = (chances > LIKELY) & (whole.length < APART) & (paths.regime == FAST)
-    moved = (chances > LIKELY) & (whole.length > APART / 2)
+    moved = (chances > LIKELY) & (whole.length > APART / 2) & vacated
     weights = (chances * np.array(course.regimes)[paths.regime])[moved]
     for k in range(1, len(whole.spectra) - 1):
         seen = replace(whole, paths=paths[still]).at(k)[0]

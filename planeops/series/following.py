@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from planeops.amides import SAME_ROOT, WRITTEN
+from planeops.amides import SAME_POSITION, WRITTEN
 from planeops.arrays import Floats, Indices
 from planeops.densities import student_t
 from planeops.errors import PlaneopsError
@@ -99,7 +99,7 @@ class Followed:
         weights, probabilities = rows[paths.row[lines]] * paths.probability[lines], []
         for k, (picks, peak) in enumerate(zip(self.spectra, shown.tolist(), strict=True)):
             same = np.abs(picks.ppm - picks.ppm[peak]) < (
-                SAME_ROOT if picks.window else SAME_IN_A_LIST
+                SAME_POSITION if picks.window else SAME_IN_A_LIST
             )
             same = np.r_[same.all(axis=1), False]
             agreeing = weights @ same[paths.peaks[lines, k]].any(axis=1)
@@ -160,7 +160,7 @@ class Followed:
         chances = chances[:, :-1]
         lost = 1 - chances.sum(axis=1, keepdims=True)
         ends = best_guesses(chances * ((chances > lost) | (chances.sum(axis=0) > CLAIMED)))
-        sharing = (ends == NO_PEAK) & (chances > lost).any(axis=1)
+        sharing = (ends == NO_PEAK) & (chances > lost).any(axis=1) | (chances > 1 / 2).any(axis=1)
         return np.where(sharing, chances.argmax(axis=1), ends)
 
     @cached_property

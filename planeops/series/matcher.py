@@ -18,6 +18,7 @@ leave counts only as often as it is found.
 [1.0, 0.0, 0.0, 1.0]
 """
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, fields
 
 import numpy as np
@@ -26,15 +27,17 @@ from scipy import sparse
 from scipy.optimize import linear_sum_assignment
 
 from planeops.arrays import Floats, Indices
-from planeops.series.moves import LEVELS, UNRELATED, Moves, spacings
+from planeops.series.moves import UNRELATED, Moves, spacings
+from planeops.workers import cores
 
 NO_PEAK = -1
 NEGLIGIBLE = 1e-3  # of the weight of having no peak: an option that never counts
 LARGEST_GAIN = 1e9  # which can still be added and taken away again exactly enough
+LEAST_GAIN = 1e-3  # below which an option has no claim on a peak
 LEAST_LOG_WEIGHT = -500.0  # against a row's best, so that no sum of weights is zero
 COOLING = np.geomspace(0.03, 1, 60)  # the powers of the weights, as a run begins
 # Runs, their sweeps, and the stride through COOLING: to fit by, and for probabilities to 0.03.
-QUICK, THOROUGH = (1, 20, 4), (8, 40, 2)
+QUICK, THOROUGH = (2, 20, 3), (8, 50, 2)
 WORTH_NAMING = 0.02  # least probability of a best guess
 RIVALS = 20  # pairs that are drawn up for each row
 
@@ -85,22 +88,20 @@ def match(options: Options, numbers: Floats, moves: Moves, thorough: bool = True
     peaks, count = np.maximum(kept.peaks, 0), max(int(kept.peaks.max()), 0) + 1
     rivals = _rivals(kept.row, weights @ moves.shares, peaks, gains)
     links = np.r_[spacings(numbers), UNRELATED]
-    problem = sampling.Problem(
-        starts, weights, peaks, gains, 1 / (1 + gains), moves.steps(), links, rivals
-    )
-    state = sampling.State(
-        np.zeros(len(numbers), np.intp),
-        np.zeros(len(numbers) + 2, np.intp),
-        np.ones(count),
-        np.zeros(np.diff(starts).max()),
-        np.zeros(len(LEVELS)),
-        np.zeros(len(lines)),
-        np.zeros(weights.shape),
-    )
+    used = gains > LEAST_GAIN
+    uses = np.r_[0, used.sum(axis=1).cumsum()], peaks[used], gains[used], 1 / (1 + gains[used])
+    problem = sampling.Problem(starts, weights, *uses, moves.steps(), links, rivals)
     runs, sweeps, stride = THOROUGH if thorough else QUICK
-    for seed in range(runs):
+
+    def run(seed: int) -> "sampling.State":
+        state = sampling.blank_state(problem, count)
         sampling.sweep(problem, state, np.r_[COOLING[::stride], np.ones(sweeps)], sweeps, seed)
-    chances, counts = state.probabilities / (runs * sweeps), state.counts / (runs * sweeps)
+        return state
+
+    with ThreadPoolExecutor(cores()) as pool:
+        states = list(pool.map(run, range(runs)))
+    chances = np.mean([state.probabilities for state in states], axis=0) / sweeps
+    counts = np.mean([state.counts for state in states], axis=0) / sweeps
 
     probability, owned = np.zeros(len(options.row)), np.zeros(options.peaks.shape)
     probability[lines], owned[lines] = chances, _owned(chances, peaks, gains)

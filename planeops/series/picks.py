@@ -135,7 +135,7 @@ class Picks:
 
     @cached_property
     def _tree(self) -> KDTree:
-        return KDTree(self.ppm / self.width)
+        return KDTree(self.ppm / self.width, leafsize=8)
 
     @cached_property
     def _nearness(self) -> Floats:

@@ -3,6 +3,8 @@
 import random
 from typing import NamedTuple
 
+import numpy as np
+
 from planeops.arrays import Floats, Indices
 from planeops.compiling import compiled, exported
 
@@ -10,9 +12,10 @@ from planeops.compiling import compiled, exported
 class Problem(NamedTuple):
     starts: Indices  # (row + 1,): of its options
     weights: Floats  # (option, level): if no other row were after its peaks
-    peaks: Indices  # (option, use); padded with any peak, at a gain of zero
-    gains: Floats  # (option, use)
-    kept: Floats  # (option, use): 1 / (1 + gain)
+    uses: Indices  # (option + 1,): the starts of its uses
+    peaks: Indices  # (use,)
+    gains: Floats  # (use,)
+    kept: Floats  # (use,): 1 / (1 + gain)
     steps: Floats  # (spacing, level, next level)
     spacings: Indices  # (row + 1,): to the row before; the first and last are off the chain
     rivals: Indices  # (pair, 2): rows to move together, each as often as it should be
@@ -28,11 +31,17 @@ class State(NamedTuple):
     counts: Floats  # (option, level): the same
 
 
+def blank_state(p: Problem, peaks: int) -> State:
+    rows, (options, levels) = len(p.starts) - 1, p.weights.shape
+    chosen = np.zeros(rows, np.intp), np.zeros(rows + 2, np.intp)
+    room = np.zeros(np.diff(p.starts).max()), np.zeros(levels)
+    return State(*chosen, np.ones(peaks), *room, np.zeros(options), np.zeros((options, levels)))
+
+
 @compiled
 def _claim(p: Problem, s: State, option: int, sign: float) -> None:
-    for use in range(p.peaks.shape[1]):
-        peak = p.peaks[option, use]
-        s.claims[peak] = max(1.0, s.claims[peak] + sign * p.gains[option, use])
+    for use in range(p.uses[option], p.uses[option + 1]):
+        s.claims[p.peaks[use]] = max(1.0, s.claims[p.peaks[use]] + sign * p.gains[use])
 
 
 @compiled
@@ -53,10 +62,9 @@ def _weigh(p: Problem, s: State, row: int, free: bool, power: float) -> float:
         weight = 0.0
         for level in range(len(s.room)):
             weight += s.room[level] * p.weights[option, level]
-        for use in range(p.peaks.shape[1]):
-            weight *= p.kept[option, use] * (
-                1 + p.gains[option, use] / s.claims[p.peaks[option, use]]
-            )
+        for use in range(p.uses[option], p.uses[option + 1]):
+            if s.claims[p.peaks[use]] > 1:
+                weight *= p.kept[use] * (1 + p.gains[use] / s.claims[p.peaks[use]])
         s.options[option - p.starts[row]] = weight if power == 1 else weight**power
         total += s.options[option - p.starts[row]]
     return total
@@ -108,10 +116,8 @@ def _move_two(p: Problem, s: State, first: int, second: int, power: float) -> No
 
 @exported
 def sweep(p: Problem, s: State, powers: Floats, counted: int, seed: int) -> None:
-    """From the rows' first options: a sweep at each power. The last so many are counted."""
+    """From a blank state: a sweep at each power. The last so many are counted."""
     random.seed(seed)
-    for peak in range(len(s.claims)):
-        s.claims[peak] = 1.0
     for row in range(len(s.chosen)):
         _settle(p, s, row, p.starts[row], True)
     for done in range(len(powers)):

@@ -103,7 +103,7 @@ def _open_series(folder: Path) -> Frame:
     """Peaks that stay in place have no tracks, and are only labelled."""
     if (stored := SeriesFile.read(folder)).staying and stored.files:
         return _open_plain(stored.files, folder / "heights.csv")
-    from planeops.api.series_work import SeriesWork  # matplotlib is slow to import
+    from planeops.api.series.work import SeriesWork  # matplotlib is slow to import
     from planeops.viewer.series.window import SeriesWindow
 
     window = SeriesWindow(SeriesWork(folder))

@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
 
 from planeops import PlaneopsError
 from planeops.amides import Position
-from planeops.api.series_work import SeriesWork
+from planeops.api.series.work import SeriesWork
 from planeops.figures.outlines import Style
 from planeops.figures.palette import DOUBT, ramp
 from planeops.series.known import SURE, label

@@ -1,17 +1,18 @@
-"""The files of `planeops series`. It shares the private fields of `Series` and `Heights`."""
+"""The files of `planeops series`."""
 
 import json
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
-from planeops.api import series_figures
-from planeops.api.profile import COLOURINGS, DIGITS, Profile
-from planeops.api.relaxation import Heights
-from planeops.api.series_input import SeriesInput
-from planeops.api.titration import Binding, Series
+from planeops.api.series import figures as drawing
+from planeops.api.series.inputs import SeriesInput
+from planeops.api.series.profile import COLOURINGS, DIGITS, Profile
+from planeops.api.series.relaxation import Relaxation
+from planeops.api.series.titration import BindingFit, Titration
 from planeops.arrays import Floats
 from planeops.errors import PlaneopsError
 from planeops.figures.profiles import profiles_figure
@@ -26,6 +27,8 @@ from planeops.series.rates import POOR_FIT, fit_rate
 HEADER = "residue", "index", "H", "N", "height", "probability"
 NOTABLE_DRIFT = np.array([0.01, 0.1])  # ppm of H and N: more than referencing usually scatters by
 
+AnyTitration = TypeVar("AnyTitration", bound=Titration)
+AnyRelaxation = TypeVar("AnyRelaxation", bound=Relaxation)
 Totals = tuple[Floats, Floats]  # of protein and of ligand
 
 
@@ -39,7 +42,9 @@ def check_folder(folder: Path, inputs: Iterable[Path]) -> None:
     SeriesFile.read(folder)
 
 
-def write_titration(series: Series, folder: Path, totals: Totals | None, figures: bool) -> Series:
+def write_titration(
+    series: AnyTitration, folder: Path, totals: Totals | None, figures: bool
+) -> AnyTitration:
     given = series._input
     check_folder(folder, given.paths)
     own = (
@@ -59,8 +64,8 @@ def write_titration(series: Series, folder: Path, totals: Totals | None, figures
     series = replace(series, warnings=tuple(dict.fromkeys(series.warnings + warnings)))
 
     profiles = [p for p in (series.perturbations(), series.height_ratios()) if _has_values(p)]
-    drawn = series_figures.overlays(series) | {"profiles": profiles_figure(profiles)}
-    drawn |= {"binding": series_figures.binding(binding)} if binding else {}
+    drawn = drawing.overlays(series) | {"profiles": profiles_figure(profiles)}
+    drawn |= {"binding": drawing.binding(binding)} if binding else {}
     course, sequence = series._followed.course, given.known.sequence
     spectra = [
         {"index": k, "spectrum": name, "peaks": len(series._followed.spectra[k])}
@@ -78,7 +83,7 @@ def write_titration(series: Series, folder: Path, totals: Totals | None, figures
     return series
 
 
-def with_pins(series: Series, pins: Iterable[Pin]) -> Series:
+def with_pins(series: AnyTitration, pins: Iterable[Pin]) -> AnyTitration:
     """With saved corrections, and a word on those that do not apply."""
     members = series._input.members
     index = {(m.path.resolve(), m.index): k for k, m in enumerate(members) if m.path}
@@ -98,8 +103,8 @@ def with_pins(series: Series, pins: Iterable[Pin]) -> Series:
 
 
 def write_tracks(
-    series: Series, folder: Path, totals: Totals | None
-) -> tuple[Binding | None, tuple[str, ...]]:
+    series: Titration, folder: Path, totals: Totals | None
+) -> tuple[BindingFit | None, tuple[str, ...]]:
     """All but the report. With the Kd, if one could be fitted, and warnings."""
     rows = (
         (n, k, *_rounded(track.ppm[k]), track.heights[k], round(track.probabilities[k], 3))
@@ -112,7 +117,7 @@ def write_tracks(
     if not totals:
         return None, ()
     try:
-        binding = series.binding(*totals)
+        binding = BindingFit(series._curves(*totals), series)
     except PlaneopsError as error:
         write_text(folder / "fit.json", json.dumps({"kd": None, "kd_sd": None}, indent=1) + "\n")
         return None, (str(error),)
@@ -127,12 +132,12 @@ def write_tracks(
 
 
 def write_relaxation(
-    heights: Heights,
+    heights: AnyRelaxation,
     folder: Path,
     delays: Floats | None,
     ratio: tuple[int, int] | None,
     figures: bool,
-) -> Heights:
+) -> AnyRelaxation:
     given, amides = heights._input, heights.amides
     check_folder(folder, given.paths)
     profiles = [] if delays is None else [heights.rates(delays)]
@@ -142,11 +147,11 @@ def write_relaxation(
     _write_heights(heights, folder)
     for profile in profiles[::-1]:  # the colouring is the first's
         _save(profile, folder)
-    drawn, warnings = series_figures.labelled_plane(heights), tuple[str, ...]()
+    drawn, warnings = drawing.labelled_plane(heights), tuple[str, ...]()
     drawn |= {"profiles": profiles_figure(profiles)} if profiles else {}
     if delays is not None:
         fits = {n: fit_rate(each.heights, each.covariance, delays) for n, each in amides.items()}
-        drawn["decays"] = series_figures.decays(heights, delays, fits)
+        drawn["decays"] = drawing.decays(heights, delays, fits)
         if np.median([fit.misfit for fit in fits.values()]) > POOR_FIT:
             warnings += (
                 "Most heights miss a single exponential by far more than their noise, and the "
@@ -169,7 +174,7 @@ def write_relaxation(
     return heights
 
 
-def _write_heights(heights: Heights, folder: Path) -> None:
+def _write_heights(heights: Relaxation, folder: Path) -> None:
     sequence, amides, planes = (
         heights._input.known.sequence,
         heights.amides,
@@ -203,7 +208,7 @@ def _save(profile: Profile, folder: Path) -> None:
         profile.save(folder / name)
 
 
-def _drifted(series: Series) -> tuple[str, ...]:
+def _drifted(series: Titration) -> tuple[str, ...]:
     h, n = series._followed.course.drift[-1]
     warning = (
         f"All amides move by {h:+.3f} ppm in H and {n:+.2f} in N from the first spectrum to the "

@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from planeops.amides import Position
-from planeops.api.series_input import SeriesInput
-from planeops.api.series_outputs import with_pins, write_titration, write_tracks
-from planeops.api.titration import Series, followed_series
+from planeops.api.series.inputs import SeriesInput
+from planeops.api.series.outputs import with_pins, write_titration, write_tracks
+from planeops.api.series.titration import Titration
 from planeops.errors import PlaneopsError
 from planeops.project.series_file import Pin, SeriesFile
 from planeops.workers import Progress
@@ -26,8 +26,8 @@ class SeriesWork:
 
     def follow(self, progress: Progress) -> None:
         """This takes some seconds, and comes before all else."""
-        self._automatic = followed_series(self.given, progress)
-        self.series: Series = with_pins(self._automatic, SeriesFile.read(self.folder).pins)
+        self._automatic = Titration._of(self.given, progress)
+        self.series: Titration = with_pins(self._automatic, SeriesFile.read(self.folder).pins)
 
     def pin(self, residue: int, k: int, position: Position | None) -> None:
         member = self.given.members[k]

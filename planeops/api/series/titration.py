@@ -3,13 +3,11 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from os import PathLike
-from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Self
 
 from planeops.amides import Position
-from planeops.api.profile import Profile
-from planeops.api.series_input import Files, SeriesInput, Shifts
+from planeops.api.series.inputs import SeriesInput
+from planeops.api.series.profile import Profile
 from planeops.errors import PlaneopsError
 from planeops.notes import noting
 from planeops.project.series_members import picked
@@ -24,38 +22,26 @@ from planeops.series.perturbations import (
     perturbation,
 )
 from planeops.series.profile import Measured
-from planeops.workers import Progress, silent
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from planeops.workers import Progress
 
 POOR_FIT = 3.0  # times the scatter that noise and pipetting explain
 
 
-def follow_series(files: Files, shifts: Shifts, *, progress: Progress = silent) -> "Series":
-    """Follow each known amide through HSQCs or their peak lists, given in order.
-
-    `files` are paths or planes. `shifts` are those of the first, or near them: any shift list, or a
-    labelled HSQC list.
-    """
-    return followed_series(SeriesInput.read(files, shifts), progress)
-
-
-def followed_series(given: SeriesInput, progress: Progress) -> "Series":
-    with noting(aside=True) as said:
-        found = followed(given.known, picked(given.members, progress), given.names, progress)
-    return Series(given, found, *given.told(said))
-
-
 @dataclass(frozen=True, eq=False, repr=False)
-class Series:
-    """Made by `follow_series`. Spectra go by their index, from 0."""
+class Titration:
+    """What a `Series` knows. Spectra go by their index, from 0."""
 
     _input: SeriesInput
     _followed: Followed
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     _pins: Mapping[int, Pins] = field(default_factory=dict)  # by residue
+
+    @classmethod
+    def _of(cls, given: SeriesInput, progress: Progress) -> Self:
+        with noting(aside=True) as said:
+            found = followed(given.known, picked(given.members, progress), given.names, progress)
+        return cls(given, found, *given.told(said))
 
     def __repr__(self) -> str:
         last, tracks = len(self.names) - 1, self.tracks.values()
@@ -86,12 +72,7 @@ class Series:
         values = height_ratios(self.tracks.values(), self._input.index(index))
         return self._profile("height_ratio", "relative height", values)
 
-    def binding(self, protein: float | Iterable[float], ligand: Iterable[float]) -> "Binding":
-        """Fit one Kd of a 1:1 complex. Give totals in one unit, and `protein` once or for each."""
-        totals = self._input.concentrations(protein, ligand)
-        return Binding(binding_curves(self._followed, self.tracks.values(), *totals), self)
-
-    def corrected(self, residue: int, places: Mapping[int, Position | None]) -> "Series":
+    def corrected(self, residue: int, places: Mapping[int, Position | None]) -> Self:
         """With a residue's H and N given in some spectra, or None where it has no peak.
 
         A place in the first spectrum brings that peak's own track along. One in a later spectrum
@@ -102,42 +83,20 @@ class Series:
         pins = {self._input.index(k): place for k, place in places.items()}
         return replace(self, _pins={**self._pins, residue: {**self._pins.get(residue, {}), **pins}})
 
-    def plot(self) -> "Figure":
-        """The overlay, with labels and tracks."""
-        from planeops.api.series_figures import overlays
-
-        return overlays(self, shown=True)["overlay"]
-
-    def save_all(
-        self,
-        folder: str | PathLike[str],
-        *,
-        protein: float | Iterable[float] | None = None,
-        ligand: Iterable[float] | None = None,
-        figures: bool = False,
-    ) -> "Series":
-        """Write all that `planeops series` does. Corrections that the folder holds are applied,
-        and the series is returned with them.
-        """
-        from planeops.api.series_outputs import write_titration  # matplotlib is slow to import
-
-        if (protein is None) != (ligand is None):
-            raise PlaneopsError("A Kd needs the concentrations of both protein and ligand.")
-        totals = None
-        if protein is not None and ligand is not None:
-            totals = self._input.concentrations(protein, ligand)
-        return write_titration(self, Path(folder), totals, figures)
+    def _curves(self, protein: float | Iterable[float], ligand: Iterable[float]) -> Curves:
+        totals = self._input.concentrations(protein, ligand)
+        return binding_curves(self._followed, self.tracks.values(), *totals)
 
     def _profile(self, name: str, title: str, values: Mapping[int, Measured]) -> Profile:
         return Profile(name, title, self._input.known.sequence, values, self._input.simulated)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Binding:
-    """Made by `Series.binding`. Concentrations are in the unit that was given."""
+class BindingFit:
+    """What a `Binding` knows. Concentrations are in the unit that was given."""
 
     _curves: Curves
-    _series: Series
+    _series: Titration
 
     @property
     def kd(self) -> float | None:
@@ -171,8 +130,3 @@ class Binding:
 
     def __repr__(self) -> str:
         return self._curves.fit.in_words()
-
-    def plot(self) -> "Figure":
-        from planeops.api.series_figures import binding
-
-        return binding(self, shown=True)

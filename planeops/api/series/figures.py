@@ -1,12 +1,12 @@
-"""The figures of a `Series`, a `Binding` and `Heights`, whose private fields this shares."""
+"""The figures of a series."""
 
 from collections.abc import Mapping
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from planeops.api.relaxation import Heights
-from planeops.api.titration import Binding, Series
+from planeops.api.series.relaxation import Relaxation
+from planeops.api.series.titration import BindingFit, Titration
 from planeops.arrays import Floats
 from planeops.figures.curves import binding_figure, decays_figure
 from planeops.figures.look import stamped
@@ -17,7 +17,7 @@ from planeops.series.rates import Decay
 SINGLE_CURVES = 6
 
 
-def overlays(series: Series, shown: bool = False) -> dict[str, Figure]:
+def overlays(series: Titration, shown: bool = False) -> dict[str, Figure]:
     given, picks = series._input, series._followed.spectra
     sheets = [
         Sheet(member.name, each.ppm if member.plane is None else member.plane)
@@ -28,7 +28,7 @@ def overlays(series: Series, shown: bool = False) -> dict[str, Figure]:
     return _stamped(overlay_figures(sheets, tracks, shown), given.simulated)
 
 
-def labelled_plane(heights: Heights, shown: bool = False) -> dict[str, Figure]:
+def labelled_plane(heights: Relaxation, shown: bool = False) -> dict[str, Figure]:
     given, amides = heights._input, heights.amides
     member = given.members[np.abs([x.heights for x in amides.values()]).sum(axis=0).argmax()]
     assert member.plane is not None
@@ -39,7 +39,7 @@ def labelled_plane(heights: Heights, shown: bool = False) -> dict[str, Figure]:
     )
 
 
-def binding(fitted: Binding, shown: bool = False) -> Figure:
+def binding(fitted: BindingFit, shown: bool = False) -> Figure:
     series, curves = fitted._series, fitted._curves
     moves = [series.perturbations(k) for k in range(len(series.names))]
     largest = sorted(curves.residues, key=lambda n: -moves[-1][n].value)[:SINGLE_CURVES]
@@ -52,7 +52,7 @@ def binding(fitted: Binding, shown: bool = False) -> Figure:
     return stamped(binding_figure(curves, singles, shown), series._input.simulated)
 
 
-def decays(heights: Heights, delays: Floats, fits: Mapping[int, Decay]) -> Figure:
+def decays(heights: Relaxation, delays: Floats, fits: Mapping[int, Decay]) -> Figure:
     sequence = heights._input.known.sequence
     curves = {
         label(sequence, n, x.probability): (x.heights, fits[n].rate, fits[n].height)
