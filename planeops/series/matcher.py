@@ -8,8 +8,9 @@ against the amide's being missed or hidden under another's. A peak has one owner
                                    * product over peaks of (1 + the sum of its users' gains)
 
 with the moves and levels of `moves.py`. The probabilities are from Gibbs sampling, of one row at a
-time and of two rivals together. Several runs are cooled afresh, so a choice that the sampler cannot
-leave counts only as often as it is found.
+time and of two rivals together. Rivals are after the same peaks, or one holds a peak near the other.
+Several runs are cooled afresh, so a choice that the sampler cannot leave counts only as often as it
+is found.
 
 >>> gaps = np.array([[0.01, 0.1], [0.3, 2.0], [0.3, 2.0], [0.01, 0.1]])
 >>> peaks, gains = np.array([[0], [1], [0], [1]]), np.full((4, 1), 1e3)
@@ -37,9 +38,11 @@ LEAST_GAIN = 1e-3  # below which an option has no claim on a peak
 LEAST_LOG_WEIGHT = -500.0  # against a row's best, so that no sum of weights is zero
 COOLING = np.geomspace(0.03, 1, 60)  # the powers of the weights, as a run begins
 # Runs, their sweeps, and the stride through COOLING: to fit by, and for probabilities to 0.03.
-QUICK, THOROUGH = (2, 20, 3), (8, 50, 2)
+QUICK, THOROUGH = (2, 15, 4), (8, 50, 3)
 WORTH_NAMING = 0.02  # least probability of a best guess
 RIVALS = 20  # pairs that are drawn up for each row
+
+Wishes = sparse.csr_array
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +89,9 @@ def match(options: Options, numbers: Floats, moves: Moves, thorough: bool = True
     alone -= np.maximum.reduceat(alone, starts[:-1])[kept.row]
     weights = np.exp(np.maximum(alone, LEAST_LOG_WEIGHT))[:, None] * densities
     peaks, count = np.maximum(kept.peaks, 0), max(int(kept.peaks.max()), 0) + 1
-    rivals = _rivals(kept.row, weights @ moves.shares, peaks, gains)
+    wanted = _wishes(kept.row, weights @ moves.shares, COOLING[len(COOLING) // 2], peaks, gains > 1)
+    rivals, ends = _rivals(wanted, wanted), (gains > 1) & (np.arange(gains.shape[1]) == 0)
+    nearby = _wishes(kept.row, densities @ moves.shares + 1e-300, 1 / 2, peaks, ends)
     links = np.r_[spacings(numbers), UNRELATED]
     used = gains > LEAST_GAIN
     uses = np.r_[0, used.sum(axis=1).cumsum()], peaks[used], gains[used], 1 / (1 + gains[used])
@@ -95,7 +100,12 @@ def match(options: Options, numbers: Floats, moves: Moves, thorough: bool = True
 
     def run(seed: int) -> "sampling.State":
         state = sampling.blank_state(problem, count)
-        sampling.sweep(problem, state, np.r_[COOLING[::stride], np.ones(sweeps)], sweeps, seed)
+        sampling.begin(problem, state, seed)
+        sampling.sweep(problem, state, COOLING[::stride].copy(), 0)
+        chosen = 1.0 * np.isin(np.arange(len(lines)), state.chosen)
+        holders = _rivals(nearby, _wishes(kept.row, chosen, 1, peaks, ends))
+        again = problem._replace(rivals=np.vstack([rivals, holders]))
+        sampling.sweep(again, state, np.ones(sweeps + sweeps // 5), sweeps)
         return state
 
     with ThreadPoolExecutor(cores()) as pool:
@@ -144,17 +154,20 @@ def _alone(options: Options, moves: Moves) -> tuple[Floats, Floats]:
     return options.log_weight + gains, densities
 
 
-def _rivals(row: Indices, weights: Floats, peaks: Indices, gains: Floats) -> Indices:
-    """(pair, 2): rows that are after the same peaks, drawn by how much. Second choices count."""
-    wish = (weights / np.bincount(row, weights)[row]) ** COOLING[len(COOLING) // 2]
-    wishes = (wish[:, None] * (gains > 1)).ravel()
-    wanted = sparse.csr_array((wishes, (row.repeat(peaks.shape[1]), peaks.ravel())))
-    clashes = sparse.coo_array(wanted @ wanted.T)
+def _wishes(row: Indices, weights: Floats, power: float, peaks: Indices, used: Floats) -> Wishes:
+    """(row, peak): how much it is after the peak. With a low `power`, second choices count."""
+    wish = ((weights / np.bincount(row, weights)[row]) ** power)[:, None] * used
+    return sparse.csr_array((wish.ravel(), (row.repeat(peaks.shape[1]), peaks.ravel())))
+
+
+def _rivals(these: Wishes, those: Wishes) -> Indices:
+    """(pair, 2): rows that are after the same peaks, drawn by how much."""
+    clashes = sparse.coo_array(these @ those.T)
     pairs = np.column_stack(clashes.coords).astype(np.intp)
     odds = clashes.data * (pairs[:, 0] != pairs[:, 1])
     if not odds.any():
         return pairs[:0]
-    return np.random.default_rng(0).choice(pairs, RIVALS * (row[-1] + 1), p=odds / odds.sum())
+    return np.random.default_rng(0).choice(pairs, RIVALS * these.shape[0], p=odds / odds.sum())
 
 
 def _owned(chances: Floats, peaks: Indices, gains: Floats) -> Floats:

@@ -20,7 +20,8 @@ SAME_PLACE = 0.3  # line widths
 ENDS, EARLY_ENDS = 40, 3  # peaks that are tried as a track's end: of the last spectrum, and others
 OLD_PEAK = 3.0  # times as far as a new one, for choosing those: a far move ends on a new peak
 FADED = -0.3  # log height: a peak that has lost less is not in slow exchange
-KEPT = 10, 5, 24, 4  # of a track's paths: to the last spectrum, by regime, and of being lost
+# Of a track's paths: to the last spectrum, by regime; of being lost; and slow ones to a new peak.
+KEPT = 10, 5, 10, 4, 14
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,9 +40,12 @@ class Paths:
     def __len__(self) -> int:
         return len(self.row)
 
-    def best(self, score: Floats) -> "Paths":
-        """Of each kind by itself, since a path through more peaks promises more than it keeps."""
+    def best(self, score: Floats, new: NDArray[np.bool_]) -> "Paths":
+        """Of each kind by itself, since a path through more peaks, or through others', promises
+        more than it keeps. `new` is by peak of the last spectrum.
+        """
         kind = np.where(self.last < self.last.max(), len(REGIMES), self.regime)
+        kind[kind == SLOW] = np.where(new[self.end[kind == SLOW]], len(REGIMES) + 1, SLOW)
         group = self.row * len(KEPT) + kind
         order = np.lexsort((-score, group))
         rank = np.arange(len(order)) - np.searchsorted(group[order], group[order])

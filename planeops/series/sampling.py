@@ -115,11 +115,16 @@ def _move_two(p: Problem, s: State, first: int, second: int, power: float) -> No
 
 
 @exported
-def sweep(p: Problem, s: State, powers: Floats, counted: int, seed: int) -> None:
-    """From a blank state: a sweep at each power. The last so many are counted."""
+def begin(p: Problem, s: State, seed: int) -> None:
+    """Give the rows of a blank state their first options."""
     random.seed(seed)
     for row in range(len(s.chosen)):
         _settle(p, s, row, p.starts[row], True)
+
+
+@exported
+def sweep(p: Problem, s: State, powers: Floats, counted: int) -> None:
+    """One at each power. The last so many are counted."""
     for done in range(len(powers)):
         for row in range(len(s.chosen)):
             if len(p.rivals):

@@ -13,7 +13,7 @@ from planeops.series.course import FAST, SLOW, Course
 from planeops.series.course_fit import refitted, scanned
 from planeops.series.matcher import NO_PEAK, Matched, Options, match, promise
 from planeops.series.moves import Moves
-from planeops.series.paths import possible
+from planeops.series.paths import is_new, possible
 from planeops.series.picks import Picks
 from planeops.series.sightings import Sightings, surroundings
 from planeops.workers import Progress, silent
@@ -86,8 +86,13 @@ def follow(
         progress("Following the peaks", done / (2 * ROUNDS))
         if done % ROUNDS == 0:
             paths = possible(starts, spectra, course)
-            screened = Sightings(paths, around, course, tuple(screens))
-            paths = paths.best(promise(screened.options, moves))
+            # In slow exchange, the spectra between say nothing of which new peak is whose.
+            slow, score = paths.regime == SLOW, np.zeros(len(paths))
+            for these, between in (slow, ()), (~slow, tuple(screens)):
+                if these.any():
+                    screened = Sightings(paths[these], around, course, between)
+                    score[these] = promise(screened.options, moves)
+            paths = paths.best(score, is_new(spectra, final, course))
         sightings = Sightings(paths, around, course, tuple(range(1, final + 1)))
         found = matched(sightings, thorough=done == 2 * ROUNDS - 1)
         chances, moves = found.probability[: len(paths)], found.moves

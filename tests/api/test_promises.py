@@ -3,10 +3,12 @@
 import csv
 import dataclasses
 import inspect
+import json
 
 import pytest
 import typer.main
 from planeops.cli.main import app
+from planted_series import DELAYS, LIGAND, PROTEIN, SHIFTS, decays, titration
 from planted_spectra import amide
 
 import planeops
@@ -65,6 +67,23 @@ SIGNATURES = {
     "Validation.status": "self residue",
     "Validation.reason": "self residue",
     "Validation.save": "self path",
+    "follow_series": "files shifts * progress",
+    "Series.perturbations": "self index * weight",
+    "Series.height_ratios": "self index",
+    "Series.binding": "self protein ligand",
+    "Series.corrected": "self residue places",
+    "Series.plot": "self",
+    "Series.save_all": "self folder * protein ligand figures",
+    "Binding.plot": "self",
+    "fit_series": "files shifts * progress",
+    "Heights.rates": "self delays",
+    "Heights.ratios": "self top bottom",
+    "Heights.plot": "self",
+    "Heights.save_all": "self folder * delays ratio figures",
+    "Profile.sure": "self",
+    "Profile.plot": "self",
+    "Profile.save": "self path",
+    "Track": "residue ppm heights probabilities exchange by_hand",
     "Axis": "nucleus size first_ppm step_ppm mhz",
     "Peak": "H N C height H2 N2 ppm sd widths height_sd significance doubt",
     "Root": "H N kind",
@@ -96,7 +115,8 @@ FLAGS = {
     "plane": "-o --out --in --over --lowest --deuterated",
     "assign": "-o --out --method --deuterated --least --why --figures --decisions --session --anew "
     "--related --min-probability --reassign",
-    "view": "--result --session --screenshot --deuterated",
+    "view": "--result --session --screenshot --deuterated --list",
+    "series": "-o --out --shifts --protein --ligand --delays --ratio --heights --figures",
     "walk": "-o --out --start --toward --deuterated --format",
     "links": "-o --out --deuterated",
     "select": "-o --out --type --position --ca --cb --ca-width --cb-width --threshold --plain "
@@ -115,6 +135,14 @@ COLUMNS = {
     "links": "H N H_before N_before probability",
     "anchors": "residue aa H N probability dipeptide reason",
     "walk": "step residue aa H N CA CB C CA-1 CB-1 C-1 H_next N_next probability ending",
+}
+SERIES_COLUMNS = {
+    "series": "residue index H N height probability",
+    "heights": "residue aa H N probability remark height_0",
+    **{
+        f"{name}s": f"residue aa {name} {name}_sd probability remark"
+        for name in ("perturbation", "height_ratio", "rate", "ratio")
+    },
 }
 SIMULATION = (
     "noise mhz points widths_hz strengths minor_forms side_chains offsets carbon_error signs "
@@ -194,6 +222,33 @@ def test_attributes_stay(data, result):
         (planeops.validate(result.shifts(), data), "flagged warnings"),
     ]:
         assert [name for name in names.split() if not hasattr(value, name)] == []
+
+
+def test_the_attributes_and_tables_of_a_series_stay(tmp_path):
+    series, heights = (
+        planeops.follow_series(titration(), SHIFTS),
+        planeops.fit_series(decays(), SHIFTS),
+    )
+    for value, names in [
+        (series, "names tracks notes warnings"),
+        (series.tracks[20], "seen probability"),
+        (series.binding(PROTEIN, LIGAND), "kd kd_sd limits residues warnings"),
+        (series.perturbations()[20], "value sd probability remark"),
+        (heights, "names amides notes warnings"),
+        (heights.amides[20], "H N heights sd covariance probability parted shared_with"),
+    ]:
+        assert [name for name in names.split() if not hasattr(value, name)] == []
+    series.save_all(tmp_path, protein=PROTEIN, ligand=LIGAND)
+    heights.save_all(tmp_path, delays=DELAYS, ratio=(1, 0))
+    assert {*json.loads((tmp_path / "fit.json").read_text())} >= {
+        "kd",
+        "kd_sd",
+        "kd_above",
+        "kd_below",
+        "residues",
+    }
+    for name, columns in SERIES_COLUMNS.items():
+        assert (tmp_path / f"{name}.csv").read_text().startswith(columns.replace(" ", ","))
 
 
 def test_released_names_mean_what_the_plain_ones_do(run, data, result, tmp_path, monkeypatch):

@@ -2,17 +2,19 @@
 
 import shutil
 
+import numpy as np
 import pytest
 
 pytest.importorskip("PySide6.QtWidgets")
 
-from driving import CONTROL, LEFT, Key, covers, hover, ready
+from driving import CONTROL, LEFT, Key, choose, covers, hover, ready
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtTest import QTest
 
+import planeops
 from planeops import PlaneopsError
-from planeops.viewer import app
+from planeops.viewer import app, menus
 from planeops.viewer.plain import PlainWindow
 
 
@@ -82,3 +84,36 @@ def test_a_folder_without_a_sequence_opens_and_a_damaged_file_is_named(view, fol
         view(tmp_path / "hsqc.ft2", tmp_path / "hnco.ft3")
     with pytest.raises(PlaneopsError, match="need one folder with a sequence"):
         app.open_any([tmp_path], result=tmp_path)
+
+
+def test_peaks_are_picked_and_saved_and_a_3d_ones_show_on_their_planes(
+    plain, amide, planted, tmp_path, monkeypatch
+):
+    left, right = plain.browsers
+    hover(right.canvas, QPointF(200, 200))
+    choose(plain, "Pick the peaks")
+    right.shift.setValue(planted.ppm[5, "C"])
+    marked = np.array(list(right.canvas.labels))
+    assert len(marked) < 8 and np.abs(marked - amide[6]).max(axis=1).min() < 0.1
+    monkeypatch.setattr(menus, "ask_path", lambda *_: tmp_path / "hnco.list")
+    choose(plain, "Save the picked")
+    choose(plain, "Hide all")
+    assert not right.canvas.labels
+    plain.show_list(tmp_path / "hnco.list")
+    assert len(right.canvas.labels) == len(marked) and len(left.canvas.labels) >= len(amide)
+
+
+def test_a_shift_list_labels_the_hsqc(windows, folder, planted, tmp_path):
+    planeops.write_shifts(planted, tmp_path / "known.nef")
+    windows.append(app.open_any([folder / "hsqc.ft2"], listed=tmp_path / "known.nef"))
+    places = {text: at for at, text in windows[0].browsers[0].canvas.labels.items()}
+    assert places["K6"] == pytest.approx((planted.ppm[6, "H"], planted.ppm[6, "N"]), abs=0.001)
+
+
+@pytest.mark.parametrize(("count", "said"), [(1, "no 3D spectra"), (7, "cannot be assigned")])
+def test_a_folder_that_cannot_be_assigned_still_opens(view, folder, tmp_path, count, said):
+    shutil.copy(folder / "sequence.fasta", tmp_path)
+    for k in range(count):
+        shutil.copy(folder / "hsqc.ft2", tmp_path / f"point{k}.ft2")
+    window = view(tmp_path)
+    assert said in window.notice.text() and len(window.browsers[0].canvas.planes) == count
