@@ -60,6 +60,13 @@ def gallery(folder: Path) -> None:
         shutil.copy(folder / name, IMAGES)
 
 
+def titration(folder: Path) -> None:
+    page, names = (DOCS / "series.md").read_text(), {}
+    with chdir(folder):
+        exec("".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), names)
+    names["series"].plot().savefig(IMAGES / "titration.png", dpi=90)
+
+
 def side_chains(folder: Path) -> None:
     data = planeops.load(example(folder, "side-chains.md", "short"))
     residues, found = range(5, 12), protein_of(planeops.assign(data)).side_chains
@@ -93,5 +100,6 @@ if __name__ == "__main__":
         tau = example(Path(scratch))
         figures(planeops.load(tau))
         gallery(tau.parent)
+        titration(tau.parent)
         side_chains(tau.parent)
         screenshot(tau)

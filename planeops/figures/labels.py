@@ -23,6 +23,7 @@ def place_labels(
     angles = np.linspace(0, 2 * np.pi, DIRECTIONS, endpoint=False)
     ways = np.tile(np.c_[np.cos(angles), np.sin(angles)], (len(GAPS), 1))
     gaps = np.repeat(GAPS, DIRECTIONS)[:, None]
+    lengths = np.linalg.norm(ways * (gaps + body), axis=1).round(6)
     dots = np.concatenate([points, others])
     centres = np.full_like(points, np.inf)
     leaders = np.full((len(points), 3, 2), np.inf)  # a few points along each
@@ -40,7 +41,7 @@ def place_labels(
         crosses = _hits(options, leaders[near].reshape(-1, 2), half)
         crossed = _hits(paths.reshape(-1, 2), centres[near], sizes[near] / 2)
         crosses += crossed.reshape(len(options), -1).sum(axis=1)
-        best = (COVERING * covers + CROSSING * crosses + gaps[:, 0]).argmin()
+        best = (COVERING * covers + CROSSING * crosses + lengths).argmin()
         centres[k], leaders[k] = options[best], paths[best]
     return centres
 

@@ -102,7 +102,9 @@ def _figure(
     if enlarged is not None:
         labelled, size = ~within(starts, enlarged), enlarged[1] - enlarged[0]
         ax.add_patch(Rectangle(enlarged[0], *size, fill=False, ls="--", ec=GREY))
-    others = np.vstack([starts[~labelled], *(ppm[-1:] for ppm in tracks.values())])
+    others = np.vstack(
+        [starts[~labelled], *(ppm[:0:-1][:: 1 + len(ppm) // MOST_DRAWN] for ppm in tracks.values())]
+    )
     draw_labels(
         ax,
         starts[labelled],

@@ -30,7 +30,9 @@ VANISHED = 3.0  # a peak of less height stands in for no other
 # Chosen on the benchmark and on recorded HSQCs:
 RESHAPINGS = 2, 1, 1, 1, 0, 0, 0  # how often the lines are measured again, in each round
 STEPS = 4  # of the fit, after peaks have come or gone; half as many after the lines have changed
-LAST_PRUNINGS = 5  # at most, since a peak that goes may have been all that held up another
+# At most, in a cube and in a plane. A peak that goes may have been all that held up another; and of
+# several lines that share one misshapen peak, none is significant until the others have gone.
+LAST_PRUNINGS = 5, 15
 FEW = 1 / 50  # of the peaks: a round that gains no more than this is the last
 MOST_CANDIDATES = 2500  # in a round
 WIGGLE_MARGIN = 1.2  # by which a new peak must pass what a stronger new one's wiggles could reach
@@ -42,7 +44,7 @@ FIRST_SD = LEAST_SD * row(1, 1, 1, 0.01, 0.01)
 
 
 def find_peaks(cube: Cube) -> Model:
-    widths = line_widths(cube.values)
+    widths, flat = line_widths(cube.values), cube.values.shape[2] == 1
     model = Model(cube, tuple(map(Line.gaussian, cube.values.shape, widths, cube.undersampled)))
     # Lines that were measured on noise alone would make peaks of it.
     if max(cube.values.max(), -cube.values.min()) < np.sqrt(2 * np.log(cube.values.size)) + LEAD:
@@ -50,8 +52,7 @@ def find_peaks(cube: Cube) -> Model:
     for round_, reshapings in enumerate(RESHAPINGS):
         advance((round_ + 2) / (len(RESHAPINGS) + 2))  # condensing took as long as two rounds
         # In a plane, peaks that are not yet fitted would put a pedestal under the measured lines.
-        every = round_ or cube.values.shape[2] == 1
-        found = _candidates(model, MOST_CANDIDATES if every else 2 * SHAPE_PEAKS)
+        found = _candidates(model, MOST_CANDIDATES if round_ or flat else 2 * SHAPE_PEAKS)
         before = len(model.peaks)
         if not before + len(found):
             break
@@ -70,7 +71,7 @@ def find_peaks(cube: Cube) -> Model:
         # Later rounds would only find, and drop again, the same borderline maxima.
         if len(model.peaks) <= (1 + FEW) * before and round_ > 1:
             break
-    for _ in range(LAST_PRUNINGS):
+    for _ in range(LAST_PRUNINGS[flat]):
         if not _converge(model):
             break
     return model

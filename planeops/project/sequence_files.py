@@ -63,8 +63,11 @@ def related_sequence(folder: Path, related: ShiftFile) -> Sequence:
     """For a folder that has none. A list may begin at its first amide, which is no terminus."""
     from planeops.exchange.hsqc_lists import read_known  # pynmrstar is slow to import
 
-    with noting(aside=True):  # it is read again for its shifts
-        shifts = read_known(related.file, related.chain, related.list_name)
+    try:
+        with noting(aside=True):  # it is read again for its shifts
+            shifts = read_known(related.file, related.chain, related.list_name)
+    except PlaneopsError as error:
+        raise PlaneopsError(f"{no_sequence(folder)}\n  {error}") from error
     sequence = shifts.sequence
     warn(
         f"{folder} holds no sequence, so that of {related.file} is used, with its numbers. If the "

@@ -27,7 +27,7 @@ SAME_GRID = 0.05  # points, by which the axes of two planes may differ at either
 @dataclass(frozen=True, eq=False)
 class Member:
     name: str
-    path: Path | None = None
+    path: Path | None = None  # resolved
     index: int | None = None  # of its plane in a pseudo-3D
     plane: Plane | None = None  # N by H; None for a list
     listed: Picks | None = None
@@ -106,9 +106,9 @@ def _read(path: Path, name: str, named: list[Path]) -> Iterator[Member]:
         listed = Picks.of(PeakTable.listed(ppm, heights, None), heights) if len(ppm) else None
         if listed is None:
             raise PlaneopsError(f"{path} lists no peaks. Check it, or leave it out.")
-        yield Member(name, path, listed=listed)
+        yield Member(name, path.resolve(), listed=listed)
     elif isinstance(opened := opening.open(path), Plane):
-        yield Member(name, path, plane=replace(opened, title=name))
+        yield Member(name, path.resolve(), plane=replace(opened, title=name))
     elif not opened.axes[-1].is_pseudo:
         raise PlaneopsError(f"{path} is a 3D spectrum. Give HSQCs, or a pseudo-3D of them.")
     else:
@@ -116,4 +116,4 @@ def _read(path: Path, name: str, named: list[Path]) -> Iterator[Member]:
         each_named = len({file.resolve() for file in named} & {*files}) > 1
         for k in [files.index(path.resolve())] if each_named else range(opened.axes[-1].size):
             title = name if each_named else f"{name}, plane {k}"
-            yield Member(title, path, k, replace(opened[k], title=title))
+            yield Member(title, path.resolve(), k, replace(opened[k], title=title))

@@ -105,7 +105,7 @@ class Followed:
             agreeing = weights @ same[paths.peaks[lines, k]].any(axis=1)
             probabilities.append(agreeing if k else rows @ same[self.starts])
         chances = np.minimum(probabilities, 1)
-        chances[1:] *= 1 - self._parting(peaks, regime) / 2
+        chances[1:] *= 1 - self._parting(peaks) / 2
         return self.track(residue, peaks, chances, regime)
 
     def track(
@@ -137,16 +137,16 @@ class Followed:
         places -= places[track.seen[0]]
         return places @ places[track.seen[-1]] / (np.linalg.norm(places[track.seen[-1]]) + 1e-9)
 
-    def _parting(self, peaks: Indices, regime: int) -> float:
+    def _parting(self, peaks: Indices) -> float:
         """The chance that its first peak was two amides', as it has lost so much of its height.
 
         If the other has gone off unseen, in slow exchange, either of them may be the residue.
         """
         first, last, course = self.spectra[0], self.spectra[-1], self.course
-        if regime == SLOW or peaks[-1, 0] == NO_PEAK or not first.strength.any():
+        if peaks[-1, 0] == NO_PEAK or not first.strength.any():
             return 0.0
-        change = last.strength[peaks[-1, 0]] - course.gain[-1] - first.strength[peaks[0, 0]]
-        two = first.doubled[peaks[0, 0]] * course.regimes[SLOW]
+        change = last.strength[peaks[-1, 0]] - course.gain[-1] - first.strength[peaks[0].max()]
+        two = first.doubled[peaks[0].max()] * course.regimes[SLOW]
         two *= student_t(change + np.log(2), np.hypot(UNEQUAL, course.fading), TAILS)
         return float(two / (two + student_t(change, course.fading, TAILS)))
 

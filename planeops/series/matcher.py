@@ -8,9 +8,9 @@ against the amide's being missed or hidden under another's. A peak has one owner
                                    * product over peaks of (1 + the sum of its users' gains)
 
 with the moves and levels of `moves.py`. The probabilities are from Gibbs sampling, of one row at a
-time and of two rivals together. Rivals are after the same peaks, or one holds a peak near the other.
-Several runs are cooled afresh, so a choice that the sampler cannot leave counts only as often as it
-is found.
+time and of two rivals together. Rivals are after the same peaks, or one holds a peak near the
+other. Several runs are cooled afresh, so a choice that the sampler cannot leave counts only as
+often as it is found.
 
 >>> gaps = np.array([[0.01, 0.1], [0.3, 2.0], [0.3, 2.0], [0.01, 0.1]])
 >>> peaks, gains = np.array([[0], [1], [0], [1]]), np.full((4, 1), 1e3)

@@ -26,6 +26,7 @@ LEVELS = 0.001 * 2.0 ** np.arange(10)  # ppm of H: from no move at all to that o
 UNRELATED = 30  # residues apart, at which levels have forgotten each other
 BALANCING = 200  # rounds that give the levels their shares to a thousandth
 PRIOR_AMIDES = 4.0  # what the deposits' shares count for: pairs of samples differ very widely
+STILL, SELDOM = 0.004, 0.1  # ppm of H that is mere scatter; and the share that moves more
 PRIOR_RATIO = 20.0  # and their ratio, which differs little
 
 
@@ -37,6 +38,13 @@ class Moves:
     tails: float  # degrees of freedom
     persistence: float  # levels
     correlation: float  # a stronger hydrogen bond takes both H and N downfield
+    moving: float = 1.0  # before any data: the share of the amides that move as between deposits
+
+    @classmethod
+    def within_a_sample(cls) -> "Moves":
+        """Of two spectra of one tube, between which most amides only scatter."""
+        moves = replace(cls.typical(), moving=SELDOM)
+        return replace(moves, shares=moves._usual_shares)
 
     @classmethod
     def typical(cls) -> "Moves":
@@ -74,7 +82,7 @@ class Moves:
         h, n = squares.sum(axis=(0, 1)) + PRIOR_RATIO
         typical = Moves.typical()
         n += PRIOR_RATIO * ((typical.ratio / self.ratio) ** 2 - 1)
-        shares = weights.sum(axis=0) + PRIOR_AMIDES * typical.shares
+        shares = weights.sum(axis=0) + PRIOR_AMIDES * self._usual_shares
         ratio = self.ratio * float(np.sqrt(n / h))
         return replace(self, offset=offset, shares=shares / shares.sum(), ratio=ratio)
 
@@ -89,6 +97,11 @@ class Moves:
 
     def _determinant(self, variances: Floats) -> Floats:
         return variances[..., 0] * variances[..., 1] - self._covariances**2
+
+    @property
+    def _usual_shares(self) -> Floats:
+        still = LEVELS <= STILL
+        return self.moving * Moves.typical().shares + (1 - self.moving) * still / still.sum()
 
     @property
     def _covariances(self) -> Floats:

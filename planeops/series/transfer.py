@@ -34,8 +34,8 @@ from planeops.series.picks import COVERED, NEIGHBOURHOOD, Picks
 
 NEAREST = 20  # peaks that are offered to an amide
 ROUNDS = 8  # of fitting; the offset and the shares have then settled
-# Share of the known amides that have no peak. The fitted share is taken halfway back to it, since
-# an absent amide and a stray peak explain nearly as much as a far move does, and are far rarer.
+# Share of the known amides that have no peak. Where amides move, the fitted share is taken halfway
+# back to it: an absent amide and a stray explain nearly as much as a far move does, and are rarer.
 ABSENT = 0.04
 SUSPECT = 0.2  # chance, at first, that a peak which looks like no backbone amide's is one
 DISPLACED = 0.05  # share of the peaks that lie beside their amide, as overlap makes them
@@ -52,6 +52,9 @@ class Transfer:
     chances: Floats  # (amide, peak)
     moves: Moves
     lead: float  # log odds that the likeness of the two is no coincidence
+    beside: Floats | float = (
+        0.0  # the part of `chances` in which it lies under the peak, off its top
+    )
 
     @property
     def recognised(self) -> bool:
@@ -114,11 +117,12 @@ def transfer(
         matched = match(options, numbers, moves, thorough and done == ROUNDS)
         owned = np.bincount(peak, matched.owned[: len(row), 0], len(picks))
         unseen = matched.probability[len(row) :][fitted]
-        share = (ABSENT + unseen.sum() / max(len(unseen), 1)) / 2
+        share = unseen.sum() / max(len(unseen), 1)
+        share += moves.moving / 2 * (ABSENT - share)
         moves = matched.moves
-    chances = np.zeros(odds.shape)
-    np.add.at(chances, (row, peak), matched.probability[: len(row)])
-    return Transfer(chances, moves, lead)
+    chances = np.zeros((2, *odds.shape))
+    chances[1 * under, row, peak] = matched.probability[: len(row)]
+    return Transfer(chances.sum(axis=0), moves, lead, chances[1])
 
 
 def find_offset(known: Floats, picks: Picks) -> tuple[Floats, float]:

@@ -60,9 +60,11 @@ def residue_types(text: str) -> str:
 def check_selectable(
     experiments: Collection[Experiment], offsets: tuple[int, ...], what: str
 ) -> None:
-    for offset in offsets:
-        if not any(experiment.shows("CB", offset) for experiment in experiments):
-            raise PlaneopsError(f"{what} need {NEEDED[offset]}. Add one to the folder.")
+    lacking = [k for k in offsets if not any(each.shows("CB", k) for each in experiments)]
+    if len(lacking) > 1:
+        raise PlaneopsError(f"{what} need CB and CB-1. Add an HNCACB and a CBCA(CO)NH.")
+    if lacking:
+        raise PlaneopsError(f"{what} need {NEEDED[lacking[0]]}. Add one to the folder.")
 
 
 @dataclass(frozen=True, eq=False)

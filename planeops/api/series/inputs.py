@@ -32,13 +32,15 @@ class SeriesInput:
     @classmethod
     def read(cls, files: Files, shifts: Shifts) -> "SeriesInput":
         items = [files] if isinstance(files, str | PathLike | Plane) else list(files)
-        paths = tuple(Path(item) for item in items if not isinstance(item, Plane))
+        paths = tuple(Path(item).resolve() for item in items if not isinstance(item, Plane))
         paths = paths if len(paths) == len(items) else ()
         with noting(aside=True) as said:
             members = read_members(items)
             if isinstance(shifts, ShiftList):
                 return cls(members, Known.of(shifts), paths, None, said)
-            return cls(members, Known.of(read_known(Path(shifts))), paths, Path(shifts), said)
+            return cls(
+                members, Known.of(read_known(Path(shifts))), paths, Path(shifts).resolve(), said
+            )
 
     @property
     def paths(self) -> list[Path]:

@@ -48,7 +48,7 @@ def write_titration(
     given = series._input
     check_folder(folder, given.paths)
     own = (
-        Pin(n, path.resolve(), given.members[k].index, place)
+        Pin(n, path, given.members[k].index, place)
         for n, pins in series._pins.items()
         for k, place in pins.items()
         if (path := given.members[k].path)
@@ -86,7 +86,7 @@ def write_titration(
 def with_pins(series: AnyTitration, pins: Iterable[Pin]) -> AnyTitration:
     """With saved corrections, and a word on those that do not apply."""
     members = series._input.members
-    index = {(m.path.resolve(), m.index): k for k, m in enumerate(members) if m.path}
+    index = {(m.path, m.index): k for k, m in enumerate(members) if m.path}
     used, unused = dict[int, None](), dict[int, None]()
     for pin in pins:
         if (k := index.get((pin.file, pin.plane))) is None or pin.residue not in series.tracks:

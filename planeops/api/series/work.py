@@ -32,7 +32,7 @@ class SeriesWork:
     def pin(self, residue: int, k: int, position: Position | None) -> None:
         member = self.given.members[k]
         assert member.path
-        pin = Pin(residue, member.path.resolve(), member.index, position)
+        pin = Pin(residue, member.path, member.index, position)
         self._change(residue, [*self._pins(residue), pin])
 
     def release(self, residue: int) -> None:

@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from planeops.amides import HSQC, SAME_POSITION, Amides, at, position_of
+from planeops.arrays import Floats
 from planeops.mapping.model.assignment import Assignment
 from planeops.mapping.model.evidence import CONFIDENT
 from planeops.peaks.table import CLEAR
-from planeops.series.moves import Moves
+from planeops.series.moves import UNRELATED, Moves
 from planeops.series.picks import Picks
 from planeops.series.transfer import transfer
 from planeops.systems.from_hsqc import picks_of
@@ -65,19 +66,19 @@ def on_hsqc(mapped: Assignment, systems: SpinSystems, table: Amides) -> OnHsqc:
     return OnHsqc(mapped, table.updated(moved), remarks, (warning,) if notable else (), lone)
 
 
-def _matches(
-    mapped: Assignment, systems: SpinSystems, picks: Picks
-) -> tuple[np.ndarray, np.ndarray]:
+def _matches(mapped: Assignment, systems: SpinSystems, picks: Picks) -> tuple[Floats, Floats]:
     """(root, peak): the gap and its probability. The side chains' roots follow the backbone's."""
     others = np.reshape([a.position for a in systems.side_chains if a.origin != HSQC], (-1, 2))
     roots, placed = np.vstack([mapped.evidence.positions, others]), mapped.held.sum(axis=0)
-    numbers, absent = np.full((2, len(roots)), np.nan)
-    (residues,) = np.nonzero(mapped.probability > 1 / 2)
-    numbers[mapped.systems[residues]] = residues
     # A root that has no place may be noise, or the very HSQC peak that a moved amide has left.
-    real = np.maximum(placed, UNPLACED * mapped.scores.standing)
-    absent[: len(real)] = np.where(real > CONFIDENT, np.nan, (1 - real).clip(max=0.999))
-    order, chances = np.argsort(numbers), np.zeros((len(roots), len(picks)))
-    found = transfer(numbers[order], roots[order], picks, None, absent[order], Moves.typical())
-    chances[order], gaps = found.chances, picks.ppm - roots[:, None]
-    return gaps - picks.folds(gaps), chances
+    real = np.r_[np.maximum(placed, UNPLACED * mapped.scores.standing), np.ones(len(others))]
+    absent = np.where(real > CONFIDENT, np.nan, (1 - real).clip(max=0.999))
+    # Single amides move with the pH, so the neighbours are not asked.
+    numbers = np.where(real > 1 / 2, UNRELATED * np.arange(len(real)), np.nan)
+    found = transfer(numbers, roots, picks, absent=absent, start=Moves.within_a_sample())
+    gaps = picks.ppm - roots[:, None]
+    gaps -= picks.folds(gaps)
+    # One that another's peak covers is where the 3D spectra have it.
+    shared = found.chances.sum(axis=0) - found.chances > 1 / 2
+    covered = shared & (np.abs(gaps) < picks.width).all(axis=2)
+    return gaps, found.chances - covered * found.beside
