@@ -27,7 +27,7 @@ from planeops.spectra.spectrum import Spectrum
 from planeops.workers import Progress, silent
 
 LOOSE = 0.3  # line widths: how far a fitted peak may go, once all planes have their say
-STEPS = 14  # of the shared fit; the baselines are taken off before, halfway and after
+STEPS = 20  # of the shared fit; the baselines are taken off before, halfway and after
 FINER = 0.3  # of the fitter's limit of resolution: that of the shared fit
 PARTED = 0.15  # the largest relative error of a height that is surely one amide's own
 THERE = 2.0  # errors of its height: a line beside others that is lower may be nothing

@@ -42,8 +42,6 @@ QUICK, THOROUGH = (2, 15, 4), (8, 50, 3)
 WORTH_NAMING = 0.02  # least probability of a best guess
 RIVALS = 20  # pairs that are drawn up for each row
 
-Wishes = sparse.csr_array
-
 
 @dataclass(frozen=True, eq=False)
 class Options:
@@ -154,13 +152,15 @@ def _alone(options: Options, moves: Moves) -> tuple[Floats, Floats]:
     return options.log_weight + gains, densities
 
 
-def _wishes(row: Indices, weights: Floats, power: float, peaks: Indices, used: Floats) -> Wishes:
+def _wishes(
+    row: Indices, weights: Floats, power: float, peaks: Indices, used: Floats
+) -> sparse.csr_array:
     """(row, peak): how much it is after the peak. With a low `power`, second choices count."""
     wish = ((weights / np.bincount(row, weights)[row]) ** power)[:, None] * used
     return sparse.csr_array((wish.ravel(), (row.repeat(peaks.shape[1]), peaks.ravel())))
 
 
-def _rivals(these: Wishes, those: Wishes) -> Indices:
+def _rivals(these: sparse.csr_array, those: sparse.csr_array) -> Indices:
     """(pair, 2): rows that are after the same peaks, drawn by how much."""
     clashes = sparse.coo_array(these @ those.T)
     pairs = np.column_stack(clashes.coords).astype(np.intp)
