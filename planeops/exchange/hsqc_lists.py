@@ -1,6 +1,5 @@
 """An HSQC's peak list as a series needs it: with its own heights, or as an assignment."""
 
-import csv
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -15,12 +14,11 @@ from planeops.exchange.peak_lists import chosen_list
 from planeops.exchange.peak_rows import Peak
 from planeops.exchange.records import Listing, Record
 from planeops.exchange.shift_lists import shifts_in
-from planeops.files import read_text
 from planeops.notes import note, noting, some, warn
 from planeops.protein.sequence import UNKNOWN
 from planeops.protein.shifts import ShiftList
 from planeops.series.known import SURE, label
-from planeops.tables import number
+from planeops.tables import column_key, number, read_table
 
 AMIDE_ATOMS = "", "H", "HN", "N", "NH"
 
@@ -84,8 +82,13 @@ def _only_sure(shifts: ShiftList, path: Path) -> ShiftList:
 
 def _doubtful(path: Path) -> dict[int, float]:
     """Our own tables have doubtful guesses too, which must not come back as knowledge."""
-    rows = csv.DictReader(read_text(path).splitlines() if path.suffix.lower() == ".csv" else [])
-    stated = ((number(r.get("residue") or ""), number(r.get("probability") or "")) for r in rows)
+    try:
+        with noting(aside=True):
+            table = read_table(path, ("residue", "probability"))
+    except PlaneopsError:
+        return {}
+    rows = (dict(zip(map(column_key, table.titles), x, strict=False)) for x in table.cells.values())
+    stated = ((number(row.get("residue", "")), number(row.get("probability", ""))) for row in rows)
     return {int(n): p for n, p in stated if n is not None and p is not None and p < SURE}
 
 

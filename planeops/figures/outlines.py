@@ -14,7 +14,7 @@ from planeops.planes.plane import Plane
 from planeops.spectra.axis import Axis
 
 FLOOR = 2.5  # times the noise; below that, contours are so many that drawing stalls
-WEAK, LOWEST = 0.4, 0.5  # the quantile of the amides' heights, and the lowest contour against it
+WEAK, LOWEST = 0.25, 0.5  # the quantile of the amides' heights, and the lowest contour against it
 MOVE = 1  # contourpy's and matplotlib's code for the first point of a line
 SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 

@@ -30,9 +30,11 @@ CAPTIONS = {
         f"series, {MOST_DRAWN} spectra are drawn.",
     ),
     "overlay-centre": ("The crowded centre", "The dashed box above, enlarged."),
+    "plane": ("The strongest plane", "A dot marks each fitted position."),
+    "plane-centre": ("The crowded centre", "The dashed box above, enlarged."),
     "decays": (
         "Decays",
-        "Each plot starts at zero height. A question mark means a doubtful label.",
+        "The foot of each plot is zero height. A question mark means a doubtful label.",
     ),
 }
 

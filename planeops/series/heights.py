@@ -68,6 +68,8 @@ def amplitudes(
     progress(FITTING, 0)
     protons = amide_protons(spectra[0], (1, 0))
     planes = [spectrum.read(slice(None), protons).T for spectrum in spectra]
+    if blank := [name for name, plane in zip(names, planes, strict=True) if not np.ptp(plane)]:
+        raise PlaneopsError(f"{some(blank)} holds neither peaks nor noise. Leave it out.")
     strongest = int(np.argmax([plane.std() for plane in planes]))
     model = find_peaks(condense(spectra[strongest], (1, 0), protons))
     if not len(picks := Picks.fitted(Fitted.of(model))):

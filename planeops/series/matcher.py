@@ -100,7 +100,7 @@ def match(options: Options, numbers: Floats, moves: Moves, thorough: bool = True
         state = sampling.blank_state(problem, count)
         sampling.begin(problem, state, seed)
         sampling.sweep(problem, state, COOLING[::stride].copy(), 0)
-        chosen = 1.0 * np.isin(np.arange(len(lines)), state.chosen)
+        chosen = np.isin(np.arange(len(lines)), state.chosen).astype(float)
         holders = _rivals(nearby, _wishes(kept.row, chosen, 1, peaks, ends))
         again = problem._replace(rivals=np.vstack([rivals, holders]))
         sampling.sweep(again, state, np.ones(sweeps + sweeps // 5), sweeps)
@@ -153,7 +153,7 @@ def _alone(options: Options, moves: Moves) -> tuple[Floats, Floats]:
 
 
 def _wishes(
-    row: Indices, weights: Floats, power: float, peaks: Indices, used: Floats
+    row: Indices, weights: Floats, power: float, peaks: Indices, used: NDArray[np.bool_]
 ) -> sparse.csr_array:
     """(row, peak): how much it is after the peak. With a low `power`, second choices count."""
     wish = ((weights / np.bincount(row, weights)[row]) ** power)[:, None] * used

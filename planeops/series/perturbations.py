@@ -1,6 +1,6 @@
 """What the tracks show: how far each amide has moved, its height, and how much is bound."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,8 +10,9 @@ from planeops.errors import PlaneopsError
 from planeops.series.binding import KdFit, fit_kd
 from planeops.series.course import REGIME_NAMES, SLOW
 from planeops.series.following import Followed, Track
-from planeops.series.known import SURE
+from planeops.series.known import SURE, label
 from planeops.series.paths import APART
+from planeops.series.picks import COVERED
 from planeops.series.profile import Measured
 
 N_WEIGHT = 0.14  # of N against H (Williamson 2013, Prog Nucl Magn Reson Spectrosc 73:1)
@@ -31,16 +32,31 @@ class Curves:
     fit: KdFit
 
 
-def perturbation(followed: Followed, track: Track, k: int, weight: float) -> Measured:
-    """From the first spectrum to spectrum k, less the shift that all amides share."""
-    if absent := _absent(track, k):
-        return absent
-    scale, spectra = np.array([1, weight]), followed.spectra
-    sd = followed.course.scatter * np.hypot(spectra[0].width, spectra[k].width) * scale
-    move = followed.move(track, k) * scale
-    size, chance = float(np.linalg.norm(move)), float(track.probabilities[[0, k]].min())
-    along = np.linalg.norm(sd * move) / size if size else sd.mean()
-    return Measured(size, float(along), chance, remark_on(track))
+def perturbations(
+    followed: Followed, tracks: Collection[Track], k: int, weight: float
+) -> dict[int, Measured]:
+    """From the first spectrum to spectrum k, less the shift that all amides share.
+
+    An amide that shares either peak with another may lie anywhere under it.
+    """
+    scale, sequence, found = np.array([1, weight]), followed.known.sequence, {}
+    numbers, ppm = np.array([t.residue for t in tracks]), np.array([t.ppm[[0, k]] for t in tracks])
+    widths = np.array([followed.spectra[0].width, followed.spectra[k].width])
+    for track in tracks:
+        if absent := _absent(track, k):
+            found[track.residue] = absent
+            continue
+        same = (ppm == track.ppm[[0, k]]).all(axis=2) & (numbers != track.residue)[:, None]
+        errors = np.hypot(followed.course.scatter, COVERED * same.any(axis=0))[:, None] * widths
+        move, sd = followed.move(track, k) * scale, np.linalg.norm(errors, axis=0) * scale
+        size, chance = float(np.linalg.norm(move)), float(track.probabilities[[0, k]].min())
+        along = np.linalg.norm(sd * move) / size if size else sd.mean()
+        others = " and ".join(label(sequence, n) for n in numbers[same.any(axis=1)].tolist())
+        remarks = _remark(track), others and f"shares a peak with {others}"
+        found[track.residue] = Measured(
+            size, float(along), chance, "; ".join(filter(None, remarks))
+        )
+    return found
 
 
 def height_ratios(tracks: Iterable[Track], k: int) -> dict[int, Measured]:
@@ -50,7 +66,7 @@ def height_ratios(tracks: Iterable[Track], k: int) -> dict[int, Measured]:
     usual = np.median(known) if known else np.nan
     return {
         t.residue: _absent(t, k)
-        or Measured(float(x / usual), np.nan, float(t.probabilities[[0, k]].min()), remark_on(t))
+        or Measured(float(x / usual), np.nan, float(t.probabilities[[0, k]].min()), _remark(t))
         for t, x in ratios.items()
     }
 
@@ -77,7 +93,7 @@ def binding_curves(
     return Curves([t.residue for t in used], values, by_heights, protein, ligand, fit)
 
 
-def remark_on(track: Track) -> str:
+def _remark(track: Track) -> str:
     if track.by_hand:
         return "corrected by hand"
     return "" if track.exchange == REGIME_NAMES[0] else f"{track.exchange} exchange"

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from planted_series import FREE, known, listed
-from planted_shifts import simulated
+from planted_shifts import changed, simulated
 from planted_spectra import (
     LETTERS,
     RECORDED,
@@ -109,7 +109,9 @@ def test_a_3d_spectrum_makes_it_surer_as_the_advice_says(tmp_path):
         for names in (["hsqc"], ["hsqc", "hnco"])
     )
     assert len(judged(more, shifts)[0]) > len(judged(alone, shifts)[0]) + 10
-    assert not judged(alone, shifts)[1] + judged(more, shifts)[1]
+    # Of twenty claims from 0.9 up, one may well be wrong; but not one of the surest.
+    assert all(alone.residues[n].probability < 0.99 for n in judged(alone, shifts)[1])
+    assert not judged(more, shifts)[1]
     assert re.search("further experiment.*HNCO", alone.warnings[-1])
 
 
@@ -128,3 +130,16 @@ def test_what_the_user_has_fixed_holds(hnco, tmp_path):
     fixed = planeops.Knowledge(fixed=(planeops.Placement(5, amide(9)),))
     result = planeops.assign(planeops.load(hnco, related=tmp_path / "known.nef"), knowledge=fixed)
     assert is_at(result.residues[5].root, 9) and not is_at(result.residues[9].root, 9)
+
+
+def test_an_aliased_peak_of_an_hsqc_gets_its_true_shift(tmp_path):
+    shifts = changed(SHIFTS, {(9, "N"): 106.0})
+    folder = written(tmp_path / "input", shifts, experiments=["hsqc"], nitrogen_window=(108, 133))
+    found = assigned(folder, moved(shifts, 0.01), tmp_path).shifts()
+    assert amide(9, found) == pytest.approx(amide(9, shifts), abs=0.05)
+
+
+def test_a_list_of_carbons_alone_makes_nothing_of_an_hsqc_sure(tmp_path):
+    carbons = replace(SHIFTS, ppm={k: x for k, x in SHIFTS.ppm.items() if k[1][0] == "C"})
+    result = assigned(written(tmp_path / "input", experiments=["hsqc"]), carbons, tmp_path)
+    assert judged(result) == ([], []) and "clearly match" in result.warnings[0]

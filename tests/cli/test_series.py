@@ -146,9 +146,10 @@ def test_a_labelled_sparky_list_is_an_assignment(tmp_path):
     assert shifts.array("HN") == pytest.approx(FREE, abs=0.001)
 
 
-def test_our_own_doubtful_guesses_are_not_taken_as_known(tmp_path):
+@pytest.mark.parametrize("comma", ",;\t")
+def test_our_own_doubtful_guesses_are_not_taken_as_known(tmp_path, comma):
     (path := tmp_path / "assignments.csv").write_text(
-        "residue,aa,H,N,probability\n2,S,8.1,115.0,0.99\n3,T,8.3,118.0,0.4\n"
+        "residue,aa,H,N,probability\n2,S,8.1,115.0,0.99\n3,T,8.3,118.0,0.4\n".replace(",", comma)
     )
     with pytest.warns(UserWarning, match="below 0.9 are not used: 3"):
         assert set(read_known(path).ppm) == {(2, "H"), (2, "N")}

@@ -51,6 +51,7 @@ def test_a_pseudo_3d_is_a_series(tmp_path):
         Spectrum(np.array([each.values for each in decays()]), axes), tmp_path / "t2.ft3"
     )
     heights = planeops.fit_series(tmp_path / "t2.ft3", SHIFTS)
+    assert "G20" in [text.get_text() for text in heights.plot().axes[0].texts]
     assert heights.names[1] == "t2.ft3, plane 1"
     assert heights.rates(DELAYS)[10].value == pytest.approx(RATES[row(10)], rel=0.05)
 
@@ -65,3 +66,8 @@ def test_delays_out_of_order_and_a_plane_that_drifted_are_pointed_out(tmp_path):
 def test_planes_on_other_axes_are_refused():
     with pytest.raises(PlaneopsError, match="plane 1 has another 1H axis"):
         planeops.fit_series([plane(FREE), plane(FREE).shifted(H=0.05)], SHIFTS)
+
+
+def test_a_plane_that_was_never_recorded_is_named():
+    with pytest.raises(PlaneopsError, match="plane 1 holds neither peaks nor noise"):
+        planeops.fit_series([plane(FREE), plane(FREE, 0.0, noise=0.0)], SHIFTS)

@@ -1,5 +1,6 @@
 """Peaks that move, broaden or exchange slowly along a series."""
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from planted_series import (
@@ -118,6 +119,22 @@ def test_a_corrected_end_draws_the_track_to_it(series):
     again = wrong.corrected(20, {-1: tuple(fast(5)[row(20)] + (0.01, 0.1))}).tracks[20]
     assert again.ppm == pytest.approx(series.tracks[20].ppm) and again.by_hand
     assert not series.tracks[20].by_hand
+
+
+def test_a_perturbation_is_less_precise_where_two_amides_share_a_peak(series):
+    shared = series.corrected(20, {-1: tuple(fast(5)[row(30)])}).perturbations()[30]
+    assert (
+        shared.remark == "shares a peak with G20" and shared.sd > 5 * series.perturbations()[30].sd
+    )
+
+
+def test_every_part_can_be_plotted(series):
+    parts = series, series.perturbations(), series.binding(PROTEIN, LIGAND)
+    figures = [part.plot() for part in parts]
+    assert "G20" in [text.get_text() for text in figures[0].axes[0].texts]
+    assert figures[1].axes[0].get_ylabel() == "perturbation (ppm)"
+    assert figures[2].axes[0].get_title().startswith(repr(parts[2]))
+    plt.close("all")
 
 
 def test_a_corrected_start_brings_its_own_track(series):

@@ -34,9 +34,8 @@ def labelled_plane(heights: Relaxation, shown: bool = False) -> dict[str, Figure
     assert member.plane is not None
     sequence = given.known.sequence
     places = {label(sequence, n, x.probability): np.array([[x.H, x.N]]) for n, x in amides.items()}
-    return _stamped(
-        overlay_figures([Sheet(member.name, member.plane)], places, shown), given.simulated
-    )
+    drawn = overlay_figures([Sheet(member.name, member.plane)], places, shown)
+    return _stamped({k.replace("overlay", "plane"): x for k, x in drawn.items()}, given.simulated)
 
 
 def binding(fitted: BindingFit, shown: bool = False) -> Figure:

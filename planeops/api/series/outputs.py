@@ -25,6 +25,7 @@ from planeops.series.known import label
 from planeops.series.rates import POOR_FIT, fit_rate
 
 HEADER = "residue", "index", "H", "N", "height", "probability"
+KD_KEYS = "kd", "kd_sd", "kd_above", "kd_below"
 NOTABLE_DRIFT = np.array([0.01, 0.1])  # ppm of H and N: more than referencing usually scatters by
 
 AnyTitration = TypeVar("AnyTitration", bound=Titration)
@@ -119,15 +120,9 @@ def write_tracks(
     try:
         binding = BindingFit(series._curves(*totals), series)
     except PlaneopsError as error:
-        write_text(folder / "fit.json", json.dumps({"kd": None, "kd_sd": None}, indent=1) + "\n")
+        _write_fit(folder, (None,) * len(KD_KEYS), ())
         return None, (str(error),)
-    values = zip(
-        ("kd", "kd_sd", "kd_above", "kd_below"),
-        (binding.kd, binding.kd_sd, *binding.limits),
-        strict=True,
-    )
-    fit = {name: x and float(f"{x:.4g}") for name, x in values} | {"residues": binding.residues}
-    write_text(folder / "fit.json", json.dumps(fit, indent=1) + "\n")
+    _write_fit(folder, (binding.kd, binding.kd_sd, *binding.limits), binding.residues)
     return binding, binding.warnings
 
 
@@ -172,6 +167,11 @@ def write_relaxation(
     said = heights.notes, heights.warnings, given.simulated, figures
     write_series_report(folder, _title(given), [heights], drawn, profiles, rows, spectra, *said)
     return heights
+
+
+def _write_fit(folder: Path, values: Iterable[float | None], residues: tuple[int, ...]) -> None:
+    fit = {key: x and float(f"{x:.4g}") for key, x in zip(KD_KEYS, values, strict=True)}
+    write_text(folder / "fit.json", json.dumps({**fit, "residues": residues}, indent=1) + "\n")
 
 
 def _write_heights(heights: Relaxation, folder: Path) -> None:

@@ -82,7 +82,7 @@ class Heights(Relaxation):
         """The strongest plane, with its labels."""
         from planeops.api.series.figures import labelled_plane
 
-        return labelled_plane(self, shown=True)["overlay"]
+        return labelled_plane(self, shown=True)["plane"]
 
     def save_all(
         self,

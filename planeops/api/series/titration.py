@@ -19,7 +19,7 @@ from planeops.series.perturbations import (
     Curves,
     binding_curves,
     height_ratios,
-    perturbation,
+    perturbations,
 )
 from planeops.series.profile import Measured
 from planeops.workers import Progress
@@ -64,7 +64,7 @@ class Titration:
     def perturbations(self, index: int = -1, *, weight: float = N_WEIGHT) -> Profile:
         """sqrt(dH^2 + (weight dN)^2) from the first spectrum, less the shift that all share."""
         k = self._input.index(index)
-        values = {n: perturbation(self._followed, t, k, weight) for n, t in self.tracks.items()}
+        values = perturbations(self._followed, self.tracks.values(), k, weight)
         return self._profile("perturbation", "perturbation (ppm)", values)
 
     def height_ratios(self, index: int = -1) -> Profile:

@@ -103,7 +103,8 @@ class Related:
         first, found = self.sample.dataset.sequence.first, {}
         for number in self.sample.labelled:
             k = number - first
-            if mapped.probability[k] >= CONFIDENT or mapped.runners_up(k):
+            rivalled = mapped.runners_up(k) and mapped.held[k].sum() >= 1 / 2
+            if mapped.probability[k] >= CONFIDENT or rivalled:
                 continue
             if k not in self.residues:
                 found[number] = "the related shifts have no amide for it"
@@ -139,10 +140,13 @@ class Related:
                     amides = amides.adding([position], HSQC)
                 amide = amides.find(position, WRITTEN)
                 assert amide
-                amides = amides.updated([amide := replace(amide, kind=MAIN_CHAIN)])
+                gap = self.ppm[row.number - first, 1] - amide.N
+                folds = round(gap / amides.width) if amides.window else 0
+                amides = amides.updated([amide := replace(amide, kind=MAIN_CHAIN, folds=folds)])
                 shifts = {a: s for a, s in row.shifts.items() if not row.amide}
-                shifts |= amide_shifts(amide.position, chance)
+                shifts |= amide_shifts(amides.shifts(amide), chance)
                 remark = "only the HSQC shows it, and only the related shifts place it"
+                remark += f"; its peak is aliased, to N {amide.N:.2f}" if folds else ""
                 residues[row.number] = AssignedResidue(
                     row.number, amide, chance, remark=remark, shifts=shifts
                 )

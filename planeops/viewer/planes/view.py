@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 NOTCH = 120  # of a mouse's wheel, in Qt's units
-MOST_KEYS = 8  # in the legend
+MOST_KEYS = 10  # in the legend
 OPERATORS = {"AND": "& ", "OR": "| ", "NOT": "& ~"}
 STEPPING = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.ShiftModifier
 
