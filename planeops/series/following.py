@@ -98,10 +98,8 @@ class Followed:
         lines = np.flatnonzero(rows[paths.row])
         weights, probabilities = rows[paths.row[lines]] * paths.probability[lines], []
         for k, (picks, peak) in enumerate(zip(self.spectra, shown.tolist(), strict=True)):
-            same = np.abs(picks.ppm - picks.ppm[peak]) < (
-                SAME_POSITION if picks.window else SAME_IN_A_LIST
-            )
-            same = np.r_[same.all(axis=1), False]
+            within = SAME_POSITION if picks.window else SAME_IN_A_LIST
+            same = np.r_[(np.abs(picks.ppm - picks.ppm[peak]) < within).all(axis=1), False]
             agreeing = weights @ same[paths.peaks[lines, k]].any(axis=1)
             probabilities.append(agreeing if k else rows @ same[self.starts])
         chances = np.minimum(probabilities, 1)

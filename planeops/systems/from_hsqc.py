@@ -25,4 +25,5 @@ def from_hsqc(data: Dataset) -> TableSystems:
 def picks_of(hsqc: PickedSpectrum, significance: float = SIGNIFICANT) -> Picks:
     """On the shared scale."""
     peaks, window = hsqc.peaks[hsqc.peaks.significance > significance], hsqc.window(1)
-    return Picks.of(peaks, peaks.height, window if np.isfinite(window[0]) else None)
+    aliasing = np.isfinite(window[0]) and hsqc.calibration.aliased_sign
+    return Picks.of(peaks, peaks.height, window if aliasing else None)

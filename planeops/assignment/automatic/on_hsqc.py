@@ -46,10 +46,8 @@ def on_hsqc(mapped: Assignment, systems: SpinSystems, table: Amides) -> OnHsqc:
         ways = np.vstack([gaps[k, likely], (0, 0)])
         shares = np.r_[chances[k, likely], 1 - chances[k].sum()]
         support = (np.abs(ways[:, None] - ways) < SAME_POSITION).all(axis=2) @ shares
-        gap, in_3d = (
-            ways[np.argmax(support + shares / 2)],
-            f"it lies at {at(amides[k])} in the 3D spectra",
-        )
+        gap = ways[np.argmax(support + shares / 2)]
+        in_3d = f"it lies at {at(amides[k])} in the 3D spectra"
         if (np.abs(gap) > SAME_POSITION / 2).any():
             amide = table[mapped.evidence.systems[k].id]
             moved.append(replace(amide, hsqc=position_of(amides[k] + gap)))
