@@ -54,8 +54,11 @@ def bound_share(protein: Floats, ligand: Floats, kd: Floats | float) -> Floats:
     return 2 * ligand / (total + np.sqrt(total**2 - 4 * protein * ligand))
 
 
-def fit_kd(curves: Floats, protein: Floats, ligand: Floats) -> KdFit:
-    """`curves` is (amide, spectrum), with NaN where an amide is not seen."""
+def fit_kd(curves: Floats, protein: Floats, ligand: Floats, common: float = 0.0) -> KdFit:
+    """`curves` is (amide, spectrum), with NaN where an amide is not seen.
+
+    `common` is an error that all share in a spectrum, as a part of their range.
+    """
     shared, errors = _shared(curves, ligand / ligand.max())
     kds = max(protein.max(), ligand.max()) * np.geomspace(*SEARCHED)
     assays = np.linspace(-3, 3, 25)[:, None, None]
@@ -63,7 +66,7 @@ def fit_kd(curves: Floats, protein: Floats, ligand: Floats) -> KdFit:
     shares = bound_share(*grid)
     slopes = bound_share(grid[0], ligand * (1 + PIPETTING), grid[2]) - shares
     span = np.ptp(shares, axis=2, keepdims=True)
-    weights = 1 / (errors**2 + (slopes / span) ** 2)
+    weights = 1 / (errors**2 + common**2 + (slopes / span) ** 2)
     misfit = (weights * (shared - straight_lines(shared, shares / span, weights)) ** 2).sum(axis=2)
     scale = max(1.0, (misfit + assays[..., 0] ** 2).min() / max(len(ligand) - 3, 1))
     profile = (misfit / scale + assays[..., 0] ** 2).min(axis=0)

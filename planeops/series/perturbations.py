@@ -17,6 +17,7 @@ from planeops.series.profile import Measured
 
 N_WEIGHT = 0.14  # of N against H (Williamson 2013, Prog Nucl Magn Reson Spectrosc 73:1)
 CLEAR_MOVE = 5.0  # times the scatter of a position
+SCALING = 0.025  # error of a spectrum's scale, which is read from some hundred uneven heights
 FEWEST_POINTS, FEWEST_CURVES = 4, 2  # three numbers are fitted to each curve
 
 
@@ -89,7 +90,7 @@ def binding_curves(
     if len(used := slow if by_heights else fast) < FEWEST_CURVES:
         raise PlaneopsError("No amides surely move, so there is no Kd to fit.")
     values = np.array([followed.curve(track) for track in used])
-    fit = fit_kd(values, protein, ligand)
+    fit = fit_kd(values, protein, ligand, SCALING if by_heights else 0.0)
     return Curves([t.residue for t in used], values, by_heights, protein, ligand, fit)
 
 
