@@ -17,7 +17,6 @@ from planeops.planes.plane import Plane
 from planeops.series.picks import Picks
 from planeops.spectra.formats import is_spectrum, read_spectrum
 from planeops.spectra.spectrum import Spectrum
-from planeops.workers import Progress, in_parallel
 
 Given = str | os.PathLike[str] | Plane
 FEWEST_PEAKS = 5  # to recognise a spectrum by
@@ -71,10 +70,6 @@ def read_members(items: Sequence[Given]) -> list[Member]:
     if twice := {path.name: None for path in paths if paths.count(path) > 1}:
         warn(f"{some(twice)} is given more than once, and is used each time.")
     return members
-
-
-def picked(members: list[Member], progress: Progress) -> list[Picks]:
-    return in_parallel(Member.picks, members, "Fitting the spectra", progress)
 
 
 def on_one_grid(members: list[Member]) -> list[Spectrum]:

@@ -1,5 +1,7 @@
 """From known amides and the peaks of a series to one track for each residue."""
 
+from collections.abc import Callable, Sequence
+from contextvars import copy_context
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -166,8 +168,20 @@ class Followed:
         return higher(self.paths.peaks, self.spectra)
 
 
-def followed(known: Known, spectra: list[Picks], names: list[str], progress: Progress) -> Followed:
-    labels, drift = known.found_in(spectra[0], names[0]), _drift(spectra, names, progress)
+def followed(
+    known: Known, fits: Sequence[Callable[[], Picks]], names: list[str], progress: Progress
+) -> Followed:
+    """`fits` give each spectrum's peaks. The first is labelled while the others are fitted."""
+    here, found = copy_context(), list[Transfer]()
+
+    def fitted(k: int) -> Picks:
+        picks = fits[k]()
+        if k == 0:
+            found.append(here.run(known.found_in, picks, names[0]))
+        return picks
+
+    spectra = in_parallel(fitted, range(len(fits)), "Fitting the spectra", progress)
+    (labels,), drift = found, _drift(spectra, names, progress)
     named, others = labels.peak != NO_PEAK, np.setdiff1d(np.arange(len(spectra[0])), labels.peak)
     starts, numbers = (
         np.r_[labels.peak[named], others],

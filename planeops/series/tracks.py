@@ -13,13 +13,13 @@ from planeops.series.course import FAST, SLOW, Course
 from planeops.series.course_fit import refitted, scanned
 from planeops.series.matcher import NO_PEAK, Matched, Options, match, promise
 from planeops.series.moves import Moves
-from planeops.series.paths import is_new, possible
+from planeops.series.paths import Paths, is_new, possible
 from planeops.series.picks import Picks
 from planeops.series.sightings import Sightings, surroundings
 from planeops.workers import Progress, silent
 
 SCREENS = 5  # spectra between the ends, at most, by which the paths worth weighing are chosen
-ROUNDS = 3  # of fitting: to the two ends, and after each of two such choices
+ROUNDS = 3  # of fitting: to the two ends, and then to all spectra
 OWNED = 0.9  # chance, at first, that a peak is on a track
 TOGETHER = 0.5  # chance that two amides which start on one peak never part
 UNLIKELY = 1e-3  # probability below which a path is not kept
@@ -74,6 +74,16 @@ def follow(
         options = sightings.options + Options.unseen(lost, sightings.options.peaks.shape[1])
         return match(options, numbers, moves, thorough)
 
+    def worth_weighing() -> Paths:
+        """In slow exchange, the spectra between say nothing of which new peak is whose."""
+        paths = possible(starts, spectra, course)
+        slow, score = paths.regime == SLOW, np.zeros(len(paths))
+        for these, between in (slow, ()), (~slow, tuple(screens)):
+            if these.any():
+                screened = Sightings(paths[these], around, course, between)
+                score[these] = promise(screened.options, moves)
+        return paths.best(score, is_new(spectra, final, course))
+
     paths = possible(starts, spectra, course, lost=False)
     ends = Sightings(paths[paths.regime == FAST], around, course)
     for _ in range(ROUNDS):
@@ -82,22 +92,16 @@ def follow(
     chances = np.zeros((len(starts), len(spectra[final])))
     chances[ends.paths.row, ends.paths.end] = found.probability[: len(ends.paths)]
     course = scanned(Sightings(paths, around, course), chances[paths.row, paths.end])
-    for done in range(2 * ROUNDS):
-        progress("Following the peaks", done / (2 * ROUNDS))
-        if done % ROUNDS == 0:
-            paths = possible(starts, spectra, course)
-            # In slow exchange, the spectra between say nothing of which new peak is whose.
-            slow, score = paths.regime == SLOW, np.zeros(len(paths))
-            for these, between in (slow, ()), (~slow, tuple(screens)):
-                if these.any():
-                    screened = Sightings(paths[these], around, course, between)
-                    score[these] = promise(screened.options, moves)
-            paths = paths.best(score, is_new(spectra, final, course))
+    for done in range(ROUNDS + 2):
+        progress("Following the peaks", done / (ROUNDS + 2))
+        last = done == ROUNDS + 1
+        # The course is fitted on the likely paths alone. All are weighed only before and after.
+        paths = worth_weighing() if last or not done else paths[chances > UNLIKELY]
         sightings = Sightings(paths, around, course, tuple(range(1, final + 1)))
-        found = matched(sightings, thorough=done == 2 * ROUNDS - 1)
+        found = matched(sightings, thorough=last)
         chances, moves = found.probability[: len(paths)], found.moves
         course = refitted(sightings, chances, ~twin)
-        if done % ROUNDS == 1:
+        if done % 2:
             around = surroundings(spectra, _owned(sightings, found), course)
     course = replace(course, drift=course.drift + np.outer(course.progress, moves.offset))
     tracks, unseen = _tracks(sightings, chances, course), found.probability[len(paths) :]

@@ -10,7 +10,6 @@ from planeops.api.series.inputs import SeriesInput
 from planeops.api.series.profile import Profile
 from planeops.errors import PlaneopsError
 from planeops.notes import noting
-from planeops.project.series_members import picked
 from planeops.series.corrections import Pins, corrected
 from planeops.series.following import Followed, Track, followed
 from planeops.series.known import SURE
@@ -40,7 +39,8 @@ class Titration:
     @classmethod
     def _of(cls, given: SeriesInput, progress: Progress) -> Self:
         with noting(aside=True) as said:
-            found = followed(given.known, picked(given.members, progress), given.names, progress)
+            fits = [member.picks for member in given.members]
+            found = followed(given.known, fits, given.names, progress)
         return cls(given, found, *given.told(said))
 
     def __repr__(self) -> str:
