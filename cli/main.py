@@ -1,5 +1,6 @@
 """The `planeops` command. Commands import the library when they run, so that help is instant."""
 
+import atexit
 import gc
 import sys
 from typing import Annotated, NoReturn
@@ -59,6 +60,7 @@ def main() -> None:
     """Run the command line. Whatever the user can correct ends in one message, not a traceback."""
     # Readings are millions of small tuples without cycles; scanning them took a tenth of a run.
     gc.set_threshold(100_000)
+    atexit.register(gc.freeze)  # or leaving would scan all of numba and matplotlib, several times
     try:
         app()
     except PlaneopsError as error:

@@ -1,6 +1,7 @@
 """A series in which peaks move: a titration, or one of temperature or pH."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
@@ -9,6 +10,7 @@ from planeops.amides import Position
 from planeops.api.series.inputs import SeriesInput
 from planeops.api.series.profile import Profile
 from planeops.errors import PlaneopsError
+from planeops.forking import forked
 from planeops.notes import noting
 from planeops.series.corrections import Pins, corrected
 from planeops.series.following import Followed, Track, followed
@@ -37,9 +39,9 @@ class Titration:
     _pins: Mapping[int, Pins] = field(default_factory=dict)  # by residue
 
     @classmethod
-    def _of(cls, given: SeriesInput, progress: Progress) -> Self:
-        with noting(aside=True) as said:
-            fits = [member.picks for member in given.members]
+    def _of(cls, given: SeriesInput, progress: Progress, forking: bool = False) -> Self:
+        jobs = [member.picks for member in given.members]
+        with noting(aside=True) as said, forked(jobs) if forking else nullcontext(jobs) as fits:
             found = followed(given.known, fits, given.names, progress)
         return cls(given, found, *given.told(said))
 
