@@ -19,7 +19,7 @@ INSET = 0.08  # of a cell, on each side
 
 def binding_figure(curves: Curves, moves: Mapping[str, Floats], shown: bool = False) -> Figure:
     """`moves` are the perturbations, or in slow exchange the heights, of some labelled curves."""
-    figure = blank_figure(4.2, shown, layout="constrained")
+    figure = blank_figure(4.2, shown, arranged=True)
     together, apart = figure.subplots(1, 2, sharex=True)
     ligand, order = curves.ligand, np.argsort(curves.ligand)
     fine = np.linspace(ligand.min(), ligand.max(), 300)

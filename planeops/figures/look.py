@@ -3,7 +3,6 @@
 import io
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 import matplotlib
 import numpy as np
@@ -15,7 +14,7 @@ from matplotlib.path import Path as Outline
 from planeops.arrays import Floats
 from planeops.figures.outlines import Lines
 from planeops.figures.palette import ORANGE, SIMULATED
-from planeops.planes.contours import SAVING, save_figure
+from planeops.planes.contours import SAVING, new_figure, save_figure
 from planeops.planes.levels import BLUE, GREY, VERMILION
 
 STATUS_COLOURS = {
@@ -32,13 +31,9 @@ MARGIN, LEAST_MARGIN_PPM = 0.06, (0.03, 0.3)  # around amides; by eye
 Box = tuple[float, float, float, float]  # left, right, bottom, top
 
 
-def blank_figure(height: float, shown: bool = False, **options: Any) -> Figure:
-    """As wide as the report. One that is `shown` belongs to pyplot."""
-    if shown:
-        import matplotlib.pyplot as plt
-
-        return plt.figure(figsize=(WIDTH_INCHES, height), **options)
-    return Figure((WIDTH_INCHES, height), **options)
+def blank_figure(height: float, shown: bool = False, arranged: bool = False) -> Figure:
+    """As wide as the report."""
+    return new_figure(shown, (WIDTH_INCHES, height), arranged)
 
 
 def boxes(ax: Axes, corners: Sequence[Box], colours: list[str]) -> None:

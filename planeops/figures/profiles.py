@@ -22,7 +22,7 @@ MOST_NAMED, NAME_GAP = 8, 0.035  # the highest bars, and the share of the axis b
 
 def profiles_figure(profiles: Sequence[AlongSequence], shown: bool = False) -> Figure:
     """One above another. A doubtful value that is off the scale gets an arrow."""
-    figure = blank_figure(FRAME_INCHES + ROW_INCHES * len(profiles), shown, layout="constrained")
+    figure = blank_figure(FRAME_INCHES + ROW_INCHES * len(profiles), shown, arranged=True)
     axes = figure.subplots(len(profiles), sharex=True, squeeze=False)[:, 0]
     keys = dict[str, Artist]()
     for ax, profile in zip(axes, profiles, strict=True):

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Mapping, Sequence
 from itertools import cycle
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import matplotlib
 import numpy as np
@@ -144,13 +144,16 @@ def strips(
     figure.supxlabel(axis_label(planes[0].axes[1]), size=10)
 
 
-def new_figure(shown: bool = False) -> Figure:
+def new_figure(
+    shown: bool = False, inches: tuple[float, float] = INCHES, arranged: bool = True
+) -> Figure:
     """One that is `shown` belongs to pyplot, so appears in a notebook or with `plt.show()`."""
+    layout: Literal["constrained"] | None = "constrained" if arranged else None
     if shown:
         import matplotlib.pyplot as plt
 
-        return plt.figure(figsize=INCHES, layout="constrained")
-    return Figure(INCHES, layout="constrained")
+        return plt.figure(figsize=inches, layout=layout)
+    return Figure(inches, layout=layout)
 
 
 def save_figure(figure: Figure, path: Path, dpi: int = 200) -> None:

@@ -98,9 +98,7 @@ def short_names(files: Iterable[Path]) -> dict[Path, str]:
 def _read(path: Path, name: str, named: list[Path]) -> Iterator[Member]:
     if path.is_file() and not is_spectrum(path):
         ppm, heights = read_hsqc_list(path)
-        listed = Picks.of(PeakTable.listed(ppm, heights, None), heights) if len(ppm) else None
-        if listed is None:
-            raise PlaneopsError(f"{path} lists no peaks. Check it, or leave it out.")
+        listed = Picks.of(PeakTable.listed(ppm, heights, None), heights)
         yield Member(name, path.resolve(), listed=listed)
     elif isinstance(opened := opening.open(path), Plane):
         yield Member(name, path.resolve(), plane=replace(opened, title=name))

@@ -15,7 +15,7 @@ from planeops.series.paths import APART
 from planeops.series.picks import COVERED
 from planeops.series.profile import Measured
 
-N_WEIGHT = 0.14  # of N against H (Williamson 2013, Prog Nucl Magn Reson Spectrosc 73:1)
+N_WEIGHT = 0.14  # of N against H, as is customary
 CLEAR_MOVE = 5.0  # times the scatter of a position
 SCALING = 0.025  # error of a spectrum's scale, which is read from some hundred uneven heights
 FEWEST_POINTS, FEWEST_CURVES = 4, 2  # three numbers are fitted to each curve

@@ -54,11 +54,13 @@ def open_any(
     """The assignment's window for a folder that can be assigned, the series' for the results of a
     titration, and otherwise the plain one. That is also the one to show a `listed` file in.
     """
-    alone, fault = sources[0] if len(sources) == 1 and not listed else None, None
+    alone = sources[0] if len(sources) == 1 and not listed else None
     if alone and (alone / SERIES_FILE).is_file() and not (session or result):
         return _open_series(alone)
-    if alone and not (fault := _unassignable(alone)) and has_sequence(alone):
-        return open_window(alone, deuterated, session, result, saving)
+    found = _walkable(alone) if alone else None
+    if alone and isinstance(found, Preview):
+        return open_window(alone, deuterated, session, result, saving, found)
+    fault = found if isinstance(found, str) else None
     if session or (result and not fault):
         raise PlaneopsError(
             fault or "--result and --session need one folder with a sequence and spectra."
@@ -67,22 +69,23 @@ def open_any(
     return _open_plain(list(map(_folder, sources)), listed, fault)
 
 
-def _unassignable(source: Path) -> str | None:
-    """Why a folder that has a sequence, and spectra to look at, cannot be walked."""
+def _walkable(source: Path) -> Preview | str | None:
+    """The folder's preview, or why it cannot be walked; None if it has no sequence."""
     try:
         if not has_sequence(source):
             return None
-        inventory = Preview.of(source).inventory
+        preview = Preview.of(source)
     except PlaneopsError as error:
         if not any(spectra_in(_folder(source))):
             raise
         return f"This folder cannot be assigned: {error}"
+    inventory = preview.inventory
     flat = not inventory.spin_systems and not any(entry.nucleus for entry in inventory.entries)
     if flat and not all(entry.is_list for entry in inventory.entries):
         return (
             "This folder has no 3D spectra to walk. `planeops assign --related` can label an HSQC."
         )
-    return None
+    return preview
 
 
 def _folder(source: Path) -> Path:
@@ -117,9 +120,10 @@ def open_window(
     session: Path | None = None,
     result: Path | None = None,
     saving: bool = True,
+    preview: Preview | None = None,
 ) -> Window:
     """With the HSQC on screen, and the rest under way. Bad files are reported before it opens."""
-    preview = Preview.of(source)
+    preview = preview or Preview.of(source)
     file = session_file(preview.inventory, session)
     if result:
         read_result(result, preview.inventory.sequence)

@@ -128,27 +128,27 @@ def _close(window: Frame) -> None:
     window.close()
 
 
-def _always(text: str, keys: str, run: Callable[[Any], str | None]) -> Command:
-    return Command(text, keys, run, early=True)
+def always(text: str, keys: str, run: Callable[[Any], str | None], button: str = "") -> Command:
+    return Command(text, keys, run, button, early=True)
 
 
 def mouse_help(rows: Mapping[str, str]) -> Command:
-    return _always("The mouse", "F1", partial(show_table, "The mouse", [*rows.items()]))
+    return always("The mouse", "F1", partial(show_table, "The mouse", [*rows.items()]))
 
 
-SAVE_VIEW = _always("Save the view as a figure…", "Ctrl+P", _save_view)
-QUIT = _always("Quit", "Ctrl+Q", _close)
+SAVE_VIEW = always("Save the view as a figure…", "Ctrl+P", _save_view)
+QUIT = always("Quit", "Ctrl+Q", _close)
 CONTOURS = (
-    _always("Raise the contours under the mouse", "+; =", partial(_scale_levels, LEVEL_STEP)),
-    _always("Lower them", "-", partial(_scale_levels, 1 / LEVEL_STEP)),
-    _always("Contours…", "C", lambda window: StylesDialog(window.styles, window).show()),
+    always("Raise the contours under the mouse", "+; =", partial(_scale_levels, LEVEL_STEP)),
+    always("Lower them", "-", partial(_scale_levels, 1 / LEVEL_STEP)),
+    always("Contours…", "C", lambda window: StylesDialog(window.styles, window).show()),
 )
-ZOOM_OUT = _always("Zoom out", "0; Home", _zoom_out)
+ZOOM_OUT = always("Zoom out", "0; Home", _zoom_out)
 VIEW = (
     *CONTOURS,
     None,
-    _always("Next plane", "PgUp", partial(_step, 1)),
-    _always("Previous plane", "PgDown", partial(_step, -1)),
+    always("Next plane", "PgUp", partial(_step, 1)),
+    always("Previous plane", "PgDown", partial(_step, -1)),
     ZOOM_OUT,
 )
-HELP = _always("Notices", "", _notices), _always("Cancel, or close a notice", "Esc", _cancel)
+HELP = always("Notices", "", _notices), always("Cancel, or close a notice", "Esc", _cancel)

@@ -1,7 +1,6 @@
 """The window on any spectra as their files have them, with no sequence."""
 
 from collections.abc import Sequence
-from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt
@@ -108,14 +107,13 @@ def _open_list(window: PlainWindow) -> str | None:
     return window.show_list(Path(chosen)) if chosen else None
 
 
-_always = partial(menus.Command, early=True)
 MENUS: menus.Menus = {
     "File": (menus.SAVE_VIEW, menus.QUIT),
     "Peaks": (
-        _always("Pick the peaks of this spectrum", "P", _pick, "Pick peaks"),
-        _always("Save the picked peaks…", "Ctrl+S", _save_peaks, "Save peaks"),
-        _always("Show a peak list or a shift list…", "Ctrl+O", _open_list, "Show a list"),
-        _always("Hide all peaks", "", lambda window: window.peaks.clear()),
+        menus.always("Pick the peaks of this spectrum", "P", _pick, "Pick peaks"),
+        menus.always("Save the picked peaks…", "Ctrl+S", _save_peaks, "Save peaks"),
+        menus.always("Show a peak list or a shift list…", "Ctrl+O", _open_list, "Show a list"),
+        menus.always("Hide all peaks", "", lambda window: window.peaks.clear()),
     ),
     "View": menus.VIEW,
     "Help": (menus.mouse_help(menus.MOUSE), *menus.HELP),

@@ -1,12 +1,14 @@
 """What `follow_series` and `fit_series` are given."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
 
 import numpy as np
 
+from planeops.api.series.profile import Profile
 from planeops.arrays import Floats
 from planeops.errors import PlaneopsError
 from planeops.exchange.hsqc_lists import read_known
@@ -16,6 +18,7 @@ from planeops.project.series_members import Given, Member, read_members
 from planeops.project.simulated import is_simulated
 from planeops.protein.shifts import ShiftList
 from planeops.series.known import Known
+from planeops.series.profile import Measured
 
 Files = Given | Iterable[Given]
 Shifts = str | PathLike[str] | ShiftList
@@ -54,9 +57,12 @@ class SeriesInput:
     def names(self) -> list[str]:
         return [member.name for member in self.members]
 
-    @property
+    @cached_property
     def simulated(self) -> bool:
         return any(is_simulated(member.path.parent) for member in self.members if member.path)
+
+    def profile(self, name: str, title: str, values: Mapping[int, Measured]) -> Profile:
+        return Profile(name, title, self.known.sequence, values, self.simulated)
 
     def index(self, k: int) -> int:
         if not -len(self.members) <= k < len(self.members):

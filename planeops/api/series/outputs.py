@@ -86,11 +86,11 @@ def write_titration(
 
 def with_pins(series: AnyTitration, pins: Iterable[Pin]) -> AnyTitration:
     """With saved corrections, and a word on those that do not apply."""
-    members = series._input.members
+    members, known = series._input.members, series._input.known
     index = {(m.path, m.index): k for k, m in enumerate(members) if m.path}
     used, unused = dict[int, None](), dict[int, None]()
     for pin in pins:
-        if (k := index.get((pin.file, pin.plane))) is None or pin.residue not in series.tracks:
+        if (k := index.get((pin.file, pin.plane))) is None or pin.residue not in known.rows:
             unused[pin.residue] = None
         else:
             series, used[pin.residue] = series.corrected(pin.residue, {k: pin.position}), None

@@ -11,7 +11,6 @@ from planeops.notes import noting
 from planeops.project.series_members import on_one_grid
 from planeops.series.heights import Amplitudes, amplitudes
 from planeops.series.known import SURE
-from planeops.series.profile import Measured
 from planeops.series.rates import measured_rates, measured_ratios
 from planeops.workers import Progress
 
@@ -45,7 +44,7 @@ class Relaxation:
     def rates(self, delays: Iterable[float]) -> Profile:
         """Of an exponential decay to zero. `delays` has one for each plane, in seconds."""
         values = measured_rates(self._input.known, self.amides, self._input.delays(delays))
-        return self._profile("rate", "rate (1/s)", values)
+        return self._input.profile("rate", "rate (1/s)", values)
 
     def ratios(self, top: int = 1, bottom: int = 0) -> Profile:
         """The heights in one plane over those in another, as for a heteronuclear NOE or a PRE."""
@@ -53,7 +52,4 @@ class Relaxation:
         if top == bottom:
             raise PlaneopsError("A ratio needs two different planes.")
         values = measured_ratios(self._input.known, self.amides, top, bottom)
-        return self._profile("ratio", f"height ratio, plane {top} over {bottom}", values)
-
-    def _profile(self, name: str, title: str, values: Mapping[int, Measured]) -> Profile:
-        return Profile(name, title, self._input.known.sequence, values, self._input.simulated)
+        return self._input.profile("ratio", f"height ratio, plane {top} over {bottom}", values)

@@ -22,7 +22,6 @@ from planeops.series.perturbations import (
     height_ratios,
     perturbations,
 )
-from planeops.series.profile import Measured
 from planeops.workers import Progress
 
 POOR_FIT = 3.0  # times the scatter that noise and pipetting explain
@@ -67,12 +66,12 @@ class Titration:
         """sqrt(dH^2 + (weight dN)^2) from the first spectrum, less the shift that all share."""
         k = self._input.index(index)
         values = perturbations(self._followed, self.tracks.values(), k, weight)
-        return self._profile("perturbation", "perturbation (ppm)", values)
+        return self._input.profile("perturbation", "perturbation (ppm)", values)
 
     def height_ratios(self, index: int = -1) -> Profile:
         """Each height over that in the first spectrum, scaled so that the median is 1."""
         values = height_ratios(self.tracks.values(), self._input.index(index))
-        return self._profile("height_ratio", "relative height", values)
+        return self._input.profile("height_ratio", "relative height", values)
 
     def corrected(self, residue: int, places: Mapping[int, Position | None]) -> Self:
         """With a residue's H and N given in some spectra, or None where it has no peak.
@@ -80,7 +79,7 @@ class Titration:
         A place in the first spectrum brings that peak's own track along. One in a later spectrum
         draws the track to it.
         """
-        if residue not in self.tracks:
+        if residue not in self._input.known.rows:
             raise PlaneopsError(f"The known shifts have no amide for residue {residue}.")
         pins = {self._input.index(k): place for k, place in places.items()}
         return replace(self, _pins={**self._pins, residue: {**self._pins.get(residue, {}), **pins}})
@@ -88,9 +87,6 @@ class Titration:
     def _curves(self, protein: float | Iterable[float], ligand: Iterable[float]) -> Curves:
         totals = self._input.concentrations(protein, ligand)
         return binding_curves(self._followed, self.tracks.values(), *totals)
-
-    def _profile(self, name: str, title: str, values: Mapping[int, Measured]) -> Profile:
-        return Profile(name, title, self._input.known.sequence, values, self._input.simulated)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

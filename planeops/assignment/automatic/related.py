@@ -9,6 +9,8 @@ With any experiments, it then offers the peaks that only the HSQC shows to the r
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
@@ -127,8 +129,8 @@ class Related:
         holding = np.array([row.probability for row in rows]) > blank
         if holding.all() or not len(lone) or mapped.credence < 1:
             return residues, amides
-        own = [amides.seen(amides.shifts(r.amide)) for r in rows if r.amide]
-        picks = lone.joined(np.reshape(own, (-1, 2))[holding[[bool(r.amide) for r in rows]]])
+        own = [amides.seen(amides.shifts(r.amide)) for r in compress(rows, holding) if r.amide]
+        picks = lone.joined(np.reshape(own, (-1, 2)))
         bias = np.full((len(rows), len(picks)), NEVER)
         bias[~holding, : len(lone)] = bias[holding, np.arange(len(lone), len(picks))] = 0
         # The share of absent amides that is fitted to all would force a peak on the blank ones.
@@ -152,7 +154,7 @@ class Related:
                 )
         return residues, amides
 
-    @property
+    @cached_property
     def _unrelated(self) -> Expected:
         data, knowledge = self.sample.dataset, replace(self.sample.knowledge, related=None)
         return expected_with(data.sequence, data.conditions, data.disordered, knowledge)
