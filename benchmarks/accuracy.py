@@ -21,7 +21,8 @@ from typing import Any
 
 import numpy as np
 
-from planeops.mapping.model.evidence import CONFIDENT, LARGEST
+from planeops.certainty import CONFIDENT
+from planeops.mapping.model.evidence import LARGEST
 from planeops.protein.expected import draw_shifts
 from planeops.protein.sequence import Sequence
 from planeops.protein.shifts import ShiftList

@@ -76,6 +76,28 @@ def conditions(group: str, rng: np.random.Generator) -> dict[str, object]:
     return drawn
 
 
+def drawn_cases(shared: Path, seed: int) -> list:
+    """The accuracy benchmark must be on the path."""
+    from cases import CASES, Case
+
+    rng = np.random.default_rng(seed)
+    table = entries(shared, {str(case.source) for case in CASES})
+    return [
+        Case(
+            f"{group}{seed}-{entry}",
+            group,
+            entry,
+            seed=seed,
+            **conditions(group, rng),
+        )
+        for group in ("folded", "disordered", "hard")
+        for entry in map(
+            str,
+            rng.choice(table.id[table.disordered == (group == "disordered")], EACH, replace=False),
+        )
+    ]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("shared", type=Path)
@@ -85,24 +107,8 @@ def main() -> None:
     options = parser.parse_args()
     sys.path.insert(0, str(options.shared / "bench"))
     import run
-    from cases import CASES, Case
 
-    rng = np.random.default_rng(options.seed)
-    table = entries(options.shared, {str(case.source) for case in CASES})
-    cases = [
-        Case(
-            f"{group}{options.seed}-{entry}",
-            group,
-            entry,
-            seed=options.seed,
-            **conditions(group, rng),
-        )
-        for group in ("folded", "disordered", "hard")
-        for entry in map(
-            str,
-            rng.choice(table.id[table.disordered == (group == "disordered")], EACH, replace=False),
-        )
-    ]
+    cases = drawn_cases(options.shared, options.seed)
     if options.build:
         for case in cases:
             print(run.prepare(case), case)

@@ -17,9 +17,9 @@ import numpy as np
 import pandas as pd
 
 from planeops.arrays import Indices
+from planeops.certainty import CONFIDENT
 from planeops.mapping.mapper import CONSENSUS, DEFAULT_METHOD, METHODS, map_systems
 from planeops.mapping.methods.consensus import consensus
-from planeops.mapping.model.evidence import CONFIDENT
 from planeops.mapping.model.scores import BLANK
 from planeops.protein.coil import ATOMS
 from planeops.protein.sequence import Sequence

@@ -1,6 +1,7 @@
 """`planeops assign`: from a folder of spectra to an assigned backbone."""
 
 import re
+from collections import Counter
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -91,7 +92,7 @@ def assign(
 
 def summary(result: "Result", out: Path) -> str:
     from planeops.api.result import protein_of
-    from planeops.mapping.model.evidence import CONFIDENT
+    from planeops.certainty import CONFIDENT
 
     sequence = result.data.sequence
     amides = [result.residues[n] for n in protein_of(result).sample.labelled]
@@ -101,13 +102,17 @@ def summary(result: "Result", out: Path) -> str:
         if r.root and r.probability < CONFIDENT
     ]
     unassigned = [sequence.label(r.number) for r in amides if not r.root]
+    minor = Counter(sequence.label(form.parent) for form in result.minor_forms)
     rows = (
         ("assigned", f"{result!r} (simulated spectra)" if result.data.simulated else repr(result)),
         ("doubtful", _some(doubtful)),
         ("unassigned", _some(unassigned)),
         *_side_chains(result, out),
         ("suspicious", _some([sequence.label(n) for n in result.validation.flagged])),
-        ("minor forms", _some([sequence.label(form.parent) for form in result.minor_forms])),
+        (
+            "minor forms",
+            _some([name if count == 1 else f"{name} ({count})" for name, count in minor.items()]),
+        ),
         ("unexplained", f"{len(result.unexplained)} peaks"),
         ("shifts", f"{out / 'assignments.csv'}, and {out / 'shifts.nef'} for other programs"),
         ("report", str(out / "report.html")),
@@ -116,7 +121,7 @@ def summary(result: "Result", out: Path) -> str:
 
 
 def _side_chains(result: "Result", out: Path) -> list[tuple[str, str]]:
-    from planeops.mapping.model.evidence import CONFIDENT
+    from planeops.certainty import CONFIDENT
 
     found = [shift for shift in result.side_chains if shift.atom not in ("CA", "CB")]
     sure = sum(shift.probability >= CONFIDENT for shift in found)

@@ -8,7 +8,8 @@ import typer
 
 from planeops.errors import PlaneopsError
 
-from .common import Deuterated, progress_bar, warn
+from .common import Deuterated, progress_bar, reading, warn
+from .pictures import Labels, Levels, Limits, Size, heights, levels_of, style_of
 
 if TYPE_CHECKING:
     from planeops import Data, Plane, Source
@@ -32,10 +33,13 @@ def plane(
         list[str] | None,
         typer.Option(metavar="EXPRESSION", help="A plane to draw it over. May be repeated."),
     ] = None,
-    lowest: Annotated[
-        float | None, typer.Option(help="The lowest contour, in deviations of the noise.")
-    ] = None,
+    levels: Levels = None,
+    limits: Limits = None,
+    size: Size = None,
+    labels: Labels = None,
+    inset: Annotated[bool, typer.Option("--inset", help="Enlarge where labels crowd.")] = False,
     deuterated: Deuterated = False,
+    lowest: Annotated[float | None, typer.Option(hidden=True)] = None,  # released: one level
 ) -> None:
     """Take planes of spectra, combine them, and write the result.
 
@@ -52,11 +56,15 @@ def plane(
       planeops plane hnco.ft3@C=173.5 -o plane.png
       planeops plane "bound.ft2 - 0.9 * free.ft2" -o difference.ucsf
       planeops plane "hncacb@CA=56.3 & hncacb@CB=30.7" --in tau/ --over hsqc -o gln.pdf
+      planeops plane hsqc --in tau/ --labels out/assignments.csv --inset -o hsqc.pdf
     """
     from planeops.planes.expression import parse
     from planeops.planes.grid import PICTURES
 
-    suffixes = PICTURES if over or lowest is not None else (".ft2", ".ucsf", *PICTURES)
+    style, contours = style_of(limits, size), levels_of(levels) if lowest is None else [lowest]
+    suffixes = (
+        PICTURES if over or style or contours or labels or inset else (".ft2", ".ucsf", *PICTURES)
+    )
     if out.suffix.lower() not in suffixes:
         raise PlaneopsError(f"{out}: cannot write that. End the name in {', '.join(suffixes)}.")
     recipes = [parse(text) for text in (expression, *(over or ()))]
@@ -66,7 +74,12 @@ def plane(
     if not made.values.any():
         warn(("The plane is zero everywhere.",))
     made = spectra.marked(made) if out.suffix.lower() in PICTURES else made
-    made.save(out, below, levels=None if lowest is None else lowest * (made.noise or 1))
+    if labels:
+        from planeops.api.labels import read_labels
+
+        with reading():
+            style["labels"] = read_labels(labels, spectra.data)
+    made.save(out, below, levels=heights(contours, made.noise), inset=inset, **style)
     typer.echo(f"Wrote {made.title} to {out}")
 
 

@@ -8,6 +8,7 @@ import typer
 from planeops.errors import PlaneopsError
 
 from .common import Deuterated, Input, Out, Picture, opened, reading, writable
+from .pictures import Labels, Levels, Limits, Size, heights, levels_of, style_of
 
 
 def select(
@@ -29,6 +30,10 @@ def select(
         float | None, typer.Option(help="Of the NOT, as a share of the (i+1) spectrum's top.")
     ] = None,
     plain: Annotated[bool, typer.Option("--plain", help="The paper's plain sums.")] = False,
+    labels: Labels = None,
+    levels: Levels = None,
+    limits: Limits = None,
+    size: Size = None,
     deuterated: Deuterated = False,
 ) -> None:
     """Make a residue-type-selective HSQC.
@@ -37,15 +42,17 @@ def select(
     Examples:
       planeops select tau/ --type L --position i+1 -o after-leu.ucsf
       planeops select tau/ --type all -o types.pdf
+      planeops select tau/ --type ST --labels out/assignments.csv -o ser-thr.pdf
     """
     from planeops.api.figures import figure
-    from planeops.planes.contours import save_figure
+    from planeops.api.labels import read_labels
+    from planeops.planes.drawing.paper import save_figure
     from planeops.planes.plane import PICTURES
     from planeops.project.inventory import find
     from planeops.walk.selection import residue_types
 
-    sheet = types.lower() == "all"
-    suffixes = PICTURES if sheet else (".ft2", ".ucsf", *PICTURES)
+    sheet, style, contours = types.lower() == "all", style_of(limits, size), levels_of(levels)
+    suffixes = PICTURES if sheet or style or contours or labels else (".ft2", ".ucsf", *PICTURES)
     if out.suffix.lower() not in suffixes:
         raise PlaneopsError(f"{out}: cannot write that. End the name in {', '.join(suffixes)}.")
     if any(entry.path.resolve() == out.resolve() for entry in find(source).entries):
@@ -63,10 +70,13 @@ def select(
         )
         for each in (present if sheet else [",".join(types)])
     ]
-    if sheet:
-        save_figure(figure(data, planes), out)
+    if out.suffix.lower() in PICTURES:
+        with reading():
+            style["labels"] = labels and read_labels(labels, data)
+        noise = max(plane.noise for plane in planes)
+        save_figure(figure(data, planes, levels=heights(contours, noise), **style), out)
     else:
-        planes[0].save(out, over=data.hsqc)
+        planes[0].save(out)
     typer.echo(f"Wrote {'a sheet of all types' if sheet else planes[0].title} to {out}")
 
 
@@ -78,6 +88,9 @@ def anchors(
     ] = None,
     deuterated: Deuterated = False,
     picture: Picture = "png",
+    levels: Levels = None,
+    limits: Limits = None,
+    size: Size = None,
 ) -> None:
     """Find the amides of the sequence's unique dipeptides.
 
@@ -88,16 +101,18 @@ def anchors(
     """
     from planeops.api.figures import figure
     from planeops.api.walk_files import write_anchors
-    from planeops.mapping.model.evidence import CONFIDENT
-    from planeops.planes.contours import save_figure
+    from planeops.certainty import CONFIDENT
+    from planeops.planes.drawing.paper import save_figure
 
+    style, contours = style_of(limits, size), levels_of(levels)
     data = opened(source, deuterated)
     writable(out)
     with reading():
         found = data.anchors(predicted)
     write_anchors(found, out / "anchors.csv")
     if data.spectra:
-        save_figure(figure(data, found), out / f"anchors.{picture}")
+        style["levels"] = heights(contours, data.hsqc.noise)
+        save_figure(figure(data, found, **style), out / f"anchors.{picture}")
     for anchor in found:
         place = (
             anchor.root and f"{anchor.root.H:6.3f}/{anchor.root.N:6.2f}  {anchor.probability:.2f}"

@@ -139,5 +139,11 @@ def position_of(where: Position | Floats | Root | Amide) -> Position:
     return float(h), float(n)
 
 
+def one_peak(first: Position | Root | Amide, second: Position | Root | Amide) -> bool:
+    """Whether two amides overlap in the HSQC."""
+    gap = np.subtract(position_of(first), position_of(second))
+    return bool((np.abs(gap) < SAME_POSITION).all())
+
+
 def at(where: Position | Floats | Root | Amide) -> str:
     return "{:.3f}/{:.2f}".format(*position_of(where))

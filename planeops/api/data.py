@@ -12,6 +12,7 @@ from planeops.amides import GAP_SEARCH, NO_ID, REFITTED, Amide, Position, Root, 
 from planeops.assignment.automatic.loop import surveyed, with_named
 from planeops.assignment.sample import Sample, open_sample
 from planeops.calibration.description import describe
+from planeops.certainty import CONFIDENT
 from planeops.errors import MissingSpectrum, PlaneopsError
 from planeops.exchange.predictions import read_predictions
 from planeops.mapping.knowledge.knowledge import Knowledge
@@ -20,13 +21,15 @@ from planeops.planes.plane import Plane
 from planeops.planes.source import Source
 from planeops.project.inventory import find
 from planeops.project.simulated import is_simulated
-from planeops.protein.sequence import Sequence
+from planeops.protein.sequence import Sequence, index_of
 from planeops.spectra.experiments import CATALOGUE
 from planeops.walk import selection
 from planeops.walk.anchors import Anchor, find_anchors
+from planeops.walk.from_anchors import Walker
 from planeops.walk.linker import Linker
+from planeops.walk.stepping import NOWHERE, RootPlace, check_direction, take_step
 from planeops.walk.steps import Candidate, Step, Trace, traces
-from planeops.walk.walking import Fit, Walk, fits, walk
+from planeops.walk.walking import Fit, Walk, fits, place_by_types, walk
 from planeops.workers import Progress, silent
 
 Start = Root | Position
@@ -119,47 +122,66 @@ class Data:
 
     def step(
         self,
-        start: Start,
+        start: Start | Anchor,
         toward: str = "n",
         *,
+        residue: int | None = None,
         anywhere: bool = False,
         plain: bool = False,
         **shifts: float | None,
     ) -> Step:
         """Find the neighbours of a root, toward the "n" or the "c" terminus.
 
+        With the root's `residue` number, or from an anchor, the sequence says what to expect.
         `CB=30.7` overrides a shift, and `CB=None` leaves that plane out. With `anywhere`, a start
         far from any root is no error: the traces at that very position are read. `plain` gives the
         paper's product, which is not scaled by the local noise.
         """
         self._sample.check_linkable()
+        start, place = self._placed(start, residue)
         linker, amide = self._sample.linker, Amide(NO_ID, *position_of(start))
         rootless = anywhere and not linker.find(amide.position)
         if not (hypothesis := self._sample.systems().probe(amide.H, amide.N) if rootless else None):
             linker, amide = self._start(start)
-        return linker.step(self.spectra, amide, hypothesis, toward, shifts, plain)
+        return take_step(
+            linker, self.spectra, amide, toward, shifts, place or NOWHERE, hypothesis, plain
+        )
 
     def traces(self, step: Step, candidate: Candidate) -> dict[str, tuple[Trace, Trace]]:
         """For each atom of a step, the root's trace and the candidate's, to lay over each other."""
         return traces(self.spectra, step, candidate.root)
 
-    def walk(self, start: Start, toward: str = "n") -> Walk:
+    def walk(self, start: Start | Anchor, toward: str = "n", *, residue: int | None = None) -> Walk:
         """Step on until a proline, the terminus, a dead end or real doubt.
+
+        Without the start's `residue` number, its types and then the stretch tell where it is.
 
         >>> data = load("example")
         >>> walked = data.walk(max(data.roots, key=lambda root: root.N))
         >>> len(walked.roots) > 1
         True
         """
-        *_, last = self.walking(start, toward)
+        *_, last = self.walking(start, toward, residue=residue)
         return last
 
-    def walking(self, start: Start, toward: str = "n") -> Iterator[Walk]:
+    def walking(
+        self, start: Start | Anchor, toward: str = "n", *, residue: int | None = None
+    ) -> Iterator[Walk]:
         """As `walk`, but yields the walk so far after every step."""
         self._sample.check_sequence()
         self._sample.check_linkable()
-        linker, amide = self._start(start)
-        return walk(linker, self.spectra, amide, toward)
+        linker, amide, place = self._first_step(start, toward, residue)
+        return walk(linker, self.spectra, amide, toward, place)
+
+    def walks(
+        self, start: Start | Anchor | None = None, toward: str = "n", *, residue: int | None = None
+    ) -> tuple[Walk, ...]:
+        """Both ways from all sure anchors; or from a start, and past each proline by an anchor.
+
+        >>> sorted({walk.ending for walk in load("example").walks()})
+        ['proline', 'terminus']
+        """
+        return tuple(each for each in walks_of(self, start, toward, residue) if each.ending)
 
     def fits(self, roots: Iterable[Start]) -> tuple[Fit, ...]:
         """Where a stretch of roots, given from its N end, could lie; the likeliest first."""
@@ -219,6 +241,29 @@ class Data:
         known = Knowledge(predicted=read_predictions(Path(predicted), self.sequence))
         return find_anchors(map_unlinked(self._sample.knowing(known).evidence))
 
+    def _placed(self, start: Start | Anchor, residue: int | None) -> tuple[Start, RootPlace | None]:
+        """The start's position, and its place if the caller has said it."""
+        place = None
+        if isinstance(start, Anchor):
+            if not start.root:
+                raise PlaneopsError(f"The anchor {start.label} was not found: {start.reason}.")
+            place, start = RootPlace({start.residue: start.probability}), start.root
+        if residue is not None:
+            if not index_of(self.sequence, residue) or self.sequence.aa(residue) == "P":
+                raise PlaneopsError(
+                    f"{self.sequence.label(residue)} has no amide. Start elsewhere."
+                )
+            place = RootPlace({residue: 1.0})
+        return start, place
+
+    def _first_step(
+        self, start: Start | Anchor, toward: str, residue: int | None
+    ) -> tuple[Linker, Amide, RootPlace]:
+        check_direction(toward)
+        position, place = self._placed(start, residue)
+        linker, amide = self._start(position)
+        return linker, amide, place or place_by_types(linker, amide)
+
     def _start(self, start: Start) -> tuple[Linker, Amide]:
         linker, (amide,) = self._found([start])
         if not amide:
@@ -242,6 +287,20 @@ class Data:
         table = surveyed(self._sample, self._sample.progress)
         found = Knowledge(amides=tuple(amide for amide in table if amide.origin == GAP_SEARCH))
         return self._sample.with_amides(table).knowing(found).linker
+
+
+def walks_of(
+    data: Data, start: Start | Anchor | None, toward: str, residue: int | None
+) -> Iterator[Walk]:
+    """As `Data.walks`, but yields the walk so far after every step."""
+    data._sample.check_linkable()
+    anchors = data.anchors()
+    if start is None:
+        if not any(anchor.probability >= CONFIDENT for anchor in anchors):
+            raise PlaneopsError("No anchor is sure. Start the walk on a peak of the HSQC.")
+        return Walker(data._sample.linker, data.spectra, anchors).from_all()
+    linker, amide, place = data._first_step(start, toward, residue)
+    return Walker(linker, data.spectra, anchors).past_prolines(amide, toward, place)
 
 
 def sample_of(data: Data) -> Sample:

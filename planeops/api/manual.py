@@ -33,17 +33,23 @@ def decided_result(
     return Result(data, work.result)
 
 
+def new_folder(parent: Path) -> Path:
+    return next(path for k in count(1) if not (path := parent / f"planeops-export-{k}").exists())
+
+
 def export(
     data: Data,
     result: AssignedProtein,
-    parent: Path,
+    folder: Path,
     progress: Progress = silent,
     figures: bool = True,
 ) -> Path:
-    """Write all that `planeops assign` does into a new folder in `parent`, and return that."""
+    """Write all that `planeops assign` does into a new folder: this one, or else one inside it."""
     if not result.assigned:
         raise PlaneopsError("Nothing is assigned yet. Place a stretch, or assign the rest.")
     progress("Writing the report", 0)
-    folder = next(f for k in count(1) if not (f := parent / f"planeops-export-{k}").exists())
+    if folder.is_file():
+        raise PlaneopsError(f"{folder} is a file. Give a folder for the results.")
+    folder = new_folder(folder) if folder.exists() else folder
     Result(data, result).save_all(folder, figures=figures)
     return folder

@@ -13,11 +13,11 @@ from planeops.assignment.automatic import loop
 from planeops.assignment.leftovers import Leftover, MinorForm
 from planeops.assignment.result import AssignedProtein
 from planeops.assignment.side_chains.shifts import SideChainShift
+from planeops.certainty import CONFIDENT, EVEN
 from planeops.exchange.shift_lists import write_shifts
 from planeops.mapping.explanation import Explanation, explain
 from planeops.mapping.knowledge.knowledge import Knowledge
 from planeops.mapping.mapper import DEFAULT_METHOD
-from planeops.mapping.model.evidence import CONFIDENT
 from planeops.protein.shifts import ShiftList
 from planeops.validation import Validation
 from planeops.workers import Progress, silent
@@ -87,6 +87,10 @@ class Result:
         """Those that have `min_probability`, whose released name is `least`. TROSY is corrected."""
         return self._protein.shifts(least if min_probability is None else min_probability)
 
+    def labels(self, min_probability: float = EVEN) -> dict[str, tuple[float, float]]:
+        """The HSQC's labels, as `Plane.plot` takes them. That of a doubtful amide ends in "?"."""
+        return self._protein.hsqc_labels(min_probability)
+
     def why(self, residue: int) -> Explanation:
         """A residue's type fit, the links that support it and its runners-up. Print it."""
         found, own = explain(self._protein.mapped, residue), self.residues[residue]
@@ -118,10 +122,14 @@ class Result:
         min_probability: float | None = None,
     ) -> None:
         """Write all that `planeops assign` does: tables, other programs' files and the report."""
-        from planeops.api.outputs import write_result  # matplotlib is slow to import
+        from planeops.api.figures import figure  # matplotlib is slow to import
+        from planeops.api.outputs import write_result
+        from planeops.figures.look import save_figures
 
         shifts = self.shifts(least, min_probability=min_probability)
         write_result(self._protein, shifts, self.validation, Path(folder), figures)
+        if figures and self.data.spectra and self.labels():
+            save_figures({"hsqc-labelled": figure(self.data, self)}, Path(folder) / "figures")
 
     def _public(self, n: int) -> Residue:
         def root(amide: Amide) -> Root:

@@ -1,51 +1,56 @@
 """The files of `planeops walk`, `links` and `anchors`."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from planeops.amides import Root
 from planeops.api.data import Data, sample_of
 from planeops.api.peak_lists import predicted_list
 from planeops.exchange.sparky import write_peaks
 from planeops.files import write_csv
-from planeops.protein.sequence import Sequence
 from planeops.protein.shifts import Atom
 from planeops.walk.anchors import Anchor
 from planeops.walk.steps import hypothesis_of
-from planeops.walk.walking import SURE_STEP, Walk
+from planeops.walk.walking import Walk, residue_numbers
 
 CARBONS = ("CA", "CB", "C")
-UNPLACED = 1000  # the number that a walk's first root goes by, until the stretch has a place
+WALK_COLUMNS = ["step", "residue", "aa", "H", "N", *CARBONS, *(f"{atom}-1" for atom in CARBONS)]
+WALK_COLUMNS += ["H_next", "N_next", "probability", "ending", "probability_alone", "walk", "toward"]
+UNPLACED = 1000  # until its stretch has a place, a walk's first root goes by a multiple of this
 
 
-def residue_numbers(walk: Walk) -> list[int | None]:
-    """Of each step's root, if the stretch fits one place for sure."""
-    if not walk.fits or walk.fits[0].probability < SURE_STEP:
-        return [None] * len(walk.steps)
-    numbers: list[int | None] = list(range(walk.fits[0].first, walk.fits[0].last + 1))
-    return numbers if walk.steps[0].toward == "c" else numbers[::-1]
-
-
-def write_walk(data: Data, walk: Walk, folder: Path) -> None:
+def write_walks(data: Data, walks: Sequence[Walk], folder: Path) -> None:
     """The table of steps, and a Sparky list for each spectrum."""
-    numbers, rows = residue_numbers(walk), []
-    sequence = Sequence("") if None in numbers else data.sequence
-    ppm: dict[Atom, float] = {}
-    for k, (step, number) in enumerate(zip(walk.steps, numbers, strict=True)):
-        root, best = step.root, step.candidates[:1]
-        hypothesis = hypothesis_of(step)
-        n = UNPLACED + (k if step.toward == "c" else -k) if number is None else number
-        seen = {(n, atom): shift.ppm for atom, shift in hypothesis.own.items()}
-        seen |= {(n - 1, atom): shift.ppm for atom, shift in hypothesis.before.items()}
-        ppm = seen | ppm | {(n, "H"): root.H, (n, "N"): root.N}
-        carbons = (seen.get((residue, atom)) for residue in (n, n - 1) for atom in CARBONS)
-        onward = (best[0].root.H, best[0].root.N, best[0].probability) if best else (None,) * 3
-        aa = None if number is None else sequence.aa(number)
-        ending = walk.ending if step is walk.steps[-1] else None
-        rows.append([k + 1, number, aa, root.H, root.N, *carbons, *onward, ending])
-    header = ["step", "residue", "aa", "H", "N", *CARBONS, *(f"{a}-1" for a in CARBONS)]
-    write_csv(folder / "walk.csv", [*header, "H_next", "N_next", "probability", "ending"], rows)
+    rows, ppm = list[list[object]](), dict[Atom, float]()
+    beyond = (data.sequence.numbers[-1] + len(data.sequence)) // UNPLACED
+    for count, walk in enumerate(walks, 1):
+        for k, (step, number) in enumerate(zip(walk.steps, residue_numbers(walk), strict=True)):
+            root, best, hypothesis = step.root, step.candidates[:1], hypothesis_of(step)
+            n = UNPLACED * (beyond + count) + (k if step.toward == "c" else -k)
+            n = n if number is None else number
+            seen = {(n, atom): shift.ppm for atom, shift in hypothesis.own.items()}
+            seen |= {(n - 1, atom): shift.ppm for atom, shift in hypothesis.before.items()}
+            ppm = seen | {(n, "H"): root.H, (n, "N"): root.N} | ppm
+            carbons = (seen.get((residue, atom)) for residue in (n, n - 1) for atom in CARBONS)
+            onward = (best[0].root.H, best[0].root.N, best[0].probability) if best else (None,) * 3
+            aa = None if number is None else data.sequence.aa(number)
+            ending = walk.ending if step is walk.steps[-1] else None
+            alone = best[0].probability_alone if best else None
+            row = len(rows) + 1, number, aa, root.H, root.N, *carbons, *onward, ending
+            rows.append([*row, alone, count, step.toward])
+    write_csv(folder / "walk.csv", WALK_COLUMNS, rows)
     for name, picked in sample_of(data).dataset.picked_spectra.items():
-        write_peaks(predicted_list(picked, ppm), folder / "sparky" / f"{name}.list", sequence)
+        write_peaks(predicted_list(picked, ppm), folder / "sparky" / f"{name}.list", data.sequence)
+
+
+def walked(walks: Iterable[Walk]) -> dict[int, Root]:
+    """The residues of those that have a sure place. Of two roots for one, the earlier walk's."""
+    found: dict[int, Root] = {}
+    for walk in walks:
+        for step, number in zip(walk.steps, residue_numbers(walk), strict=True):
+            if number is not None:
+                found.setdefault(number, step.root)
+    return found
 
 
 def write_links(data: Data, path: Path) -> None:

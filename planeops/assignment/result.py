@@ -18,10 +18,11 @@ from planeops.amides import (
 from planeops.assignment.leftovers import Leftover, MinorForm, leftovers
 from planeops.assignment.sample import Sample
 from planeops.assignment.side_chains.stage import SideChains, assign_side_chains
+from planeops.certainty import CONFIDENT, EVEN
 from planeops.errors import PlaneopsError
 from planeops.mapping.mapper import DEFAULT_METHOD
 from planeops.mapping.model.assignment import Assignment
-from planeops.mapping.model.evidence import CONFIDENT, SEQUENTIAL
+from planeops.mapping.model.evidence import SEQUENTIAL
 from planeops.mapping.model.scores import BLANK
 from planeops.project.decisions import Label
 from planeops.protein.shifts import BACKBONE, Atom, ShiftList
@@ -132,6 +133,15 @@ class AssignedProtein:
     def shifts(self, least: float = 0) -> ShiftList:
         """As they are exported."""
         return self.sample.dataset.chemical_shifts(self.in_hsqc(least))
+
+    def hsqc_labels(self, least: float = EVEN) -> dict[str, Position]:
+        """Where the HSQC shows each amide, by its name. That of a doubtful one ends in "?"."""
+        label, seen = self.sample.dataset.sequence.label, self.amides.seen
+        return {
+            label(n) + ("" if r.status == SURE else "?"): seen((r.shifts["H"][0], r.shifts["N"][0]))
+            for n, r in self.assigned.items()
+            if r.probability >= least
+        }
 
     def on_roots(self, shifts: ShiftList) -> ShiftList:
         """With each amide where the 3D spectra have it."""

@@ -21,11 +21,12 @@ from planeops.arrays import Floats
 from planeops.calibration.dataset import Dataset, Fitted, calibrated
 from planeops.calibration.picked import PickedSpectrum
 from planeops.calibration.strips import SAME_AMIDE
+from planeops.certainty import CONFIDENT
 from planeops.mapping.knowledge.knowledge import Knowledge, expected_with
 from planeops.mapping.mapper import map_roughly
 from planeops.mapping.model.adaptation import referenced
 from planeops.mapping.model.assignment import SAME_SHIFT, Assignment
-from planeops.mapping.model.evidence import CONFIDENT, SEQUENTIAL
+from planeops.mapping.model.evidence import SEQUENTIAL
 from planeops.mapping.model.fits import ANYWHERE, FOREIGN, fit
 from planeops.protein.coil import ATOMS
 from planeops.protein.referencing import fit_offsets

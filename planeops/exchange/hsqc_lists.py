@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from planeops.arrays import Floats
+from planeops.certainty import CONFIDENT, EVEN
 from planeops.errors import PlaneopsError
 from planeops.exchange.assembly import assemble
 from planeops.exchange.labels import Label, letter, read_label
@@ -17,7 +18,7 @@ from planeops.exchange.shift_lists import shifts_in
 from planeops.notes import note, noting, some, warn
 from planeops.protein.sequence import UNKNOWN
 from planeops.protein.shifts import ShiftList
-from planeops.series.known import SURE, label
+from planeops.series.known import label
 from planeops.tables import column_key, number, read_table
 
 AMIDE_ATOMS = "", "H", "HN", "N", "NH"
@@ -42,9 +43,13 @@ def read_listed(path: Path) -> list[Listed]:
         return [Listed(dict(zip(names, row, strict=False)), text) for row, text in rows]
     amides = ((n, x) for n, x in shifts.by_residue().items() if "H" in x and "N" in x)
     doubtful = _doubtful(path)
+    if guesses := [n for n, chance in doubtful.items() if chance < EVEN]:
+        with noting(path):
+            note(f"residues whose probability is below {EVEN} are not shown: {some(guesses)}.")
     return [
         Listed({a: x[a] for a in "HN"}, label(shifts.sequence, n, doubtful.get(n, 1)))
         for n, x in amides
+        if n not in guesses
     ]
 
 
@@ -76,7 +81,7 @@ def read_known(path: Path, chain: str | None = None, shift_list: str | None = No
 
 def _only_sure(shifts: ShiftList, path: Path) -> ShiftList:
     if doubtful := _doubtful(path):
-        warn(f"residues whose probability is below {SURE} are not used: {some(doubtful)}.")
+        warn(f"residues whose probability is below {CONFIDENT} are not used: {some(doubtful)}.")
     return shifts.only(set(shifts.sequence.numbers) - set(doubtful))
 
 
@@ -89,7 +94,7 @@ def _doubtful(path: Path) -> dict[int, float]:
         return {}
     rows = (dict(zip(map(column_key, table.titles), x, strict=False)) for x in table.cells.values())
     stated = ((number(row.get("residue", "")), number(row.get("probability", ""))) for row in rows)
-    return {int(n): p for n, p in stated if n is not None and p is not None and p < SURE}
+    return {int(n): p for n, p in stated if n is not None and p is not None and p < CONFIDENT}
 
 
 def _peaks(path: Path) -> list[Peak]:

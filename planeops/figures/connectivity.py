@@ -5,10 +5,20 @@ from dataclasses import dataclass
 
 from matplotlib.figure import Figure
 
-from planeops.figures.look import STATUS_COLOURS, WIDTH_INCHES, Box, boxes
-from planeops.figures.palette import DOUBT, INK, ORANGE, PALE_DOUBT, PURPLE, SKY
-from planeops.mapping.model.evidence import CONFIDENT
-from planeops.planes.levels import BLUE, GREEN, GREY, VERMILION
+from planeops.certainty import CONFIDENT
+from planeops.figures.look import STATUS_COLOURS, Box, blank_figure, boxes
+from planeops.palette import (
+    BLUE,
+    DOUBT,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    PALE_DOUBT,
+    PURPLE,
+    SKY,
+    VERMILION,
+)
 from planeops.validation import Validation
 from planeops.validation.secondary import secondary_structure
 from planeops.validation.segments import LINKING
@@ -37,7 +47,7 @@ def connectivity_map(
     rows = _rows(validation, probability)
     pitch = sum(height for _, height, _ in rows) + 3.6
     lines = -(-len(sequence) // PER_LINE)
-    figure = Figure(figsize=(WIDTH_INCHES, (lines * pitch + 1) * UNIT_INCHES))
+    figure = blank_figure((lines * pitch + 1) * UNIT_INCHES)
     ax = figure.add_axes((0, 0, 1, 1), xlim=(-MARGIN, PER_LINE + 1), ylim=(-lines * pitch, 1))
     ax.set_axis_off()
 

@@ -8,8 +8,7 @@ from matplotlib.figure import Figure
 
 from planeops.arrays import Floats
 from planeops.figures.look import blank_figure
-from planeops.figures.palette import DOUBT, INK, SKY
-from planeops.planes.levels import BLUE, OVERLAID
+from planeops.palette import BLUE, DOUBT, INK, OVERLAID, SKY
 from planeops.series.binding import bound_share, straight_lines
 from planeops.series.perturbations import Curves
 

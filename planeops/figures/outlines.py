@@ -8,15 +8,12 @@ from contourpy import LineType, contour_generator
 from numpy.typing import NDArray
 
 from planeops.arrays import Floats
-from planeops.planes.grid import DETECTABLE, Grid
-from planeops.planes.levels import BLUE, LEVEL_RATIO, LEVELS, VERMILION
-from planeops.planes.plane import Plane
-from planeops.spectra.axis import Axis
+from planeops.palette import BLUE, VERMILION
+from planeops.planes.grid import Grid
+from planeops.planes.levels import LEVEL_RATIO, LEVELS
 
 FLOOR = 2.5  # times the noise; below that, contours are so many that drawing stalls
-WEAK, LOWEST = 0.25, 0.5  # the quantile of the amides' heights, and the lowest contour against it
 MOVE = 1  # contourpy's and matplotlib's code for the first point of a line
-SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 Lines = tuple[Floats, NDArray[np.uint8]]  # points, and matplotlib's codes for them
 NO_LINES: Lines = np.zeros((0, 2)), np.zeros(0, np.uint8)
@@ -38,9 +35,15 @@ class Style:
 
 @dataclass(frozen=True)
 class Layer:
+    """What the window has drawn. For print, a `plane` is contoured again."""
+
     lines: Lines
     colour: str
     title: str = ""
+    plane: Grid | None = None
+    lowest: float = 0.0
+    sign: int = 1
+    count: int = LEVELS
 
 
 def contour_lines(plane: Grid, lowest: float, sign: int = 1, count: int = LEVELS) -> Lines:
@@ -61,14 +64,3 @@ def contour_lines(plane: Grid, lowest: float, sign: int = 1, count: int = LEVELS
 def joined(parts: list[Lines]) -> Lines:
     points, codes = map(np.concatenate, zip(NO_LINES, *parts, strict=True))
     return points, codes
-
-
-def axis_title(axis: Axis) -> str:
-    return "index" if axis.is_pseudo else f"{axis.nucleus.translate(SUPERSCRIPTS)} (ppm)"
-
-
-def lowest_contour(plane: Plane, amides: Floats) -> float:
-    """Below most of these amides' peaks, so that diluted spectra look alike. NaNs are left out."""
-    h, n = amides[np.isfinite(amides[:, 0])].T
-    weak = np.quantile(np.abs(plane.sample(n, h)), WEAK) if len(h) else 0.0
-    return float(max(LOWEST * weak, DETECTABLE * plane.noise))

@@ -8,10 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from planeops.certainty import CONFIDENT
 from planeops.figures.look import blank_figure, boxes, stamped
-from planeops.figures.palette import DOUBT, INK, PURPLE
-from planeops.planes.levels import BLUE, GREY
-from planeops.series.known import SURE, label
+from planeops.palette import BLUE, DOUBT, GREY, INK, PURPLE
+from planeops.series.known import label
 from planeops.series.profile import AlongSequence
 
 ROW_INCHES, FRAME_INCHES = 2.3, 0.7
@@ -38,7 +38,7 @@ def _draw(ax: Axes, profile: AlongSequence) -> None:
     numbers, rows = np.array(list(profile.residues)), profile.residues.values()
     value, sd, chance = np.array([(x.value, x.sd, x.probability) for x in rows]).T
     known, remarks = np.isfinite(value), np.array([x.remark for x in rows])
-    sure = known & (chance >= SURE)
+    sure = known & (chance >= CONFIDENT)
     scale = value[sure] if sure.any() else np.r_[value[known], 0]
     low, high = HEADROOM * min(scale.min(), 0), HEADROOM * max(scale.max(), 0) or 1
     ax.set(xlim=(numbers[0] - 1.5, numbers[-1] + 1.5), ylim=(low - 0.05 * (high - low), high))

@@ -11,6 +11,7 @@ from typing import Protocol
 from matplotlib.figure import Figure
 
 from planeops.assignment.side_chains.stage import SideChains
+from planeops.certainty import CONFIDENT, EVEN
 from planeops.figures.connectivity import connectivity_map
 from planeops.figures.hsqc import hsqc_figures
 from planeops.figures.look import STATUS_COLOURS, save_figures, stamped, svg
@@ -20,7 +21,6 @@ from planeops.figures.side_chains import completeness_map, side_chain_tables
 from planeops.figures.strip_layout import rows_of, slots_of
 from planeops.figures.strips import save_pages, strip_pages, strips_figure
 from planeops.files import write_text
-from planeops.mapping.model.evidence import CONFIDENT
 from planeops.planes.source import Source
 from planeops.protein.sequence import amide_residues
 from planeops.protein.shifts import BACKBONE, ShiftList
@@ -68,11 +68,13 @@ def write_report(
     amides = labelled or amide_residues(shifts.sequence)
     unassigned = [n for n in amides if (n, "H") not in shifts.ppm]
     doubtful = [n for n, p in probability.items() if p < CONFIDENT and (n, "H") in shifts.ppm]
-    doubts = _looked_at(validation, probability, doubtful)
+    guesses = [n for n in doubtful if probability[n] < EVEN]
+    likely = set(shifts.sequence.numbers) - set(guesses)
+    doubts = [n for n in _looked_at(validation, probability, doubtful) if n in likely]
     hsqc = spectra["hsqc"].plane() if "hsqc" in spectra else None
     pages = strip_pages(slots_of(positions, probability, shifts.sequence.numbers), rows_of(spectra))
     figures = {
-        **hsqc_figures(in_hsqc or positions, validation, hsqc, doubtful),
+        **hsqc_figures((in_hsqc or positions).only(likely), validation, hsqc, doubtful),
         "connectivity": connectivity_map(validation, probability),
         "secondary-shifts": secondary_figure(validation.corrected, doubtful),
         **_strips(positions, probability, spectra, doubts[:MOST_STRIPS]),
@@ -94,9 +96,11 @@ def write_report(
         remarks=remarks,
         doubts=doubts,
         doubtful=doubtful,
+        guesses=guesses,
+        even=EVEN,
         gaps=_gaps(unassigned),
         most_strips=MOST_STRIPS,
-        counts=Counter(validation.status(n) for n in {residue for residue, _ in shifts.ppm}),
+        counts=Counter(validation.status(n) for n in likely & {n for n, _ in shifts.ppm}),
         amides=len(amides),
         unassigned=len(unassigned),
         sure=len(set(amides) - {*unassigned, *doubtful}),

@@ -6,9 +6,8 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from planeops.figures.look import WIDTH_INCHES, boxes
-from planeops.figures.palette import PALE_DOUBT, PURPLE
-from planeops.planes.levels import GREEN, GREY
+from planeops.figures.look import blank_figure, boxes
+from planeops.palette import GREEN, GREY, PALE_DOUBT, PURPLE
 from planeops.protein.shifts import ShiftList
 from planeops.validation.secondary import HELICAL_PPM, secondary_shifts, shift_index
 
@@ -21,7 +20,7 @@ def secondary_figure(shifts: ShiftList, doubtful: Collection[int] = ()) -> Figur
     rows = [(f"{a} (ppm)", gaps, HELICAL_PPM[a]) for a, gaps in secondary_shifts(shifts).items()]
     rows.append(("index", shift_index(shifts), 1.0))
     height = len(rows) * ROW_INCHES + FOOT_INCHES
-    figure = Figure(figsize=(WIDTH_INCHES, height))
+    figure = blank_figure(height)
     frame = {"left": 0.08, "right": 0.99, "top": 1 - 0.15 / height, "bottom": FOOT_INCHES / height}
     axes = figure.subplots(len(rows), squeeze=False, gridspec_kw=frame)[:, 0]
     numbers = np.array(shifts.sequence.numbers)

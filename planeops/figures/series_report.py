@@ -5,18 +5,18 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
+from planeops.certainty import CONFIDENT
 from planeops.figures.look import FORMATS, save_figures, stamped, svg
 from planeops.figures.overlay import MOST_DRAWN
 from planeops.figures.page import rendered
 from planeops.files import write_text
-from planeops.series.known import SURE
 from planeops.series.profile import AlongSequence
 
 CAPTIONS = {
     "profiles": (
         "Along the sequence",
-        f"A value is sure if its peaks are this residue's with a probability of {SURE} or more. "
-        "Error bars are one standard deviation. The table below has the remarks.",
+        f"A value is sure if its peaks are this residue's with a probability of {CONFIDENT} or "
+        "more. Error bars are one standard deviation. The table below has the remarks.",
     ),
     "binding": (
         "Binding curves",
@@ -65,7 +65,7 @@ def write_series_report(
         notes=list(notes),
         warnings=list(warnings),
         simulated=simulated,
-        least_sure=SURE,
+        least_sure=CONFIDENT,
     )
     write_text(folder / "report.html", page)
     save_figures(figures, folder / "figures", FORMATS if with_figures else ())

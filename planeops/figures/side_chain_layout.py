@@ -14,11 +14,10 @@ from planeops.arrays import Floats
 from planeops.assignment.side_chains.labels import labelled_peaks
 from planeops.assignment.side_chains.relay import Relay
 from planeops.assignment.side_chains.stage import SideChains
+from planeops.certainty import CONFIDENT
 from planeops.figures.outlines import Lines, Style
-from planeops.figures.palette import PURPLE
 from planeops.figures.strip_layout import side_by_side, strip_lines
-from planeops.mapping.model.evidence import CONFIDENT
-from planeops.planes.levels import BLUE, GREEN
+from planeops.palette import BLUE, GREEN, PURPLE
 from planeops.planes.source import Source
 
 # All by eye.

@@ -9,11 +9,11 @@ from matplotlib.patches import Patch
 
 from planeops.assignment.side_chains.labels import labelled_peaks
 from planeops.assignment.side_chains.stage import SideChains
-from planeops.figures.look import WIDTH_INCHES, boxes, outline
-from planeops.figures.palette import DOUBT, INK, ORANGE
+from planeops.certainty import CONFIDENT
+from planeops.figures.look import blank_figure, boxes, outline
 from planeops.figures.side_chain_layout import LABELS, STRIPS, Panel
-from planeops.mapping.model.evidence import CONFIDENT
-from planeops.planes.levels import BLUE
+from planeops.palette import BLUE, DOUBT, INK, ORANGE
+from planeops.planes.drawing.paper import new_figure
 from planeops.protein import sequence as protein
 from planeops.protein.side_chains import NH2_PROTONS, groups
 
@@ -24,7 +24,7 @@ SHADES = {"sure": BLUE, "doubtful, or one of two": ORANGE, "not found": "#DDDDDD
 
 def side_chain_strips(drawn: Sequence[Panel], titles: Sequence[str]) -> Figure:
     size = 0.7 + 1.15 * len(titles), 0.5 + 3.4 * len(drawn)
-    figure = Figure(figsize=size, layout="constrained")
+    figure = new_figure(size)
     for ax, panel in zip(figure.subplots(len(drawn), squeeze=False)[:, 0], drawn, strict=True):
         for lines, colour in panel.layers:
             outline(ax, lines, colour)
@@ -48,7 +48,7 @@ def completeness_map(side_chains: SideChains, sequence: protein.Sequence) -> Fig
     found = {(s.residue, s.atom): s.probability for s in side_chains.shifts}
     sure, doubtful, missing = SHADES.values()
     starts = range(0, len(sequence), PER_LINE)
-    figure = Figure(figsize=(WIDTH_INCHES, 0.35 + 1.45 * len(starts)), layout="constrained")
+    figure = blank_figure(0.35 + 1.45 * len(starts), arranged=True)
     for ax, start in zip(figure.subplots(len(starts), squeeze=False)[:, 0], starts, strict=True):
         numbers, cells, shades = sequence.numbers[start : start + PER_LINE], [], []
         for n in numbers:

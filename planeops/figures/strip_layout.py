@@ -11,9 +11,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from planeops.amides import Position
+from planeops.certainty import CONFIDENT
 from planeops.figures.outlines import NO_LINES, Lines, Style, contour_lines, joined
-from planeops.mapping.model.evidence import CONFIDENT, SEQUENTIAL
-from planeops.planes.levels import BLUE, GREEN
+from planeops.mapping.model.evidence import SEQUENTIAL
+from planeops.palette import BLUE, GREEN
 from planeops.planes.source import Source
 from planeops.protein.shifts import ShiftList
 
@@ -21,6 +22,15 @@ from planeops.protein.shifts import ShiftList
 WIDTH_PPM = 0.12  # of a strip
 NOISES, SHARE = 3.3, 0.07  # the lowest contour: times the noise, or of the amide's highest peak
 GUTTER = 0.04  # of a slot, at each side
+# By the atom that tells a spectrum from others: for that of the residue before, and of the own.
+COLOURS = {
+    "CB": (GREEN, BLUE),
+    "CA": ("#8A8A1E", "#4B3FA8"),
+    "C": ("#AA3377", "#3C4B5A"),
+    "HA": ("#B07800", "#8C6D46"),
+    "": ("#5E9DB8", "#1F7A8C"),
+}
+RELAYED = "#6B8E23"
 TALL = 2.6  # the row of CA and CB, against any other
 
 
@@ -134,7 +144,9 @@ def side_by_side(
 
 
 def usual_style(source: Source) -> Style:
-    return Style(BLUE if _is_own(source) else GREEN)
+    experiment = source.experiment
+    kind = next((atom for atom in ("CB", "CA", "C", "HA") if experiment.shows(atom)), "")
+    return Style(COLOURS[kind][_is_own(source)] if not experiment.relayed else RELAYED)
 
 
 def strip_lines(source: Source, amide: Position, style: Style) -> tuple[Lines, Lines]:

@@ -12,11 +12,11 @@ from matplotlib.ticker import MaxNLocator
 
 from planeops.errors import PlaneopsError
 from planeops.figures.look import WIDTH_INCHES, boxes, outline, stamped
-from planeops.figures.outlines import axis_title
-from planeops.figures.palette import DOUBT, INK, PALE_DOUBT
 from planeops.figures.strip_layout import Row, Slot
 from planeops.files import replacing
-from planeops.planes.contours import SAVING
+from planeops.palette import DOUBT, INK, PALE_DOUBT
+from planeops.planes.drawing.paper import SAVING, new_figure
+from planeops.planes.levels import axis_title
 
 PER_PAGE = 16  # slots; the last of a page is the first of the next
 LEFT, RIGHT, TOP, FOOT, BETWEEN = 0.6, 0.05, 0.42, 0.5, 0.08  # inches
@@ -30,7 +30,7 @@ def strips_figure(
     slots: Sequence[Slot], rows: Sequence[Row], height: float = PAGE_INCHES
 ) -> Figure:
     width = LEFT + RIGHT + SLOT_INCHES * max(len(slots), 4)
-    figure, top = Figure(figsize=(width, height)), height - TOP
+    figure, top = new_figure((width, height), arranged=False), height - TOP
     unit = (top - FOOT - BETWEEN * (len(rows) - 1)) / sum(row.height for row in rows)
     for row in rows:
         top -= row.height * unit

@@ -3,17 +3,22 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
 from planeops.arrays import Floats
-from planeops.figures.hsqc import draw_labels
 from planeops.figures.look import outline
-from planeops.figures.outlines import Layer
-from planeops.figures.palette import INK
+from planeops.figures.outlines import FLOOR, Layer
+from planeops.palette import INK
+from planeops.planes.drawing.contours import draw_contours, key
+from planeops.planes.drawing.framing import cropped
+from planeops.planes.drawing.labelled import draw_labelled
+from planeops.planes.drawing.paper import new_figure
 
-INCHES = np.array([7.0, 6.5])  # two columns of a journal wide
-AXES = (0.1, 0.085, 0.88, 0.85)
+LUMA = np.array([0.299, 0.587, 0.114])  # how light red, green and blue print, by ITU-R BT.601
+LIGHTEST = 0.47  # that of the grey below a product
 
 
 def view_figure(
@@ -22,20 +27,27 @@ def view_figure(
     window: Floats,
     labels: Mapping[tuple[float, float], str],
 ) -> Figure:
-    """`titles` are those of x and y, and `window` has their high ends, then their low ones."""
-    figure = Figure(figsize=tuple(INCHES))
-    ax = figure.add_axes(AXES, xlim=window[:, 0], ylim=window[:, 1])
-    ax.set(xlabel=titles[0], ylabel=titles[1])
-    for layer in layers:
-        outline(ax, layer.lines, layer.colour)
-    titled = [layer for layer in layers if layer.title]
-    keys = [Line2D([], [], color=e.colour, label=e.title.replace("$", r"\$")) for e in titled]
-    ax.legend(handles=keys, loc=(0, 1.005), ncols=3, frameon=False, fontsize=8)
-    inside = {at: x for at, x in labels.items() if ((at < window[0]) & (at > window[1])).all()}
-    if inside:
-        points = np.array(list(inside))
-        ax.scatter(points[:, 0], points[:, 1], 3, INK, lw=0, zorder=4)
-        texts = np.array(list(inside.values()))
-        named, frame = texts != "", 72 * INCHES * AXES[2:]
-        draw_labels(ax, points[named], texts[named].tolist(), window, frame, points[~named])
+    """`titles` are those of x and y. A position whose label is empty gets a dot."""
+
+    def paint(ax: Axes) -> list[Artist]:
+        for each in layers:
+            if each.plane is None:
+                outline(ax, each.lines, _printable(each.colour))
+            elif len(each.lines[0]):
+                plane, lowest = cropped(each.plane, ax), max(each.lowest, FLOOR * each.plane.noise)
+                draw_contours(
+                    ax, plane, _printable(each.colour), lowest, each.sign, most=each.count
+                )
+        dots = np.reshape([place for place, text in labels.items() if not text], (-1, 2))
+        ax.scatter(dots[:, 0], dots[:, 1], 3, INK, lw=0, zorder=4)
+        return [key(each.title, _printable(each.colour)) for each in layers if each.title]
+
+    figure, named = new_figure(), [(text, place) for place, text in labels.items() if text]
+    draw_labelled(figure.subplots(), paint, window, named, axes=titles)
     return figure
+
+
+def _printable(colour: str) -> str:
+    """The window's pale lines would vanish on paper."""
+    rgb = np.array(to_rgb(colour))
+    return to_hex(rgb * LIGHTEST / max(rgb @ LUMA, LIGHTEST))

@@ -7,7 +7,8 @@ import numpy as np
 
 from planeops.amides import Position, at, position_of
 from planeops.arrays import Floats
-from planeops.mapping.model.assignment import WORTH_NAMING, Assignment
+from planeops.certainty import WORTH_NAMING
+from planeops.mapping.model.assignment import Assignment
 from planeops.mapping.model.evidence import SEQUENTIAL
 from planeops.mapping.model.scores import BLANK
 from planeops.protein.coil import ATOMS

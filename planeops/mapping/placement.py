@@ -15,8 +15,27 @@ from planeops.mapping.model.scores import BLANK, Scores, score
 OFF_SEQUENCE = 0.01  # prior chance that a stretch is of a tag, a minor form or false links
 
 
-def stretch_probabilities(scores: Scores, systems: Sequence[int]) -> Floats:
-    """(residue,): that a stretch of spin systems, given from its N end, begins there."""
+def stretch_probabilities(
+    scores: Scores, systems: Sequence[int], known: tuple[int, Floats] | None = None
+) -> Floats:
+    """(residue,): that a stretch of spin systems, given from its N end, begins there.
+
+    `known` is one of them, by its index in the stretch, and the probability of each residue for it.
+    That takes the place of what its own peaks say.
+    """
+    odds = _stretch_odds(scores, systems)
+    size, starts = len(scores.own) - 1, np.arange(len(odds) - 1)
+    if known:
+        k, chances = known
+        alone = _stretch_odds(scores, systems[k : k + 1])[np.r_[starts + k, -1]]
+        prior = np.r_[chances[starts + k], max(1 - chances.sum(), 0)]
+        odds += np.log(prior + 1e-300) - alone
+    odds = np.exp(odds - odds.max())
+    return np.pad(odds[:-1] / odds.sum(), (0, size - len(starts)))
+
+
+def _stretch_odds(scores: Scores, systems: Sequence[int]) -> Floats:
+    """Logarithms: for each residue at which the stretch could begin, and then for none."""
     size, length = len(scores.own) - 1, len(systems)
     starts = np.arange(max(0, size - length + 1))
     # The last row of the scores, a residue of any type, is the stretch's other hypothesis.
@@ -29,8 +48,7 @@ def stretch_probabilities(scores: Scores, systems: Sequence[int]) -> Floats:
         total = weight.sum(axis=1) + 1e-300
         weight, log_total, last = weight / total[:, None], log_total + np.log(total), states
     log_total[-1] += length * np.log(SEEN_ODDS) + np.log(OFF_SEQUENCE * size)
-    odds = np.exp(log_total - log_total.max())
-    return np.pad(odds[:-1] / odds.sum(), (0, size - len(starts)))
+    return log_total
 
 
 def map_unlinked(evidence: Evidence) -> Assignment:

@@ -40,6 +40,8 @@ from planeops.spectra.spectrum import Spectrum
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from planeops.planes.drawing.plot import Assigned
+
 PRODUCT_HEIGHT = 1e10  # of a product's highest point, as in the paper
 BINDING = "|", "&", "+-", "*"  # operators from the loosest, as in Python
 
@@ -221,21 +223,32 @@ class Plane(Grid):
         levels: float | Sequence[float] | None = None,
         colours: str | Sequence[str] = (),
         legend: Sequence[str] = (),
-        labels: Mapping[str, Sequence[float]] | None = None,
+        labels: "Mapping[str, Sequence[float]] | Assigned | None" = None,
+        title: str | None = None,
+        size: tuple[float, float] | None = None,
+        inset: bool = False,
         **limits: tuple[float, float],
     ) -> "Axes":
         """Draw as contours: alone, over another plane in grey, or over several in colours.
 
         `levels` is the lowest height, or all of them. `colours` and `legend` have an entry a plane;
         a plane alone takes a second colour for its other sign. `labels` are put at positions, as in
-        `{"G47": (8.1, 109.2)}`. `limits` zoom, as in `H=(7, 9)`.
+        `{"G47": (8.1, 109.2)}`; or they are an assignment, of which a selection names the amides
+        that it shows. `size` is the figure's, in inches. An `inset` enlarges where labels are
+        crowded. `limits` zoom, as in `H=(7, 9)`.
         """
-        from planeops.planes import contours
+        from planeops.planes.drawing import paper, plot
 
-        ax = ax or contours.new_figure(shown=True).subplots()
         planes = [self, *([over] if isinstance(over, Plane) else over or ())]
-        colours = [colours] if isinstance(colours, str) else colours
-        contours.plot(ax, planes, levels, colours, legend, labels or {}, limits)
+        overlay = plot.Overlay(
+            planes, levels, [colours] if isinstance(colours, str) else colours, legend
+        )
+        if ax is None:
+            ax = paper.new_figure(paper.checked_size(size), shown=True).subplots()
+        elif size is not None:
+            raise PlaneopsError("Axes take their size from their figure. Leave `size` out.")
+        overlay, places = overlay.labelled(labels, selecting=len(planes) > 1 or not self.linear)
+        plot.plot(ax, overlay, places, limits, title, inset)
         return ax
 
     def save(
@@ -243,9 +256,10 @@ class Plane(Grid):
     ) -> None:
         """Write a spectrum (.ft2, .ucsf), or a picture (.png, .pdf, .svg) as `plot` draws it."""
         if Path(path).suffix.lower() in PICTURES:
-            from planeops.planes.contours import new_figure, save_figure
+            from planeops.planes.drawing.paper import checked_size, new_figure, save_figure
 
-            self.plot(over, (figure := new_figure()).subplots(), **style)
+            figure = new_figure(checked_size(style.pop("size", None)))
+            self.plot(over, figure.subplots(), **style)
             save_figure(figure, Path(path))
         else:
             from planeops.spectra.formats import write_spectrum
@@ -253,7 +267,7 @@ class Plane(Grid):
             write_spectrum(Spectrum(self.values.astype(np.float32), self.axes), Path(path))
 
     def _repr_png_(self) -> bytes:
-        from planeops.planes.contours import new_figure
+        from planeops.planes.drawing.paper import new_figure
 
         self.plot(ax=(figure := new_figure()).subplots())
         figure.savefig(picture := io.BytesIO(), format="png")

@@ -170,7 +170,7 @@ class Source:
         levels: float | Sequence[float] | None = None,
     ) -> "Figure":
         """Draw a strip along the third axis at each peak, root, or pair of H and N."""
-        from planeops.planes import contours
+        from planeops.planes.drawing import paper, plot
 
         first, second = self.names[:2]
         pairs = [_pair(position, first, second) for position in positions]
@@ -180,8 +180,8 @@ class Source:
         for (h, n), label in zip(pairs, labels or [""] * len(pairs), strict=True):
             title = f"{label}\n{second} {n:.2f}".strip()
             planes.append(replace(self.strip(h, n, width), title=title))
-        figure = contours.new_figure(shown=True)
-        contours.strips(figure, planes, [h for h, _ in pairs], levels)
+        figure = paper.new_figure(shown=True)
+        plot.strips(figure, planes, [h for h, _ in pairs], levels)
         figure.suptitle(self.experiment.title, size=10)
         return figure
 

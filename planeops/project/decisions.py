@@ -15,7 +15,6 @@ from planeops.amides import (
 )
 from planeops.protein.sequence import Sequence
 
-EVEN = 0.5  # the probability of a guess that nothing speaks for or against
 PEAK_KINDS = (MAIN_CHAIN, MINOR_FORM, "side chain", "artefact", UNEXPLAINED)
 
 

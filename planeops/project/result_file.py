@@ -4,9 +4,10 @@ import re
 from pathlib import Path
 
 from planeops.amides import MINOR_FORM, Position
+from planeops.certainty import EVEN
 from planeops.errors import naming
 from planeops.mapping.model.evidence import SEQUENTIAL
-from planeops.project.decisions import EVEN, Guess, Label, Propose, unexplained
+from planeops.project.decisions import Guess, Label, Propose, unexplained
 from planeops.project.session_format import History, Work, landmarks_in
 from planeops.protein.alignment import renumbering
 from planeops.protein.sequence import UNKNOWN, Sequence

@@ -37,6 +37,9 @@ class Sequence:
     def label(self, residue: int) -> str:
         return f"{self.aa(residue)}{residue}"
 
+    def span(self, first: int, last: int) -> str:
+        return self.label(first) if last == first else f"{self.label(first)} to {self.label(last)}"
+
 
 def index_of(sequence: Sequence, number: int) -> int:
     if number not in sequence.numbers:

@@ -48,6 +48,11 @@ class ShiftList:
             residues[residue][atom] = ppm
         return residues
 
+    def labels(self) -> dict[str, tuple[float, float]]:
+        """The H and N of each amide, by a name such as "G47"."""
+        amides = (n for n in self.sequence.numbers if {(n, "H"), (n, "N")} <= self.ppm.keys())
+        return {self.sequence.label(n): (self.ppm[n, "H"], self.ppm[n, "N"]) for n in amides}
+
     def only(self, residues: Iterable[int]) -> "ShiftList":
         """The shifts of these residues, on the whole sequence."""
         kept = set(residues)

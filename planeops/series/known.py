@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from planeops.arrays import Floats, Indices
+from planeops.certainty import CONFIDENT
 from planeops.errors import PlaneopsError
 from planeops.notes import note
 from planeops.protein.sequence import UNKNOWN, Sequence
@@ -13,7 +14,6 @@ from planeops.protein.shifts import ShiftList
 from planeops.series.picks import Picks
 from planeops.series.transfer import Transfer, transfer
 
-SURE = 0.9  # probability from which a label or a track counts as a claim
 NOTABLE_OFFSET = np.array([0.005, 0.05])  # ppm of H and N: more than lists are rounded by
 
 
@@ -50,4 +50,4 @@ class Known:
 
 def label(sequence: Sequence, residue: int, probability: float = 1.0) -> str:
     """As G7; as 7 if the type is not known; and as G7? if it is not sure."""
-    return sequence.label(residue).removeprefix(UNKNOWN) + ("" if probability >= SURE else "?")
+    return sequence.label(residue).removeprefix(UNKNOWN) + ("" if probability >= CONFIDENT else "?")

@@ -28,6 +28,7 @@ from scipy import sparse
 from scipy.optimize import linear_sum_assignment
 
 from planeops.arrays import Floats, Indices
+from planeops.certainty import WORTH_NAMING
 from planeops.series.moves import UNRELATED, Moves, spacings
 from planeops.workers import cores
 
@@ -39,7 +40,6 @@ LEAST_LOG_WEIGHT = -500.0  # against a row's best, so that no sum of weights is 
 COOLING = np.geomspace(0.03, 1, 60)  # the powers of the weights, as a run begins
 # Runs, their sweeps, and the stride through COOLING: to fit by, and for probabilities to 0.03.
 QUICK, THOROUGH = (2, 15, 4), (8, 50, 3)
-WORTH_NAMING = 0.02  # least probability of a best guess
 RIVALS = 20  # pairs that are drawn up for each row
 
 

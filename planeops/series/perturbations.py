@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from planeops.arrays import Floats
+from planeops.certainty import CONFIDENT
 from planeops.errors import PlaneopsError
 from planeops.series.binding import KdFit, fit_kd
 from planeops.series.course import REGIME_NAMES, SLOW
 from planeops.series.following import Followed, Track
-from planeops.series.known import SURE, label
+from planeops.series.known import label
 from planeops.series.paths import APART
 from planeops.series.picks import COVERED
 from planeops.series.profile import Measured
@@ -79,7 +80,7 @@ def binding_curves(
     if len(set(ligand)) < FEWEST_POINTS:
         raise PlaneopsError(f"A Kd needs at least {FEWEST_POINTS} concentrations of ligand.")
     last, width = len(ligand) - 1, followed.spectra[0].width
-    sure = [t for t in tracks if len(t.seen) >= FEWEST_POINTS and t.probability >= SURE]
+    sure = [t for t in tracks if len(t.seen) >= FEWEST_POINTS and t.probability >= CONFIDENT]
     sure = [t for t in sure if not _absent(t, last)]
     length = {t: np.linalg.norm(followed.move(t, last) / width) for t in sure}
     slow = [t for t in sure if t.exchange == REGIME_NAMES[SLOW]]

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from math import isfinite, nan
 
+from planeops.certainty import CONFIDENT
 from planeops.protein.sequence import Sequence
-from planeops.series.known import SURE
 
 
 @dataclass(frozen=True)
@@ -17,7 +17,7 @@ class Measured:
 
     @property
     def sure(self) -> bool:
-        return isfinite(self.value) and self.probability >= SURE
+        return isfinite(self.value) and self.probability >= CONFIDENT
 
 
 @dataclass(frozen=True, repr=False)

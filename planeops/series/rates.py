@@ -12,8 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from planeops.arrays import Floats
+from planeops.certainty import CONFIDENT
 from planeops.series.heights import Amplitudes
-from planeops.series.known import SURE, Known
+from planeops.series.known import Known
 from planeops.series.profile import Measured
 from planeops.spectra.noise import spread
 
@@ -84,7 +85,7 @@ def _measured(
     variety = float(spread(every - np.median(every)))
     for n, (value, sd) in values.items():
         each = amides[n]
-        foreign = 1 - each.probability if each.probability < SURE else 0.0
+        foreign = 1 - each.probability if each.probability < CONFIDENT else 0.0
         foreign += MIXED * bool(each.shared_with)
         remark = "; ".join(filter(None, (each.remark(known.sequence), remarks.get(n))))
         found[n] = Measured(value, hypot(sd, variety * sqrt(2 * foreign)), each.probability, remark)

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QFileDialog, QInputDialog, QMenu
 
 from planeops import PlaneopsError
 from planeops.amides import MINOR_FORM, UNEXPLAINED
-from planeops.api.manual import export
+from planeops.api.manual import export, new_folder
 from planeops.assignment.manual.applying import proposal
 from planeops.figures.strip_layout import Slot
 from planeops.project.decisions import Propose, described
@@ -24,13 +24,6 @@ from planeops.viewer.window import Window
 from planeops.walk.steps import amide_of
 from planeops.workers import Progress
 
-ENDINGS = {
-    "proline": "a proline is next",
-    "terminus": "this is the end of the chain",
-    "dead end": "no amide matches",
-    "doubt": "no candidate is sure. Compare their strips",
-    "overruled": "your own decisions differ from the program's next step",
-}
 MOUSE = menus.MOUSE | {
     "Click on the HSQC": "go to a peak, or to any position",
     "Shift-click on it": "link the root to that peak",
@@ -65,8 +58,13 @@ def doubts(window: Window) -> str:
     """What is left to review, if there is an automatic assignment."""
     if not window.session.decisions.guesses:
         return "Click a peak to walk from it, or press A to assign all that can be."
-    count = len(window.session.result.doubtful)
-    return f"Residues in doubt: {count}." + (" Press N for the next." if count else "")
+    remaining = window.session.work.remaining
+    said = [f"Residues in doubt: {len(remaining.doubts)}{' (N)' if remaining.doubts else ''}."]
+    if remaining.unseen:
+        said.append(f"Without a peak that fits, and so passed over: {len(remaining.unseen)}.")
+    if remaining.unclaimed:
+        said.append(f"Unclaimed peaks: {len(remaining.unclaimed)} (U).")
+    return " ".join(said)
 
 
 def _on_session(method: Callable[..., None], *arguments: object) -> Callable[[Window], None]:
@@ -74,8 +72,20 @@ def _on_session(method: Callable[..., None], *arguments: object) -> Callable[[Wi
 
 
 def _walk_on(window: Window) -> str:
-    ending = ENDINGS[window.session.walk_on()]
-    return f"Stopped in a stretch of {len(window.session.stretch)}: {ending}."
+    (session := window.session).walk_on()
+    return f"Stopped in a stretch of {len(session.stretch)}: {session.stopped}."
+
+
+def _next_doubt(window: Window) -> str | None:
+    if window.session.decisions.guesses and not window.session.work.remaining.doubts:
+        return doubts(window)
+    window.session.next_doubtful()
+    return None
+
+
+def _next_unclaimed(window: Window) -> None:
+    window.tabs.setCurrentWidget(window.unclaimed)
+    window.session.next_unclaimed()
 
 
 def _undo(window: Window) -> str:
@@ -193,7 +203,9 @@ def _open_result(window: Window) -> str | None:
 
 def _export(window: Window) -> None:
     session = window.session
-    if name := QFileDialog.getExistingDirectory(window, "Export to a new folder inside"):
+    options = QFileDialog.Option.ShowDirsOnly | QFileDialog.Option.DontConfirmOverwrite
+    title, usual = "Export to a new folder", str(new_folder(Path.cwd()))
+    if name := QFileDialog.getSaveFileName(window, title, usual, options=options)[0]:
         work = partial(export, session.data, session.result, Path(name))
         window.jobs.start("Exporting", work, lambda folder: window.say(f"Exported to {folder}"))
 
@@ -266,7 +278,8 @@ MENUS: menus.Menus = {
         Command("Rule out this residue", "F", _on_session(Session.forbid), "Rule out"),
         Command("Assign the rest", "A", _assign, "Assign the rest"),
         None,
-        Command("Next doubtful residue", "N", _on_session(Session.next_doubtful), "Next doubt"),
+        Command("Next doubtful residue", "N", _next_doubt, "Next doubt"),
+        Command("Next unclaimed peak", "U", _next_unclaimed, "Next unclaimed"),
         Command("Next residue", "Right", partial(_move, 1)),
         Command("Previous residue", "Left", partial(_move, -1)),
     ),

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QAction, QCloseEvent
+from PySide6.QtGui import QAction, QCloseEvent, QResizeEvent
 from PySide6.QtWidgets import QLabel, QMainWindow, QSizePolicy, QSplitter, QVBoxLayout, QWidget
 
 from planeops import PlaneopsError
@@ -27,7 +27,7 @@ class Frame(QMainWindow):
         self.browsers: list[PlanesView] = []
         self.notices: list[str] = []  # all so far
         self.styles, self.jobs, self.background = Styles(), JobBar(), Background()
-        self.notice = QLabel(wordWrap=True)
+        self.notice = QLabel(self, wordWrap=True)  # in no layout, so that it moves nothing
         self.notice.setObjectName("notice")
         self.message, self.readout, self.tally = QLabel(), QLabel(), QLabel()
         self._unread: list[str] = []
@@ -38,7 +38,7 @@ class Frame(QMainWindow):
         self.message.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.readout.setMinimumWidth(190)
         self.statusBar().setSizeGripEnabled(False)
-        self.statusBar().setMinimumHeight(self.jobs.sizeHint().height() + 6)
+        self.statusBar().setFixedHeight(self.jobs.sizeHint().height() + 6)
         self.statusBar().addWidget(self.message, 1)
         for widget in self.jobs, self.readout, self.tally:
             self.statusBar().addPermanentWidget(widget)
@@ -87,7 +87,7 @@ class Frame(QMainWindow):
         self.say(text, look.COMPLAINT)
 
     def notify(self, *texts: str) -> None:
-        """They stay above the spectra, after any earlier ones, until they are closed."""
+        """They stay above the status bar, after any earlier ones, until they are closed."""
         earlier = self._unread if self.notice.isVisible() else []
         self._unread = list(dict.fromkeys([*earlier, *texts]))
         self.notices += [text for text in texts if text not in self.notices]
@@ -96,6 +96,7 @@ class Frame(QMainWindow):
             text = f"{text[:MOST_NOTICE]}… Help > Notices has all of it."
         self.notice.setText(f"{text}   (Esc closes this)")
         self.notice.setVisible(bool(self._unread))
+        self._float_notice()
 
     def fail(self, error: Exception) -> None:
         self.notify(str(error) or "Out of memory. Extract the amide region of the spectra.")
@@ -104,6 +105,15 @@ class Frame(QMainWindow):
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self.jobs.cancel()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._float_notice()
+
+    def _float_notice(self) -> None:
+        height, foot = self.notice.heightForWidth(self.width()), self.statusBar().minimumHeight()
+        self.notice.setGeometry(0, self.height() - foot - height, self.width(), height)
+        self.notice.raise_()
 
     def _point(self, source: Canvas, position: Mapping[str, float]) -> None:
         for canvas in self.canvases:

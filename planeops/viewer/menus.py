@@ -102,7 +102,7 @@ def _zoom_out(window: Frame) -> None:
 
 def _save_view(window: Frame) -> str | None:
     from planeops.figures.look import stamped
-    from planeops.planes.contours import save_figure
+    from planeops.planes.drawing.paper import save_figure
 
     figure = stamped(window.canvas.figure(), window.simulated)
     if not (path := ask_path(window, "Save the view", "view.pdf", "Figures (*.pdf *.svg *.png)")):

@@ -9,14 +9,13 @@ from PySide6.QtWidgets import QFileDialog
 import planeops
 from planeops import Peaks, Plane, PlaneopsError, Source
 from planeops.figures.outlines import Style
-from planeops.figures.palette import ramp
 from planeops.notes import noting
-from planeops.planes.levels import OVERLAID, VERMILION
+from planeops.palette import OVERLAID, VERMILION, ramp
 from planeops.project.series_members import short_names
 from planeops.project.simulated import is_simulated
 from planeops.spectra.formats import is_spectrum, spectra_in
 from planeops.viewer import menus
-from planeops.viewer.frame import Frame, column, split
+from planeops.viewer.frame import Frame, split
 from planeops.viewer.planes.peaks import PeakMarks
 from planeops.viewer.planes.shelf import Shelf
 from planeops.viewer.planes.view import PlanesView
@@ -58,7 +57,7 @@ class PlainWindow(Frame):
             self.link(browser.canvas)
             browser.failed.connect(self.complain)
         panes = split(Qt.Orientation.Horizontal, dict.fromkeys(self.browsers, 720))
-        self.setCentralWidget(column({self.notice: 0, panes: 1}, 0))
+        self.setCentralWidget(panes)
         self.notify(*(f"Not shown: {fault}" for fault in faults.values()))
         self.browsers[-1].canvas.setFocus()
         menus.install(self, MENUS)

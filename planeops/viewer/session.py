@@ -9,9 +9,11 @@ from planeops import Candidate, Data, Fit, PlaneopsError, Root, Step
 from planeops.amides import MAIN_CHAIN, MINOR_FORM, NO_ID, SAME_ROOT, WRITTEN, Amide, Position, at
 from planeops.api.data import sample_of
 from planeops.assignment.manual.decisions import Decisions, pair
-from planeops.assignment.manual.stepping import FIRST_LINES, centred, step_from
+from planeops.assignment.manual.places import is_open, root_place, stretch_fits
+from planeops.assignment.manual.stepping import FIRST_LINES, centred, step_from, walked
 from planeops.assignment.manual.workspace import Workspace
-from planeops.assignment.result import SURE, AssignedProtein
+from planeops.assignment.result import MANUAL, SURE, AssignedProtein
+from planeops.certainty import EVEN
 from planeops.project.decisions import (
     Accept,
     Adjust,
@@ -26,7 +28,6 @@ from planeops.project.decisions import (
 )
 from planeops.project.session_file import SessionFile
 from planeops.protein.sequence import index_of
-from planeops.walk import walking
 from planeops.walk.steps import amide_of
 
 
@@ -40,12 +41,16 @@ class Session:
         self._clicked: Position = 0.0, 0.0  # the position that led here
         self.toward = "n"
         self.reviewed: int | None = None  # the residue that the user came here for
-        self._offered: int | None = None  # the residue that the current root was offered as
+        self.offered: int | None = None  # the residue that the current root was offered as
+        self._meant: int | None = None  # that which it is meant for, of two that share it
+        self.seen: set[int] = set()  # all that the user has come for
         self._jumped = data.sequence.first  # the review goes on from here
+        self._led: Position | None = None  # and that of the unclaimed peaks from here
         self.step: Step | None = None
         self.candidates: list[Candidate] = []  # the step's, with the rejected ones last
         self.chosen = 0
         self.fits: tuple[Fit, ...] = ()  # of the stretch that `here` is in
+        self.stopped = ""  # why the last walk ended, in words
         own = [each for each in self.work.history.done if not isinstance(each, Propose | Enter)]
         self._return_to(own[-1] if own else None)
 
@@ -74,7 +79,7 @@ class Session:
     def residue(self) -> int | None:
         """That of the current root, as placed or guessed; of two guesses, the one come for."""
         held = self.result.holders.get(self.here) if self.here else None
-        sought = None if self._offered is None else self.result.assigned.get(self._offered)
+        sought = None if self._meant is None else self.result.assigned.get(self._meant)
         if sought and sought.amide == self.here and self.here not in self.decisions.numbers:
             held = sought
         return held.number if held else None
@@ -87,7 +92,8 @@ class Session:
     @property
     def beyond(self) -> int | None:
         """The residue that a step from the current root's leads to."""
-        return None if self.residue is None else self.residue + (1 if self.toward == "c" else -1)
+        own = self.step.residue if self.step and self.step.residue is not None else self.residue
+        return None if own is None else own + (1 if self.toward == "c" else -1)
 
     @property
     def faces_gap(self) -> bool:
@@ -97,9 +103,23 @@ class Session:
     @property
     def target(self) -> int | None:
         """The residue that `place` would give the current root."""
-        fitting = (self._within(fit) for fit in self.fits)
-        options = (n for n in (self._offered, self.residue, *fitting) if n is not None)
+        offset, places = self.stretch.index(self.here) if self.here else 0, self.places
+        likeliest = sorted(
+            places, key=lambda n: (not is_open(self.result, self.stretch, n - offset), -places[n])
+        )
+        options = (n for n in (self.offered, *likeliest) if n is not None)
         return next((n for n in options if (self.here, n) not in self.decisions.forbidden), None)
+
+    @property
+    def places(self) -> dict[int, float]:
+        """The residues that the current root may be, by its stretch or by its own assignment."""
+        fitting = {self._within(fit): fit.probability for fit in self.fits}
+        if (n := self.residue) is None:
+            return fitting
+        held = self.result.assigned[n]
+        if held.source == MANUAL or (held.status == SURE and len(self.stretch) == 1):
+            return {n: held.probability}
+        return {n: min(held.probability, max(1 - sum(fitting.values()), 0))} | fitting
 
     def is_root(self, amide: Amide) -> bool:
         return amide in self.result.sample.linker.evidence.index
@@ -108,8 +128,10 @@ class Session:
         return pair(self._here(), amide_of(candidate), self.toward) in self.decisions.rejected
 
     def name(self, amide: Amide, otherwise: str = "") -> str:
-        """Of its residue, with a question mark if that is doubtful."""
-        if not (held := self.result.holders.get(amide)):
+        """Of its residue, with a question mark if that is doubtful. A mere guess gives none."""
+        if (label := self.result.labels.get(amide)) and label.residue is not None:
+            return f"{self.data.sequence.label(label.residue)} {label.kind.split()[0]}"
+        if not (held := self.result.holders.get(amide)) or held.probability < EVEN:
             return otherwise
         return self.data.sequence.label(held.number) + ("" if held.status == SURE else "?")
 
@@ -125,7 +147,7 @@ class Session:
 
     def visit(self, position: Position, offered: int | None = None) -> None:
         """Go to a root or to any position, perhaps as a candidate for a residue."""
-        self.reviewed = self._offered = offered
+        self.reviewed = self.offered = self._meant = offered
         self._clicked = position
         self._look(self._find(position), self.toward)
 
@@ -142,15 +164,16 @@ class Session:
         """Show the step for a line that is still held. `adjust` makes that a decision."""
         self._look(self._here(), self.toward, {atom: ppm})
 
-    def jump(self, residue: int) -> None:
-        """To a residue's amide; if it has none, to a neighbour's, facing the gap."""
+    def jump(self, residue: int, side: int | None = None) -> None:
+        """To a residue's amide; if it has none, or from a `side`, to a neighbour's, facing it."""
         assigned, self._jumped = self.result.assigned, residue
-        sides = [side for side in ((residue + 1, "n"), (residue - 1, "c")) if side[0] in assigned]
-        sides.sort(key=lambda side: assigned[side[0]].status != SURE)
-        self.reviewed, self._offered = residue, None
-        for n, toward in (residue, self.toward), *sides:
+        sides = [each for each in ((residue + 1, "n"), (residue - 1, "c")) if each[0] in assigned]
+        sides.sort(key=lambda each: (each[0] != side, assigned[each[0]].status != SURE))
+        self.reviewed, self.offered, self._meant = residue, None, None
+        self.seen.add(residue)
+        for n, toward in sides if side is not None else ((residue, self.toward), *sides):
             if n in assigned and (amide := assigned[n].amide):
-                self._offered = n
+                self._meant = n
                 self._look(amide, toward)
                 return
         self.here, self.step, self.candidates, self.fits = None, None, [], ()
@@ -160,57 +183,59 @@ class Session:
             raise PlaneopsError(
                 "There is nothing to review yet. Assign the rest, or open a result."
             )
-        if not (doubtful := self.result.doubtful):
+        if not (doubts := self.work.remaining.doubts):
             raise PlaneopsError("No residue is in doubt.")
-        self.jump(next((n for n in doubtful if n > self._jumped), doubtful[0]))
+        residue = next((n for n in doubts if n > self._jumped), min(doubts))
+        self.jump(residue, doubts[residue])
+
+    def next_unclaimed(self) -> None:
+        """After the one that the user stands on, or was led to last."""
+        if not (places := [each.position for each in self.work.remaining.unclaimed]):
+            raise PlaneopsError("No peak or spin system is unclaimed.")
+        here = self.here.position if self.here else None
+        last = next((place for place in (here, self._led) if place in places), None)
+        self._led = places[(places.index(last) + 1) % len(places) if last else 0]
+        self.visit(self._led)
 
     # Deciding.
 
     def accept(self, position: Position | None = None) -> None:
         """Link to an amide, by default the chosen candidate, and step on to it."""
         here, there = self._here(), self._find(position) if position else self._there()
-        beyond = self.beyond
+        beyond = self.beyond if self.step and self.step.residue is not None else None
         if self.decisions.neighbour(here, self.toward) == there:
             self.visit(there.position)
         else:
             self.decide(Accept((here.position, there.position), self.toward))
         # The user's link says more than what the automatic assignment made of that amide.
         if beyond is not None and self.decisions.allows(self._here(), beyond):
-            self._offered = beyond
+            self.offered = self._meant = beyond
 
     def accept_hidden(self) -> None:
         """Link to a second amide under the chosen candidate, which keeps its own residue."""
-        here, offered, there = self._here(), self._offered, self._there()
+        here, meant, there = self._here(), self._meant, self._there()
         if self.decisions.is_added(there):
             raise PlaneopsError(f"{at(there)} is an added root. Add another beside it by hand.")
         self.decide(Label(hidden := centred(self.work.sample, there.position), MAIN_CHAIN))
-        self.visit(here.position, offered)
+        self.visit(here.position, meant)
         self.accept(hidden)
 
     def reject(self) -> None:
         self.decide(Reject(self._here().position, self._there().position, self.toward))
 
     def walk_on(self) -> str:
-        """Accept links while they are sure, as one decision. Returns why the walk ended."""
-        amides, decisions, toward = [self._here()], self.decisions, self.toward
-        if not self.is_root(amides[0]):
+        """Accept links while they are sure, as one decision. Returns the walk's ending."""
+        here, toward = self._here(), self.toward
+        if not self.is_root(here):
             raise PlaneopsError("There is no root here. Add one, or accept a candidate first.")
-        for walk in walking.walk(self.result.sample.linker, self.data.spectra, amides[0], toward):
-            if ending := walk.ending:
-                break
-            here, there = amides[-1], amide_of(walk.steps[-1].candidates[0])
-            ending = "overruled"
-            if decisions.overrules(here, there, toward):
-                break
-            try:
-                decisions = decisions.after(Accept((here.position, there.position), toward))
-            except PlaneopsError:
-                break
-            amides.append(there)
-        if decisions.links == self.decisions.links:
+        amides, ending, self.stopped = walked(
+            self.decisions, self.result, here, toward, self.places
+        )
+        links = Accept(tuple(amide.position for amide in amides), toward)
+        if self.decisions.after(links).links == self.decisions.links:
             self.visit(amides[-1].position)
         else:
-            self.decide(Accept(tuple(amide.position for amide in amides), toward))
+            self.decide(links)
         return ending
 
     def adjust(self, atom: str, ppm: float) -> None:
@@ -242,7 +267,7 @@ class Session:
 
     def add_root(self) -> None:
         """At the middle of the peaks where the user clicked; on a root, a second amide under it."""
-        here, offered = self._here(), self._offered
+        here, offered = self._here(), self.offered
         if here in self.roots and self.decisions.is_added(here):
             raise PlaneopsError(f"{at(here)} is an added root already.")
         position = here.position  # of an amide that is known, but taken for something else
@@ -250,7 +275,7 @@ class Session:
             clicked = self._clicked if self._find(self._clicked).position == position else position
             position = centred(self.work.sample, clicked)
         self.decide(Label(position, MAIN_CHAIN))
-        self._offered = offered
+        self.offered = self._meant = offered
 
     def label(self, kind: str, residue: int | None = None) -> None:
         """Call the current peak something other than a residue's main amide."""
@@ -292,7 +317,7 @@ class Session:
             position = decision.amides[end] if isinstance(decision, Accept) else decision.amide
             here = self.decisions.find(position) or Amide(NO_ID, *position)
         if here != stood:
-            self.reviewed = self._offered = None
+            self.reviewed = self.offered = self._meant = None
         if here:
             try:
                 self._look(here, getattr(decision, "toward", self.toward))
@@ -301,8 +326,15 @@ class Session:
 
     def _look(self, here: Amide, toward: str, held: dict[str, float] | None = None) -> None:
         """The neighbour that is linked or assigned is the chosen candidate, whatever its rank."""
-        step = step_from(self.decisions, self.result, here, toward, held or {})
-        self.here, self.toward, self.step = here, toward, step
+        before = self.here, self.fits
+        self.here, self.fits = here, self._fits(here)
+        try:
+            place = root_place(self.decisions, self.result, here, toward, self.places)
+            step = step_from(self.decisions, self.result, here, toward, place, held or {})
+        except PlaneopsError:
+            self.here, self.fits = before
+            raise
+        self.toward, self.step = toward, step
         beside = self.result.assigned.get(self.beyond) if self.beyond is not None else None
         sure = beside.amide if beside and beside.status == SURE else None
         neighbour, found = self.decisions.neighbour(here, toward) or sure, list(step.candidates)
@@ -311,15 +343,13 @@ class Session:
         self.candidates = sorted(found, key=self.is_rejected)
         ranks = {amide_of(c): k for k, c in enumerate(self.candidates) if not self.is_rejected(c)}
         self.chosen = ranks.get(neighbour, 0) if neighbour else 0
-        self.fits = self._fits(here)
 
     def _fits(self, here: Amide) -> tuple[Fit, ...]:
         """Those still open. A lone root's types add nothing to a sure assignment of it."""
         held = self.result.holders.get(here)
-        if len(self.stretch) == 1 and held and held.status == SURE:
+        if len(self.decisions.stretch(here)) == 1 and held and held.status == SURE:
             return ()
-        fits = walking.fits(self.result.sample.linker, self.stretch)
-        return tuple(fit for fit in fits if self.decisions.allows(here, self._within(fit)))
+        return stretch_fits(self.decisions, self.result, here)
 
     def _within(self, fit: Fit) -> int:
         return fit.first + self.stretch.index(self._here())

@@ -31,6 +31,7 @@ from planeops.viewer.hsqc.overlays import AnchorsPanel, TypesPanel
 from planeops.viewer.panels.residues import ResiduesPanel, rows_of
 from planeops.viewer.panels.sequence_bar import SequenceBar
 from planeops.viewer.panels.step import StepPanel, named
+from planeops.viewer.panels.unclaimed import UnclaimedPanel
 from planeops.viewer.planes.shelf import Shelf
 from planeops.viewer.planes.view import PlanesView
 from planeops.viewer.session import Session
@@ -63,10 +64,11 @@ class Window(Frame):
         self.planes, self.side_chains = PlanesView(self.styles), SideChainsView(self.background)
         self.bar, self.panel = SequenceBar(inventory.sequence), StepPanel()
         self.residues, self.types, self.anchors = ResiduesPanel(), TypesPanel(), AnchorsPanel()
+        self.unclaimed = UnclaimedPanel()
         self.views, self.tabs, self.peak_menu = QTabWidget(), QTabWidget(), QMenu(self)
         # Each has `draw(session)`, which is called after every command.
         self.parts: list[Any] = [self.hsqc, self.strips, self.sequence, self.traces]
-        self.parts += [self.bar, self.panel, self.residues, self.side_chains]
+        self.parts += [self.bar, self.panel, self.residues, self.unclaimed, self.side_chains]
         self._check = QTimer(self, singleShot=True, interval=CHECK_AFTER)
         self.browsers = [self.planes]
         self.link(self.hsqc, self.strips, self.sequence, self.planes.canvas, self.side_chains)
@@ -212,20 +214,21 @@ class Window(Frame):
 
     def _lay_out(self) -> None:
         views = {"Candidates": self.strips, "Sequence": self.sequence, "Planes": self.planes}
-        lists = {"Residues": self.residues, "Types": self.types, "Anchors": self.anchors}
+        lists: dict[str, Any] = {"Residues": self.residues, "Unclaimed": self.unclaimed}
+        lists |= {"Types": self.types, "Anchors": self.anchors}
         pages: dict[QTabWidget, dict[str, Any]] = {self.views: views, self.tabs: lists}
         for tabs, titled in pages.items():
             tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)
             tabs.setDocumentMode(True)
             for title, page in titled.items():
                 tabs.addTab(page, title)
-        side = column({self.panel: 8, self.tabs: 12}, 6)
+        side = column({self.panel: 0, self.tabs: 1}, 6)
         side.setObjectName("side")
-        side.setMinimumWidth(412)
+        side.setMinimumWidth(max(412, self.residues.least_width + 12))
         middle = self._middle = split(Qt.Orientation.Vertical, {self.views: 620, self.traces: 130})
         plots = split(Qt.Orientation.Horizontal, {self.hsqc: 480, middle: 548, side: 412})
         plots.setStretchFactor(2, 0)
-        self.setCentralWidget(column({self.notice: 0, self.bar: 0, plots: 1}, 0))
+        self.setCentralWidget(column({self.bar: 0, plots: 1}, 0))
 
     def _connect(self) -> None:
         calls: list[tuple[Any, Callable[..., None]]] = [
@@ -240,6 +243,7 @@ class Window(Frame):
             (self.panel.chosen, Session.choose),
             (self.panel.offered, Session.visit),
             (self.residues.jumped, Session.jump),
+            (self.unclaimed.visited, Session.visit),
             (self.residues.entered, Session.enter),
             (self.side_chains.decided, Session.decide),
             (self.anchors.offered, Session.visit),
@@ -253,6 +257,7 @@ class Window(Frame):
         for signal in *(view.resized for view in strips), self.styles.changed:
             signal.connect(self._redraw_strips, Qt.ConnectionType.QueuedConnection)
         self.views.currentChanged.connect(self._change_view)
+        self.tabs.currentChanged.connect(lambda _: self.redraw())
         self.hsqc.asked.connect(lambda _: self.peak_menu.popup(QCursor.pos()))
         self.bar.hovered.connect(self.readout.setText)
         self.types.selected.connect(partial(self._overlay, self.hsqc.set_selection))

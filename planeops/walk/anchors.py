@@ -11,8 +11,8 @@ from collections import Counter
 from dataclasses import dataclass
 
 from planeops.amides import Root, at
+from planeops.certainty import CONFIDENT
 from planeops.mapping.model.assignment import Assignment
-from planeops.mapping.model.evidence import CONFIDENT
 from planeops.mapping.model.scores import BLANK
 from planeops.protein.sequence import UNKNOWN, Sequence
 

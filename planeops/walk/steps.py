@@ -29,6 +29,7 @@ class Candidate:
     height: float  # of the product plane there, as a share of the top
     shifts: Mapping[str, float]  # its own view of the shifts that were sought
     _amide: Amide | None = field(default=None, repr=False, compare=False)
+    probability_alone: float = 0.0  # by the spectra alone, whatever the root's place
 
 
 def amide_of(candidate: Candidate) -> Amide:
@@ -56,6 +57,8 @@ class Step:
     own_height: float  # of the product at the root, where its weak sequential peaks show
     nitrogens: tuple[float, ...]  # of both neighbours, from an HNN
     _hypothesis: ShiftHypothesis | None = field(default=None, repr=False)  # of the root's shifts
+    residue: int | None = None  # the root's number, if its place is sure
+    proposed_alone: Mapping[str, float] = field(default_factory=dict)  # without the root's place
 
 
 def hypothesis_of(step: Step) -> ShiftHypothesis:

@@ -1,19 +1,23 @@
-"""Step on from root to root, for as long as there is no real doubt."""
+"""Step on from root to root, for as long as there is no real doubt.
+
+Each step is guided by where the stretch so far fits in the sequence.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from planeops.amides import Amide, Root
-from planeops.mapping.model.assignment import WORTH_NAMING
+from planeops.amides import Amide, Root, at, one_peak
+from planeops.certainty import CONFIDENT, WORTH_NAMING
+from planeops.mapping.onward import DEPTH
 from planeops.mapping.placement import stretch_probabilities, type_probabilities
 from planeops.planes.source import Source
 from planeops.walk.linker import Linker
+from planeops.walk.stepping import NOWHERE, RootPlace, take_step
 from planeops.walk.steps import Step, amide_of
 
-SURE_STEP = 0.9  # probability
-DEAD_END = 0.3  # if all candidates together have less, there is none
+DEAD_END = 0.3  # if all candidates together have less, none is likely
 
 
 @dataclass(frozen=True)
@@ -30,8 +34,9 @@ class Walk:
     """Each step starts from the best candidate of the one before. The last led nowhere."""
 
     steps: tuple[Step, ...]
-    ending: str  # "proline", "terminus", "dead end" or "doubt"; empty while it is under way
+    ending: str  # "proline", "terminus", "dead end", "doubt" or "joined"; empty while under way
     fits: tuple[Fit, ...]  # the likeliest first
+    reason: str = ""  # the ending in words
 
     @property
     def roots(self) -> tuple[Root, ...]:
@@ -41,44 +46,92 @@ class Walk:
 
 
 def walk(
-    linker: Linker, spectra: Mapping[str, Source], start: Amide, toward: str
+    linker: Linker,
+    spectra: Mapping[str, Source],
+    start: Amide,
+    toward: str,
+    place: RootPlace = NOWHERE,
 ) -> Iterator[Walk]:
-    """Yields the walk so far after each step."""
+    """Yields the walk so far after each step. `place` is the start's, as known without the walk."""
     amides, steps = [start], tuple[Step, ...]()
     while True:
-        steps += (linker.step(spectra, amides[-1], None, toward, {}),)
-        fitted = fits(linker, amides if toward == "c" else amides[::-1])
-        ending = _ending(linker, amides, steps[-1], fitted)
-        yield Walk(steps, ending, fitted)
+        stretch, k = (amides, 0) if toward == "c" else (amides[::-1], len(amides) - 1)
+        fitted = fits(linker, stretch, k, place)
+        residues = {fit.last if toward == "c" else fit.first: fit.probability for fit in fitted}
+        here = RootPlace(residues, [place.behind, *amides][-2], {*place.taken, *amides[:-1]})
+        steps += (take_step(linker, spectra, amides[-1], toward, place=here),)
+        ending, reason = _ending(linker, amides, steps[-1])
+        yield Walk(steps, ending, fitted, reason)
         if ending:
             return
         amides.append(amide_of(steps[-1].candidates[0]))
 
 
-def fits(linker: Linker, roots: Sequence[Amide | None]) -> tuple[Fit, ...]:
-    """Of a stretch, from its N end. There are none unless each amide has a spin system."""
+def residue_numbers(walk: Walk) -> list[int | None]:
+    """Of each step's root, if the stretch fits one place for sure."""
+    if not walk.fits or walk.fits[0].probability < CONFIDENT:
+        return [None] * len(walk.steps)
+    numbers: list[int | None] = list(range(walk.fits[0].first, walk.fits[0].last + 1))
+    return numbers if walk.steps[0].toward == "c" else numbers[::-1]
+
+
+def fits(
+    linker: Linker, roots: Sequence[Amide | None], k: int = 0, known: RootPlace = NOWHERE
+) -> tuple[Fit, ...]:
+    """Of a stretch, from its N end. There are none unless each amide has a spin system.
+
+    What is `known` of the place of its root `k` is weighed with what the rest of it says.
+    """
     systems = [linker.evidence.index[root] for root in roots if root in linker.evidence.index]
     if not roots or len(systems) < len(roots):
         return ()
-    chance, first = stretch_probabilities(linker.scores, systems), linker.evidence.sequence.first
-    places = (k for k in np.argsort(-chance).tolist() if chance[k] > WORTH_NAMING)
-    return tuple(Fit(first + k, first + k + len(roots) - 1, float(chance[k])) for k in places)
+    numbers = linker.evidence.sequence.numbers
+    prior = (k, np.array([known.residues.get(n, 0.0) for n in numbers])) if known.residues else None
+    chances = stretch_probabilities(linker.scores, systems, prior)
+    places = (j for j in np.argsort(-chances).tolist() if chances[j] > WORTH_NAMING)
+    return tuple(Fit(numbers[j], numbers[j] + len(roots) - 1, float(chances[j])) for j in places)
 
 
-def _ending(linker: Linker, amides: list[Amide], step: Step, fitted: tuple[Fit, ...]) -> str:
-    sequence = linker.evidence.sequence
-    if fitted and fitted[0].probability > SURE_STEP:
-        beyond = fitted[0].last + 1 if step.toward == "c" else fitted[0].first - 1
+def place_by_types(linker: Linker, amide: Amide) -> RootPlace:
+    """By its own two residues, against all other amides. That of an anchor is sure."""
+    unlinked, system = linker.unlinked, linker.evidence.index[amide]
+    chances = zip(linker.evidence.sequence.numbers, unlinked.held[:, system].tolist(), strict=True)
+    return RootPlace({n: chance for n, chance in chances if chance})
+
+
+def on_one_peak(step: Step) -> float:
+    """That the neighbour is at the best candidate's position. A place will part those under it."""
+    best, *others = step.candidates
+    alike = (x for x in others if step.residue is not None and one_peak(x.root, best.root))
+    return best.probability + sum(each.probability for each in alike)
+
+
+def _ending(linker: Linker, amides: list[Amide], step: Step) -> tuple[str, str]:
+    """The ending and its reason; both are empty if the walk goes on."""
+    sequence, whom = linker.evidence.sequence, "the neighbour"
+    if step.residue is not None:
+        beyond = step.residue + (1 if step.toward == "c" else -1)
         if sequence.aa(beyond) == "P":
-            return "proline"
+            return "proline", f"the next residue is {sequence.label(beyond)}, which has no amide"
         if beyond not in sequence.numbers[1:]:
-            return "terminus"
+            return "terminus", "this is the chain's last amide"
+        whom = sequence.label(beyond)
     best = step.candidates[0] if step.candidates else None
-    if best and best.probability >= SURE_STEP:
-        return "doubt" if amide_of(best) in amides else ""
-    if sum(candidate.probability for candidate in step.candidates) > DEAD_END:
-        return "doubt"
+    if best and on_one_peak(step) >= CONFIDENT:
+        # Far back in the sequence, a root may be two amides; close by, it is a run of one type.
+        if amide_of(best) in (amides if step.residue is None else amides[-DEPTH:]):
+            return "doubt", f"{at(best.root)} matches best, but the walk has been there"
+        return "", ""
+    if best and sum(candidate.probability for candidate in step.candidates) > DEAD_END:
+        likeliest = f"the likeliest is {at(best.root)} ({best.probability:.2f})"
+        return "doubt", f"no candidate is sure to be {whom}; {likeliest}"
     prolines = np.array(list(sequence.letters)) == "P"
     system = linker.evidence.index[amides[-1]]
     after_proline = type_probabilities(linker.scores, prolines, before=True)[system]
-    return "proline" if step.toward == "n" and after_proline > 0.5 else "dead end"
+    if step.toward == "n" and step.residue is None and after_proline > 0.5:
+        return "proline", "the residue before has the shifts of a proline, which has no amide"
+    match = max(step.candidates, key=lambda candidate: candidate.score, default=None)
+    if match and match.score > 0:
+        found = f"{at(match.root)} matches (score {match.score:+.1f})"
+        return "doubt", f"{found}, but is likelier to belong elsewhere; {whom} may be invisible"
+    return "dead end", f"no amide matches; {whom} may be broadened or overlapped"

@@ -10,9 +10,9 @@ from planted_shifts import LETTERS, moved, simulated, sources
 
 from planeops.figures.hsqc import hsqc_figures
 from planeops.figures.outlines import Style
-from planeops.figures.palette import PALE_DOUBT
 from planeops.figures.report import write_report
 from planeops.figures.strip_layout import rows_of, slots_of, strip_lines
+from planeops.palette import PALE_DOUBT
 from planeops.protein.sequence import Sequence
 from planeops.protein.shifts import ShiftList
 from planeops.validation import validate

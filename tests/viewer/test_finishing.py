@@ -71,7 +71,7 @@ def test_a_protein_with_a_gap_is_finished_and_exported_as_shown(
         QTest.keyClicks(window, "n p")
     assert not window.session.result.doubtful
     type_into(window, 16, "CB", "70,5")
-    monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(tmp_path))
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_, **__: (str(tmp_path), ""))
     QTest.keyClick(window, "e", CONTROL)
     app.wait(window)
     out = tmp_path / "planeops-export-1"

@@ -146,8 +146,8 @@ def test_the_window_works_during_an_assignment_and_cancels_it(window, amide, row
 
 
 def test_export_writes_a_new_folder(window, amide, tmp_path, monkeypatch):
-    dialog = "planeops.viewer.commands.QFileDialog.getExistingDirectory"
-    monkeypatch.setattr(dialog, lambda *_: str(tmp_path))
+    dialog = "planeops.viewer.commands.QFileDialog.getSaveFileName"
+    monkeypatch.setattr(dialog, lambda *_, **__: (str(tmp_path), ""))
     (tmp_path / "planeops-export-1").mkdir()
     click(window, amide[9])
     QTest.keyClicks(window, "wp")

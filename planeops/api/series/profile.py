@@ -49,7 +49,7 @@ class Profile(AlongSequence):
             write_colouring(self.sure(), self.title, path)
         elif path.suffix.lower() in PICTURES:
             from planeops.figures.profiles import profiles_figure
-            from planeops.planes.contours import save_figure
+            from planeops.planes.drawing.paper import save_figure
 
             save_figure(profiles_figure([self]), path)
         else:

@@ -6,11 +6,11 @@ from typing import Self
 
 from planeops.api.series.inputs import SeriesInput
 from planeops.api.series.profile import Profile
+from planeops.certainty import CONFIDENT
 from planeops.errors import PlaneopsError
 from planeops.notes import noting
 from planeops.project.series_members import on_one_grid
 from planeops.series.heights import Amplitudes, amplitudes
-from planeops.series.known import SURE
 from planeops.series.rates import measured_rates, measured_ratios
 from planeops.workers import Progress
 
@@ -31,10 +31,10 @@ class Relaxation:
         return cls(given, found, *given.told(said))
 
     def __repr__(self) -> str:
-        sure = sum(each.probability >= SURE and each.parted for each in self.amides.values())
+        sure = sum(each.probability >= CONFIDENT and each.parted for each in self.amides.values())
         return (
             f"{sure} of {len(self._input.known.numbers)} amides have a peak of their own in "
-            f"{len(self.names)} planes, with probability {SURE} or more"
+            f"{len(self.names)} planes, with probability {CONFIDENT} or more"
         )
 
     @property

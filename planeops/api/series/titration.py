@@ -9,12 +9,12 @@ from typing import Self
 from planeops.amides import Position
 from planeops.api.series.inputs import SeriesInput
 from planeops.api.series.profile import Profile
+from planeops.certainty import CONFIDENT
 from planeops.errors import PlaneopsError
 from planeops.forking import forked
 from planeops.notes import noting
 from planeops.series.corrections import Pins, corrected
 from planeops.series.following import Followed, Track, followed
-from planeops.series.known import SURE
 from planeops.series.perturbations import (
     N_WEIGHT,
     Curves,
@@ -46,10 +46,10 @@ class Titration:
 
     def __repr__(self) -> str:
         last, tracks = len(self.names) - 1, self.tracks.values()
-        sure = sum(track.probabilities[last] >= SURE for track in tracks)
+        sure = sum(track.probabilities[last] >= CONFIDENT for track in tracks)
         return (
             f"{sure} of {len(tracks)} amides followed through {last + 1} spectra with probability "
-            f"{SURE} or more"
+            f"{CONFIDENT} or more"
         )
 
     @property

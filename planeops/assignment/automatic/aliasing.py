@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from planeops.amides import Amides
+from planeops.certainty import CONFIDENT
 from planeops.mapping.model.assignment import Assignment
-from planeops.mapping.model.evidence import ALIASED_ODDS, CONFIDENT
+from planeops.mapping.model.evidence import ALIASED_ODDS
 from planeops.mapping.model.scores import BLANK
 from planeops.protein.coil import ATOMS
 from planeops.systems.spin_systems import SpinSystems

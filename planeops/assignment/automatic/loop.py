@@ -18,12 +18,12 @@ from planeops.assignment.result import AssignedProtein, residues_of, with_peaks
 from planeops.assignment.sample import Sample
 from planeops.assignment.side_chains.residue_types import typed
 from planeops.calibration.dataset import Dataset
+from planeops.certainty import CONFIDENT
 from planeops.errors import PlaneopsError
 from planeops.mapping.knowledge.knowledge import amides_named, identified, informed, positions_in
 from planeops.mapping.mapper import DEFAULT_METHOD, check_method, map_once, map_roughly
 from planeops.mapping.model.adaptation import adapted, referenced
 from planeops.mapping.model.assignment import Assignment
-from planeops.mapping.model.evidence import CONFIDENT
 from planeops.protein.sequence import STAND_IN
 from planeops.systems.linkable import unlinkable
 from planeops.systems.spin_systems import SpinSystems

@@ -10,8 +10,8 @@ import numpy as np
 
 from planeops.amides import HSQC, SAME_POSITION, Amides, at, position_of
 from planeops.arrays import Floats
+from planeops.certainty import CONFIDENT
 from planeops.mapping.model.assignment import Assignment
-from planeops.mapping.model.evidence import CONFIDENT
 from planeops.peaks.table import CLEAR
 from planeops.series.moves import UNRELATED, Moves
 from planeops.series.picks import Picks

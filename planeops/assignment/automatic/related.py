@@ -18,9 +18,10 @@ from planeops.amides import HSQC, MAIN_CHAIN, WRITTEN, Amides, at
 from planeops.arrays import Floats, Indices
 from planeops.assignment.result import AssignedResidue, Residues, amide_shifts
 from planeops.assignment.sample import Sample
+from planeops.certainty import CONFIDENT, WORTH_NAMING
 from planeops.mapping.knowledge.knowledge import expected_with
-from planeops.mapping.model.assignment import WORTH_NAMING, Assignment
-from planeops.mapping.model.evidence import CONFIDENT, SEQUENTIAL, Evidence
+from planeops.mapping.model.assignment import Assignment
+from planeops.mapping.model.evidence import SEQUENTIAL, Evidence
 from planeops.mapping.model.fits import Fits
 from planeops.mapping.model.scores import BLANK, CB, States, score
 from planeops.peaks.table import PeakTable

@@ -16,8 +16,8 @@ import numpy as np
 from planeops.amides import GAP_SEARCH, HSQC, NOISE, WRITTEN, Amide
 from planeops.arrays import Floats, Values
 from planeops.assignment.automatic.gap_search import GapSearch
+from planeops.certainty import CONFIDENT
 from planeops.mapping.model.assignment import SAME_SHIFT, Assignment
-from planeops.mapping.model.evidence import CONFIDENT
 from planeops.mapping.model.scores import BLANK, agreement
 from planeops.protein.coil import ATOMS
 from planeops.systems.association import Association

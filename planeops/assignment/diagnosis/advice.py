@@ -12,9 +12,10 @@ import numpy as np
 
 from planeops.arrays import Floats
 from planeops.assignment.diagnosis.sequence import copies
+from planeops.certainty import CONFIDENT
 from planeops.mapping.mapper import map_roughly
 from planeops.mapping.model.assignment import Assignment
-from planeops.mapping.model.evidence import CONFIDENT, SEQUENTIAL, Evidence, Shift
+from planeops.mapping.model.evidence import SEQUENTIAL, Evidence, Shift
 from planeops.mapping.model.scores import BLANK, agreement
 from planeops.protein.coil import ATOMS
 from planeops.spectra.experiments import CATALOGUE, Experiment

@@ -6,10 +6,10 @@ import numpy as np
 
 from planeops.assignment.diagnosis.sequence import copies
 from planeops.assignment.sample import Sample
+from planeops.certainty import CONFIDENT
 from planeops.mapping.mapper import map_once, map_roughly
 from planeops.mapping.model.adaptation import referenced
 from planeops.mapping.model.assignment import Assignment
-from planeops.mapping.model.evidence import CONFIDENT
 from planeops.mapping.model.scores import BLANK
 from planeops.protein.coil import ATOMS
 from planeops.systems.from_peaks import from_peaks

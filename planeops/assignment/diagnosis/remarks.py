@@ -6,9 +6,9 @@ import numpy as np
 
 from planeops.amides import at
 from planeops.assignment.diagnosis.sequence import copies
+from planeops.certainty import CONFIDENT
 from planeops.mapping.methods.consensus import disagreements
 from planeops.mapping.model.assignment import Assignment
-from planeops.mapping.model.evidence import CONFIDENT
 from planeops.mapping.model.scores import BLANK
 
 
@@ -33,6 +33,10 @@ def remarks(mapped: Assignment, odd: Collection[int], labelled: Collection[int])
         elif k in repeated:
             others = " and ".join(sequence.label(sequence.first + r) for r in repeated[k])
             found[number] = f"the sequence repeats, and its amide fits {others} too"
+        elif mapped.held[k].sum() < 0.5 and mapped.systems[k] != BLANK:
+            found[number] = (
+                f"it may be invisible; {places[mapped.systems[k]]} fits, but is a mere guess"
+            )
         elif mapped.held[k].sum() < 0.5 and (sure[k] or sure[k + 2]):
             found[number] = "no amide matches its neighbours; it may be broadened, or overlapped"
         elif mapped.held[k].sum() < 0.5:

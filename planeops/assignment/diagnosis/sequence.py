@@ -8,8 +8,9 @@ from operator import eq
 import numpy as np
 
 from planeops.arrays import Floats
-from planeops.mapping.model.assignment import WORTH_NAMING, Assignment
-from planeops.mapping.model.evidence import CONFIDENT, SEQUENTIAL
+from planeops.certainty import CONFIDENT, WORTH_NAMING
+from planeops.mapping.model.assignment import Assignment
+from planeops.mapping.model.evidence import SEQUENTIAL
 from planeops.mapping.model.scores import BLANK, in_runs
 from planeops.notes import some
 from planeops.project.settings_file import FILE_NAME

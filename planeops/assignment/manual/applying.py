@@ -16,10 +16,11 @@ from planeops.assignment.result import (
     with_peaks,
 )
 from planeops.assignment.sample import Sample
+from planeops.certainty import CONFIDENT
 from planeops.mapping.knowledge.knowledge import Knowledge
 from planeops.mapping.knowledge.statements import Link, Placement, SeenShift
 from planeops.mapping.model.assignment import SAME_SHIFT, Assignment
-from planeops.mapping.model.evidence import CONFIDENT, SEQUENTIAL
+from planeops.mapping.model.evidence import SEQUENTIAL
 from planeops.mapping.placement import map_as_given
 from planeops.project.decisions import Adjust, Enter, Guess, Propose, unexplained
 from planeops.project.session_format import DIGITS, stored

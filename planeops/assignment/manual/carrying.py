@@ -11,8 +11,9 @@ from planeops.amides import SAME_POSITION, WRITTEN, Amides, Position, at
 from planeops.assignment.manual.decisions import Decisions
 from planeops.assignment.manual.rescaling import REFERENCES, Rescaling, landmarks_of, rescaling
 from planeops.assignment.sample import Sample
+from planeops.certainty import EVEN
 from planeops.mapping.model.assignment import SAME_SHIFT
-from planeops.project.decisions import EVEN, Accept, Decision, Guess, Place, described
+from planeops.project.decisions import Accept, Decision, Guess, Place, described
 from planeops.project.session_format import History, Work
 from planeops.protein.alignment import renumbering
 from planeops.protein.sequence import Sequence

@@ -130,15 +130,23 @@ class Decisions:
     def neighbour(self, amide: Amide, toward: str) -> Amide | None:
         return (self.links if toward == "c" else self._backward).get(amide)
 
+    def welcomes(self, amide: Amide, candidate: Amide, toward: str) -> bool:
+        """Whether a link can be made, without going back on another decision."""
+        taken = self.neighbour(candidate, "c" if toward == "n" else "n") not in (None, amide)
+        if taken or pair(amide, candidate, toward) in self.rejected:
+            return False
+        try:
+            self.after(Accept((amide.position, candidate.position), toward))
+        except PlaneopsError:
+            return False
+        return True
+
     def overrules(self, amide: Amide, candidate: Amide, toward: str) -> bool:
         """Whether the user has decided anything that speaks against the program's step."""
         if linked := self.neighbour(amide, toward):
             return linked != candidate
-        return (
-            pair(amide, candidate, toward) in self.rejected
-            or self.neighbour(candidate, "c" if toward == "n" else "n") is not None
-            or any(key[:2] == (amide, toward) for key in self.lines)
-        )
+        adjusted = any(key[:2] == (amide, toward) for key in self.lines)
+        return adjusted or not self.welcomes(amide, candidate, toward)
 
     def stretch(self, amide: Amide) -> list[Amide]:
         """All that are linked to an amide, from the N end."""

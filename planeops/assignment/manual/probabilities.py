@@ -14,8 +14,7 @@ from itertools import count, takewhile
 from planeops.amides import MAIN_CHAIN
 from planeops.assignment.manual.decisions import Decisions
 from planeops.assignment.result import MANUAL, SURE, AssignedResidue, Residues
-from planeops.mapping.model.evidence import CONFIDENT
-from planeops.project.decisions import EVEN
+from planeops.certainty import CONFIDENT, EVEN
 from planeops.walk.linker import Linker
 from planeops.walk.walking import fits
 

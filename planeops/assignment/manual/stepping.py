@@ -1,15 +1,23 @@
 """A step of the walk under the user's decisions, and the peaks under a click or a dragged line."""
 
+from collections.abc import Mapping
+from dataclasses import replace
+
 import numpy as np
 
 from planeops.amides import REFITTED, Amide, Position, at
 from planeops.assignment.manual.decisions import Decisions
-from planeops.assignment.result import AssignedProtein
+from planeops.assignment.manual.places import labelled, root_place
+from planeops.assignment.result import SURE, AssignedProtein
 from planeops.assignment.sample import Sample
+from planeops.certainty import CLEAR_CUT, EVEN
 from planeops.errors import PlaneopsError
 from planeops.mapping.model.assignment import SAME_SHIFT
+from planeops.project.decisions import Accept
 from planeops.project.session_format import stored
-from planeops.walk.steps import Step, source_of
+from planeops.walk.stepping import RootPlace, take_step
+from planeops.walk.steps import Step, amide_of, source_of
+from planeops.walk.walking import walk
 
 # ppm: where a line first appears, if it is switched on where the traces show no peak.
 FIRST_LINES = {"CA": 56.0, "CB": 33.0, "C": 176.0, "HA": 4.3}
@@ -17,23 +25,62 @@ SNAP_WIDTHS = np.array([0.5, 0.5, 1.2])  # of a line in H, N and the third axis;
 
 
 def step_from(
-    decisions: Decisions, result: AssignedProtein, here: Amide, toward: str, held: dict[str, float]
+    decisions: Decisions,
+    result: AssignedProtein,
+    here: Amide,
+    toward: str,
+    place: RootPlace,
+    held: dict[str, float],
 ) -> Step:
     """From the root there, or else from the traces at that very position. `held` are lines."""
-    linker, spectra, hypothesis = result.sample.linker, result.sample.spectra, None
-    lines = [each for key, each in decisions.lines.items() if key[:2] == (here, toward)]
-    shifts = {line.atom: line.ppm if line.used else None for line in lines}
-    if here in linker.evidence.index:
-        off = {line.atom for line in lines if not line.used}
-        shifts |= {a: ppm for a, ppm in _set_for(result, here, toward).items() if a not in off}
-    elif not (hypothesis := result.systems.probe(*here.position)):  # a table has no traces
-        if not (nearest := linker.find(here.position)):
+    linker, probed = result.sample.linker, None
+    if here not in linker.evidence.index and not (probed := result.systems.probe(*here.position)):
+        if not (nearest := linker.find(here.position)):  # a table has no traces
             raise PlaneopsError(f"No backbone root lies at {at(here)}. Start on a backbone amide.")
         here = nearest
-    if restored := [line.atom for line in lines if line.used and shifts[line.atom] is None]:
-        proposed = linker.step(spectra, here, hypothesis, toward, {}).proposed
-        shifts |= {atom: proposed.get(atom, FIRST_LINES[atom]) for atom in restored}
-    return linker.step(spectra, here, hypothesis, toward, shifts | held)
+    proposed = take_step(linker, {}, here, toward, {}, place, probed).proposed
+    shifts: dict[str, float | None] = {}
+    lines = [each for key, each in decisions.lines.items() if key[:2] == (here, toward)]
+    for line in lines:
+        usual = proposed.get(line.atom, FIRST_LINES[line.atom])
+        shifts[line.atom] = (usual if line.ppm is None else line.ppm) if line.used else None
+    if not probed:
+        off = {line.atom for line in lines if not line.used}
+        found = _set_for(result, here, toward, place.sure, proposed)
+        shifts |= {atom: ppm for atom, ppm in found.items() if atom not in off}
+    return take_step(linker, result.sample.spectra, here, toward, shifts | held, place, probed)
+
+
+def walked(
+    decisions: Decisions,
+    result: AssignedProtein,
+    start: Amide,
+    toward: str,
+    residues: dict[int, float],
+) -> tuple[list[Amide], str, str]:
+    """The roots of a walk from one that may be these residues; and its ending, with the reason."""
+    amides, label = [start], decisions.sequence.label
+    # A walk runs along residues that are sure already, so their amides are not taken.
+    place = replace(root_place(decisions, result, start, toward, residues), taken=labelled(result))
+    for so_far in walk(result.sample.linker, {}, start, toward, place):
+        if so_far.ending:
+            break
+        here, step = amides[-1], so_far.steps[-1]
+        there, chance = amide_of(step.candidates[0]), step.candidates[0].probability
+        if there in amides:
+            twice = f"{at(there)} is next, and is in this stretch"
+            return amides, "doubt", f"{twice}. Shift+Space takes a second amide there"
+        if decisions.overrules(here, there, toward):
+            return amides, "overruled", "your own decisions differ from the next step"
+        if step.residue is not None and decisions.guesses:
+            guess = result.residues[step.residue + (1 if toward == "c" else -1)]
+            clear = chance >= CLEAR_CUT and guess.probability < EVEN
+            if not (clear or (guess.status == SURE and guess.amide == there)):
+                claim = f"{at(there)} for {label(guess.number)}"
+                return amides, "doubt", f"the automatic assignment does not bear out {claim}"
+        decisions = decisions.after(Accept((here.position, there.position), toward))
+        amides.append(there)
+    return amides, so_far.ending, so_far.reason
 
 
 def snapped(sample: Sample, here: Amide, atom: str, ppm: float) -> float:
@@ -70,21 +117,32 @@ def centred(sample: Sample, position: Position) -> Position:
     return stored((h, n))
 
 
-def _set_for(result: AssignedProtein, here: Amide, toward: str) -> dict[str, float]:
-    """The shifts of a step that the result has otherwise than the root's likeliest hypothesis.
+def _set_for(
+    result: AssignedProtein,
+    here: Amide,
+    toward: str,
+    number: int | None,
+    proposed: Mapping[str, float],
+) -> dict[str, float]:
+    """The shifts of a step that the result has otherwise than they are `proposed`.
 
-    They were typed, or dragged from either side, or else are of another of its hypotheses.
+    They were typed, or dragged from either side, or else are of another of the root's hypotheses.
     """
-    holder, offset, linker = result.holders.get(here), -(toward == "n"), result.sample.linker
-    if not holder or not (residue := result.residues.get(holder.number + offset)):
+    holder, offset, evidence = (
+        result.holders.get(here),
+        -(toward == "n"),
+        result.sample.linker.evidence,
+    )
+    number = holder.number if holder and number is None and holder.probability >= EVEN else number
+    if number is None or not (residue := result.residues.get(number + offset)):
         return {}
-    system, found = linker.evidence.systems[linker.evidence.index[here]], {}
+    hypotheses, found = evidence.systems[evidence.index[here]].hypotheses, {}
     for atom, (ppm, _) in residue.shifts.items():
         source = source_of(result.sample.spectra, atom, -1 - offset)
         if atom in FIRST_LINES and source and ppm in source.axes[2]:
-            hypotheses = linker.hypothesis(here), *system.hypotheses
             seen = ((each.before if offset else each.own).get(atom) for each in hypotheses)
-            likeliest, *others = (x and abs(x.ppm - ppm) < SAME_SHIFT[atom] for x in seen)
-            if (residue.number, atom) in (result.by_hand or {}) or (any(others) and not likeliest):
+            read = any(x and abs(x.ppm - ppm) < SAME_SHIFT[atom] for x in seen)
+            differs = not abs(proposed.get(atom, np.inf) - ppm) < SAME_SHIFT[atom]
+            if (residue.number, atom) in (result.by_hand or {}) or (read and differs):
                 found[atom] = ppm
     return found

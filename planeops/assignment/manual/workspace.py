@@ -9,6 +9,7 @@ from planeops.assignment.manual.applying import applied, knowledge_of
 from planeops.assignment.manual.carrying import carried
 from planeops.assignment.manual.decisions import Decisions
 from planeops.assignment.manual.probabilities import displaced, held_by
+from planeops.assignment.manual.remaining import Remaining
 from planeops.assignment.manual.rescaling import landmarks_of
 from planeops.assignment.result import AssignedProtein
 from planeops.assignment.sample import Sample
@@ -44,6 +45,7 @@ class Workspace:
         file.notices += lapsed
         self._saved = self.history
         self.result = applied(self.decisions, self._sample(self.decisions))
+        self.remaining = Remaining(self.decisions, self.result)
         self.displaced: list[int] = []  # by the latest decision, until the user is told
 
     @property
@@ -140,6 +142,7 @@ class Workspace:
         result = applied(states[-1], self._sample(states[-1]))
         self.displaced = displaced(self.result.assigned, result.assigned)
         self._states, self.result, self.history = states, result, history
+        self.remaining = Remaining(self.decisions, result)
         if self._saving:
             self.save()
 

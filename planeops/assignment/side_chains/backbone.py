@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 from planeops.assignment.side_chains.relay import Relay
 from planeops.assignment.side_chains.shifts import SideChainShift
+from planeops.certainty import CONFIDENT
 from planeops.mapping.model.assignment import Assignment
-from planeops.mapping.model.evidence import CONFIDENT
 from planeops.mapping.model.scores import BLANK
 from planeops.protein.sequence import Sequence
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from planeops.arrays import Floats
 from planeops.assignment.side_chains.naming import Namings
-from planeops.mapping.model.evidence import CONFIDENT
+from planeops.certainty import CONFIDENT
 from planeops.protein.side_chains import Group
 
 TOLERANCE = {"C": 0.5, "H": 0.05}  # ppm

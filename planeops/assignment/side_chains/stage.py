@@ -24,8 +24,8 @@ from planeops.assignment.side_chains.naming import Namings
 from planeops.assignment.side_chains.nh2 import name_nh2
 from planeops.assignment.side_chains.relay import Owners, Relay
 from planeops.assignment.side_chains.shifts import SideChainShift, overruled, shifts_of
+from planeops.certainty import CONFIDENT
 from planeops.mapping.model.assignment import Assignment
-from planeops.mapping.model.evidence import CONFIDENT
 from planeops.protein.shifts import BACKBONE, Atom, ShiftList
 from planeops.protein.side_chains import atoms_of, groups, with_groups
 from planeops.systems.spin_systems import SpinSystems

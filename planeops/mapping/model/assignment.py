@@ -14,15 +14,15 @@ import numpy as np
 
 from planeops.amides import SAME_POSITION
 from planeops.arrays import Floats, Indices, Values, sums_by
+from planeops.certainty import CONFIDENT, WORTH_NAMING
 from planeops.mapping.model.best_chain import best_chain
-from planeops.mapping.model.evidence import CONFIDENT, SEQUENTIAL, Evidence, Shift
+from planeops.mapping.model.evidence import SEQUENTIAL, Evidence, Shift
 from planeops.mapping.model.links import match_links
 from planeops.mapping.model.scores import BLANK, Scores
 from planeops.protein.coil import ATOMS
 from planeops.protein.shifts import ShiftList
 
 # All were chosen on the benchmark.
-WORTH_NAMING = 0.02  # least probability of a residue's best guess, or of a runner-up
 SAME_SHIFT = {"CA": 0.4, "CB": 0.4, "C": 0.3, "HA": 0.05}  # ppm
 SURE_SHIFT = 0.85  # a shift is given if this share of the belief in its amide backs it
 LOOSE_SHIFT = 0.3  # and if its error is under this many ppm

@@ -16,7 +16,6 @@ from planeops.protein.coil import ATOMS
 from planeops.protein.expected import Expected
 from planeops.protein.sequence import Sequence
 
-CONFIDENT = 0.9  # probability from which an assignment counts as a claim
 SEQUENTIAL = ("CA", "CB", "C", "HA")  # the atoms that two successive amides can both see
 
 # Until the mapping tells; all three were chosen on the benchmark.

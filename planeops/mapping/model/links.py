@@ -51,13 +51,21 @@ def match_links(scores: Scores) -> Links:
 
 
 def shift_ratios(
-    evidence: Evidence, scores: Scores, shifts: Mapping[str, Shift], ahead: bool
+    evidence: Evidence,
+    scores: Scores,
+    shifts: Mapping[str, Shift],
+    ahead: bool,
+    places: Mapping[int, float] | None = None,
 ) -> Floats:
-    """(system,): the likelihood ratio that each saw these shifts: before it, or else as its own."""
+    """(state,): the likelihood ratio that each saw these shifts: before it, or else as its own.
+
+    `places` are the residues that the shifts may be of, by index, with their probabilities.
+    """
     states = scores.states
     ppm, sd = (states.before, states.before_sd) if ahead else (states.own, states.own_sd)
     rows = [[shifts[a].ppm, shifts[a].sd] if a in shifts else [np.nan] * 2 for a in ATOMS]
     given = np.array(rows)
     matches = agreement(ppm - given[:, 0], np.hypot(sd, given[:, 1])) + WRONG_SHIFT * ANYWHERE
-    by_chance = fit(evidence.expected, np.where(np.isnan(matches), np.nan, given[:, 0]))[-1]
-    return states.by_system(np.nanprod(matches, axis=1) / by_chance * scores.hypothesis_odds)
+    fits = fit(evidence.expected, np.where(np.isnan(matches), np.nan, given[:, 0]))
+    by_chance = fits[-1] + sum(p * (fits[row] - fits[-1]) for row, p in (places or {}).items())
+    return np.nanprod(matches, axis=1) / by_chance

@@ -101,6 +101,10 @@ class States:
         """Sum the last axis over each spin system's states."""
         return np.add.reduceat(values, self.starts, axis=-1)
 
+    def best(self, values: Floats) -> Indices:
+        """(system,): which of its own hypotheses has the highest value; of equals, the first."""
+        return np.lexsort((-values, self.system))[self.starts] - self.starts
+
 
 @dataclass(frozen=True, eq=False)
 class Scores:
@@ -169,8 +173,7 @@ class Scores:
     @cached_property
     def best_hypotheses(self) -> Indices:
         """(system,): which of its own hypotheses is the likeliest by `hypothesis_odds`."""
-        odds = np.split(self.hypothesis_odds, self.states.starts[1:])
-        return np.array([each.argmax() for each in odds], int)
+        return self.states.best(self.hypothesis_odds)
 
     @cached_property
     def link_ratios(self) -> sparse.csr_array:

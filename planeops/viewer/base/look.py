@@ -4,17 +4,16 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPen
 
 from planeops.assignment.result import DOUBTFUL, MANUAL, SURE, UNASSIGNED, AssignedResidue
-from planeops.figures.palette import INK, ORANGE, SKY
-from planeops.planes.levels import BLUE, GREEN, GREY, VERMILION
+from planeops.palette import BLUE, GREEN, GREY, INK, ORANGE, SKY, VERMILION
 
 MUTED, PAPER, PANEL, RULE = "#66707A", "#FFFFFF", "#F3F5F7", "#D5DAE0"
 HSQC, POSITIVE, NEGATIVE, PRODUCT, SELECTED = "#8E9BA8", "#3C4B5A", "#E08A63", GREEN, "#7B2FBE"
-ROOT, CANDIDATE, HNN, ANCHOR = INK, VERMILION, "#8C6D46", "#A03E78"
+ROOT, CANDIDATE, ANCHOR = INK, VERMILION, "#A03E78"
 CROSSHAIR, COMPLAINT, HIGHLIGHT = "#7FA8C9", "#B3261E", "#EEF3F8"
 ATOM_COLOURS = {"CA": BLUE, "CB": "#C98400", "C": "#B5508C", "HA": "#2A9FB5"}
-ATOM_NAMES = {"CA": "CA", "CB": "CB", "C": "C'", "HA": "HA"}
 STATES = {"placed": BLUE, SURE: SKY, DOUBTFUL: ORANGE, UNASSIGNED: GREY}
 
+TABLE_PIXELS = 11
 STYLE = f"""
 QMainWindow, QMenuBar, QToolBar, QStatusBar, #side {{ background: {PANEL}; }}
 QToolBar {{ border: none; border-bottom: 1px solid {RULE}; padding: 0 6px; spacing: 2px; }}
@@ -25,10 +24,11 @@ QSplitter::handle {{ background: {RULE}; }}
 QTreeWidget {{ border: 1px solid {RULE}; }}
 QTreeWidget::item {{ padding: 2px 0; }}
 QTreeWidget::item:selected {{ background: #FBE3D3; color: {INK}; }}
-QTableView {{ border: 1px solid {RULE}; font-size: 11px; selection-color: {INK};
+QTableView {{ border: 1px solid {RULE}; font-size: {TABLE_PIXELS}px; selection-color: {INK};
     selection-background-color: #FBE3D3; }}
-QTableView QHeaderView {{ font-size: 11px; }}
-#notice {{ background: #FFF4D6; border-bottom: 1px solid {ORANGE}; padding: 6px 10px; }}
+QTableView QHeaderView {{ font-size: {TABLE_PIXELS}px; }}
+#move {{ background: {PAPER}; border-left: 3px solid {GREEN}; padding: 0 5px; }}
+#notice {{ background: #FFF4D6; border-top: 1px solid {ORANGE}; padding: 6px 10px; }}
 """
 
 

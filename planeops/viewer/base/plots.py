@@ -1,6 +1,7 @@
 """What the plots share: ppm axes, the mouse, the crosshair, and contours."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from html import escape
 from itertools import chain, repeat
 from typing import TYPE_CHECKING, Any
@@ -13,7 +14,7 @@ from PySide6.QtWidgets import QGraphicsPathItem, QGraphicsTextItem, QLabel
 
 from planeops import Plane, PlaneopsError
 from planeops.figures.outlines import MOVE, NO_LINES, Layer, Lines, contour_lines
-from planeops.figures.palette import SIMULATED
+from planeops.palette import SIMULATED
 from planeops.planes.levels import LEVELS
 from planeops.viewer.base.look import CROSSHAIR, INK, MUTED, PAPER, pen
 
@@ -186,6 +187,7 @@ class Contours(QGraphicsPathItem):
         """Of the peaks with the plane's own sign, or with `sign` -1 of the others."""
         lines = NO_LINES if plane is None else contour_lines(plane, lowest, sign, count)
         self.set_lines(lines, colour, "" if plane is None or sign < 0 else plane.title)
+        self.layer = replace(self.layer, plane=plane, lowest=lowest, sign=sign, count=count)
 
     def set_lines(self, lines: Lines, colour: str = "", title: str = "") -> None:
         self.layer, (points, codes) = Layer(lines, colour or self.layer.colour, title), lines

@@ -9,7 +9,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter
 
 from planeops.amides import Position
-from planeops.figures.palette import DOUBT
+from planeops.palette import DOUBT
 from planeops.viewer.base.look import INK, PAPER, pen, tinted
 from planeops.viewer.base.plots import Overlay
 

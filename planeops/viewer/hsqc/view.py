@@ -12,7 +12,9 @@ from PySide6.QtWidgets import QGraphicsItem
 from planeops import Anchor, Plane
 from planeops.amides import Position, position_of
 from planeops.assignment.result import SURE
+from planeops.certainty import EVEN
 from planeops.figures.outlines import Style
+from planeops.palette import ATOM_NAMES, HNN
 from planeops.planes.levels import lowest_level
 from planeops.viewer.base import look
 from planeops.viewer.base.plots import Canvas, Contours, Crosshair, legend, show_at
@@ -59,7 +61,7 @@ class HsqcView(Canvas):
         self.selection = Contours(self.view, look.SELECTED, 1)
         self.planes = {a: Contours(self.view, c, 2) for a, c in look.ATOM_COLOURS.items()}
         self.product = Contours(self.view, look.PRODUCT, 3)
-        dashed = look.pen(look.HNN, 1, Qt.PenStyle.DashLine)
+        dashed = look.pen(HNN, 1, Qt.PenStyle.DashLine)
         self.nitrogens = [pg.InfiniteLine(angle=0, pen=dashed) for _ in range(2)]
         self.marks = Marks(20)
         self.rings = Marks(21, self.marks)
@@ -168,10 +170,10 @@ class HsqcView(Canvas):
         marks = [Mark(place, "diamond", look.ANCHOR, 6, name) for place, name in anchors.items()]
         anchored, names = set(map(session.decisions.find, anchors)), defaultdict(list)
         for n, held in result.assigned.items():
-            if held.amide not in anchored:
+            if held.amide not in anchored and held.probability >= EVEN:
                 names[held.amide].append(label(n) + ("" if held.status == SURE else "?"))
         for amide in roots:
-            if holder := result.holders.get(amide):
+            if (holder := result.holders.get(amide)) and holder.probability >= EVEN:
                 place = result.amides.seen((holder.shifts["H"].ppm, holder.shifts["N"].ppm))
                 colour, self._root_at[place] = look.STATES[look.state_of(holder)], amide.position
                 marks.append(Mark(place, "dot", colour, 2, "/".join(names[amide])))
@@ -196,9 +198,9 @@ class HsqcView(Canvas):
         entries = {self.hsqc.title: look.MUTED, self._selected: look.SELECTED}
         if step:
             entries["product" if step.planes else ""] = look.PRODUCT
-            entries["HNN" if step.nitrogens else ""] = look.HNN
+            entries["HNN" if step.nitrogens else ""] = HNN
             for atom in step.planes if self.with_planes else ():
-                entries[f"{look.ATOM_NAMES[atom]} plane"] = look.ATOM_COLOURS[atom]
+                entries[f"{ATOM_NAMES[atom]} plane"] = look.ATOM_COLOURS[atom]
         self.view.set_title(legend(entries.items()))
 
     def _click(self, event: Any) -> None:

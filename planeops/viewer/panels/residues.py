@@ -14,13 +14,13 @@ from PySide6.QtCore import (
     Qt,
     Signal,
 )
-from PySide6.QtGui import QColor, QFont
+from PySide6.QtGui import QColor, QFont, QFontMetrics
 from PySide6.QtWidgets import QComboBox, QGridLayout, QLineEdit, QTableView, QWidget
 
 from planeops import Validation
 from planeops.assignment.result import DOUBTFUL, MANUAL, SURE, UNASSIGNED, AssignedProtein
-from planeops.figures.palette import DOUBT, PALE_DOUBT
-from planeops.mapping.model.evidence import CONFIDENT
+from planeops.certainty import CONFIDENT
+from planeops.palette import DOUBT, PALE_DOUBT
 from planeops.protein.shifts import BACKBONE
 from planeops.tables.table import number
 from planeops.validation.findings import FLAGGED
@@ -30,7 +30,10 @@ from planeops.viewer.session import Session
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
 
-WIDTHS = {"Residue": 50, "H": 42, "N": 48, "CA": 42, "CB": 42, "C'": 48, "Prob.": 38, "Status": 0}
+# Each column's title, and its widest text.
+COLUMNS = {"Residue": "W1000", "H": "10.000", "N": "100.00", "CA": "00.00", "CB": "00.00"}
+COLUMNS |= {"C'": "100.00", "Prob.": "0.00", "Status": "misassigned"}
+CELL_MARGIN = 8  # pixels
 ROW_PIXELS = 18
 # From the gravest.
 STATUSES = "misassigned", "suspicious", DOUBTFUL, UNASSIGNED, SURE, ""
@@ -117,17 +120,17 @@ class _Model(QAbstractTableModel):
         changed = [k for k, row in enumerate(rows) if row != self.rows[k]]
         for k in changed:
             self.rows[k] = rows[k]
-            self.dataChanged.emit(self.index(k, 0), self.index(k, len(WIDTHS) - 1))
+            self.dataChanged.emit(self.index(k, 0), self.index(k, len(COLUMNS) - 1))
 
     def rowCount(self, *_: Any) -> int:
         return len(self.rows)
 
     def columnCount(self, *_: Any) -> int:
-        return len(WIDTHS)
+        return len(COLUMNS)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
         shown = role == Role.DisplayRole and orientation == Qt.Orientation.Horizontal
-        return list(WIDTHS)[section] if shown else None
+        return list(COLUMNS)[section] if shown else None
 
     def flags(self, index: Index) -> Qt.ItemFlag:
         usual = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
@@ -179,7 +182,15 @@ class ResiduesPanel(QWidget):
         table.setWordWrap(False)
         table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         table.setSelectionMode(QTableView.SelectionMode.SingleSelection)
-        table.setEditTriggers(QTableView.EditTrigger.DoubleClicked)
+        table.setEditTriggers(QTableView.EditTrigger.NoEditTriggers)
+        table.setAutoScroll(False)
+        table.setTextElideMode(Qt.TextElideMode.ElideNone)
+        table.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
+        (bold := QFont(table.font())).setPixelSize(look.TABLE_PIXELS)
+        bold.setBold(True)  # as a typed shift is
+        widths = [QFontMetrics(bold).horizontalAdvance(text) for text in COLUMNS.values()]
+        self._widths = [width + CELL_MARGIN for width in widths]
+        self.least_width = sum(self._widths) + table.verticalScrollBar().sizeHint().width()
         table.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         table.verticalHeader().hide()
         table.verticalHeader().setMinimumSectionSize(ROW_PIXELS)
@@ -198,13 +209,14 @@ class ResiduesPanel(QWidget):
         for control in table, self.kind:
             control.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         table.clicked.connect(self._jump)
+        table.doubleClicked.connect(self._edit)
         self.search.returnPressed.connect(lambda: self._jump(self.shown.index(0, 0)))
         self.model.typed.connect(self._enter)
 
     def set_rows(self, rows: list[Row]) -> None:
         first = not self.model.rows
         self.model.set_rows(rows)
-        for column, width in enumerate(WIDTHS.values() if first else ()):
+        for column, width in enumerate(self._widths if first else ()):
             self.table.setColumnWidth(column, width)
 
     def draw(self, session: Session) -> None:
@@ -216,7 +228,7 @@ class ResiduesPanel(QWidget):
             if (index := self.cell(residue)).isValid():
                 flags = QItemSelectionModel.SelectionFlag
                 self.table.selectionModel().select(index, flags.Select | flags.Rows)
-                if not self.table.viewport().rect().contains(self.table.visualRect(index)):
+                if not self.table.viewport().rect().intersects(self.table.visualRect(index)):
                     self.table.scrollTo(index, QTableView.ScrollHint.PositionAtCenter)
 
     def cell(self, residue: int | None, column: int = 0) -> QModelIndex:
@@ -228,6 +240,10 @@ class ResiduesPanel(QWidget):
         self.search.clearFocus()
         if index.isValid():
             self.jumped.emit(self.model.rows[self.shown.mapToSource(index).row()].number)
+
+    def _edit(self, index: QModelIndex) -> None:
+        """Beside the shifts, the row's CA. With no editor, the digits typed would act as keys."""
+        self.table.edit(index if _atom(index) else index.siblingAtColumn(1 + BACKBONE.index("CA")))
 
     def _enter(self, residue: int, atom: str, text: str) -> None:
         if text and number(text) is None:

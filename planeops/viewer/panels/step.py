@@ -2,24 +2,34 @@
 
 from functools import partial
 from html import escape
+from math import inf
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import (
     QCheckBox,
+    QFrame,
     QHBoxLayout,
     QLabel,
+    QScrollArea,
     QTreeWidgetItem,
     QVBoxLayout,
     QWidget,
 )
 
-from planeops import Data, Validation
+from planeops import Data, Fit, Validation
 from planeops.amides import at
+from planeops.assignment.manual.places import is_open
+from planeops.assignment.result import SURE
+from planeops.certainty import EVEN
+from planeops.mapping.model.assignment import SAME_SHIFT
 from planeops.notes import some
+from planeops.palette import ATOM_NAMES
 from planeops.project.decisions import Accept, Place
+from planeops.viewer.advice import Move, recommended
 from planeops.viewer.base import look
 from planeops.viewer.base.controls import table
+from planeops.viewer.frame import column as stacked
 from planeops.viewer.session import Session
 from planeops.viewer.strips.traces import atoms_of
 from planeops.walk.steps import amide_of
@@ -28,9 +38,11 @@ COLUMNS = {
     "": "Rank, as on the HSQC",
     "H/N": "Position in ppm",
     "Residue": "As placed, or as the automatic assignment has it",
-    "Prob.": "Of being the neighbour, by the shifts alone and without the sequence",
+    "Prob.": "Of being the neighbour, given the root's place in the sequence",
+    "Alone": "The same by the spectra alone",
     "Height": "Of the product plane, against its top",
 }
+LINES = 1.6, 2.6, 6.2, 1.5, 8.6  # of text: the heading, the move, the words, the boxes, the table
 
 
 class StepPanel(QWidget):
@@ -44,26 +56,35 @@ class StepPanel(QWidget):
         self.details = QLabel("The HSQC can be explored meanwhile.", wordWrap=True)
         self.details.setTextFormat(Qt.TextFormat.RichText)
         self.details.setAlignment(Qt.AlignmentFlag.AlignTop)
-        self.details.setMinimumHeight(6 * self.fontMetrics().lineSpacing())
         self.details.linkActivated.connect(self._offer)
         self.findings = QLabel(wordWrap=True)
         self.findings.setStyleSheet(f"color: {look.COMPLAINT}")
         self.findings.hide()
+        self.move_label = QLabel(wordWrap=True)
+        self.move_label.setObjectName("move")
+        self.move_label.setTextFormat(Qt.TextFormat.RichText)
         self.boxes: dict[str, QCheckBox] = {}
         self.candidates = table(COLUMNS)
         self.candidates.itemClicked.connect(self._choose)
         self._row = QHBoxLayout()
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self.heading)
-        layout.addWidget(self.details)
-        layout.addWidget(self.findings)
-        layout.addLayout(self._row)
-        layout.addWidget(self.candidates, 1)
+        # Each part keeps its height whatever it says, so that nothing moves under the pointer.
+        words = QScrollArea(widgetResizable=True)
+        words.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        words.setFrameShape(QFrame.Shape.NoFrame)
+        words.setWidget(stacked({self.details: 0, self.findings: 0, QWidget(): 1}, 0))
+        boxes = QWidget()
+        boxes.setLayout(self._row)
+        self._row.setContentsMargins(0, 0, 0, 0)
+        parts = self.heading, self.move_label, words, boxes, self.candidates
+        for part, lines in zip(parts, LINES, strict=True):
+            part.setFixedHeight(round(lines * self.fontMetrics().lineSpacing()))
+            layout.addWidget(part)
 
     def set_data(self, data: Data) -> None:
         for atom in atoms_of(data):
-            box = self.boxes[atom] = QCheckBox(look.ATOM_NAMES[atom])
+            box = self.boxes[atom] = QCheckBox(ATOM_NAMES[atom])
             box.setFocusPolicy(Qt.FocusPolicy.NoFocus)
             box.setStyleSheet(f"color: {look.ATOM_COLOURS[atom]}; font-weight: bold")
             box.setToolTip("Use this plane in the product")
@@ -81,12 +102,14 @@ class StepPanel(QWidget):
             f"<table width='100%'><tr><td><big><b>{heading}</b></big></td>"
             f"<td align='right' valign='middle' style='color:{look.MUTED}'>{way}</td></tr></table>"
         )
-        lines = *_review(session), *_place(session), *_warnings(session)
+        move = recommended(session)
+        self.move_label.setText(_worded(session, move))
+        lines = *_review(session), *_place(session, move), *_reading(session), *_warnings(session)
         self.details.setText("<br>".join(lines))
         for atom, box in self.boxes.items():
             line = session.line(atom) if session.step else None
             ppm = f" {line.ppm:.2f}" if line and line.ppm is not None else ""
-            box.setText(look.ATOM_NAMES[atom] + ppm)
+            box.setText(ATOM_NAMES[atom] + ppm)
             box.setChecked(bool(line and line.used))
         self.candidates.clear()
         for k, each in enumerate(session.candidates):
@@ -94,7 +117,8 @@ class StepPanel(QWidget):
             linked = session.here and decisions.neighbour(session.here, session.toward) == amide
             rank = "✕" if rejected else "✓" if linked else str(k + 1)
             cells = (rank, at(amide), session.name(amide))
-            row = QTreeWidgetItem([*cells, f"{each.probability:.2f}", f"{each.height:.0%}"])
+            chances = f"{each.probability:.2f}", f"{each.probability_alone:.2f}"
+            row = QTreeWidgetItem([*cells, *chances, f"{each.height:.0%}"])
             for column in range(len(COLUMNS) * rejected):
                 row.setForeground(column, QColor(look.GREY))
             self.candidates.addTopLevelItem(row)
@@ -127,7 +151,9 @@ def named(session: Session, residues: list[int]) -> str:
 def _name(session: Session) -> str:
     """Of what the user stands on: its residue, or else its kind."""
     if session.residue is not None:
-        return session.data.sequence.label(session.residue)
+        held = session.result.assigned[session.residue]
+        if held.probability >= EVEN or session.reviewed == held.number:
+            return session.data.sequence.label(held.number) + ("" if held.status == SURE else "?")
     if session.here and (label := session.result.labels.get(session.here)):
         whose = "" if label.residue is None else f" of {session.data.sequence.label(label.residue)}"
         return label.kind.capitalize() + whose
@@ -138,41 +164,69 @@ def _name(session: Session) -> str:
     return session.here.kind if session.here in session.result.systems.side_chains else "Position"
 
 
-def _place(session: Session) -> list[str]:
+def _worded(session: Session, move: Move | None) -> str:
+    if move:
+        return f"<b>{move.key}</b> {move.deed}."
+    if not session.decisions.guesses:
+        return "No move is clear here. Compare the strips, or start elsewhere."
+    unclaimed = " <b>U</b> visits the unclaimed peaks." if session.work.remaining.unclaimed else ""
+    return f"No move is clear.{unclaimed}"
+
+
+def _place(session: Session, move: Move | None) -> list[str]:
     numbers, sequence = session.decisions.numbers, session.data.sequence
     if not session.here:
         if session.reviewed is not None:
             return ["No neighbour is assigned. Click a free root, then Shift-click this residue."]
         return ["Its strips, its product plane and the candidates for its neighbour appear here."]
-    label, count = sequence.label, len(session.stretch)
-    what, lines = f"Stretch of {count}" if count > 1 else "This root", []
+    label, stretch = sequence.label, session.stretch
+    what, lines = f"Stretch of {len(stretch)}" if stretch[1:] else "This root", []
 
-    def span(first: int, last: int) -> str:
-        return label(first) if last == first else f"{label(first)} to {label(last)}"
+    def fit(each: Fit) -> str:
+        taken = "" if is_open(session.result, stretch, each.first) else ", taken"
+        return f"<b>{sequence.span(each.first, each.last)}</b> ({each.probability:.2f}{taken})"
 
     if session.here in numbers:
-        ends = numbers[session.stretch[0]], numbers[session.stretch[-1]]
-        lines.append(f"{what} is placed at <b>{span(*ends)}</b>.")
-    elif session.fits and not session.faces_gap:
-        fits = (f"<b>{span(f.first, f.last)}</b> ({f.probability:.2f})" for f in session.fits[:2])
-        lines.append(f"{what} fits {' or '.join(fits)}.")
-    elif session.residue is None:
-        rootless = count == 1 and not session.is_root(session.here)
+        ends = numbers[stretch[0]], numbers[stretch[-1]]
+        lines.append(f"{what} is placed at <b>{sequence.span(*ends)}</b>.")
+    elif session.fits and (stretch[1:] or session.name(session.here) == ""):
+        lines.append(f"{what} fits {' or '.join(map(fit, session.fits[:2]))}.")
+    elif session.residue is None and session.here not in session.result.labels:
+        rootless = not stretch[1:] and not session.is_root(session.here)
         no_root = "No backbone root lies here. <b>I</b> adds one."
         lines.append(no_root if rootless else f"{what} fits no place well.")
-    if session.reviewed is not None and session.faces_gap:
-        if session.candidates:
-            gap = label(session.reviewed)
-            lines.append(f"<b>Space</b>, then <b>P</b>, makes the candidate {gap}.")
-    elif (target := session.target) is not None and target != numbers.get(session.here):
-        deed = "confirms this root as" if target == session.residue else "makes this root"
-        lines.append(f"<b>P</b> {deed} {label(target)}.")
+    if _is_offered(session) and not (move and move.key == "P"):
+        assert session.target is not None
+        deed = "confirm this root as" if session.target == session.residue else "make this root"
+        lines.append(f"If you agree, <b>P</b> would {deed} {label(session.target)}.")
     if not session.candidates and session.is_root(session.here):
         lines.append("No root matches these shifts. Switch one off, or add a root with <b>I</b>.")
     beyond = session.beyond
     if beyond is not None and beyond != session.reviewed and sequence.aa(beyond) == "P":
         lines.append(f"Next is {label(beyond)}, which has no amide.")
     return lines
+
+
+def _is_offered(session: Session) -> bool:
+    """Whether P is worth a word: its place is new or in doubt, and is asked for or likely."""
+    target = session.target
+    if target is None or not session.here or session.here in session.decisions.numbers:
+        return False
+    held = session.result.assigned.get(target)
+    if held and held.status == SURE and held.amide == session.here and not session.stretch[1:]:
+        return False
+    return target == session.offered or session.places.get(target, 0) >= EVEN
+
+
+def _reading(session: Session) -> list[str]:
+    """Where the place has chosen other peaks than the spectra alone would."""
+    if not (step := session.step):
+        return []
+    gaps = {a: abs(step.proposed.get(a, inf) - ppm) for a, ppm in step.proposed_alone.items()}
+    other = [
+        f"{ATOM_NAMES[a]} {step.proposed_alone[a]:.2f}" for a in gaps if gaps[a] > SAME_SHIFT[a]
+    ]
+    return [f"The spectra alone read {', '.join(other)}."] if other else []
 
 
 def _warnings(session: Session) -> list[str]:
@@ -186,7 +240,12 @@ def _warnings(session: Session) -> list[str]:
             lines.append(f"{link} would put {named(session, lost)} in doubt.")
             if session.faces_gap and there in session.result.holders:
                 lines[-1] += " If two amides overlap there, <b>Shift+Space</b> keeps both."
-    if here and target is not None and (lost := displace(Place(here.position, target))):
+    if (
+        here
+        and target is not None
+        and _is_offered(session)
+        and (lost := displace(Place(here.position, target)))
+    ):
         lines.append(f"<b>P</b> would displace {named(session, lost)}, now sure.")
     return [f"<span style='color:{look.COMPLAINT}'>{line}</span>" for line in lines]
 

@@ -19,9 +19,8 @@ from PySide6.QtWidgets import (
 )
 
 from planeops import Axis, Plane, PlaneopsError, Source
-from planeops.figures.outlines import axis_title
 from planeops.planes.expression import ExpressionError, parse
-from planeops.planes.levels import PRODUCT_FLOOR, lowest_level
+from planeops.planes.levels import PRODUCT_FLOOR, axis_title, lowest_level
 from planeops.viewer.base import look
 from planeops.viewer.base.controls import PpmBox
 from planeops.viewer.base.plots import Canvas, Contours, Crosshair, legend

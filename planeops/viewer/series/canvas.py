@@ -9,8 +9,9 @@ from PySide6.QtCore import QPointF, Qt, Signal
 from planeops import Plane, Track
 from planeops.amides import Position, position_of
 from planeops.arrays import Floats
-from planeops.figures.outlines import MOVE, NO_LINES, Lines, joined, lowest_contour
-from planeops.figures.palette import DOUBT
+from planeops.figures.outlines import MOVE, NO_LINES, Lines, joined
+from planeops.palette import DOUBT
+from planeops.planes.levels import level_for
 from planeops.project.series_members import Member
 from planeops.viewer.base import look
 from planeops.viewer.base.plots import Canvas, Contours, Crosshair
@@ -56,7 +57,7 @@ class SeriesCanvas(Canvas):
         ppm = np.stack([track.ppm for track in self._tracks.values()], axis=1)
         for (name, member), amides in zip(self._members.items(), ppm, strict=True):
             style, plane = self._styles[name], member.plane if name in shown else None
-            lowest = lowest_contour(plane, amides) * style.level if isinstance(plane, Plane) else 0
+            lowest = level_for(plane, amides) * style.level if isinstance(plane, Plane) else 0
             self.contours[name].setZValue(name == top)
             self.contours[name].draw(plane, lowest, 1, style.count, style.positive)
             if member.listed is not None and name in shown:

@@ -17,9 +17,10 @@ from PySide6.QtWidgets import (
 from planeops import PlaneopsError
 from planeops.amides import Position
 from planeops.api.series.work import SeriesWork
+from planeops.certainty import CONFIDENT
 from planeops.figures.outlines import Style
-from planeops.figures.palette import DOUBT, ramp
-from planeops.series.known import SURE, label
+from planeops.palette import DOUBT, ramp
+from planeops.series.known import label
 from planeops.viewer import menus
 from planeops.viewer.base import look
 from planeops.viewer.frame import Frame, column, split
@@ -94,7 +95,7 @@ class SeriesWindow(Frame):
             for k, text in enumerate(cells):
                 item.setText(k, text)
                 item.setToolTip(k, each.remark)
-                item.setForeground(k, QColor(look.INK if each.probability >= SURE else DOUBT))
+                item.setForeground(k, QColor(look.INK if each.probability >= CONFIDENT else DOUBT))
             if n == self.chosen:
                 self.table.setCurrentItem(item)
         self.tally.setText(f"{len(profile.sure())} of {len(profile.residues)} sure  ")
@@ -151,7 +152,7 @@ class SeriesWindow(Frame):
         side = column({titles[0]: 0, self.spectra: 1, titles[1]: 0, self.table: 3}, 6)
         side.setObjectName("side")
         panes = split(Qt.Orientation.Horizontal, {self.overlay: 1020, side: 420})
-        self.setCentralWidget(column({self.notice: 0, panes: 1}, 0))
+        self.setCentralWidget(panes)
 
 
 def _swatch(colour: str) -> QIcon:
@@ -166,7 +167,9 @@ def _step(points: int, window: SeriesWindow) -> str:
 
 def _next(way: int, doubtful: bool, window: SeriesWindow) -> str:
     tracks, here = window.work.series.tracks, window.chosen
-    numbers = [n for n, track in tracks.items() if not doubtful or 0 < track.probability < SURE]
+    numbers = [
+        n for n, track in tracks.items() if not doubtful or 0 < track.probability < CONFIDENT
+    ]
     if not numbers:
         raise PlaneopsError("No track is in doubt.")
     later = (n for n in numbers[::way] if here is None or way * (n - here) > 0)

@@ -13,8 +13,8 @@ from PySide6.QtWidgets import QMenu
 from planeops import PlaneopsError
 from planeops.assignment.side_chains.shifts import TOLERANCE
 from planeops.assignment.side_chains.stage import SideChains
-from planeops.figures.palette import DOUBT
 from planeops.figures.side_chain_layout import LABELS, STRIPS, Panel, panels
+from planeops.palette import DOUBT
 from planeops.project.decisions import Enter
 from planeops.protein.side_chains import atoms_of, groups
 from planeops.viewer.base import look

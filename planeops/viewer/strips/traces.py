@@ -4,6 +4,7 @@ import numpy as np
 import pyqtgraph as pg
 
 from planeops import Data
+from planeops.palette import ATOM_NAMES
 from planeops.viewer.base import look
 from planeops.viewer.base.plots import Canvas, PpmView, legend
 from planeops.viewer.session import Session
@@ -26,7 +27,7 @@ class TracesView(Canvas):
 
     def set_data(self, data: Data) -> None:
         for atom in atoms_of(data):
-            title = look.ATOM_NAMES[atom]
+            title = ATOM_NAMES[atom]
             plot = self._plots[atom] = self.add_plot(title, ("bottom",), PpmView(False))
             plot.vb.setYRange(-0.45, 1.12)
             plot.vb.setMouseEnabled(x=False, y=False)
@@ -44,7 +45,7 @@ class TracesView(Canvas):
         step, candidate = session.step, session.candidate
         pairs = session.data.traces(step, candidate) if step and candidate else {}
         for atom, plot in self._plots.items():
-            title = look.ATOM_NAMES[atom]
+            title = ATOM_NAMES[atom]
             for item in self._lines[atom], *self.curves[atom]:
                 item.setVisible(atom in pairs)
             plot.getAxis("bottom").setTicks([[]])

@@ -12,8 +12,8 @@ from PySide6.QtWidgets import QApplication
 
 from planeops import Data, PlaneopsError
 from planeops.api.data import sample_of
-from planeops.figures.palette import DOUBT, PALE_DOUBT
 from planeops.figures.strip_layout import WIDTH_PPM, Row, Slot, Tie, rows_of, strip_lines
+from planeops.palette import ATOM_NAMES, DOUBT, HNN, PALE_DOUBT
 from planeops.viewer.base import look
 from planeops.viewer.base.plots import (
     AXIS_PIXELS,
@@ -92,7 +92,7 @@ class RowView:
         self.view.addItem(self.backdrop, ignoreBounds=True)
         self.contours = [Contours(self.view, look.INK) for _ in range(2 * len(row.sources))]
         self.lines = {atom: self._add(_movable(atom, row)) for atom in row.atoms}
-        dashed = look.pen(look.HNN, 1, Qt.PenStyle.DashLine)
+        dashed = look.pen(HNN, 1, Qt.PenStyle.DashLine)
         count = 2 * row.sources[0].experiment.shows("N")
         self.nitrogens = [self._add(pg.InfiniteLine(angle=0, pen=dashed)) for _ in range(count)]
 
@@ -262,7 +262,7 @@ def _movable(atom: str, row: Row) -> pg.InfiniteLine:
         movable=True,
         bounds=row.limits,
         hoverPen=look.pen(colour, 3),
-        label=look.ATOM_NAMES[atom],
+        label=ATOM_NAMES[atom],
         labelOpts={"color": colour, "position": 0.0, "anchors": [(0, 1), (0, 1)]},
     )
     line.setCursor(Qt.CursorShape.SizeVerCursor)

@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 from planted_systems import neighbours, planted, strangers, with_twins
 
+from planeops.certainty import CONFIDENT
 from planeops.errors import PlaneopsError
 from planeops.mapping.mapper import METHOD_NAMES, METHODS, map_once, map_systems
-from planeops.mapping.model.evidence import CONFIDENT, ShiftHypothesis
+from planeops.mapping.model.evidence import ShiftHypothesis
 from planeops.mapping.model.scores import BLANK
 
 every_method = pytest.mark.parametrize("method", METHODS)

@@ -1,10 +1,15 @@
-"""The colours and words that the figures and the window share, beside those of contours."""
+"""The colours and words that the figures and the window share."""
 
 import numpy as np
 
-# The rest of the palette of Okabe and Ito.
+# The palette of Okabe and Ito, which colour-blind readers can tell apart.
+BLUE, VERMILION, GREEN, GREY = "#0072B2", "#D55E00", "#009E73", "#A8A8A8"
 SKY, ORANGE, PURPLE, INK = "#56B4E9", "#E69F00", "#CC79A7", "#222222"
+OVERLAID = BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, INK
+BELOW = "#6E7781"  # of the spectrum that another lies over: a grey that still prints
 DOUBT, PALE_DOUBT = "#B35C00", "#FDF1DC"  # of whatever rests on an amide that is not sure
+HNN = "#8C6D46"  # of the lines at the neighbours' nitrogens
+ATOM_NAMES = {"CA": "CA", "CB": "CB", "C": "C'", "HA": "HA"}
 SIMULATED = "simulated spectra"
 # Along viridis, without its palest end: an order that survives colour blindness and grey print.
 RAMP = "#440154", "#414487", "#2A788E", "#22A884", "#7AD151", "#D8C81E"

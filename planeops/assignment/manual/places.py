@@ -1,0 +1,63 @@
+"""Where a root and its stretch lie, given the user's decisions and the automatic assignment."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from planeops.amides import UNEXPLAINED, Amide
+from planeops.assignment.manual.decisions import Decisions
+from planeops.assignment.result import SURE, AssignedProtein
+from planeops.certainty import CONFIDENT, EVEN
+from planeops.walk.stepping import NOWHERE, RootPlace
+from planeops.walk.walking import Fit, fits, place_by_types
+
+
+def stretch_fits(decisions: Decisions, result: AssignedProtein, here: Amide) -> tuple[Fit, ...]:
+    """The places that are still open to a root's stretch, the likeliest first.
+
+    The root whose place is best known leads. A lone root's types add nothing to a likely guess.
+    """
+    stretch, linker = decisions.stretch(here), result.sample.linker
+    known = [_own_place(decisions, result, amide, alone=len(stretch) == 1) for amide in stretch]
+    k = max(range(len(stretch)), key=lambda j: max(known[j].residues.values(), default=0))
+    found, offset = fits(linker, stretch, k, known[k]), stretch.index(here)
+    return tuple(fit for fit in found if decisions.allows(here, fit.first + offset))
+
+
+def root_place(
+    decisions: Decisions,
+    result: AssignedProtein,
+    here: Amide,
+    toward: str,
+    residues: dict[int, float],
+) -> RootPlace:
+    """For a step from a root that may be these residues."""
+    place, way = RootPlace(residues), 1 if toward == "c" else -1
+    sure = {n: r.amide for n, r in result.assigned.items() if r.amide and r.status == SURE}
+    behind = decisions.neighbour(here, "n" if toward == "c" else "c")
+    if place.sure is None:
+        return replace(place, behind=behind)
+    taken = {amide for n, amide in sure.items() if n != place.sure + way} | labelled(result)
+    return RootPlace(residues, behind or sure.get(place.sure - way), taken)
+
+
+def labelled(result: AssignedProtein) -> set[Amide]:
+    """The peaks that are said to be something other than a residue's main amide."""
+    return {amide for amide, label in result.labels.items() if label.kind != UNEXPLAINED}
+
+
+def is_open(result: AssignedProtein, stretch: Sequence[Amide], first: int) -> bool:
+    """Whether none of the residues from `first` surely has another amide than the stretch's."""
+    residues = ((result.assigned.get(n), amide) for n, amide in enumerate(stretch, first))
+    return not any(held and held.status == SURE and held.amide != own for held, own in residues)
+
+
+def _own_place(
+    decisions: Decisions, result: AssignedProtein, amide: Amide, alone: bool
+) -> RootPlace:
+    held = result.holders.get(amide)
+    if held and held.probability >= (EVEN if alone else CONFIDENT):
+        return RootPlace({held.number: held.probability})
+    # The automatic assignment knows all that the types say, and has seen the links too.
+    if decisions.guesses or amide not in result.sample.linker.evidence.index:
+        return NOWHERE
+    return place_by_types(result.sample.linker, amide)

@@ -1,0 +1,1 @@
+"""The one way to draw a labelled plane with matplotlib: `labelled.draw_labelled`."""

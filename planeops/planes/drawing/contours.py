@@ -1,0 +1,55 @@
+"""A plane's contours, as far apart as they must be to stay lines on paper."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from planeops.errors import PlaneopsError
+from planeops.planes.drawing.paper import literal, points_of
+from planeops.planes.grid import Grid
+from planeops.planes.levels import LEVELS, lowest_level
+
+Levels = float | Sequence[float] | None  # the lowest height, or all of them
+
+# All by eye.
+WIDTH, THIN = 0.55, 0.4  # points: the lines of a plane, and of one that lies below another
+APART = 2.0  # line widths from one contour to the next
+STEEP = 0.7  # the quantile of slopes that stands for a peak's narrower side
+RATIOS = 1.5, 8.0  # the least and the most, between two levels
+
+
+def draw_contours(
+    ax: Axes,
+    plane: Grid,
+    colour: str,
+    levels: Levels = None,
+    sign: int = 1,
+    width: float = WIDTH,
+    most: int = LEVELS,
+) -> None:
+    """Of the peaks with the plane's own sign, or with `sign` -1 of the others. Set limits first."""
+    if levels is not None and not (np.size(levels) and np.all(np.asarray(levels) > 0)):
+        raise PlaneopsError("Give levels above zero. They are drawn for both signs.")
+    heights, (rows, columns) = sign * plane.sign * plane.values, plane.axes
+    chosen = np.unique(lowest_level(plane) if levels is None else levels)
+    if heights.max() <= chosen[0] or min(heights.shape) < 2:
+        return
+    if not np.ndim(levels):  # type: ignore[arg-type]
+        chosen = chosen * _ratio(ax, plane, chosen[0], APART * width) ** np.arange(most)
+    ax.contour(columns.ppm, rows.ppm, heights, chosen, colors=colour, linewidths=width)
+
+
+def key(title: str, colour: str, style: str = "-") -> Line2D:
+    """For the legend."""
+    return Line2D([], [], color=colour, ls=style, lw=1.2, label=literal(title))
+
+
+def _ratio(ax: Axes, plane: Grid, lowest: float, points: float) -> float:
+    """By which a typical peak's flank rises over so many points on paper."""
+    heights, spans = np.abs(plane.values), np.abs(ax.viewLim.size)
+    steps = (points_of(ax) / spans)[::-1] * [abs(axis.step_ppm) for axis in plane.axes]
+    slopes = np.hypot(*np.gradient(np.log(np.maximum(heights, lowest / 2)), *steps))
+    steep = np.quantile(slopes[heights > lowest], STEEP)
+    return float(np.exp(np.clip(points * steep, *np.log(RATIOS))))
