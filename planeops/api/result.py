@@ -13,7 +13,7 @@ from planeops.assignment.automatic import loop
 from planeops.assignment.leftovers import Leftover, MinorForm
 from planeops.assignment.result import AssignedProtein
 from planeops.assignment.side_chains.shifts import SideChainShift
-from planeops.certainty import CONFIDENT, EVEN
+from planeops.certainty import CONFIDENT, SHOWN
 from planeops.exchange.shift_lists import write_shifts
 from planeops.mapping.explanation import Explanation, explain
 from planeops.mapping.knowledge.knowledge import Knowledge
@@ -87,7 +87,7 @@ class Result:
         """Those that have `min_probability`, whose released name is `least`. TROSY is corrected."""
         return self._protein.shifts(least if min_probability is None else min_probability)
 
-    def labels(self, min_probability: float = EVEN) -> dict[str, tuple[float, float]]:
+    def labels(self, min_probability: float = SHOWN) -> dict[str, tuple[float, float]]:
         """The HSQC's labels, as `Plane.plot` takes them. That of a doubtful amide ends in "?"."""
         return self._protein.hsqc_labels(min_probability)
 

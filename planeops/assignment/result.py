@@ -18,7 +18,7 @@ from planeops.amides import (
 from planeops.assignment.leftovers import Leftover, MinorForm, leftovers
 from planeops.assignment.sample import Sample
 from planeops.assignment.side_chains.stage import SideChains, assign_side_chains
-from planeops.certainty import CONFIDENT, EVEN
+from planeops.certainty import CONFIDENT, SHOWN
 from planeops.errors import PlaneopsError
 from planeops.mapping.mapper import DEFAULT_METHOD
 from planeops.mapping.model.assignment import Assignment
@@ -134,7 +134,7 @@ class AssignedProtein:
         """As they are exported."""
         return self.sample.dataset.chemical_shifts(self.in_hsqc(least))
 
-    def hsqc_labels(self, least: float = EVEN) -> dict[str, Position]:
+    def hsqc_labels(self, least: float = SHOWN) -> dict[str, Position]:
         """Where the HSQC shows each amide, by its name. That of a doubtful one ends in "?"."""
         label, seen = self.sample.dataset.sequence.label, self.amides.seen
         return {

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from planeops.arrays import Floats
-from planeops.certainty import CONFIDENT, EVEN
+from planeops.certainty import CONFIDENT, SHOWN
 from planeops.errors import PlaneopsError
 from planeops.exchange.assembly import assemble
 from planeops.exchange.labels import Label, letter, read_label
@@ -43,9 +43,9 @@ def read_listed(path: Path) -> list[Listed]:
         return [Listed(dict(zip(names, row, strict=False)), text) for row, text in rows]
     amides = ((n, x) for n, x in shifts.by_residue().items() if "H" in x and "N" in x)
     doubtful = _doubtful(path)
-    if guesses := [n for n, chance in doubtful.items() if chance < EVEN]:
+    if guesses := [n for n, chance in doubtful.items() if chance < SHOWN]:
         with noting(path):
-            note(f"residues whose probability is below {EVEN} are not shown: {some(guesses)}.")
+            note(f"residues whose probability is below {SHOWN} are not shown: {some(guesses)}.")
     return [
         Listed({a: x[a] for a in "HN"}, label(shifts.sequence, n, doubtful.get(n, 1)))
         for n, x in amides

@@ -11,7 +11,7 @@ from typing import Protocol
 from matplotlib.figure import Figure
 
 from planeops.assignment.side_chains.stage import SideChains
-from planeops.certainty import CONFIDENT, EVEN
+from planeops.certainty import CONFIDENT, SHOWN
 from planeops.figures.connectivity import connectivity_map
 from planeops.figures.hsqc import hsqc_figures
 from planeops.figures.look import STATUS_COLOURS, save_figures, stamped, svg
@@ -68,7 +68,7 @@ def write_report(
     amides = labelled or amide_residues(shifts.sequence)
     unassigned = [n for n in amides if (n, "H") not in shifts.ppm]
     doubtful = [n for n, p in probability.items() if p < CONFIDENT and (n, "H") in shifts.ppm]
-    guesses = [n for n in doubtful if probability[n] < EVEN]
+    guesses = [n for n in doubtful if probability[n] < SHOWN]
     likely = set(shifts.sequence.numbers) - set(guesses)
     doubts = [n for n in _looked_at(validation, probability, doubtful) if n in likely]
     hsqc = spectra["hsqc"].plane() if "hsqc" in spectra else None
@@ -97,7 +97,7 @@ def write_report(
         doubts=doubts,
         doubtful=doubtful,
         guesses=guesses,
-        even=EVEN,
+        least_shown=SHOWN,
         gaps=_gaps(unassigned),
         most_strips=MOST_STRIPS,
         counts=Counter(validation.status(n) for n in likely & {n for n, _ in shifts.ppm}),

@@ -1,8 +1,8 @@
 """Which spin system comes next to one whose place in the sequence is known.
 
 `model/links.py` weighs a link by how well its shifts agree, against both amides being of any type.
-Here each amide is of the type that its place says. With s a hypothesis of the root, t one of the
-neighbour, and the factors of `model/scores.py`:
+Here each amide is of the type that its place says. With s a hypothesis of the root (or of one that
+lies on it), t one of the neighbour, and the factors of `model/scores.py`:
 
     P(s)       ~ own(s) * before(s) * its link to the amide behind it
     odds(s, t) = link(s, t) * own(t) * before(t) / p(t's peaks | any type) * prior * free(t)
@@ -20,17 +20,21 @@ from functools import cached_property
 
 import numpy as np
 
+from planeops.amides import SAME_POSITION
 from planeops.arrays import Floats, Indices, sums_by
 from planeops.mapping.model.evidence import Evidence
-from planeops.mapping.model.links import CHAIN_ENDS, Links
+from planeops.mapping.model.links import ANY, CHAIN_ENDS, Links, with_rest
 from planeops.mapping.model.scores import Scores
 
 # All were chosen on simulated disordered proteins, with `benchmarks/walks.py`.
 DEPTH = 5  # residues beyond the neighbour that are looked at
 TRUST = 0.5  # in those: it overlooks that they may fit another place as well
 SHARED = 0.03  # chance that a root which another residue has is two amides
+# The likelihood ratio that a link to such a root counts for, at most. Two amides with the very same
+# carbons are a coincidence whether one lies under the other, or is invisible.
+MOST_SHARED = 300.0
+MISTAKEN = 0.2  # odds that the peaks of another root at the very same position are the ones meant
 
-ANY = -1  # the row of a residue of any type
 TINY = 1e-100
 
 
@@ -46,33 +50,37 @@ class Onward:
     def joint(
         self, system: int, places: Mapping[int, float], behind: int | None
     ) -> tuple[Floats, Floats]:
-        """(hypothesis,): P(s). And (hypothesis, state): P(s, t), to the same factor.
+        """(state,) twice: P(s, t) summed over t and no neighbour, and over s; to one factor.
 
         `behind` is the root's other neighbour.
         """
         (s, t), states = self._pairs, self.scores.states
-        own = np.flatnonzero(states.system == system)
-        ours = np.flatnonzero(states.system[s] == system)
-        hypothesis, neighbour = s[ours] - own[0], t[ours]
-        alone, linked = np.zeros(len(own)), np.zeros((len(own), len(states.system)))
-        for row, chance in _with_rest(places):
-            weights = chance * self._hypotheses(row, own, behind)
-            alone += weights
+        roots = self._overlapping(system)[states.system]
+        own, ours = np.flatnonzero(roots), np.flatnonzero(roots[s] * (states.system[t] != system))
+        readings, neighbours = np.zeros((2, len(roots)))
+        for row, chance in with_rest(places):
+            weights = np.zeros(len(roots))
+            weights[own] = roots[own] * self._hypotheses(row, own, behind)
+            weights *= chance / weights.sum()
+            readings += weights
             if (there := self._next(row)) is not None:
-                odds = self._odds(row, there)[ours] * self._beyond(there)[neighbour] ** TRUST
-                linked[hypothesis, neighbour] += weights[hypothesis] * odds
-        return alone, linked
+                odds = weights[s[ours]] * self._odds(row, there)[ours]
+                odds *= self._beyond(there)[t[ours]] ** TRUST
+                readings += sums_by(s[ours], odds, len(roots))
+                neighbours += sums_by(t[ours], odds, len(roots))
+        return readings, neighbours
 
     def by_types(self, system: int, places: Mapping[int, float]) -> Floats:
         """(state,): the odds of each as the neighbour, but for the agreement of their shifts."""
         odds, neighbours = np.zeros(len(self._anyone)), self.scores.states.system
-        for row, chance in _with_rest(places):
+        for row, chance in with_rest(places):
             if (there := self._next(row)) is not None:
                 fit = self._fit(there) * self.scores.before[_beside(there, -1)]
                 odds += chance * fit * self._beyond(there) ** TRUST
-        return odds * self._prior(np.array(system), neighbours)
+        return odds * self._prior[system, neighbours]
 
     def _hypotheses(self, row: int, own: Indices, behind: int | None) -> Floats:
+        """P(s) of these states, to a factor."""
         scores, here, earlier = self.scores, np.array(row), np.array(_beside(row, -1))
         weights = scores.own[row, own] + TINY * scores.states.weight[own]
         others = np.flatnonzero(scores.states.system == behind)
@@ -84,7 +92,7 @@ class Onward:
         if len(others) and not self.ahead:
             theirs = scores.own[_beside(row, 1), others]
             weights *= scores.link(here, own[:, None], others) @ theirs + TINY
-        return weights / (weights.sum() + 1e-300)
+        return weights / self._anyone[own] + 1e-300
 
     def _odds(self, row: int, there: int) -> Floats:
         """(pair,): of a step from one row to the next."""
@@ -117,11 +125,22 @@ class Onward:
         inside = 0 <= there < len(self.evidence.sequence) and self.scores.own[there].any()
         return there if inside or row == ANY else None
 
-    def _prior(self, first: Indices, second: Indices) -> Floats:
-        """prior * free, from one system to another."""
-        matching = self.links.matching if self.ahead else self.links.matching.transposed
-        free = np.maximum(matching.column_free[first, second], SHARED)
-        return self.links.prior[first, second] * free * (first != second)
+    def _overlapping(self, system: int) -> Floats:
+        """(system,): the odds that its peaks are those that are meant by this root."""
+        gaps = (self.evidence.positions - self.evidence.positions[system]) / SAME_POSITION
+        odds = MISTAKEN * self.scores.standing * np.maximum(1 - (gaps**2).sum(axis=1), 0)
+        odds[system] = 1
+        return odds
+
+    @cached_property
+    def _prior(self) -> Floats:
+        """(system, its neighbour): prior * free."""
+        matching, ratios = self.links.matching, self.links.ratios
+        matching, ratios = (matching, ratios) if self.ahead else (matching.transposed, ratios.T)
+        free = np.array([matching.free_for(k, odds) for k, odds in enumerate(matching.odds)])
+        free = np.maximum(free, SHARED * MOST_SHARED / np.maximum(ratios, MOST_SHARED))
+        np.fill_diagonal(free, 0)
+        return self.links.prior * free
 
     @cached_property
     def _pairs(self) -> tuple[Indices, Indices]:
@@ -133,7 +152,7 @@ class Onward:
     def _matches(self) -> Floats:
         """(pair,): the part of the odds that is the same at every place."""
         s, t = self.scores.states.system[np.array(self._pairs)]
-        return self.scores.match.tocoo().data * self._prior(s, t)
+        return self.scores.match.tocoo().data * self._prior[s, t]
 
     @cached_property
     def _anyone(self) -> Floats:
@@ -148,11 +167,6 @@ class Onward:
         states = self.scores.states
         odds = sums_by(self._pairs[0], self._odds(ANY, ANY), len(states.system))
         return 1 + states.by_system(odds * self.scores.hypothesis_odds)[states.system]
-
-
-def _with_rest(places: Mapping[int, float]) -> list[tuple[int, float]]:
-    """What the places leave of the probability goes to one of any type."""
-    return [*places.items(), (ANY, max(1 - sum(places.values()), 0))]
 
 
 def _beside(row: int, offset: int) -> int:

@@ -7,12 +7,14 @@ automatic assignment has weighed and left in doubt is for the user to judge.
 from typing import NamedTuple
 
 from planeops.amides import at
-from planeops.assignment.manual.places import is_open, labelled
+from planeops.assignment.manual.places import labelled
 from planeops.assignment.result import SURE
 from planeops.certainty import CLEAR_CUT, CONFIDENT, EVEN
 from planeops.project.decisions import Accept, Place
 from planeops.viewer.session import Session
 from planeops.walk.steps import amide_of
+
+NOTABLE = 0.5  # of the usual height, from which an unclaimed peak should be looked at; by trying it
 
 
 class Move(NamedTuple):
@@ -37,9 +39,7 @@ def _place(session: Session) -> Move | None:
         if stretch[1:]
         else chance >= CLEAR_CUT and not session.decisions.guesses
     )
-    if not clear or not is_open(session.result, stretch, first):
-        return None
-    if session.work.would_displace(Place(here.position, target)):
+    if not clear or session.work.would_displace(Place(here.position, target)):
         return None
     span = session.data.sequence.span(first, first + len(stretch) - 1)
     return Move(
@@ -65,8 +65,6 @@ def _link(session: Session) -> Move | None:
     )
     if guess and guess.probability >= EVEN:
         return None
-    if beyond is None and session.decisions.guesses:  # a stray's links are as good as any
-        return None
     whom = "the neighbour" if beyond is None else session.data.sequence.label(beyond)
     whom += f" ({candidate.probability:.2f})"
     if holder and holder.status == SURE and beyond is not None:
@@ -86,9 +84,11 @@ def _onward(session: Session) -> Move | None:
     decisions = session.decisions
     if not decisions.guesses:
         return None if session.here else Move("A", "assigns all that can be")
-    guessed = {(guess.amide, n) for n, guess in decisions.guesses.items()}
-    if decisions.numbers.items() - guessed - decisions.bound:
-        return Move("A", "assigns the rest again, around what you have placed")
-    if session.work.remaining.doubts.keys() - session.seen:
+    remaining = session.work.remaining
+    if remaining.doubts.keys() - session.seen:
         return Move("N", "goes to the next doubt")
+    if {x.position for x in remaining.unclaimed if (x.height or 1) >= NOTABLE} - session.seen:
+        return Move("U", "goes to the next unclaimed peak")
+    if session.has_news:
+        return Move("A", "assigns the rest again, around your decisions")
     return None

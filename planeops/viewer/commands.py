@@ -59,11 +59,11 @@ def doubts(window: Window) -> str:
     if not window.session.decisions.guesses:
         return "Click a peak to walk from it, or press A to assign all that can be."
     remaining = window.session.work.remaining
-    said = [f"Residues in doubt: {len(remaining.doubts)}{' (N)' if remaining.doubts else ''}."]
+    said = [f"Residues in doubt: {len(remaining.doubts)}."]
+    if remaining.doubts:
+        said.append("Press N for the next.")
     if remaining.unseen:
-        said.append(f"Without a peak that fits, and so passed over: {len(remaining.unseen)}.")
-    if remaining.unclaimed:
-        said.append(f"Unclaimed peaks: {len(remaining.unclaimed)} (U).")
+        said.append(f"Passed over, as no peak fits them: {len(remaining.unseen)}.")
     return " ".join(said)
 
 

@@ -9,11 +9,11 @@ from planeops import Candidate, Data, Fit, PlaneopsError, Root, Step
 from planeops.amides import MAIN_CHAIN, MINOR_FORM, NO_ID, SAME_ROOT, WRITTEN, Amide, Position, at
 from planeops.api.data import sample_of
 from planeops.assignment.manual.decisions import Decisions, pair
-from planeops.assignment.manual.places import is_open, root_place, stretch_fits
+from planeops.assignment.manual.places import root_place, root_residues, stretch_fits
 from planeops.assignment.manual.stepping import FIRST_LINES, centred, step_from, walked
 from planeops.assignment.manual.workspace import Workspace
-from planeops.assignment.result import MANUAL, SURE, AssignedProtein
-from planeops.certainty import EVEN
+from planeops.assignment.result import SURE, AssignedProtein
+from planeops.certainty import SHOWN
 from planeops.project.decisions import (
     Accept,
     Adjust,
@@ -43,9 +43,9 @@ class Session:
         self.reviewed: int | None = None  # the residue that the user came here for
         self.offered: int | None = None  # the residue that the current root was offered as
         self._meant: int | None = None  # that which it is meant for, of two that share it
-        self.seen: set[int] = set()  # all that the user has come for
+        self.seen: set[int | Position] = set()  # the residues and peaks that the user has been to
+        self._weighed: tuple[Decision, ...] = ()  # those done, at the last automatic assignment
         self._jumped = data.sequence.first  # the review goes on from here
-        self._led: Position | None = None  # and that of the unclaimed peaks from here
         self.step: Step | None = None
         self.candidates: list[Candidate] = []  # the step's, with the rejected ones last
         self.chosen = 0
@@ -101,25 +101,27 @@ class Session:
         return self.beyond is not None and self.reviewed == self.beyond in self.result.doubtful
 
     @property
-    def target(self) -> int | None:
-        """The residue that `place` would give the current root."""
-        offset, places = self.stretch.index(self.here) if self.here else 0, self.places
-        likeliest = sorted(
-            places, key=lambda n: (not is_open(self.result, self.stretch, n - offset), -places[n])
+    def places(self) -> dict[int, float]:
+        """The residues that the current root may be, and that no other amide surely is."""
+        return (
+            root_residues(self.result, self.stretch, self.here, self.residue, self.fits)
+            if self.here
+            else {}
         )
-        options = (n for n in (self.offered, *likeliest) if n is not None)
-        return next((n for n in options if (self.here, n) not in self.decisions.forbidden), None)
 
     @property
-    def places(self) -> dict[int, float]:
-        """The residues that the current root may be, by its stretch or by its own assignment."""
-        fitting = {self._within(fit): fit.probability for fit in self.fits}
-        if (n := self.residue) is None:
-            return fitting
-        held = self.result.assigned[n]
-        if held.source == MANUAL or (held.status == SURE and len(self.stretch) == 1):
-            return {n: held.probability}
-        return {n: min(held.probability, max(1 - sum(fitting.values()), 0))} | fitting
+    def target(self) -> int | None:
+        """The residue that `place` would give the current root: that offered, or the likeliest."""
+        places, taken = self.places, (self._within(fit) for fit in self.fits)
+        options = self.offered, *sorted(places, key=lambda n: -places[n]), *taken
+        ruled_out = {None, *(n for amide, n in self.decisions.forbidden if amide == self.here)}
+        return next((n for n in options if n not in ruled_out), None)
+
+    @property
+    def has_news(self) -> bool:
+        """Whether anything was decided since the rest was last assigned."""
+        done = self.work.history.done
+        return bool(done) and done != self._weighed and not isinstance(done[-1], Propose)
 
     def is_root(self, amide: Amide) -> bool:
         return amide in self.result.sample.linker.evidence.index
@@ -131,7 +133,7 @@ class Session:
         """Of its residue, with a question mark if that is doubtful. A mere guess gives none."""
         if (label := self.result.labels.get(amide)) and label.residue is not None:
             return f"{self.data.sequence.label(label.residue)} {label.kind.split()[0]}"
-        if not (held := self.result.holders.get(amide)) or held.probability < EVEN:
+        if not (held := self.result.holders.get(amide)) or held.probability < SHOWN:
             return otherwise
         return self.data.sequence.label(held.number) + ("" if held.status == SURE else "?")
 
@@ -189,13 +191,13 @@ class Session:
         self.jump(residue, doubts[residue])
 
     def next_unclaimed(self) -> None:
-        """After the one that the user stands on, or was led to last."""
+        """The strongest that the user has not been to; after all, they start again."""
         if not (places := [each.position for each in self.work.remaining.unclaimed]):
             raise PlaneopsError("No peak or spin system is unclaimed.")
-        here = self.here.position if self.here else None
-        last = next((place for place in (here, self._led) if place in places), None)
-        self._led = places[(places.index(last) + 1) % len(places) if last else 0]
-        self.visit(self._led)
+        if self.seen >= set(places):
+            self.seen -= set(places)
+        self.visit(place := next(place for place in places if place not in self.seen))
+        self.seen.add(place)
 
     # Deciding.
 
@@ -295,6 +297,9 @@ class Session:
 
     def decide(self, decision: Decision) -> None:
         self.work.decide(decision)
+        if isinstance(decision, Propose):
+            self._weighed = self.work.history.done
+            self.seen -= {amide.position for amide in self.decisions.named}  # they may fit now
         self._return_to(decision)
 
     def undo(self) -> None:
@@ -335,6 +340,7 @@ class Session:
             self.here, self.fits = before
             raise
         self.toward, self.step = toward, step
+        self.seen.add(here.position)
         beside = self.result.assigned.get(self.beyond) if self.beyond is not None else None
         sure = beside.amide if beside and beside.status == SURE else None
         neighbour, found = self.decisions.neighbour(here, toward) or sure, list(step.candidates)

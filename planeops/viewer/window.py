@@ -30,8 +30,9 @@ from planeops.viewer.hsqc import view as hsqc
 from planeops.viewer.hsqc.overlays import AnchorsPanel, TypesPanel
 from planeops.viewer.panels.residues import ResiduesPanel, rows_of
 from planeops.viewer.panels.sequence_bar import SequenceBar
-from planeops.viewer.panels.step import StepPanel, named
+from planeops.viewer.panels.step import StepPanel
 from planeops.viewer.panels.unclaimed import UnclaimedPanel
+from planeops.viewer.panels.words import named
 from planeops.viewer.planes.shelf import Shelf
 from planeops.viewer.planes.view import PlanesView
 from planeops.viewer.session import Session
@@ -224,9 +225,9 @@ class Window(Frame):
                 tabs.addTab(page, title)
         side = column({self.panel: 0, self.tabs: 1}, 6)
         side.setObjectName("side")
-        side.setMinimumWidth(max(412, self.residues.least_width + 12))
+        side.setMinimumWidth(self.residues.least_width + 12)
         middle = self._middle = split(Qt.Orientation.Vertical, {self.views: 620, self.traces: 130})
-        plots = split(Qt.Orientation.Horizontal, {self.hsqc: 480, middle: 548, side: 412})
+        plots = split(Qt.Orientation.Horizontal, {self.hsqc: 464, middle: 548, side: 428})
         plots.setStretchFactor(2, 0)
         self.setCentralWidget(column({self.bar: 0, plots: 1}, 0))
 

@@ -152,14 +152,14 @@ def _placed(
     evidence, onward, states = linker.evidence, linker.onward[ahead], linker.scores.states
     places = {n - evidence.sequence.first: chance for n, chance in place.residues.items()}
     behind = evidence.index.get(place.behind) if place.behind else None
-    unlinked, linked = onward.joint(system, places, behind)
-    hypothesis = evidence.systems[system].hypotheses[(unlinked + linked.sum(axis=1)).argmax()]
-    by_state = linked.sum(axis=0)
+    readings, by_state = onward.joint(system, places, behind)
+    read = states.system[best := readings.argmax()]
+    hypothesis = evidence.systems[read].hypotheses[best - states.starts[read]]
     if (sought := _sought(hypothesis, ahead, changes)) != _side(hypothesis, ahead):
         whose = places if ahead else {row - 1: chance for row, chance in places.items()}
         by_state = shift_ratios(evidence, linker.scores, sought, ahead, whose)
-        by_state *= onward.by_types(system, places)
-        by_state *= _other_evidence(linker, system, ahead)[states.system]
+        by_state *= onward.by_types(read, places)
+        by_state *= _other_evidence(linker, read, ahead)[states.system]
     odds = states.by_system(by_state)
     odds[[evidence.index[amide] for amide in place.taken if amide in evidence.index]] *= SHARED
     chances = linker.pooled(odds / (1 + odds.sum()))

@@ -112,7 +112,7 @@ def _ending(linker: Linker, amides: list[Amide], step: Step) -> tuple[str, str]:
     if step.residue is not None:
         beyond = step.residue + (1 if step.toward == "c" else -1)
         if sequence.aa(beyond) == "P":
-            return "proline", f"the next residue is {sequence.label(beyond)}, which has no amide"
+            return "proline", f"{sequence.label(beyond)} is next, and a proline has no amide"
         if beyond not in sequence.numbers[1:]:
             return "terminus", "this is the chain's last amide"
         whom = sequence.label(beyond)

@@ -55,6 +55,32 @@ def test_walk_writes_a_row_and_a_figure_a_step(run, folder, tmp_path):
     assert "A15CA-I16N-I16H" in (tmp_path / "sparky" / "cbcaconh.list").read_text()
 
 
+def test_walk_starts_from_an_anchor_or_from_all(run, folder, tmp_path):
+    status, out, _ = run("walk", folder, "-o", tmp_path)
+    assert status == 0 and "4 walks reach 27 of 27 amides (simulated" in out
+    assert all(is_at(root(row), int(row["residue"])) for row in rows(tmp_path / "walk.csv"))
+    for flags, last in ((), 29), (("--stop-at-proline",), 12):
+        run(
+            "walk",
+            folder,
+            "--start",
+            "V11",
+            "--toward",
+            "c",
+            *flags,
+            "--format",
+            "svg",
+            "-o",
+            tmp_path,
+        )
+        found = rows(tmp_path / "walk.csv")
+        assert max(int(row["residue"]) for row in found) == last
+        assert len(list(tmp_path.glob("step*.svg"))) == len(found)
+    assert (
+        "P13 is no anchor. The nearest" in run("walk", folder, "--start", "P13", "-o", tmp_path)[2]
+    )
+
+
 def test_select_writes_a_spectrum_or_a_sheet(run, folder, tmp_path):
     assert run("select", folder, "--type", "T", "-o", tmp_path / "thr.ucsf")[0] == 0
     written = read_spectrum(tmp_path / "thr.ucsf")

@@ -113,6 +113,16 @@ def test_each_amide_of_a_crowded_hsqc_is_labelled_once():
     assert sorted(labels) == sorted(map(shifts.sequence.label, shifts.sequence.numbers[1:]))
 
 
+def test_a_mere_guess_labels_no_peak_and_comes_last(tmp_path):
+    shifts = moved(simulated(), {3: 8}).only(set(range(1, len(LETTERS) + 1)) - {40})
+    write_report(tmp_path / "r.html", shifts, validate(shifts), probability={8: 0.08, 25: 0.6})
+    top, _, rest = (tmp_path / "r.html").read_text(encoding="utf-8").partition("<h2>HSQC")
+    listed = re.findall(r'<a href="#r(\d+)"', top)
+    assert "25" in listed and listed[-2:] == ["40", "8"]
+    hsqc = rest.partition("</section>")[0]
+    assert ">E25?<" in hsqc and ">L8?<" not in hsqc and "not labelled: L8." in hsqc
+
+
 def test_an_empty_assignment_has_a_report_too(tmp_path):
     shifts = ShiftList(Sequence("MAG"))
     write_report(tmp_path / "report.html", shifts, validate(shifts))

@@ -11,7 +11,7 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtTest import QTest
 
 import planeops
-from planeops.amides import HSQC
+from planeops.amides import HSQC, at
 from planeops.api.data import sample_of
 from planeops.project.decisions import Guess, Propose
 from planeops.viewer import app, commands
@@ -165,10 +165,8 @@ def propose(window, amide, without):
 def test_the_review_speaks_first_of_the_residue_in_doubt(window, amide):
     propose(window, amide, without=16)
     QTest.keyClick(window, "n")
-    assert (
-        window.panel.details.text()
-        == "<b>T16</b> is unassigned.<br><b>Space</b>, then <b>P</b>, makes the candidate T16."
-    )
+    assert window.panel.details.text() == "<b>T16</b> is unassigned."
+    assert window.panel.move_label.text() == f"<b>Space</b> takes {at(amide[16])} for T16 (1.00)."
     QTest.mouseClick(window.bar, LEFT, pos=window.bar.cell(12).center().toPoint())
     assert window.panel.details.text().count("no amide") == 1
 

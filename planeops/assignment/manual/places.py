@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from planeops.amides import UNEXPLAINED, Amide
 from planeops.assignment.manual.decisions import Decisions
-from planeops.assignment.result import SURE, AssignedProtein
-from planeops.certainty import CONFIDENT, EVEN
+from planeops.assignment.result import MANUAL, SURE, AssignedProtein
+from planeops.certainty import EVEN
 from planeops.walk.stepping import NOWHERE, RootPlace
 from planeops.walk.walking import Fit, fits, place_by_types
 
@@ -14,13 +14,33 @@ from planeops.walk.walking import Fit, fits, place_by_types
 def stretch_fits(decisions: Decisions, result: AssignedProtein, here: Amide) -> tuple[Fit, ...]:
     """The places that are still open to a root's stretch, the likeliest first.
 
-    The root whose place is best known leads. A lone root's types add nothing to a likely guess.
+    The root whose place is best known leads.
     """
     stretch, linker = decisions.stretch(here), result.sample.linker
-    known = [_own_place(decisions, result, amide, alone=len(stretch) == 1) for amide in stretch]
+    known = [_own_place(decisions, result, amide) for amide in stretch]
     k = max(range(len(stretch)), key=lambda j: max(known[j].residues.values(), default=0))
     found, offset = fits(linker, stretch, k, known[k]), stretch.index(here)
     return tuple(fit for fit in found if decisions.allows(here, fit.first + offset))
+
+
+def root_residues(
+    result: AssignedProtein,
+    stretch: Sequence[Amide],
+    here: Amide,
+    own: int | None,
+    fitted: Sequence[Fit],
+) -> dict[int, float]:
+    """A root's possible residues: its `own`, and those where its stretch fits and has room."""
+    offset = stretch.index(here)
+    found = {x.first + offset: x.probability for x in fitted if is_open(result, stretch, x.first)}
+    if own is None:
+        return found
+    held, alone = result.assigned[own], len(stretch) == 1
+    if held.source == MANUAL or (held.status == SURE and alone):
+        return {own: held.probability}
+    if held.probability >= EVEN and alone:  # the assignment knows more than the root's types do
+        found = {n: (1 - held.probability) * chance for n, chance in found.items() if n != own}
+    return {own: min(held.probability, max(1 - sum(found.values()), 0))} | found
 
 
 def root_place(
@@ -51,11 +71,9 @@ def is_open(result: AssignedProtein, stretch: Sequence[Amide], first: int) -> bo
     return not any(held and held.status == SURE and held.amide != own for held, own in residues)
 
 
-def _own_place(
-    decisions: Decisions, result: AssignedProtein, amide: Amide, alone: bool
-) -> RootPlace:
+def _own_place(decisions: Decisions, result: AssignedProtein, amide: Amide) -> RootPlace:
     held = result.holders.get(amide)
-    if held and held.probability >= (EVEN if alone else CONFIDENT):
+    if held and held.status == SURE:
         return RootPlace({held.number: held.probability})
     # The automatic assignment knows all that the types say, and has seen the links too.
     if decisions.guesses or amide not in result.sample.linker.evidence.index:

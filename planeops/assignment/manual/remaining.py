@@ -36,7 +36,7 @@ class Remaining:
         """The residues that may have an amide: by a guess, or by a step from this neighbour."""
         found: dict[int, int | None] = {}
         for n in self.result.doubtful:
-            best, side = max((self._best_step(side, n), side) for side in (n - 1, n + 1))
+            best, side = max((round(self._best_step(k, n), 2), k) for k in (n - 1, n + 1))
             guess = self.result.residues[n].probability
             if max(best, guess) >= PLAUSIBLE:
                 found[n] = None if guess >= min(best, EVEN) else side

@@ -17,6 +17,7 @@ from planeops.mapping.model.matching import Matching
 from planeops.mapping.model.scores import WRONG_SHIFT, Scores, agreement
 from planeops.protein.coil import ATOMS
 
+ANY = -1  # the row of a residue of any type
 CHAIN_ENDS = 0.1  # share of amides with no seen amide before them: prolines, gaps and the terminus
 
 
@@ -50,6 +51,11 @@ def match_links(scores: Scores) -> Links:
     return Links(scores.free_links, prior, Matching.of(scores.free_links * prior))
 
 
+def with_rest(places: Mapping[int, float]) -> list[tuple[int, float]]:
+    """Rows and their probabilities. What they leave of 1 goes to a residue of any type."""
+    return [*places.items(), (ANY, max(1 - sum(places.values()), 0))]
+
+
 def shift_ratios(
     evidence: Evidence,
     scores: Scores,
@@ -67,5 +73,6 @@ def shift_ratios(
     given = np.array(rows)
     matches = agreement(ppm - given[:, 0], np.hypot(sd, given[:, 1])) + WRONG_SHIFT * ANYWHERE
     fits = fit(evidence.expected, np.where(np.isnan(matches), np.nan, given[:, 0]))
-    by_chance = fits[-1] + sum(p * (fits[row] - fits[-1]) for row, p in (places or {}).items())
+    fits[:-1] += evidence.substituted * fits[ANY]
+    by_chance = sum(chance * fits[row] for row, chance in with_rest(places or {}))
     return np.nanprod(matches, axis=1) / by_chance

@@ -47,13 +47,18 @@ class Matching:
 
     def probabilities(self, row: int, odds: Floats | None = None) -> Floats:
         """(column,): of being a row's partner. `odds` replace the row's own."""
-        odds, free = self.odds[row] if odds is None else odds, self.column_free[row]
+        odds = self.odds[row] if odds is None else odds
+        odds = odds * self.free_for(row, odds)
+        return odds / (1 + odds.sum())
+
+    def free_for(self, row: int, odds: Floats) -> Floats:
+        """(column,): how little other rows need each, if they may take this row's best instead."""
+        free = self.column_free[row]
         best = (odds * free).argmax()
         takers = np.flatnonzero((self.odds[:, best] > 0) & (np.arange(len(self.odds)) != row))
         exchanged = free[best] * self.odds[takers, best] @ self._held[takers]
         exchanged[best] = 0
-        odds = odds * np.maximum(free, exchanged)
-        return odds / (1 + odds.sum())
+        return np.maximum(free, exchanged)
 
     @cached_property
     def _held(self) -> Floats:

@@ -15,7 +15,7 @@ Levels = float | Sequence[float] | None  # the lowest height, or all of them
 
 # All by eye.
 WIDTH, THIN = 0.55, 0.4  # points: the lines of a plane, and of one that lies below another
-APART = 2.0  # line widths from one contour to the next
+APART = 2.5  # line widths from one contour to the next
 STEEP = 0.7  # the quantile of slopes that stands for a peak's narrower side
 RATIOS = 1.5, 8.0  # the least and the most, between two levels
 

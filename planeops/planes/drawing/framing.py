@@ -18,8 +18,9 @@ Limits = Mapping[str, tuple[float, float]]  # by the name of the axis
 
 BACKBONE = np.array([[12.0, BACKBONE_N[1]], [5.5, BACKBONE_N[0]]])
 NH2 = np.array([[7.75, NH2_N[1]], [5.5, NH2_N[0]]])  # where a disordered protein has only those
+COIL = np.array([[9.0, BACKBONE_N[1]], [7.5, BACKBONE_N[0]]])  # and all its backbone's amides
+MOSTLY = 0.7  # their least share of its peaks' area
 # The rest are by eye.
-COIL_H = 7.5  # ppm, below which no other amide of a disordered protein lies
 FRAMED = 1.5  # times the lowest contour: what a window must include
 MARGIN, LEAST_MARGIN = 0.06, np.array([0.05, 0.5])  # around amides: a share, and ppm
 CROWD, CROWD_POINTS = 7, 28.0  # a peak with so many others that near has no room for its label
@@ -45,12 +46,11 @@ def usual_window(planes: Sequence[Grid], marked: Floats) -> Floats:
     if top.names != ("N", "H"):
         ends = np.array([whole(plane) for plane in planes])
         return np.array([ends[:, 0].max(axis=0), ends[:, 1].min(axis=0)])
-    peaks = np.vstack([_peak_points(plane) for plane in planes])
-    peaks = peaks[within(peaks, BACKBONE)]
-    others = peaks[~within(peaks, NH2)]
-    if len(others) > len(peaks) / 2 and others[:, 0].min() > COIL_H:
-        peaks = others
-    if not len(peaks):
+    *upper, lowest = (points[within(points, BACKBONE)] for points in map(_peak_points, planes))
+    others = lowest[~within(lowest, NH2)]
+    if len(others) > MOSTLY * len(lowest) and within(others, COIL).all():
+        lowest = others
+    if not len(peaks := np.vstack([*upper, lowest])):
         return whole(top)
     return window_around(np.vstack([peaks, marked[within(marked, whole(top))]]), MARGIN / 2)
 

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QGraphicsItem
 from planeops import Anchor, Plane
 from planeops.amides import Position, position_of
 from planeops.assignment.result import SURE
-from planeops.certainty import EVEN
+from planeops.certainty import SHOWN
 from planeops.figures.outlines import Style
 from planeops.palette import ATOM_NAMES, HNN
 from planeops.planes.levels import lowest_level
@@ -170,10 +170,10 @@ class HsqcView(Canvas):
         marks = [Mark(place, "diamond", look.ANCHOR, 6, name) for place, name in anchors.items()]
         anchored, names = set(map(session.decisions.find, anchors)), defaultdict(list)
         for n, held in result.assigned.items():
-            if held.amide not in anchored and held.probability >= EVEN:
+            if held.amide not in anchored and held.probability >= SHOWN:
                 names[held.amide].append(label(n) + ("" if held.status == SURE else "?"))
         for amide in roots:
-            if (holder := result.holders.get(amide)) and holder.probability >= EVEN:
+            if (holder := result.holders.get(amide)) and holder.probability >= SHOWN:
                 place = result.amides.seen((holder.shifts["H"].ppm, holder.shifts["N"].ppm))
                 colour, self._root_at[place] = look.STATES[look.state_of(holder)], amide.position
                 marks.append(Mark(place, "dot", colour, 2, "/".join(names[amide])))

@@ -17,7 +17,8 @@ def candidates(session: Session, most: int) -> list[Slot]:
     slots = [Slot(session.name(session.here, "root"), session.here.position)]
     for k, each in list(enumerate(session.candidates))[first : first + most - 1]:
         rank, amide = "✕" if session.is_rejected(each) else f"{k + 1}:", amide_of(each)
-        slots.append(Slot(f"{rank} {session.name(amide)}".strip(": "), amide.position))
+        name = session.name(amide).rpartition(" ")[2]  # there is no room for whose minor form it is
+        slots.append(Slot(f"{rank} {name}".strip(": "), amide.position))
     slots += [Slot("", None)] * (most - len(slots))
     return slots if session.toward == "c" else slots[::-1]
 
