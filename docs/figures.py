@@ -22,6 +22,7 @@ from planeops.viewer import app
 
 DOCS = Path(__file__).parent
 IMAGES = DOCS / "images"
+DPI = 130  # of the figures of planes, whose lines are fine
 
 
 def example(folder: Path, page: str = "assign.md", name: str = "tau") -> Path:
@@ -35,13 +36,14 @@ def example(folder: Path, page: str = "assign.md", name: str = "tau") -> Path:
 def figures(data: planeops.Data) -> None:
     kinds = [(plain, position) for plain in (True, False) for position in ("i", "i+1")]
     drawn = {
-        "step": data.step((8.26, 121.3)),
         "strips": data.walk((8.33, 121.05)),
         "select": [data.select("K", position, plain=plain) for plain, position in kinds],
         "anchors": data.anchors(),
     }
     for name, found in drawn.items():
-        planeops.figure(data, found).savefig(IMAGES / f"{name}.png", dpi=90)
+        planeops.figure(data, found).savefig(
+            IMAGES / f"{name}.png", dpi=90 if name == "strips" else DPI
+        )
 
 
 def gallery(folder: Path) -> None:
@@ -50,8 +52,7 @@ def gallery(folder: Path) -> None:
     save = Figure.savefig
 
     def marked(figure: Figure, path: Path, **_: object) -> None:
-        figure.text(0.004, 0.004, "simulated spectra", size=7, color="grey")
-        save(figure, path, dpi=90)
+        save(stamped(figure, simulated=True), path, dpi=DPI)
 
     page = (DOCS / "gallery.md").read_text()
     with chdir(folder), patch.object(Figure, "savefig", marked):

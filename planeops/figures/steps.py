@@ -94,7 +94,7 @@ def _product(ax: Axes, step: Step, look: Look, names: Sequence[str]) -> None:
     def paint(ax: Axes) -> list[Artist]:
         keys = overlay.paint(ax)
         for place, shape, colour in zip(places, "sooo", (INK, *RANK_COLOURS), strict=False):
-            ax.scatter(*place, 90, "none", marker=shape, edgecolors=colour, lw=0.9, zorder=3)
+            ax.scatter(*place, 260, "none", marker=shape, edgecolors=colour, lw=0.9, zorder=3)
         for ppm in step.nitrogens:
             ax.axhline(ppm, c=HNN, lw=0.7, ls="--")
         return [*keys, key("HNN: i ± 1", HNN, "--")] if step.nitrogens else keys

@@ -70,13 +70,13 @@ class Onward:
                 neighbours += sums_by(t[ours], odds, len(roots))
         return readings, neighbours
 
-    def by_types(self, system: int, places: Mapping[int, float]) -> Floats:
+    def by_types(self, system: int, places: Mapping[int, float], depth: int) -> Floats:
         """(state,): the odds of each as the neighbour, but for the agreement of their shifts."""
         odds, neighbours = np.zeros(len(self._anyone)), self.scores.states.system
         for row, chance in with_rest(places):
             if (there := self._next(row)) is not None:
                 fit = self._fit(there) * self.scores.before[_beside(there, -1)]
-                odds += chance * fit * self._beyond(there) ** TRUST
+                odds += chance * fit * self._beyond(there, depth) ** TRUST
         return odds * self._prior[system, neighbours]
 
     def _hypotheses(self, row: int, own: Indices, behind: int | None) -> Floats:

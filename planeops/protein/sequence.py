@@ -38,6 +38,7 @@ class Sequence:
         return f"{self.aa(residue)}{residue}"
 
     def span(self, first: int, last: int) -> str:
+        """Such as "K12 to G15"."""
         return self.label(first) if last == first else f"{self.label(first)} to {self.label(last)}"
 
 

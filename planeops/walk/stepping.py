@@ -18,7 +18,7 @@ from planeops.errors import PlaneopsError
 from planeops.mapping.knowledge.by_hand import SET_BY_HAND
 from planeops.mapping.model.evidence import SEQUENTIAL, Shift, ShiftHypothesis
 from planeops.mapping.model.links import CHAIN_ENDS, shift_ratios
-from planeops.mapping.onward import SHARED
+from planeops.mapping.onward import DEPTH, SHARED
 from planeops.planes.plane import Plane
 from planeops.planes.source import Source
 from planeops.walk.linker import LISTED, MOST_CANDIDATES, Linker
@@ -158,7 +158,9 @@ def _placed(
     if (sought := _sought(hypothesis, ahead, changes)) != _side(hypothesis, ahead):
         whose = places if ahead else {row - 1: chance for row, chance in places.items()}
         by_state = shift_ratios(evidence, linker.scores, sought, ahead, whose)
-        by_state *= onward.by_types(read, places)
+        # What lies further on would outweigh a shift that the user has set.
+        depth = DEPTH if set(changes.values()) == {None} else 0
+        by_state *= onward.by_types(read, places, depth)
         by_state *= _other_evidence(linker, read, ahead)[states.system]
     odds = states.by_system(by_state)
     odds[[evidence.index[amide] for amide in place.taken if amide in evidence.index]] *= SHARED

@@ -12,7 +12,8 @@ from planeops.planes.drawing.framing import crowded_centre, within
 # All by eye. Shares are of the axes, from their lower left corner.
 SHAPES = (0.46, 0.38), (0.36, 0.48), (0.58, 0.3)
 EDGE = 0.015  # between an inset and the frame
-CLEARANCE = 0.05  # between an inset and any peak, for its ticks
+TICKS = np.array([25.0, 13.0])  # points beside an inset, and above or below it
+CLEARANCE = 6.0  # points between those and any peak
 ENLARGED = 2.0, 2.3, 2.7, 3.2, 4.0  # times: the first at which its labels have room
 LABEL_AREA = 750.0  # square points of an inset that each of its labels needs
 GROWTHS = np.arange(0, 1.01, 0.05)  # by which the window may grow, to free a corner
@@ -43,7 +44,11 @@ def plan_inset(
         grown[corner[k], k] += growth * np.ptp(window[:, k]) * (-1 if corner[k] else 1)
         origin = np.where(corner, 1 - EDGE - size, EDGE)
         shares = (places - grown[0]) / (grown[1] - grown[0])
-        if not (np.abs(shares - origin - size / 2) < size / 2 + CLEARANCE).all(axis=1).any():
+        if (
+            not (np.abs(shares - origin - size / 2) < size / 2 + (TICKS + CLEARANCE) / points)
+            .all(axis=1)
+            .any()
+        ):
             spans = (size / times * (grown[0] - grown[1]) for times in ENLARGED)
             for centre in (_fullest(places[within(places, crowd)], span) for span in spans):
                 if within(places, centre).sum() <= np.prod(size * points) / LABEL_AREA:

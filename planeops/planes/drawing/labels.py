@@ -14,13 +14,13 @@ from matplotlib.textpath import text_to_path
 
 from planeops.arrays import Floats
 from planeops.palette import DOUBT, INK
+from planeops.planes.drawing.inset import TICKS
 from planeops.planes.drawing.paper import literal, points_of
 from planeops.planes.drawing.placement import DIRECTIONS, WAYS, Sheet, place_labels
 
 FONT_POINTS = 6.5
 LINE_POINTS = 1.22 * FONT_POINTS  # the height of a line of text
 AIR = 1.06, 1.5  # a label's width is taken to be so many times its text's, and so many points more
-AROUND_INSET = np.array([16.0, 12.0])  # points, for its ticks
 MOST_CORNERS, ALONG_SIDE = 5, 100  # of a straight line or a box; and the points taken along a side
 NO_ROOM = "No room for {} labels: zoom in, or enlarge"
 
@@ -107,4 +107,4 @@ def _insets(ax: Axes, renderer: Any) -> Floats:
     boxes = [each.get_axes_locator()(each, renderer).get_points() for each in ax.child_axes]
     to_axes = ax.figure.transSubfigure + ax.transAxes.inverted()
     corners = to_axes.transform(np.reshape(boxes, (-1, 2))).reshape(-1, 2, 2) * points_of(ax)
-    return np.stack([corners.mean(axis=1), np.ptp(corners, axis=1) / 2 + AROUND_INSET], axis=1)
+    return np.stack([corners.mean(axis=1), np.ptp(corners, axis=1) / 2 + TICKS], axis=1)
