@@ -1,19 +1,20 @@
 """The one move that the window recommends where the user stands, if any is safe to.
 
-A decision counts as certain, so a move is recommended only where the evidence is clear. What the
-automatic assignment has weighed and left in doubt is for the user to judge.
+A decision counts as certain, so a move is recommended only where the evidence is clear. A guess
+that the automatic assignment has left in doubt is for the user to confirm.
 """
 
 from typing import NamedTuple
 
 from planeops.amides import at
-from planeops.assignment.manual.places import labelled
+from planeops.assignment.manual.places import labelled, over_rivals
 from planeops.assignment.result import SURE
 from planeops.certainty import CLEAR_CUT, CONFIDENT, EVEN
 from planeops.project.decisions import Accept, Place
 from planeops.viewer.session import Session
 from planeops.walk.steps import amide_of
 
+STRONGER = 2.0  # times, for a stretch to oust likely guesses: a minor form is no stronger than half
 NOTABLE = 0.5  # of the usual height, from which an unclaimed peak should be looked at; by trying it
 
 
@@ -40,6 +41,8 @@ def _place(session: Session) -> Move | None:
         else chance >= CLEAR_CUT and not session.decisions.guesses
     )
     if not clear or session.work.would_displace(Place(here.position, target)):
+        return None
+    if (times := over_rivals(session.result, stretch, first)) and times < STRONGER:
         return None
     span = session.data.sequence.span(first, first + len(stretch) - 1)
     return Move(

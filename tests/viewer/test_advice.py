@@ -59,6 +59,14 @@ def test_p_takes_the_stretchs_fit_and_not_an_old_guess(window, amide, row):
     assert window.session.decisions.numbers == {row[4]: 4, row[5]: 5}
 
 
+def test_a_stretch_that_is_no_stronger_does_not_oust_a_likely_guess(window, amide):
+    propose(window, amide, without=range(2, 22), r4=(20, 0.7), r5=(21, 0.7))
+    click(window, amide[5])
+    QTest.keyClick(window, " ")
+    assert window.session.fits[0].first == 4 and window.session.fits[0].probability > 0.9
+    assert key_of(window) != "P" and "times as strong" in window.panel.details.text()
+
+
 def test_a_poor_candidate_or_a_minor_form_is_not_recommended(window, amide):
     minor = Label(amide[16], MINOR_FORM, 3, 0.2)
     propose(window, amide, without=(16,), labels=(minor,))

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from math import exp
+from statistics import fmean
 
 from planeops.amides import UNEXPLAINED, Amide
 from planeops.assignment.manual.decisions import Decisions
@@ -69,6 +71,20 @@ def is_open(result: AssignedProtein, stretch: Sequence[Amide], first: int) -> bo
     """Whether none of the residues from `first` surely has another amide than the stretch's."""
     residues = ((result.assigned.get(n), amide) for n, amide in enumerate(stretch, first))
     return not any(held and held.status == SURE and held.amide != own for held, own in residues)
+
+
+def over_rivals(result: AssignedProtein, stretch: Sequence[Amide], first: int) -> float | None:
+    """How many times stronger a stretch is than the other amides that its residues likely have.
+
+    Two sets of amides for the same residues are two forms, and the stronger is the main one.
+    """
+    strength = {each.amide: each.strength or 0 for each in result.sample.linker.evidence.systems}
+    pairs = ((own, result.residues[n]) for n, own in enumerate(stretch, first))
+    likely = ((own, held.amide) for own, held in pairs if held.probability >= EVEN)
+    gaps = [
+        strength.get(own, 0) - strength[other] for own, other in likely if other and other != own
+    ]
+    return exp(fmean(gaps)) if gaps else None
 
 
 def _own_place(decisions: Decisions, result: AssignedProtein, amide: Amide) -> RootPlace:

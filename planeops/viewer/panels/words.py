@@ -1,12 +1,11 @@
 """What the window says of the current step, as rich text."""
 
 from html import escape
-from math import exp, inf
-from statistics import fmean
+from math import inf
 
 from planeops import Fit
 from planeops.amides import at
-from planeops.assignment.manual.places import is_open
+from planeops.assignment.manual.places import is_open, over_rivals
 from planeops.assignment.result import SURE
 from planeops.certainty import CONFIDENT, EVEN, SHOWN
 from planeops.mapping.model.assignment import SAME_SHIFT
@@ -89,14 +88,9 @@ def _place(session: Session, move: Move | None) -> list[str]:
 
 
 def _rivalry(session: Session, fit: Fit) -> list[str]:
-    """Two sets of amides for the same residues are two forms, and strength tells the main one."""
-    result, stretch = session.result, session.stretch
-    if fit.probability < CONFIDENT or is_open(result, stretch, fit.first):
+    times = over_rivals(session.result, session.stretch, fit.first)
+    if not times or fit.probability < CONFIDENT:
         return []
-    evidence = result.sample.linker.evidence
-    strength = {system.amide: system.strength or 0 for system in evidence.systems}
-    pairs = ((own, result.residues[n].amide) for n, own in enumerate(stretch, fit.first))
-    times = exp(fmean(strength[own] - strength[other] for own, other in pairs if other))
     return [f"It is {times:.1f} times as strong as what is there now. One may be a second form."]
 
 
