@@ -57,6 +57,9 @@ class Onward:
         (s, t), states = self._pairs, self.scores.states
         roots = self._overlapping(system)[states.system]
         own, ours = np.flatnonzero(roots), np.flatnonzero(roots[s] * (states.system[t] != system))
+        # The link of another root is as well explained by that root's having a place of its own.
+        first, second = states.system[s[ours]], states.system[t[ours]]
+        lent = np.where(first == system, 1, self._shared[first, second])
         readings, neighbours = np.zeros((2, len(roots)))
         for row, chance in with_rest(places):
             weights = np.zeros(len(roots))
@@ -64,7 +67,7 @@ class Onward:
             weights *= chance / weights.sum()
             readings += weights
             if (there := self._next(row)) is not None:
-                odds = weights[s[ours]] * self._odds(row, there)[ours]
+                odds = lent * weights[s[ours]] * self._odds(row, there)[ours]
                 odds *= self._beyond(there)[t[ours]] ** TRUST
                 readings += sums_by(s[ours], odds, len(roots))
                 neighbours += sums_by(t[ours], odds, len(roots))
@@ -133,12 +136,17 @@ class Onward:
         return odds
 
     @cached_property
+    def _shared(self) -> Floats:
+        """(system, its neighbour): what is left of a link that another root explains too."""
+        ratios = self.links.ratios if self.ahead else self.links.ratios.T
+        return SHARED * MOST_SHARED / np.maximum(ratios, MOST_SHARED)
+
+    @cached_property
     def _prior(self) -> Floats:
         """(system, its neighbour): prior * free."""
-        matching, ratios = self.links.matching, self.links.ratios
-        matching, ratios = (matching, ratios) if self.ahead else (matching.transposed, ratios.T)
+        matching = self.links.matching if self.ahead else self.links.matching.transposed
         free = np.array([matching.free_for(k, odds) for k, odds in enumerate(matching.odds)])
-        free = np.maximum(free, SHARED * MOST_SHARED / np.maximum(ratios, MOST_SHARED))
+        free = np.maximum(free, self._shared)
         np.fill_diagonal(free, 0)
         return self.links.prior * free
 

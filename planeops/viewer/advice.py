@@ -35,39 +35,31 @@ def _place(session: Session) -> Move | None:
     held = [session.result.assigned.get(n) for n in range(first, first + len(stretch))]
     if all(each and each.status == SURE for each in held) or here in labelled(session.result):
         return None
-    clear = (
-        chance >= CONFIDENT
-        if stretch[1:]
-        else chance >= CLEAR_CUT and not session.decisions.guesses
-    )
+    # Of a lone root, the automatic assignment knows more than its types say.
+    alone = chance >= CLEAR_CUT and not session.decisions.guesses
+    clear = chance >= CONFIDENT if stretch[1:] else alone
     if not clear or session.work.would_displace(Place(here.position, target)):
         return None
     if (times := over_rivals(session.result, stretch, first)) and times < STRONGER:
         return None
     span = session.data.sequence.span(first, first + len(stretch) - 1)
-    return Move(
-        "P", f"places {'the stretch' if stretch[1:] else 'this root'} at {span} ({chance:.2f})"
-    )
+    what = "the stretch" if stretch[1:] else "this root"
+    return Move("P", f"places {what} at {span} ({chance:.2f})")
 
 
 def _link(session: Session) -> Move | None:
     here, candidate, result = session.here, session.candidate, session.result
     if not (here and candidate and session.step) or candidate.probability < CLEAR_CUT:
         return None
-    there, beyond = (
-        amide_of(candidate),
-        session.beyond if session.step.residue is not None else None,
-    )
+    there = amide_of(candidate)
+    beyond = None if session.step.residue is None else session.beyond
     if here in labelled(result) or there in labelled(result):
         return None
     if session.decisions.neighbour(here, session.toward) or session.is_rejected(candidate):
         return None
-    guess, holder = (
-        None if beyond is None else result.assigned.get(beyond),
-        result.holders.get(there),
-    )
-    if guess and guess.probability >= EVEN:
+    if beyond in result.assigned and result.assigned[beyond].probability >= EVEN:
         return None
+    holder = result.holders.get(there)
     whom = "the neighbour" if beyond is None else session.data.sequence.label(beyond)
     whom += f" ({candidate.probability:.2f})"
     if holder and holder.status == SURE and beyond is not None:

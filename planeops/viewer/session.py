@@ -103,11 +103,9 @@ class Session:
     @property
     def places(self) -> dict[int, float]:
         """The residues that the current root may be, and that no other amide surely is."""
-        return (
-            root_residues(self.result, self.stretch, self.here, self.residue, self.fits)
-            if self.here
-            else {}
-        )
+        if not self.here:
+            return {}
+        return root_residues(self.result, self.stretch, self.here, self.residue, self.fits)
 
     @property
     def target(self) -> int | None:

@@ -35,11 +35,11 @@ class Walker:
     def past_prolines(self, start: Amide, toward: str, place: RootPlace) -> Iterator[Walk]:
         """From the next anchor beyond a proline, back to that and then on."""
         last, way = (yield from self._walk(start, toward, place)), 1 if toward == "c" else -1
-        while last.ending == "proline" and (end := residue_numbers(last)[-1]) is not None:
-            beyond = [anchor for anchor in self._sure() if way * (anchor.residue - end) > 0]
-            if not beyond:
+        for anchor in sorted(self._sure(), key=lambda anchor: way * anchor.residue):
+            if last.ending != "proline" or (end := residue_numbers(last)[-1]) is None:
                 return
-            last = yield from self._both_ways(min(beyond, key=lambda a: way * a.residue), toward)
+            if way * (anchor.residue - end) > 0:
+                last = yield from self._both_ways(anchor, toward)
 
     def _sure(self) -> list[Anchor]:
         return [anchor for anchor in self.anchors if anchor.probability >= CONFIDENT]
@@ -54,9 +54,8 @@ class Walker:
         return self._walk(start, toward, place_by_types(self.linker, start))
 
     def _walk(self, start: Amide, toward: str, place: RootPlace) -> Generator[Walk, None, Walk]:
-        for so_far in map(
-            self._against_others, walk(self.linker, self.spectra, start, toward, place)
-        ):
+        steps = walk(self.linker, self.spectra, start, toward, place)
+        for so_far in map(self._against_others, steps):
             yield so_far
             if so_far.ending:
                 break
@@ -77,11 +76,9 @@ class Walker:
         for n, root in claims.items():
             if n in self.reached and not one_peak(self.reached[n], root):
                 theirs = f"an earlier walk has {at(self.reached[n])}"
-                return replace(
-                    so_far, ending="doubt", reason=f"{label(n)} would be {at(root)}, but {theirs}"
-                )
+                reason = f"{label(n)} would be {at(root)}, but {theirs}"
+                return replace(so_far, ending="doubt", reason=reason)
             if n in self.reached and n != step.residue:
-                return replace(
-                    so_far, ending="joined", reason=f"it meets an earlier walk at {label(n)}"
-                )
+                reason = f"it meets an earlier walk at {label(n)}"
+                return replace(so_far, ending="joined", reason=reason)
         return so_far

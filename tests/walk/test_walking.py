@@ -75,6 +75,14 @@ def test_the_place_chooses_the_reading_the_planes_and_the_candidate(tmp_path):
         assert step.proposed_alone == data.step(amide(24)).proposed
 
 
+def test_the_link_of_an_overlapping_root_does_not_lead_over_a_gap(tmp_path):
+    """D7 is invisible. K23 lies beside K6, and is followed by an aspartate too."""
+    h, n = amide(6)
+    shifts = changed(SHIFTS, {(23, "H"): h + 0.012, (23, "N"): n})
+    walk = loaded(tmp_path, shifts, strengths={7: 0.0}).walk(amide(3), "c")
+    assert len(walk.steps) == 4 and walk.ending in ("dead end", "doubt")
+
+
 def test_a_changed_line_is_still_weighed_by_the_place(data):
     asked = {atom: SHIFTS.ppm[17, atom] for atom in CARBONS}
     assert is_at(data.step(amide(8), residue=8, CB=None).candidates[0].root, 7)
