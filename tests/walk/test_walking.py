@@ -79,8 +79,9 @@ def test_the_link_of_an_overlapping_root_does_not_lead_over_a_gap(tmp_path):
     """D7 is invisible. K23 lies beside K6, and is followed by an aspartate too."""
     h, n = amide(6)
     shifts = changed(SHIFTS, {(23, "H"): h + 0.012, (23, "N"): n})
-    walk = loaded(tmp_path, shifts, strengths={7: 0.0}).walk(amide(3), "c")
-    assert len(walk.steps) == 4 and walk.ending in ("dead end", "doubt")
+    data = loaded(tmp_path, shifts, strengths={7: 0.0, 25: 0.0})
+    step = data.step(amide(6), "c", residue=6)
+    assert all(each.probability < 0.5 for each in step.candidates)
 
 
 def test_a_changed_line_is_still_weighed_by_the_place(data):
