@@ -296,6 +296,8 @@ def walks_of(
     data._sample.check_linkable()
     anchors = data.anchors()
     if start is None:
+        if residue is not None:
+            raise PlaneopsError("`residue` is that of a start. Give the start too.")
         if not any(anchor.probability >= CONFIDENT for anchor in anchors):
             raise PlaneopsError("No anchor is sure. Start the walk on a peak of the HSQC.")
         return Walker(data._sample.linker, data.spectra, anchors).from_all()

@@ -227,7 +227,7 @@ class Window(Frame):
         side.setObjectName("side")
         side.setMinimumWidth(self.residues.least_width + 12)
         middle = self._middle = split(Qt.Orientation.Vertical, {self.views: 620, self.traces: 130})
-        plots = split(Qt.Orientation.Horizontal, {self.hsqc: 464, middle: 548, side: 428})
+        plots = split(Qt.Orientation.Horizontal, {self.hsqc: 460, middle: 556, side: 422})
         plots.setStretchFactor(2, 0)
         self.setCentralWidget(column({self.bar: 0, plots: 1}, 0))
 

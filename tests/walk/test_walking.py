@@ -124,3 +124,8 @@ def test_a_residue_without_an_amide_is_no_start(data, residue, cause):
 def test_an_anchor_that_was_not_found_is_no_start(data):
     with pytest.raises(PlaneopsError, match="not found: why"):
         data.walk(replace(data.anchors()[0], root=None, reason="why"))
+
+
+def test_a_residue_without_a_start_is_refused(data):
+    with pytest.raises(PlaneopsError, match="Give the start too"):
+        data.walks(residue=8)

@@ -128,11 +128,8 @@ def _set_for(
 
     They were typed, or dragged from either side, or else are of another of the root's hypotheses.
     """
-    holder, offset, evidence = (
-        result.holders.get(here),
-        -(toward == "n"),
-        result.sample.linker.evidence,
-    )
+    holder, offset = result.holders.get(here), -(toward == "n")
+    evidence = result.sample.linker.evidence
     number = holder.number if holder and number is None and holder.probability >= EVEN else number
     if number is None or not (residue := result.residues.get(number + offset)):
         return {}

@@ -58,12 +58,13 @@ def _steps(ax: Axes, plane: Grid) -> Floats:
 def _rounded(ax: Axes, plane: Grid, heights: Floats) -> tuple[Floats, Floats, Floats]:
     """x, y and heights. A coarse grid gets points between, by cubics that add no maximum."""
     ppm, finer = [axis.ppm for axis in plane.axes], np.clip(_steps(ax, plane) // COARSE + 1, 1, 4)
-    for k in (
-        np.flatnonzero(finer > 1).tolist() if heights.size * finer.prod() < MOST_POINTS else ()
-    ):
+    if heights.size * finer.prod() > MOST_POINTS:
+        return ppm[1], ppm[0], heights
+    for k in np.flatnonzero(finer > 1).tolist():
         old = np.arange(len(ppm[k]))
         new = np.linspace(0, old[-1], old[-1] * int(finer[k]) + 1)
-        ppm[k], heights = np.interp(new, old, ppm[k]), PchipInterpolator(old, heights, k)(new)
+        with np.errstate(over="ignore"):  # the reciprocal of a slope that is all but zero
+            ppm[k], heights = np.interp(new, old, ppm[k]), PchipInterpolator(old, heights, k)(new)
     return ppm[1], ppm[0], heights
 
 

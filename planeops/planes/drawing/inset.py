@@ -44,11 +44,8 @@ def plan_inset(
         grown[corner[k], k] += growth * np.ptp(window[:, k]) * (-1 if corner[k] else 1)
         origin = np.where(corner, 1 - EDGE - size, EDGE)
         shares = (places - grown[0]) / (grown[1] - grown[0])
-        if (
-            not (np.abs(shares - origin - size / 2) < size / 2 + (TICKS + CLEARANCE) / points)
-            .all(axis=1)
-            .any()
-        ):
+        covered = np.abs(shares - origin - size / 2) < size / 2 + (TICKS + CLEARANCE) / points
+        if not covered.all(axis=1).any():
             spans = (size / times * (grown[0] - grown[1]) for times in ENLARGED)
             for centre in (_fullest(places[within(places, crowd)], span) for span in spans):
                 if within(places, centre).sum() <= np.prod(size * points) / LABEL_AREA:
