@@ -82,7 +82,8 @@ def _onward(session: Session) -> Move | None:
     remaining = session.work.remaining
     if remaining.doubts.keys() - session.seen:
         return Move("N", "goes to the next doubt")
-    if {x.position for x in remaining.unclaimed if (x.height or 1) >= NOTABLE} - session.seen:
+    notable = (x for x in remaining.unclaimed if (x.height or 1) >= NOTABLE and not x.like_nh2)
+    if {each.position for each in notable} - session.seen:
         return Move("U", "goes to the next unclaimed peak")
     if session.has_news:
         return Move("A", "assigns the rest again, around your decisions")

@@ -14,6 +14,7 @@ from PySide6.QtWidgets import QFileDialog
 
 import planeops
 from planeops.amides import MINOR_FORM
+from planeops.assignment.manual.remaining import Unclaimed
 from planeops.project.decisions import Guess, Label, Propose
 from planeops.viewer import app, commands
 
@@ -136,6 +137,14 @@ def test_unclaimed_peaks_are_listed_and_visited_strongest_first(open_window, pla
     assert window.unclaimed.isVisible() and rows.topLevelItem(1).text(2) == "HSQC only"
     QTest.mouseClick(rows.viewport(), LEFT, pos=rows.visualItemRect(rows.topLevelItem(2)).center())
     assert window.session.here.position == pytest.approx(amide[5], abs=0.05)
+
+
+@pytest.mark.parametrize(("position", "key"), [((7.0, 112.5), None), ((8.3, 112.5), "U")])
+def test_a_lone_peak_is_recommended_unless_it_looks_like_an_nh2(window, amide, position, key):
+    propose(window, amide)
+    vars(window.session.work.remaining)["unclaimed"] = [Unclaimed(position, 1.0, None)]
+    window.redraw()
+    assert key_of(window) == key
 
 
 def test_a_mere_guess_labels_no_peak(window, amide):

@@ -6,7 +6,7 @@ from math import exp
 
 import numpy as np
 
-from planeops.amides import SAME_POSITION, Amide, Position
+from planeops.amides import NH2_H, NH2_N, SAME_POSITION, Amide, Position
 from planeops.assignment.manual.decisions import Decisions, pair
 from planeops.assignment.manual.places import labelled, root_place
 from planeops.assignment.result import SURE, AssignedProtein
@@ -17,6 +17,7 @@ from planeops.walk.stepping import take_step
 from planeops.walk.steps import amide_of
 
 PLAUSIBLE = 0.2  # probability of a guess or a candidate that is worth a look; by trying it
+NH2_MOST_H = 7.8  # ppm: few NH2 protons lie higher, and many glycines do
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,12 @@ class Unclaimed:
     position: Position
     height: float | None  # against the usual amide's
     amide: Amide | None  # its spin system's; None for a peak that only the HSQC has
+
+    @property
+    def like_nh2(self) -> bool:
+        """Whether it has no carbons, and lies where the side chains of Asn and Gln do."""
+        h, n = self.position
+        return not self.amide and NH2_H[0] < h < NH2_MOST_H and NH2_N[0] < n < NH2_N[1]
 
 
 @dataclass(frozen=True, eq=False)

@@ -47,7 +47,7 @@ class UnclaimedPanel(QWidget):
 def _cells(session: Session, each: Unclaimed) -> list[str]:
     cells = [at(each.position), "" if each.height is None else f"{each.height:.0%}"]
     if not each.amide:
-        return [*cells, "HSQC only"]
+        return [*cells, "HSQC only", "an NH2?" if each.like_nh2 else ""]
     hypothesis = session.result.sample.linker.hypothesis(each.amide)
     for shifts in hypothesis.own, hypothesis.before:
         cells.append(
