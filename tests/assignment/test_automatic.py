@@ -8,6 +8,9 @@ from planted_spectra import LETTERS, SHIFTS, amide, amides, is_at, judged, loade
 
 import planeops
 from planeops import Knowledge, Placement, PlaneopsError, Sequence
+from planeops.api.result import protein_of
+from planeops.assignment.diagnosis.remarks import remarks
+from planeops.mapping.placement import map_as_given
 
 PPM = SHIFTS.ppm
 ALL_RIGHT = amides(), []
@@ -100,6 +103,13 @@ def test_an_invisible_tag_stays_unassigned(tmp_path):
     result = planeops.assign(loaded(tmp_path, tagged))
     assert judged(result) == ALL_RIGHT
     assert "no free amide" in result.residues[-5].remark
+
+
+def test_a_residue_with_a_mere_guess_is_not_said_to_have_no_amide(result):
+    mapped = protein_of(result).mapped
+    guessed = map_as_given(mapped.evidence, mapped.scores, {7: (int(mapped.systems[7]), 0.08)})
+    said = remarks(guessed, (), amides())
+    assert "is a mere guess" in said[8] and "no free amide" in said[20]
 
 
 def test_a_tag_that_the_sequence_lacks_is_unexplained_and_does_no_harm(tmp_path):

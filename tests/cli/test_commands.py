@@ -3,6 +3,7 @@ import hashlib
 import shutil
 
 import pytest
+from planeops.cli.assign import summary
 from planted_spectra import LETTERS, SHIFTS, amide, amides, is_at
 
 import planeops
@@ -43,6 +44,12 @@ def test_links_writes_each_roots_candidates(run, folder, tmp_path):
     assert run("links", folder, "-o", tmp_path)[0] == 0
     (row,) = (row for row in rows(tmp_path / "links.csv") if is_at(root(row), 8))
     assert is_at(root(row, "_before"), 7) and float(row["probability"]) > 0.9
+
+
+def test_the_summary_names_a_residue_with_two_minor_forms_once(result, tmp_path, monkeypatch):
+    forms = [planeops.MinorForm(planeops.Root(8.0, 120.0), n, 0.1) for n in (5, 5, 9)]
+    monkeypatch.setattr(planeops.Result, "minor_forms", forms)
+    assert "Y5 (2), G9\n" in summary(result, tmp_path)
 
 
 def test_walk_writes_a_row_and_a_figure_a_step(run, folder, tmp_path):
