@@ -149,7 +149,7 @@ def _places(data: "Data", walk: "Walk") -> str:
 
 def _summarise(data: "Data", walks: list["Walk"]) -> None:
     from planeops.api.data import sample_of
-    from planeops.api.walk_files import walked
+    from planeops.walk.walking import walked
 
     reached, amides, label = walked(walks), sample_of(data).labelled, data.sequence.label
     simulated = " (simulated spectra)" if data.simulated else ""

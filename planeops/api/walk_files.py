@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from planeops.amides import Root
 from planeops.api.data import Data, sample_of
 from planeops.api.peak_lists import predicted_list
 from planeops.exchange.sparky import write_peaks
@@ -41,16 +40,6 @@ def write_walks(data: Data, walks: Sequence[Walk], folder: Path) -> None:
     write_csv(folder / "walk.csv", WALK_COLUMNS, rows)
     for name, picked in sample_of(data).dataset.picked_spectra.items():
         write_peaks(predicted_list(picked, ppm), folder / "sparky" / f"{name}.list", data.sequence)
-
-
-def walked(walks: Iterable[Walk]) -> dict[int, Root]:
-    """The residues of those that have a sure place. Of two roots for one, the earlier walk's."""
-    found: dict[int, Root] = {}
-    for walk in walks:
-        for step, number in zip(walk.steps, residue_numbers(walk), strict=True):
-            if number is not None:
-                found.setdefault(number, step.root)
-    return found
 
 
 def write_links(data: Data, path: Path) -> None:

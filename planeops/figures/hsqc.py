@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 
 from planeops.arrays import Floats
 from planeops.figures.look import STATUS_COLOURS, STATUS_MARKERS, blank_figure
-from planeops.palette import BELOW, DOUBT
-from planeops.planes.drawing.contours import THIN, draw_contours
+from planeops.palette import DOUBT
+from planeops.planes.drawing.contours import draw_below
 from planeops.planes.drawing.framing import cropped, crowded_centre, window_around, within
 from planeops.planes.drawing.labelled import Paint, Places, draw_labelled, places_of
 from planeops.planes.drawing.paper import points_of
@@ -55,7 +55,7 @@ def hsqc_figures(
 
     def paint(ax: Axes) -> list[Artist]:
         if plane is not None:
-            draw_contours(ax, cropped(plane, ax), BELOW, level_for(plane, amides), 1, THIN, 3)
+            draw_below(ax, cropped(plane, ax), level_for(plane, amides))
         keys: list[Artist] = []
         if unsure.any():
             (h, n), text = amides[unsure].T, "doubtful (?)"

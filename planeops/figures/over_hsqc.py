@@ -13,8 +13,8 @@ from matplotlib.figure import Figure
 from planeops.amides import position_of
 from planeops.arrays import Floats
 from planeops.certainty import CONFIDENT
-from planeops.palette import BELOW, BLUE, DOUBT
-from planeops.planes.drawing.contours import THIN, Levels, draw_contours
+from planeops.palette import BLUE, DOUBT
+from planeops.planes.drawing.contours import Levels, draw_below
 from planeops.planes.drawing.framing import Limits, cropped, unlimited
 from planeops.planes.drawing.labelled import Places, draw_labelled
 from planeops.planes.drawing.paper import INCHES, Inches, checked_size, new_figure
@@ -87,7 +87,7 @@ def anchors_figure(anchors: Sequence[Anchor], look: Look) -> Figure:
     overlay, figure = look.overlay(), look.figure()
 
     def paint(ax: Axes) -> list[Artist]:
-        draw_contours(ax, cropped(look.hsqc, ax), BELOW, overlay.top_levels, 1, THIN, 3)
+        draw_below(ax, cropped(look.hsqc, ax), overlay.top_levels)
         keys: list[Artist] = []
         for sure, colour, word in (True, BLUE, "sure"), (False, DOUBT, "doubtful"):
             if places := [place for _, place, is_sure in found if is_sure == sure]:

@@ -9,7 +9,7 @@ from planeops.planes.source import Source
 from planeops.walk.anchors import Anchor
 from planeops.walk.linker import Linker
 from planeops.walk.stepping import RootPlace
-from planeops.walk.walking import Walk, place_by_types, residue_numbers, walk
+from planeops.walk.walking import Walk, place_by_types, residue_numbers, walk, walked
 
 OPPOSITE = {"n": "c", "c": "n"}
 
@@ -59,9 +59,7 @@ class Walker:
             yield so_far
             if so_far.ending:
                 break
-        for step, n in zip(so_far.steps, residue_numbers(so_far), strict=True):
-            if n is not None:
-                self.reached.setdefault(n, step.root)
+        self.reached.update(walked([so_far]) | self.reached)
         return so_far
 
     def _against_others(self, so_far: Walk) -> Walk:

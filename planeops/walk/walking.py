@@ -3,7 +3,7 @@
 Each step is guided by where the stretch so far fits in the sequence.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -73,6 +73,16 @@ def residue_numbers(walk: Walk) -> list[int | None]:
         return [None] * len(walk.steps)
     numbers: list[int | None] = list(range(walk.fits[0].first, walk.fits[0].last + 1))
     return numbers if walk.steps[0].toward == "c" else numbers[::-1]
+
+
+def walked(walks: Iterable[Walk]) -> dict[int, Root]:
+    """The residues of those that have a sure place. Of two roots for one, the earlier walk's."""
+    found: dict[int, Root] = {}
+    for walk in walks:
+        for step, number in zip(walk.steps, residue_numbers(walk), strict=True):
+            if number is not None:
+                found.setdefault(number, step.root)
+    return found
 
 
 def fits(

@@ -6,8 +6,8 @@ from planted_spectra import SHIFTS, amide, amides, is_at, loaded
 
 from planeops import PlaneopsError
 from planeops.api.data import sample_of
-from planeops.api.walk_files import walked
 from planeops.walk.from_anchors import Walker
+from planeops.walk.walking import walked
 
 CARBONS = "CA", "CB", "C"
 

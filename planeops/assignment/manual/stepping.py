@@ -38,17 +38,19 @@ def step_from(
         if not (nearest := linker.find(here.position)):  # a table has no traces
             raise PlaneopsError(f"No backbone root lies at {at(here)}. Start on a backbone amide.")
         here = nearest
-    proposed = take_step(linker, {}, here, toward, {}, place, probed).proposed
-    shifts: dict[str, float | None] = {}
     lines = [each for key, each in decisions.lines.items() if key[:2] == (here, toward)]
-    for line in lines:
-        usual = proposed.get(line.atom, FIRST_LINES[line.atom])
-        shifts[line.atom] = (usual if line.ppm is None else line.ppm) if line.used else None
+    shifts, spectra = {x.atom: x.ppm if x.used else None for x in lines}, result.sample.spectra
+    step = take_step(linker, spectra, here, toward, shifts | held, place, probed)
+    # What is proposed does not depend on the lines, and seldom calls for a second step.
+    restored = (line.atom for line in lines if line.used and line.ppm is None)
+    more = {atom: step.proposed.get(atom, FIRST_LINES[atom]) for atom in restored}
     if not probed:
         off = {line.atom for line in lines if not line.used}
-        found = _set_for(result, here, toward, place.sure, proposed)
-        shifts |= {atom: ppm for atom, ppm in found.items() if atom not in off}
-    return take_step(linker, result.sample.spectra, here, toward, shifts | held, place, probed)
+        found = _set_for(result, here, toward, place.sure, step.proposed)
+        more |= {atom: ppm for atom, ppm in found.items() if atom not in off}
+    if more.keys() <= held.keys():
+        return step
+    return take_step(linker, spectra, here, toward, shifts | more | held, place, probed)
 
 
 def walked(

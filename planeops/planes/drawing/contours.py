@@ -9,6 +9,7 @@ from scipy.interpolate import PchipInterpolator
 
 from planeops.arrays import Floats
 from planeops.errors import PlaneopsError
+from planeops.palette import BELOW
 from planeops.planes.drawing.paper import literal, points_of
 from planeops.planes.grid import Grid
 from planeops.planes.levels import LEVELS, lowest_level
@@ -17,6 +18,7 @@ Levels = float | Sequence[float] | None  # the lowest height, or all of them
 
 # All by eye.
 WIDTH, THIN = 0.55, 0.4  # points: the lines of a plane, and of one that lies below another
+FEW = 3  # contours of the latter
 APART = 2.5  # line widths from one contour to the next
 STEEP = 0.7  # the quantile of slopes that stands for a peak's narrower side
 COARSE, MOST_POINTS = 2.5, 1e6  # points on paper, from which a contour has corners; and of a grid
@@ -42,6 +44,11 @@ def draw_contours(
     if not np.ndim(levels):  # type: ignore[arg-type]
         chosen = chosen * _ratio(ax, plane, chosen[0], APART * width) ** np.arange(most)
     ax.contour(*_rounded(ax, plane, heights), chosen, colors=colour, linewidths=width)
+
+
+def draw_below(ax: Axes, plane: Grid, levels: Levels, colour: str = BELOW) -> None:
+    """A spectrum that marks or another plane lie over: in a few thin lines."""
+    draw_contours(ax, plane, colour, levels, width=THIN, most=FEW)
 
 
 def key(title: str, colour: str, style: str = "-") -> Line2D:

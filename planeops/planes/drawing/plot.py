@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import cycle, product
 from typing import Protocol, runtime_checkable
 
@@ -15,7 +16,7 @@ from planeops.amides import SAME_POSITION
 from planeops.arrays import Floats
 from planeops.errors import PlaneopsError
 from planeops.palette import BELOW, BLUE, GREEN, OVERLAID, VERMILION
-from planeops.planes.drawing.contours import THIN, Levels, draw_contours, key
+from planeops.planes.drawing.contours import Levels, draw_below, draw_contours, key
 from planeops.planes.drawing.framing import (
     Limits,
     limited,
@@ -63,7 +64,7 @@ class Overlay:
         if self.legend and len(self.legend) != len(planes):
             raise PlaneopsError(f"Give the legend {len(planes)} names, one for each plane.")
 
-    @property
+    @cached_property
     def top_levels(self) -> float | Sequence[float]:
         if self.levels is not None:
             return self.levels
@@ -85,7 +86,7 @@ class Overlay:
             if len(below) > 1:
                 draw_contours(ax, plane, shade, self.levels)
             else:
-                draw_contours(ax, plane, shade, level_for(plane, self.amides), 1, THIN, 3)
+                draw_below(ax, plane, level_for(plane, self.amides), shade)
         draw_contours(ax, top, shades[0], self.top_levels)
         names = self.legend or [x.title or f"plane {k}" for k, x in enumerate(self.planes, 1)]
         return list(map(key, names, shades)) if self.with_legend else []
