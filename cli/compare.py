@@ -40,7 +40,7 @@ def compare(
     from planeops.validation import comparison
 
     with reading():
-        given = sequence_in(sequence) if sequence else None
+        given = sequence_in(sequence, gaps=True) if sequence else None
         first, second = (
             read_shifts(
                 path,

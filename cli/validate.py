@@ -54,7 +54,7 @@ def validate(
 
     thresholds = _thresholds(threshold or [])
     with reading():
-        given = sequence_in(sequence) if sequence else None
+        given = sequence_in(sequence, gaps=True) if sequence else None
         listed = planeops.read_shifts(shifts, chain=chain, shift_list=shift_list, sequence=given)
     data = None
     if spectra:

@@ -46,10 +46,9 @@ def read_text(path: Path) -> str:
     raw = path.read_bytes()
     encoding = _encoding(raw)
     text = raw.decode(encoding, "surrogateescape" if encoding == "utf-8" else "replace")
-    text = text.translate(_WINDOWS)
     if "\0" in text or text.startswith(("PK\x03\x04", "{\\rtf", "%PDF")):
         raise PlaneopsError(f"{path} is not plain text. Save it as text, or a table as CSV.")
-    return text.replace("\r\n", "\n").replace("\r", "\n").translate(_PLAIN)
+    return text.replace("\r\n", "\n").replace("\r", "\n").translate(_WINDOWS).translate(_PLAIN)
 
 
 def plain(text: str) -> str:

@@ -27,7 +27,7 @@ class Strips:
 
     amides: Floats  # (amide, 2): H and N
     ppm: Floats  # on the third axis
-    height: Floats  # over the noise; NaN throughout for a list without heights
+    height: Floats  # over the noise; NaN throughout for a list without heights, or with signs
 
     @classmethod
     def of(cls, peaks: PeakTable) -> "Strips":
@@ -46,6 +46,8 @@ class Strips:
                 free[near] = False
         table = np.array(groups, int).reshape(-1, MOST_PEAKS)
         ppm, height = np.where(table < 0, np.nan, [peaks.ppm[table, 2], peaks.height[table]])
+        if len(np.unique(size)) == 1:  # signs alone tell no strong peak from a weak one
+            height[:] = np.nan
         return cls(peaks.ppm[table[:, 0], :2], ppm, height)
 
     def __len__(self) -> int:

@@ -10,8 +10,9 @@ from planeops.exchange.labels import letter
 from planeops.exchange.records import NO_SHIFT, Listing, Record, is_placeholder, residue_name
 from planeops.notes import note, some, warn
 from planeops.protein.atoms import is_ambiguous, resolve
+from planeops.protein.residue_names import PHOSPHORYLATED
 from planeops.protein.sequence import UNKNOWN, Sequence
-from planeops.protein.sequence_file import MAX_RESIDUES, PHOSPHORYLATED
+from planeops.protein.sequence_file import MAX_RESIDUES
 from planeops.protein.shifts import Atom, ShiftList
 from planeops.tables import sound
 

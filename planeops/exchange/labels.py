@@ -11,8 +11,8 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from planeops.files import plain
+from planeops.protein.residue_names import CODES
 from planeops.protein.sequence import THREE_LETTER, UNKNOWN
-from planeops.protein.sequence_file import CODES
 
 _FULL_NAMES = (
     "ALANINE CYSTEINE ASPARTATE GLUTAMATE PHENYLALANINE GLYCINE HISTIDINE ISOLEUCINE LYSINE "

@@ -6,8 +6,9 @@ import pynmrstar
 
 from planeops.exchange import star
 from planeops.exchange.labels import letter
+from planeops.exchange.own_sequence import with_star_sequence
 from planeops.exchange.records import Listing, records_of, residue_name
-from planeops.exchange.shift_rows import listings_of, with_sequence
+from planeops.exchange.shift_rows import listings_of
 from planeops.notes import noting
 from planeops.protein.atoms import resolve
 from planeops.protein.sequence import UNKNOWN
@@ -23,7 +24,7 @@ def parse(text: str) -> list[Listing]:
         with noting(f"list {frame.name}"):
             for listing in listings_of(star.table(frame, "Atom_chem_shift", "atom_id", "val")):
                 listing.name, listing.chain = frame.name, listing.chain or "1"
-                listings.append(with_sequence(listing, entities))
+                listings.append(with_star_sequence(listing, entities, text))
     star.note_other_frames(entry, entry.get_saveframes_by_category("assigned_chemical_shifts"))
     return listings
 

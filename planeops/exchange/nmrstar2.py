@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterator
 
 from planeops.errors import PlaneopsError
+from planeops.exchange.own_sequence import with_star_sequence
 from planeops.exchange.records import Listing
-from planeops.exchange.shift_rows import listings_of, with_sequence
+from planeops.exchange.shift_rows import listings_of
 from planeops.notes import noting
 from planeops.tables import Table
 
@@ -27,7 +28,7 @@ def parse(text: str) -> list[Listing]:
         elif _NAME in tags and _NUMBER in tags and all(t.startswith("_Residue") for t in tags):
             names = _table(tags, values).filled(tags.index(_NAME))
             sequences.append(Listing([], {(k, ""): name for k, name in enumerate(names, 1)}))
-    return [with_sequence(listing, sequences) for listing in listings]
+    return [with_star_sequence(listing, sequences, text) for listing in listings]
 
 
 def _table(tags: list[str], values: list[str], *required: str) -> Table:

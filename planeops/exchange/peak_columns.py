@@ -7,7 +7,7 @@ from planeops.arrays import Floats
 from planeops.errors import NoAmides, PlaneopsError
 from planeops.exchange.peak_rows import Peak
 from planeops.notes import note
-from planeops.peaks.table import PeakTable
+from planeops.peaks.table import PeakTable, are_sizes
 from planeops.spectra.experiments import CATALOGUE, nucleus_beside_amide
 
 MAX_PEAKS = 20_000  # several times a large protein's NOESY
@@ -27,7 +27,10 @@ def peak_table(
     if repeats := len(peaks) - len(distinct):
         note(f"{repeats} of its rows repeat another's position, and are not used.")
     ppm, nucleus = in_order(distinct, experiment, amide_axis)
-    return PeakTable.listed(ppm, heights_of(distinct), nucleus), nucleus
+    heights = heights_of(distinct)
+    if np.isfinite(heights).any() and not are_sizes(heights):
+        note("its heights are nearly all alike, or missing, so no more than their signs is used.")
+    return PeakTable.listed(ppm, heights, nucleus), nucleus
 
 
 def in_order(

@@ -49,6 +49,8 @@ def peaks_of(
             raise row.error("it lacks one of the peak's positions. Complete or remove it.")
         if max(map(abs, ppm)) > LARGEST_PPM:
             raise row.error(f"its peak is at {ppm}. Give positions in ppm, not in hertz or points.")
-        return Peak(ppm, row.number("height"), row.number("volume"), tuple(table.cells[row.place]))
+        return Peak(
+            ppm, row.optional("height"), row.optional("volume"), tuple(table.cells[row.place])
+        )
 
     return table.read(axes | {"height": height, "volume": volume, "status": status}, peak, harmless)

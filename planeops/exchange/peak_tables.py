@@ -10,7 +10,10 @@ from planeops.exchange.titles import Title
 from planeops.notes import warn
 from planeops.tables import Table, find_table, lines_of, number, spaced, worded
 
-_NUMBERED = re.compile(r"(?:[wf]|dim(?:ension)?|omega|axis|ppm|shift|pos)? ?[1-4]|[xyz]")
+# Before TopSpin's F1 stands a nu, or whatever was typed or saved for one.
+_NUMBERED = re.compile(
+    r"(?:[wf]|dim(?:ension)?|omega|axis|ppm|shift|pos)? ?[1-4]|[xyz]|(?:\w|nu) f[1-4]"
+)
 _NUCLEUS = re.compile(
     r"d?(?:1 ?h|15 ?n|13 ?c|h1|n15|c13|[hnc]|[hc] ?[abx](?: ?[hc]? ?[ab])?)[ no']?n?h?"
     r"(?: ?(?:[12]|noe|tocsy|ali|ind(?:irect)?))?"
@@ -50,6 +53,8 @@ def bare(text: str, axes: int | None = None) -> list[Peak]:
     count = _usual([len(list(takewhile(_is_number, words[lead:]))) for words in rows.values()])
     width = max(map(len, rows.values()), default=0)
     table = worded([""] * width, rows.items(), lead + min(count, axes or 3))
+    if count > 2 and _is_serial(table, lead) and not _is_serial(table, lead + 1):
+        lead, count = lead + 1, count - 1
     shifts = list(takewhile(lambda k: _may_be_ppm(table, k), range(lead, lead + count)))
     positions = shifts[:axes] if axes and len(shifts) <= axes + 1 else shifts
     if len(positions) < 2 or lead > 2:
@@ -115,6 +120,12 @@ def _may_be_ppm(table: Table, column: int) -> bool:
     """Hardly any shift is negative."""
     values = table.numbers(column)
     return sum(-2 < value < LARGEST_PPM for value in values) >= 0.8 * len(values) > 0
+
+
+def _is_serial(table: Table, column: int) -> bool:
+    """Whole numbers that all differ are no shifts, with however many decimals they are written."""
+    values = table.numbers(column)
+    return len(set(values)) == len(values) > 2 and all(value.is_integer() for value in values)
 
 
 def _is_label(word: str) -> bool:

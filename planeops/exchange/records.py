@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from planeops.protein.atoms import branches, methyl
+from planeops.protein.residue_names import CODES
 from planeops.protein.sequence import THREE_LETTER, Sequence
-from planeops.protein.sequence_file import CODES
 from planeops.protein.shifts import ShiftList
 
 _PHOSPHATES = {"S": "SEP", "T": "TPO", "Y": "PTR"}
@@ -24,6 +24,7 @@ class Record:
     ppm: float
     ambiguous: bool = False
     insertion: str = ""
+    error: float | None = None
 
     @property
     def code(self) -> Code:

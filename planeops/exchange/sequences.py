@@ -14,11 +14,13 @@ from planeops.protein.sequence_file import chosen, read_sequence
 MOLECULE = r"(?im)^[ \t]*_(nef_sequence|Entity_comp_index)\.\S+\s+(?!_|stop_)\S"
 
 
-def sequence_in(path: Path, record: str | int | None = None, first: int | None = None) -> Sequence:
+def sequence_in(
+    path: Path, record: str | int | None = None, first: int | None = None, *, gaps: bool = False
+) -> Sequence:
     """As `read_sequence`. The records of a NEF or NMR-STAR file are its chains."""
     text = read_text(path)
     if not re.search(MOLECULE, text):
-        return read_sequence(path, record, first)
+        return read_sequence(path, record, first, gaps=gaps)
     from planeops.exchange import nef, nmrstar, star  # pynmrstar is slow to import
 
     with noting(path):

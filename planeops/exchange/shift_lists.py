@@ -6,10 +6,21 @@ from os import PathLike
 from pathlib import Path
 
 from planeops.errors import PlaneopsError
-from planeops.exchange import nef, nmrstar, nmrstar2, nmrview, sparky, spreadsheet, talos, xeasy
+from planeops.exchange import (
+    bare_shifts,
+    nef,
+    nmrstar,
+    nmrstar2,
+    nmrview,
+    sparky,
+    spreadsheet,
+    talos,
+    xeasy,
+)
 from planeops.exchange.assembly import assemble, check_named
 from planeops.exchange.marks import parsed
 from planeops.exchange.records import Listing
+from planeops.exchange.shift_rows import listings_of
 from planeops.files import write_text
 from planeops.notes import note, noting, some
 from planeops.protein.sequence import Sequence
@@ -50,6 +61,7 @@ def read_shifts(
 ) -> ShiftList:
     """Read NEF, NMR-STAR 3 or 2.1, Sparky, XEASY, TALOS, NMRView, or a table in text or Excel.
 
+    An HSQC's peak list gives the H and N of its labelled peaks.
     `chain` and `shift_list` choose among several. `sequence` takes the place of the file's own,
     and must agree with it wherever there is a shift. The result's `notes` and `warnings` name
     whatever is not used.
@@ -61,14 +73,23 @@ def read_shifts(
 
 
 def shifts_in(
-    path: Path, chain: str | None, shift_list: str | None, sequence: Sequence | None = None
+    path: Path,
+    chain: str | None,
+    shift_list: str | None,
+    sequence: Sequence | None = None,
+    labels: bool = True,
 ) -> ShiftList:
-    """As `read_shifts`, but the residues need have no types."""
-    listing = _choose(_listings(path), chain, shift_list)
+    """As `read_shifts`, but the residues need have no types. `labels`: a peak list's will do."""
+    listings = _listings(path)
+    if labels and not any(each.records for each in listings or ()):
+        from planeops.exchange.labelled_peaks import labelled_amides  # scipy is slow to import
+
+        listings = [amides] if (amides := labelled_amides(path)) else listings
+    listing = _choose(listings, chain, shift_list)
     beside = path.with_suffix(".seq")  # as XEASY and NMRView keep it
     unnamed = not all(record.name for record in listing.records)
     if unnamed and sequence is None and beside.is_file():
-        sequence = read_sequence(beside)
+        sequence = read_sequence(beside, gaps=True)
     return assemble(listing, sequence, path.stem)
 
 
@@ -87,25 +108,30 @@ def write_shifts(shifts: ShiftList, path: str | PathLike[str], format: str | Non
         write_text(path.with_suffix(".seq"), xeasy.render_sequence(shifts.sequence))
 
 
-def _listings(path: Path) -> list[Listing]:
-    """A workbook's sheets are lists, by their names."""
+def _listings(path: Path) -> list[Listing] | None:
+    """None if it is no shift list. A workbook's sheets are lists, by their names."""
     sheets, listings, others = sheets_of(path), [], []
     for sheet, text in sheets.items():
         with noting(sheet and f"sheet {sheet}"):
             found = parsed(text, _READERS, spreadsheet.parse)
+            if found is None and (table := bare_shifts.titled(text)):
+                found = listings_of(table)
         listings += [replace(each, name=each.name or sheet) for each in found or ()]
         others += [sheet] if found is None else []
     if len(others) == len(sheets):
-        raise PlaneopsError(
-            "it is no shift list that planeops knows. Give NEF, NMR-STAR, Sparky resonances, "
-            "XEASY, TALOS, NMRView, or a table with the columns residue, aa and one for each atom."
-        )
+        return None
     if others:
         note(f"sheets without a table of shifts are not used: {some(others)}.")
     return listings
 
 
-def _choose(listings: list[Listing], chain: str | None, name: str | None) -> Listing:
+def _choose(listings: list[Listing] | None, chain: str | None, name: str | None) -> Listing:
+    if listings is None:
+        raise PlaneopsError(
+            "it is no shift list that planeops knows. Give NEF, NMR-STAR, Sparky resonances, "
+            "XEASY, TALOS, NMRView, an HSQC's peak list with labels, or a table with the columns "
+            "residue, aa and one for each atom."
+        )
     listings = [each for each in listings if each.records]
     if not listings:
         raise PlaneopsError("it holds no assigned shifts. Give a list of shifts, not of peaks.")

@@ -8,13 +8,12 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 from planeops.errors import PlaneopsError
-from planeops.exchange.labels import LETTERS, UNPLACED, Label, letter, read_label, style_of
+from planeops.exchange.labels import LETTERS, UNPLACED, Label, read_label, style_of
 from planeops.exchange.records import Listing, Record
 from planeops.exchange.titles import Title, atom_columns, is_harmless
 from planeops.notes import warn
-from planeops.protein.sequence import UNKNOWN
 from planeops.tables import Row, Table, number, sound
-from planeops.tables.table import MOST_STRAYS
+from planeops.tables.table import mostly
 
 # What titles mean, with their words run together. Of several, the first in this order counts.
 TITLES = {
@@ -34,8 +33,12 @@ TITLES = {
         "list": "assignedchemshiftlistid shiftlist chemicalshiftlist list entryid",
         "author": "authseqid residueauthorseqcode",
         "ambiguity": "ambiguitycode chemshiftambiguitycode ambiguity",
+        "error": "valueuncertainty valerr chemshiftvalueerror",
     }.items()
 }
+# STAR's tags that only count the rows, or repeat what the residue and the atom's name have said.
+REPEATS = {"element", "isotopenumber", "atomtype", "atomisotopenumber", "id", "atomshiftassignid"}
+REPEATS |= {"seqid", "entityid", "entryid"}
 NOT_ONLY_NAMES = "ABCDEGHILNT"  # also chains, elements and kinds of secondary structure
 AMBIGUOUS = ("2", "3")  # the BMRB's codes for geminal atoms and for the two sides of a ring
 _PAIR = re.compile(r"(-?\d+\.\d+)\s*[,;/ ]\s*(-?\d+\.\d+)")  # a methylene's, as papers print it
@@ -56,7 +59,7 @@ def is_atom_header(titles: list[str]) -> bool:
 
 
 def has_residues(table: Table) -> bool:
-    titled = _titled(table)
+    titled = titled_columns(table)
     return "residue" in titled | _untitled(table, titled)
 
 
@@ -89,7 +92,10 @@ def listings_of(table: Table, *, unplaced: str = UNPLACED, numbered: bool = Fals
             offsets.setdefault(id(listing), set()).add(int(row.text("author")) - label.number)
         return [(listing, label, key, row) for key in atoms or ["shift"] if row.text(key)]
 
-    rows = table.read(columns | atoms, cells, is_harmless if atoms else lambda title: True)
+    repeats = {f"repeats {k}": k for k, x in enumerate(table.titles) if Title.of(x).key in REPEATS}
+    rows = table.read(
+        repeats | columns | atoms, cells, is_harmless if atoms else lambda title: True
+    )
     placed = ((f"{c[3].place}, {c[2]}" if atoms else c[3].place, c) for row in rows for c in row)
     for listing, records in sound(placed, lambda cell: (cell[0], list(_records(*cell[1:])))):
         listing.records += records
@@ -99,23 +105,11 @@ def listings_of(table: Table, *, unplaced: str = UNPLACED, numbered: bool = Fals
     )
 
 
-def with_sequence(listing: Listing, sequences: list[Listing]) -> Listing:
-    """With the first of the BMRB's `sequences` that has all its residues."""
-    for each in sequences:
-        own = {(n + listing.author_offset, ""): name for (n, _), name in each.residues.items()}
-        named = listing.residues.items()
-        if all(
-            code in own and letter(name) in (letter(own[code]), UNKNOWN) for code, name in named
-        ):
-            return replace(listing, residues=own)
-    return listing
-
-
 def _is_shift(title: Title) -> bool:
     return title.key in TITLES["shift"] or (title.unit == "ppm" and not title.core)
 
 
-def _titled(table: Table) -> dict[str, int]:
+def titled_columns(table: Table) -> dict[str, int]:
     """By role. One title may have several: "residue" heads numbers, names or both."""
     titles = [Title.of(title) for title in table.titles]
     columns: dict[str, int] = {}
@@ -133,13 +127,13 @@ def _untitled(table: Table, columns: dict[str, int]) -> dict[str, int]:
 
     def first(among: Iterable[int], suits: Callable[[str], object]) -> int | None:
         free = (k for k in among if 0 <= k < len(table.titles) and k not in columns.values())
-        return next((k for k in free if _mostly(table.filled(k), suits)), None)
+        return next((k for k in free if mostly(table.filled(k), suits)), None)
 
     every, found = range(len(table.titles)), {}
     if "residue" not in columns:
         found["residue"] = first(every, _is_named)
     residue = columns.get("residue", found.get("residue"))
-    if residue is None or not _mostly(table.filled(residue), _is_named):
+    if residue is None or not mostly(table.filled(residue), _is_named):
         varied = (k for k in every if set(table.filled(k)) - set(NOT_ONLY_NAMES))
         found["name"] = first(varied, lambda text: text.upper() in LETTERS)
     name = columns.get("name", found.get("name"))
@@ -152,12 +146,8 @@ def _is_named(text: str) -> bool:
     return bool((label := read_label(text)) and label.name)
 
 
-def _mostly(cells: list[str], suits: Callable[[str], object]) -> bool:
-    return sum(bool(suits(cell)) for cell in cells) > (1 - MOST_STRAYS) * len(cells)
-
-
 def _columns(table: Table) -> dict[str, int]:
-    columns = _titled(table)
+    columns = titled_columns(table)
     for role, k in _untitled(table, columns).items():
         columns[role] = k
         warn(f"column {k + 1} is taken for {'amino acids' if role == 'name' else 'residues'}.")
@@ -196,7 +186,8 @@ def _records(label: Label, key: str, row: Row) -> Iterator[Record]:
         if (ppm := number(text)) is None:
             raise PlaneopsError(f"{text[:40]!r} is not a number. Give a shift in ppm, or nothing.")
         ambiguous = row.text("ambiguity") in AMBIGUOUS
-        yield Record(label.number, label.name or None, name, ppm, ambiguous, label.insertion)
+        error = number(row.text("error")) or None
+        yield Record(label.number, label.name or None, name, ppm, ambiguous, label.insertion, error)
 
 
 def _as_authors(listing: Listing, offsets: set[int]) -> Listing:

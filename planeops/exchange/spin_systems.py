@@ -68,24 +68,31 @@ def _columns(table: Table) -> dict[str, int]:
 
 
 def _system(row: Row) -> SpinSystem:
-    h, n = _ppm(row, "H"), _ppm(row, "N")
+    h, n = _ppm(row.number("H")), _ppm(row.number("N"))
     if h is None or n is None:
         raise PassedOver("there is no amide.")
-    return SpinSystem(h, n, (ShiftHypothesis(_shifts(row, ""), _shifts(row, "-1")),))
+    found = {key: _ppm(row.optional(key)) for key in row.cells if key not in ("H", "N")}
+    shifts = {key: ppm for key, ppm in (found | {"H": h, "N": n}).items() if ppm is not None}
+    far = [key for key, ppm in shifts.items() if not _is_possible(key, ppm)]
+    # Several show that the row has slipped under other titles.
+    if far[1:] or {*far} & {"H", "N"}:
+        raise row.error(f"{far[0]} is {shifts[far[0]]:g} ppm, far from any such shift.")
+    for key in far:
+        row.lost[key] = f"{shifts.pop(key):g} ppm is far from any such shift"
+    own, before = (
+        {a: Shift(shifts[a + side], ERRORS[a]) for a in SEQUENTIAL if a + side in shifts}
+        for side in SIDES.values()
+    )
+    return SpinSystem(h, n, (ShiftHypothesis(own, before),))
 
 
-def _shifts(row: Row, side: str) -> dict[str, Shift]:
-    found = {atom: _ppm(row, atom, side) for atom in SEQUENTIAL}
-    return {atom: Shift(ppm, ERRORS[atom]) for atom, ppm in found.items() if ppm is not None}
-
-
-def _ppm(row: Row, atom: str, side: str = "") -> float | None:
-    ppm, (low, high) = row.number(atom + side), RANGES[atom]
-    if ppm is None:
-        return None
-    if is_placeholder(ppm):
+def _ppm(value: float | None) -> float | None:
+    if value is not None and is_placeholder(value):
         note("0, 999 and the like are taken to mean no shift.")
         return None
-    if not low <= ppm <= high:
-        raise row.error(f"{atom}{side} is {ppm:g} ppm, far from any such shift.")
-    return ppm
+    return value
+
+
+def _is_possible(key: str, ppm: float) -> bool:
+    low, high = RANGES[key.removesuffix("-1")]
+    return low <= ppm <= high

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 import pynmrstar
 
 from planeops.errors import PlaneopsError
+from planeops.exchange.own_sequence import STAR_LETTERS
 from planeops.notes import note, some
 from planeops.protein.atoms import ISOTOPES
 from planeops.tables import Table
@@ -19,7 +20,7 @@ NULL = (".", "?", "")
 def parse(text: str) -> pynmrstar.Entry:
     """The entry in `text`. A loop cut out of one will do."""
     if not re.search(r"^\s*save_", text, re.MULTILINE):
-        text = re.sub(r"^\s*data_\S*", "", text, flags=re.MULTILINE)
+        text = re.sub(r"^\s*data_\S*", "", STAR_LETTERS.sub("", text), flags=re.MULTILINE)
         text = f"save_shifts\n_Cut.Sf_framecode shifts\n{text}\nsave_\n"
     if not re.search(r"^\s*data_", text, re.MULTILINE):
         text = f"data_shifts\n{text}"

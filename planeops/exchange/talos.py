@@ -5,6 +5,7 @@ import textwrap
 
 from planeops.errors import PlaneopsError
 from planeops.exchange import nmrpipe
+from planeops.exchange.own_sequence import with_letters
 from planeops.exchange.records import Listing
 from planeops.exchange.shift_rows import listings_of
 from planeops.protein.shifts import ShiftList
@@ -23,10 +24,9 @@ def parse(text: str) -> list[Listing]:
     if first and not re.fullmatch(r"-?[0-9]{1,9}", first[0]):
         raise PlaneopsError(f"its FIRST_RESID is {first[0][:40]!r}. Write a whole number.")
     listings = listings_of(table)
-    if len(listings) == 1:
-        numbered = enumerate(letters, int(first[0]) if first else 1)
-        listings[0].residues |= {(number, ""): name for number, name in numbered}
-    return listings
+    if len(listings) != 1:
+        return listings
+    return [with_letters(listings[0], letters, int(first[0]) if first else 1, "DATA SEQUENCE")]
 
 
 def _data(key: str, text: str) -> list[str]:

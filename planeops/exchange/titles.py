@@ -60,7 +60,8 @@ _ATOM = re.compile(r"([hcn]) ?([abgdezh] ?\d{0,2}[xyab]?[%*#]?|[no']|prime|)|[qm
 _BESIDE = re.compile(
     r"(err(or)?s?|sd|std|s?dev|sigma|uncertainty|lw\d?|widths?|linewidths?|merit|index|id|serial|#"
     r"|num(ber)?|no|peaks?|count|probability|score|cov|match|noise|snr|linkage|degeneracy|seq|x|y"
-    r"|res(id|idue|num)?|code|volume|vol|height|intensity|occupancy|ambiguity|isotope)"
+    r"|res(id|idue|num)?|code|volume|vol|height|intensity|occupancy|ambiguity|isotope"
+    r"|remarks?|notes?|comments?|runners)"
 )
 
 
@@ -151,7 +152,7 @@ def atom_columns(table: Table) -> dict[tuple[str, int], int]:
     found: dict[tuple[str, int], int] = {}
     for k in sorted(titles, key=lambda k: (empty[k], titles[k].rank, len(titles[k].atoms))):
         title, typical = titles[k], table.typical(k)
-        fitting = [(a, title.offset) for a in title.atoms if empty[k] or _fits(a, typical)]
+        fitting = [(a, title.offset) for a in title.atoms if empty[k] or fits_atom(a, typical)]
         if free := [atom for atom in fitting if atom not in found]:
             found[free[0]] = k
             if title.garbled:
@@ -171,6 +172,6 @@ def atom_columns(table: Table) -> dict[tuple[str, int], int]:
     return dict(sorted(found.items(), key=lambda item: item[1]))
 
 
-def _fits(atom: str, ppm: float) -> bool:
+def fits_atom(atom: str, ppm: float) -> bool:
     low, high = MEDIANS.get(atom) or ELEMENT_MEDIANS.get(atom[0], ELEMENT_MEDIANS["H"])
     return low <= ppm <= high

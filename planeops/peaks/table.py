@@ -14,6 +14,8 @@ LISTED_WEAKEST = 6.0  # the significance given to a list's weakest peaks
 UNSIZED = 20.0  # and to those of a list without heights
 CLEAR = 7.0  # significance from which a peak is beyond doubt
 CARBONYL_PPM = 150.0  # no aliphatic carbon, nitrogen or proton is above it
+# Heights that were measured span far more than this, from the weakest to the strongest tenth.
+LEAST_SPAN, STRONGEST_SHARE = 1.5, 0.1
 # Chosen on the benchmark:
 WEAKEST_SHARE = 0.03  # of a list's peaks, which count as its weakest
 SURELY_TRUE = 25  # the peak of this rank is no artefact, in a spectrum of any protein
@@ -37,7 +39,7 @@ class PeakTable:
         """`ppm` has columns H, N and, for a 3D list, the axis of `nucleus`."""
         ppm = np.hstack([ppm, np.zeros((len(ppm), 3 - ppm.shape[1]))])
         known, height_sd = np.isfinite(heights) & (heights != 0), 1.0
-        if len(np.unique(np.abs(heights[known]))) > len(heights) / 2:
+        if are_sizes(heights):
             heights = heights * LISTED_WEAKEST / np.quantile(np.abs(heights[known]), WEAKEST_SHARE)
         elif (heights < 0).any() and (heights > 0).any():  # signs alone
             heights, height_sd = np.sign(heights) * UNSIZED, UNSIZED
@@ -68,6 +70,15 @@ class PeakTable:
 
 
 _COLUMNS = [field.name for field in fields(PeakTable) if field.name != "width"]
+
+
+def are_sizes(heights: Floats) -> bool:
+    """Whether a list's heights tell weak peaks from strong ones. Placeholders are all alike."""
+    sizes = np.abs(heights[np.isfinite(heights) & (heights != 0)])
+    if len(np.unique(sizes)) <= len(heights) / 2:
+        return False
+    weak, strong = np.quantile(sizes, [WEAKEST_SHARE, 1 - STRONGEST_SHARE])
+    return bool(strong > LEAST_SPAN * weak)
 
 
 def typical_height(peaks: PeakTable) -> float:

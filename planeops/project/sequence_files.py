@@ -9,12 +9,13 @@ from pathlib import Path
 from planeops.errors import PlaneopsError
 from planeops.exchange.sequences import MOLECULE, sequence_in
 from planeops.files import read_text
-from planeops.notes import noting, warn
+from planeops.notes import note, noting, warn
 from planeops.project.folder import files_of, several
 from planeops.project.settings import SequenceSettings, ShiftFile
 from planeops.project.settings_file import FILE_NAME
 from planeops.project.unused import is_result
 from planeops.protein.sequence import UNKNOWN, Sequence
+from planeops.protein.sequence_file import is_sequence, read_sequence
 
 FASTA = (".fasta", ".fa", ".faa", ".fas", ".fst", ".seq")
 RECORDS = (".gb", ".gbk", ".gp", ".gpff", ".genbank", ".embl", ".swiss", ".pir", ".pep", ".aa")
@@ -38,6 +39,7 @@ def sequence_files(folder: Path, taken: Collection[Path] = ()) -> list[Path]:
         or list(hinted)
         or ending(*RECORDS)
         or [file for file in text if _holds(_RECORD, file)]
+        or _by_content(files)
         or [file for file in ending(*PROJECTS) if _holds(MOLECULE, file) and not is_result(file)]
     )
 
@@ -80,6 +82,8 @@ def related_sequence(folder: Path, related: ShiftFile) -> Sequence:
 
 
 def no_sequence(folder: Path) -> PlaneopsError:
+    if len(rivals := _sequences_among(files_of(folder))) > 1:
+        return several(folder, "sequence", rivals, f'sequence = "{rivals[0].name}"')
     return PlaneopsError(
         f"{folder} holds no sequence. Add it as sequence.fasta, or name it in {FILE_NAME}."
     )
@@ -89,6 +93,21 @@ def doubt_borrowed(files: list[Path], used: Collection[Path | None]) -> None:
     """A project that gives nothing but its sequence may be that of another construct."""
     for file in (f for f in files if f not in used and _holds(MOLECULE, f)):
         warn(f"{file}: only its sequence is used. If that is not the sample's, add sequence.fasta.")
+
+
+def _by_content(files: list[Path]) -> list[Path]:
+    """None, if they differ: a folder can be used without a sequence."""
+    found = _sequences_among(files)
+    with noting(aside=True):
+        distinct = {replace(read_sequence(file), name="") for file in found}
+    if len(distinct) != 1:
+        return []
+    note(f"{found[0]} is taken for the sequence, by its content.")
+    return found
+
+
+def _sequences_among(files: list[Path]) -> list[Path]:
+    return [file for file in files if is_sequence(file)]
 
 
 def _holds(mark: str, file: Path) -> bool:

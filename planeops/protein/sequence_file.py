@@ -2,34 +2,25 @@
 
 import os
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
 from planeops.errors import PlaneopsError
 from planeops.files import read_text
 from planeops.notes import note, noting, some
-from planeops.protein.sequence import THREE_LETTER, Sequence
+from planeops.protein.residue_names import CODES, PHOSPHORYLATED
+from planeops.protein.sequence import THREE_LETTER, UNKNOWN, Sequence
+from planeops.protein.sequence_lines import is_like_sequence, is_three_letter, sequence_lines
 from planeops.protein.sequence_records import Line, records_in
 from planeops.protein.sequence_shorthand import spelt_out
 
 MAX_RESIDUES = 5000
+FEWEST_RESIDUES = 15  # of a file that only its content shows to be a sequence
 
-PHOSPHORYLATED = {"SEP": "S", "TPO": "T", "PTR": "Y", "PSER": "S", "PTHR": "T", "PTYR": "Y"}
-# Names that structure programs give to a residue's protonation, oxidation or cis form.
-VARIANTS = {
-    "C": ("CYSS", "CYX", "CYM", "CSS"),
-    "D": ("ASH",),
-    "E": ("GLH",),
-    "K": ("LYN",),
-    "H": ("HIST", "HISE", "HISD", "HID", "HIE", "HIP", "HSD", "HSE", "HSP"),
-    "M": ("MSE",),
-    "P": ("CPRO",),
-    "X": ("XAA", "XXX"),
-}
-CODES = {code: letter for letter, code in THREE_LETTER.items()}
-CODES |= {code: letter for letter, codes in VARIANTS.items() for code in codes} | PHOSPHORYLATED
 # A number, a word or a stray sign. A dash is a minus unless it joins, as in Met-1.
 TOKEN = re.compile(r"(?<![\w+-])-\d+|\d+|[A-Za-z]+|[^\s,;+()\[\]\"-]")
+_REMARK = re.compile("[#>].*")
 
 Residue = tuple[str, bool]  # its letter, and whether it is phosphorylated
 
@@ -45,12 +36,17 @@ class Mark(NamedTuple):
 
 
 def read_sequence(
-    path: str | os.PathLike[str], record: str | int | None = None, first: int | None = None
+    path: str | os.PathLike[str],
+    record: str | int | None = None,
+    first: int | None = None,
+    *,
+    gaps: bool = False,
 ) -> Sequence:
     """Read a protein's sequence.
 
     `record` picks one of several FASTA records, by name or by place from 1. `first` is the first
-    residue's number; by default the file's own numbering is kept, or else it is 1.
+    residue's number; by default the file's own numbering is kept, or else it is 1. With
+    `gaps`, residues that the numbers pass over are X; otherwise they are an error.
     """
     path = Path(path)
     with noting(path):
@@ -59,13 +55,28 @@ def read_sequence(
         name, lines = records[chosen(texts, record)]
         if len(lines) > MAX_RESIDUES or sum(len(text) for _, text in lines) > 20 * MAX_RESIDUES:
             raise _too_long()
-        lines = spelt_out(lines, _is_three_letter(lines), titled=bool(name))
+        lines = sequence_lines(lines, titled=bool(name))
+        lines = spelt_out(lines, is_three_letter(lines))
         residues, marks = _parse(lines)
+        if gaps and len(residues) == len(lines):
+            residues, marks = _with_gaps(residues, marks)
         letters = "".join(letter for letter, _ in residues)
         _check(letters)
         first = _first_number(lines, marks) if first is None else first
         phosphorylated = frozenset(k for k, (_, phosphate) in enumerate(residues) if phosphate)
         return Sequence(letters, first, name or path.stem, phosphorylated)
+
+
+def is_sequence(path: Path) -> bool:
+    """Whether the file is a protein's sequence, and little else."""
+    with suppress(PlaneopsError, OSError), noting(aside=True):
+        if path.stat().st_size > 20 * MAX_RESIDUES or len(read_sequence(path)) < FEWEST_RESIDUES:
+            return False
+        text = read_text(path)
+        lines = sequence_lines(records_in(text)[0][1], titled=False)
+        alone = 3 * len("".join(_words(lines))) > len(re.findall("[A-Za-z]", _REMARK.sub("", text)))
+        return alone and (is_three_letter(lines) or is_like_sequence(lines))
+    return False
 
 
 def chosen(records: list[tuple[str, str]], wanted: str | int | None) -> int:
@@ -110,19 +121,9 @@ def _words(lines: list[Line]) -> list[str]:
     return [word for _, text in lines for word in re.findall("[A-Za-z]+", text)]
 
 
-def _is_three_letter(lines: list[Line]) -> bool:
-    """By its letters, so that a His6 on either side of a long word does not decide."""
-    words = _words(lines)
-    triples = [word[i : i + 3].upper() for word in words for i in range(0, len(word), 3)]
-    return (
-        sum(len(word) for word in words if word.upper() in CODES) > len("".join(words)) / 2
-        or sum(triple in CODES for triple in triples) > 0.8 * len(triples)  # run together
-    )
-
-
 def _parse(lines: list[Line]) -> tuple[list[Residue], list[Mark]]:
     _refuse_ambiguous(lines)
-    words, three_letter = _words(lines), _is_three_letter(lines)
+    words, three_letter = _words(lines), is_three_letter(lines)
     # pS is phosphoserine only where the rest is in capitals; otherwise it is Pro-Ser.
     capitals = re.sub("p(?=[STY])", "", "".join(words)).isupper()
 
@@ -185,6 +186,21 @@ def _refuse_ambiguous(lines: list[Line]) -> None:
                 f"line {line}: {text[:30]!r} looks like a title. Put > or # in front of "
                 "it, or write it like the rest if it is part of the sequence."
             )
+
+
+def _with_gaps(residues: list[Residue], marks: list[Mark]) -> tuple[list[Residue], list[Mark]]:
+    """Of a residue a line. XEASY's .seq may leave out those that have no shifts."""
+    places = [mark.before - (not mark.opens_line) for mark in marks]
+    offsets = [mark.value - place for mark, place in zip(marks, places, strict=True)]
+    if len(set(offsets)) < 2 or offsets != sorted(offsets):
+        return residues, marks
+    if offsets[-1] - offsets[0] > MAX_RESIDUES:
+        raise _too_long()
+    filled = list(residues)
+    for k in range(len(marks) - 1, 0, -1):
+        filled[places[k] : places[k]] = [(UNKNOWN, False)] * (offsets[k] - offsets[k - 1])
+    note(f"its numbers pass over {offsets[-1] - offsets[0]} residues, which are read as X.")
+    return filled, marks[:1]
 
 
 def _first_number(lines: list[Line], marks: list[Mark]) -> int:

@@ -71,6 +71,15 @@ def _pdb(lines: list[Line]) -> list[Record]:
     return list(chains.items())
 
 
+def _nmrpipe(lines: list[Line]) -> Iterator[Record]:
+    """The head of NMRPipe's tables. A small c or h there is only a state of the residue."""
+    rows = [(n, found[1].upper()) for n, text in lines if (found := re.match(_DATA, text))]
+    firsts = (re.match(r"DATA\s+FIRST_RESID\s+(\S+)", text) for _, text in lines)
+    if first := next(filter(None, firsts), None):
+        rows[0] = rows[0][0], f"{first[1]} {rows[0][1]}"
+    yield "", rows
+
+
 def _mmcif(lines: list[Line]) -> list[Record]:
     """A row of `_entity_poly_seq` has the entity, a number, the residue, and y or n."""
     entities: dict[str, list[Line]] = {}
@@ -118,6 +127,7 @@ _SEQUENCE_FOLLOWS = r"ORIGIN\b|SQ\s+S(?:EQUENCE|equence)\b"
 _TAGGED = (
     r'(?:<\w*sequence\b[^<>]*>|"sequence":\s*(?:\{[^{}]*"value":\s*)?")\s*([A-Za-z][A-Za-z\s]*)[<"]'
 )
+_DATA = r"DATA[ \t]+SEQUENCE[ \t]+(\S.*)"
 _GCG = r"Check:\s*\d+\s+\.\."
 _SEQRES = r"SEQRES\s+\d+\s+(?:(?P<chain>\w)\s+)?(?P<length>\d{1,9})\s+(?P<residues>.*)"
 _CYANA = r"(?P<name>c?[A-Za-z]{3,4}[+-]?)[ \t,;]+(?P<chain>[A-Z])[ \t,;]*(?P<number>-?\d+)"
@@ -125,6 +135,7 @@ LAYOUTS: dict[str, Callable[[list[Line]], Iterable[Record]]] = {
     _SEQUENCE_FOLLOWS: _flat,
     f".*{_GCG}": _gcg,
     r"SEQRES\s": _pdb,
+    _DATA: _nmrpipe,
     rf"(?=(?i:{'|'.join(THREE_LETTER.values())})[S+-]?[ \t,;]){_CYANA}[ \t]*$": _cyana,
     r"_entity_poly_seq\.": _mmcif,
     r"[<{]": _marked_up,

@@ -6,12 +6,11 @@ Nearly every word can be spelt in one-letter codes: Ac is Ala-Cys, and His is Hi
 import re
 
 from planeops.errors import PlaneopsError
-from planeops.files import plain
 from planeops.notes import note, warn
+from planeops.protein.sequence_lines import BLOCK, doubt_lines
 from planeops.protein.sequence_records import Line
 
 LONGEST_NAME = 7  # letters in the name of a tag or a label, such as Biotin
-BLOCK = 10  # residues that databases print together; no wrapped line is shorter
 
 _DASH = r"\s*-\s*"
 _C_CAP = re.compile(
@@ -36,67 +35,15 @@ _SHORT_HISTIDINES = re.compile(
 _REPEAT = re.compile(r"\(((?:[A-Z]\d?)+)\)(\d\d?)(?!\d)")  # as in (GGGGS)3 and (G4S)3
 
 
-def spelt_out(lines: list[Line], three_letter: bool, titled: bool) -> list[Line]:
-    """Without a title or end caps, and with repeats written in full. Each change is said."""
-    lines = _without_label([(number, plain(text)) for number, text in lines])
-    if not (titled or three_letter):
-        lines = _without_title(lines)
+def spelt_out(lines: list[Line], three_letter: bool) -> list[Line]:
+    """Without end caps, and with repeats written in full. Each change is said."""
     lines = _without_caps(lines)
     numbered = three_letter and len(re.findall(r"\d+", " ".join(text for _, text in lines))) > 1
     lines = [(number, _expanded(text, three_letter, numbered)) for number, text in lines]
     if not three_letter:
         _doubt_names(lines)
-        _doubt_end(lines)
+        doubt_lines(lines)
     return lines
-
-
-def _without_title(lines: list[Line]) -> list[Line]:
-    """A first line that is shorter than the next is a title, or a tag on a line of its own."""
-    if len(lines) < 2:
-        return lines
-    (number, first), (_, second) = lines[:2]
-    length, usual = (len(re.findall("[A-Za-z]", text)) for text in (first, second))
-    if not length or usual < BLOCK or (length >= usual and " " not in first):
-        return lines
-    if first.endswith("-") or second.startswith("-") or _SHORT_HISTIDINES.fullmatch(first):
-        return lines
-    signs = "[BJOUZbjouz]", "[a-z]" if second.isupper() else "[A-Z]", r"\d", r"[_:/]"
-    letters = re.sub("p[STY]", "", first)
-    unlike = any(re.search(sign, letters) and not re.search(sign, second) for sign in signs)
-    if (unlike or _in_blocks(second) > _in_blocks(first)) and not re.match(r"\d+\s", first):
-        warn(f"line {number}, {first[:40]!r}, is taken for a title. Put > before it to say so.")
-        return lines[1:]
-    if length < usual:
-        warn(f"line {number}, {first[:40]!r}, is read as residues. If it is a title, put > first.")
-    return lines
-
-
-def _in_blocks(text: str) -> bool:
-    """Whether any spaces are those after every tenth residue."""
-    return all(len(word) % BLOCK == 0 for word in re.findall("[A-Za-z]+", text)[:-1])
-
-
-def _without_label(lines: list[Line]) -> list[Line]:
-    """As in "Sequence: MQIF"."""
-    if not (lines and (found := re.match(r"([\w ]+):\s*", lines[0][1]))):
-        return lines
-    note(f"line {lines[0][0]}: {found[1]!r}, before the colon, is taken for a title.")
-    return [line for line in ((lines[0][0], lines[0][1][found.end() :]), *lines[1:]) if line[1]]
-
-
-def _doubt_end(lines: list[Line]) -> None:
-    """A last line may be a remark, such as the length, if the sequence seems to end before it."""
-    lengths = [len(re.findall("[A-Za-z]", text)) for _, text in lines]
-    if len(lines) < 2 or not 0 < lengths[-1] < max(lengths) >= 2 * BLOCK:
-        return
-    (number, text), others = lines[-1], " ".join(text for _, text in lines[:-1])
-    counted = re.search(r"\d", text) and not re.search(r"\d", others)
-    if counted and not text.endswith(f" {sum(lengths)}"):
-        raise PlaneopsError(
-            f"line {number}: cannot tell what {text!r} means. Put # before a remark."
-        )
-    if lengths[-2] < max(lengths) or number > lines[-2][0] + 1 or not _in_blocks(text):
-        warn(f"line {number}, {text[:40]!r}, is read as residues. If it is a remark, put # first.")
 
 
 def _without_caps(lines: list[Line]) -> list[Line]:
@@ -140,9 +87,7 @@ def _doubt_names(lines: list[Line]) -> None:
     """A short word beside a long one may be a name, as in GST-MQIFVKTLTG."""
     for number, text in lines:
         pieces = re.findall(r"[A-Za-z]+\d*(?=-[A-Za-z])|(?<=[A-Za-z\d]-)[A-Za-z]+\d*", text)
-        pieces = pieces or re.findall(
-            rf"^[A-Za-z]+(?=\s[A-Z]{{{2 * BLOCK}}})|[A-Z]{{{2 * BLOCK},}}", text
-        )
+        pieces = pieces or _beside_long_word(text)
         if max(map(len, pieces), default=0) <= LONGEST_NAME:
             continue
         longest = max(pieces, key=len)
@@ -156,3 +101,10 @@ def _doubt_names(lines: list[Line]) -> None:
             warn(
                 f"line {number}: {piece!r} is read as residues. If it names a tag, write that out."
             )
+
+
+def _beside_long_word(text: str) -> list[str]:
+    """All words of a line that has a long one, unless spaces only part its blocks."""
+    words = [word for word in text.split() if word.isalpha()]
+    long = any(len(word) >= 2 * BLOCK and word.isupper() for word in words)
+    return words if long and any(len(word) % BLOCK for word in words[:-1]) else []

@@ -39,6 +39,7 @@ class Row:
 
     place: str  # such as "line 7"
     cells: Mapping[str, str]
+    lost: dict[str, str] = field(default_factory=dict)  # why a cell is not used, by its column
 
     def text(self, column: str) -> str:
         """Nothing for a dash, NA and the like."""
@@ -53,6 +54,13 @@ class Row:
                 f"{column} is {text[:40]!r}, which is not a number. "
                 "Write it like 1234.5, or leave it empty."
             )
+        return number(text)
+
+    def optional(self, column: str) -> float | None:
+        """As `number`, of a cell that the row can do without: other text costs only the cell."""
+        text = self.text(column)
+        if text and number(text) is None:
+            self.lost[column] = f"{text[:40]!r} is not a number"
         return number(text)
 
     def integer(self, column: str) -> int | None:
@@ -131,13 +139,24 @@ class Table:
             if place in self.faults:
                 raise PlaneopsError(f"{place}: {self.faults[place]}")
             cells = self.cells[place]
-            return convert(Row(place, {key: cells[k] for key, k in used.items() if k < len(cells)}))
+            row = Row(place, {key: cells[k] for key, k in used.items() if k < len(cells)})
+            value = convert(row)
+            for key, why in row.lost.items():
+                lost[used[key]].append(f"{place} ({why})")
+            return value
 
-        return sound({place: place for place in (*self.faults, *self.cells)}.items(), converted)
+        lost = defaultdict[int, list[str]](list)
+        values = sound({place: place for place in (*self.faults, *self.cells)}.items(), converted)
+        for k, places in lost.items():
+            title = f"'{self.titles[k]}'" if self.titles[k] else k + 1
+            warn(f"column {title} is taken to be empty in {some(places, SHOWN_STRAYS)}.")
+        return values
 
     def _is_measured(self, column: int) -> bool:
-        """Neither a count of the rows, nor a few codes."""
-        values = self.numbers(column)
+        """Neither a count of the rows, nor a few codes, nor words without decimals among them."""
+        values, cells = self.numbers(column), self.filled(column)
+        if not values:
+            return 2 * sum(bool(re.search(r"\d[.,]\d", cell)) for cell in cells) > len(cells)
         whole = all(value.is_integer() for value in values)
         return not (whole and (values == sorted(values) or max(map(abs, values)) < 10))
 
@@ -167,6 +186,11 @@ def sound(items: Iterable[tuple[str, Item]], convert: Callable[[Item], Value]) -
     for why, places in passed.items():
         note(f"{some(places, 3)} {'are' if len(places) > 1 else 'is'} not used: {why}")
     return values
+
+
+def mostly(items: Sequence[Item], suits: Callable[[Item], object]) -> bool:
+    """Whether all but some strays suit."""
+    return sum(bool(suits(item)) for item in items) > (1 - MOST_STRAYS) * len(items)
 
 
 def number(text: str) -> float | None:

@@ -129,6 +129,9 @@ def _first_table(
 
 
 def _table(titles: list[str], records: dict[str, list[str]], delimiter: str) -> Table:
+    if delimiter == "\t" and _is_lined_up(titles, list(records.values())):
+        filled = {place: [*filter(None, cells)] for place, cells in records.items()}
+        return _table([*filter(None, titles)], filled, " ")
     usual = next(iter(Counter(map(len, records.values())).most_common(1)), (0,))[0]
     if usual == len(titles) + 1 and _have_names(list(records.values()), delimiter):
         titles = ["", *titles]
@@ -152,6 +155,20 @@ def _table(titles: list[str], records: dict[str, list[str]], delimiter: str) -> 
         else:
             cells[place] = row
     return Table(titles, _without_thousands(cells), faults)
+
+
+def _is_lined_up(titles: list[str], rows: list[list[str]]) -> bool:
+    """Whether tabs were typed until the columns looked straight, so that a run of them is one."""
+
+    def places(cells: list[str]) -> list[int]:
+        return [k for k, cell in enumerate(cells) if cell]
+
+    titled = places(titles)
+    whole = [row for row in rows if len(places(row)) == len(titled)]
+    # A program gives every row as many cells as the header, and may leave the first without title.
+    astray = (len(row) != len(titles) and places(row)[1:] != titled[1:] for row in whole)
+    runs = any("" in cells[1 : places(cells)[-1]] for cells in (titles, *whole))
+    return 2 * len(whole) > len(rows) and runs and any(astray)
 
 
 def _have_names(rows: list[list[str]], delimiter: str) -> bool:

@@ -247,7 +247,8 @@ def test_a_given_sequence_names_the_residues_and_must_agree(read):
     ("text", "cause"),
     [
         ("", "no shift list that planeops knows"),
-        ("Assignment w1 w2\nA2N-H 120.0 8.2", "no shift list that planeops knows"),
+        ("Assignment w1 w2\n?-? 120.0 8.2", "no shift list that planeops knows"),
+        ("Assignment w1 w2 w3\nA2N-CA-H 120.0 52.1 8.2", "peak list of a 3D spectrum"),
         ("data_x\nsave_a\n_A.b c\nsave_", "no assigned shifts"),
         ("residue,aa,H\n1,A,eight", "line 2.*not a number"),
         ("residue,aa,H\n1,A,8\n900000000,G,8", "limit is 5000"),

@@ -79,5 +79,20 @@ def test_a_column_of_another_or_an_unclear_residue_is_warned_of(read, title):
 
 
 def test_a_stray_row_costs_itself_and_a_warning(read):
+    with pytest.warns(UserWarning, match="line 5 is not used: N is 12.4 ppm"):
+        assert read(MARS + "PR_4 12.4 - 7.5 - 57.0 -\n") == PLANTED
+
+
+@pytest.mark.parametrize("cell", ["no CB", '"4.11, 3.79"', "177.0", "30.1?"])
+def test_an_odd_cell_costs_itself_and_not_its_row(read, cell):
+    with pytest.warns(UserWarning, match="column 'CB' is taken to be empty in line 2"):
+        found = read(
+            f"H,N,CA,CB,CA-1\n8.3,109.1,45.2,{cell},56.1\n8.1,121,56,30,45\n8,119,52,19,56"
+        )
+    assert found[0] == (8.3, 109.1, {"CA": 45.2}, {"CA": 56.1})
+
+
+def test_a_row_that_has_slipped_under_other_titles_is_left_out(read):
+    rows = "8.3,109,45,174,56\n8.1,121,56,176,45\n8.0,119,52,177,56\n7.5,112,177,55,"
     with pytest.warns(UserWarning, match="line 5 is not used: CA is 177 ppm"):
-        assert read(MARS + "PR_4 112.4 - 7.5 - 177.0 -\n") == PLANTED
+        assert len(read(f"H,N,CA,C,CA-1\n{rows}")) == 3

@@ -249,3 +249,25 @@ def test_another_proteins_file_never_gives_the_sequence_unremarked(folder):
     (folder / "planeops.toml").write_text("knowledge.related = 'homologue.nef'")
     with pytest.raises(PlaneopsError, match="no sequence"):
         find(folder)
+
+
+UBIQUITIN = "MQIFVKTLTGKTITLEVEPSDTIENVKAKIQDKEG"
+
+
+@pytest.mark.parametrize("name", ["myseq.txt", "construct", "primary.dat", "sequence.csv"])
+def test_a_sequence_is_found_by_its_content(folder, name):
+    (folder / "tau.fasta").unlink()
+    (folder / "notes.txt").write_text("sample dialysed twice and spectra ran well at high field")
+    (folder / name).write_text(UBIQUITIN)
+    found = find(folder)
+    assert found.sequence.letters == UBIQUITIN
+    assert f"{name} is taken for the sequence, by its content." in found.notes
+
+
+def test_of_two_sequences_by_content_neither_is_chosen(folder):
+    (folder / "tau.fasta").unlink()
+    (folder / "wt.txt").write_text(UBIQUITIN)
+    (folder / "mutant.txt").write_text(UBIQUITIN.replace("F", "W"))
+    with pytest.raises(PlaneopsError, match=r"2 candidates for the sequence: mutant\.txt, wt\.txt"):
+        find(folder)
+    assert find(folder, sequence_needed=False).sequence.name == "average composition"

@@ -5,7 +5,7 @@ import pytest
 from planeops.errors import PlaneopsError
 from planeops.notes import Said, noting
 from planeops.protein.sequence import THREE_LETTER, Sequence
-from planeops.protein.sequence_file import read_sequence
+from planeops.protein.sequence_file import is_sequence, read_sequence
 
 
 @pytest.fixture
@@ -82,7 +82,18 @@ LONG = "MKGALSDEVRPFTYIQNWHCMKGAL"
         ("GSHM\n@", "GSHM@", "'GSHM', is read as residues"),
         ("GST-@", "GST@", "'GST' is read as residues"),
         ("WT @", "WT@", "'WT' is read as residues"),
-        ("@\n\nEND", "@END", "'END', is read as residues"),
+        ("@\n\nEND", "@", "'END', is taken for the end of the file"),
+        (">tau\n@\nend of file", "@", "'end of file', is taken for the end"),
+        ("@\n\nKINASE", "@KINASE", "'KINASE', is read as residues"),
+        ("@GS\nWT", "@GSWT", "'WT', is read as residues"),
+        ("@\nTEV SITE\n@", "@TEVSITE@", "line 2, 'TEV SITE', is read as residues"),
+        (">tau\nFINAL\n@", "FINAL@", "'FINAL', is read as residues"),
+        ("@ END", "@END", "'END' is read as residues"),
+        ("@\nCCCHHHHHHHHCCEEEEEECCCCCC", "@", "secondary structure is not used: line 2"),
+        ("---hhhhhhhh--eeeeee------\n@", "@", "secondary structure is not used: line 1"),
+        ("@\nCCCHHHHHHHHTTEEEEEESSGGGC\nKVW\nHHC", "@KVW", "not used: line 2, line 4"),
+        ("@\n" + "H" * 12 + "E" * 9, "@" + "H" * 12 + "E" * 9, "line 2, 'HHH"),
+        ("@\n" + "ATGCA" * 5, "@" + "ATGCA" * 5, "line 2, 'ATG"),
     ],
 )
 def test_what_stands_around_a_sequence_is_understood_or_named(read, text, letters, words):
@@ -96,6 +107,70 @@ def test_a_wrapped_sequence_gets_no_remark(read, text):
     with noting(aside=True) as said:
         assert read(text).first == 1
     assert said == Said()
+
+
+@pytest.mark.parametrize(
+    ("titles", "row", "first"),
+    [
+        ("Res\tAA", "{n}\t{one}", 235),
+        ("Type,Nr", "{three},{n}", 235),
+        ("Seq", "{one}", 1),
+        ("Residue", "{one}{n}", 235),
+        ("N A S", "{n} {one} {state}", 235),
+        ("AA SS", "{one} {state}", 1),
+        ("Index;Number;Name;Code;H", "{k};{n};{three};{one};8,25", 235),
+    ],
+)
+def test_a_table_of_residues_is_read_without_its_titles_and_other_columns(read, titles, row, first):
+    rows = (
+        row.format(k=k, n=234 + k, one=aa, three=THREE_LETTER[aa], state="HEC"[k // 9])
+        for k, aa in enumerate(LONG, 1)
+    )
+    with noting(aside=True) as said:
+        assert read("\n".join([titles, *rows])) == Sequence(LONG, first, "tau")
+    assert "line 1" in said.warnings[0] and "titles" in said.warnings[0]
+
+
+@pytest.mark.parametrize("width", [2, 3, 5])
+def test_residues_with_spaces_between_them_are_no_table(read, width):
+    letters = (LONG * 2)[:30]
+    rows = (" ".join(letters[k : k + width]) for k in range(0, 30, width))
+    assert read("\n".join(rows)).letters == letters
+
+
+def test_the_head_of_an_nmrpipe_table_is_a_sequence(read):
+    text = "REMARK tau\nDATA FIRST_RESID 235\nDATA SEQUENCE MQIFVKTLTG cK\nDATA SEQUENCE GS\n"
+    assert read(text) == Sequence("MQIFVKTLTGCKGS", 235, "tau")
+
+
+def test_residues_that_the_numbers_pass_over_are_unknown_where_that_is_allowed(read):
+    assert read("MET 5\nGLN\nILE 9\nPHE\nVAL 12", gaps=True) == Sequence("MQXXIFXV", 5, "tau")
+    with pytest.raises(PlaneopsError, match="the number 4 does not fit"):
+        read("MET 5\nGLN\nILE 4", gaps=True)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (LONG, True),
+        (f"{LONG.lower()}\nEND", True),
+        ("MKGAL SDEVR PFTYI QNWHC MK", True),
+        ("\n".join(f"{THREE_LETTER[aa]} {n}" for n, aa in enumerate(LONG, 1)), True),
+        (f">a long title, which says what the protein is and who made it\n{LONG}", True),
+        ("sample dialysed twice and spectra ran well at high field", False),
+        ("hsqc\nhnca\nhnha", False),
+        ("10m\n20m\n40m\n80m\n" * 5, False),
+        ("CCCHHHHHHHHCCEEEEEECCCCCC", False),
+        ("H,N,height\n8.2,120.1,5e6", False),
+        (
+            f"DATA SEQUENCE {LONG}\nVARS RESID RESNAME ATOMNAME SHIFT\n" + "1 M CA 55.1\n" * 50,
+            False,
+        ),
+    ],
+)
+def test_a_sequence_is_told_from_other_text_by_its_content(tmp_path, text, expected):
+    (tmp_path / "file").write_text(text)
+    assert is_sequence(tmp_path / "file") == expected
 
 
 def test_among_numbered_residues_his6_is_the_sixth(read):
