@@ -2,7 +2,10 @@
 
 import atexit
 import gc
+import os
+import re
 import sys
+from glob import glob
 from typing import Annotated, NoReturn
 
 import typer
@@ -62,7 +65,7 @@ def main() -> None:
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)  # or leaving would scan all of numba and matplotlib, several times
     try:
-        app()
+        app(expanded(sys.argv[1:]) if os.name == "nt" else None)
     except PlaneopsError as error:
         _fail(str(error))
     except OSError as error:
@@ -76,6 +79,17 @@ def main() -> None:
         if stop.code == INTERRUPTED:  # typer has caught the interrupt, and says nothing
             _fail("Interrupted.", INTERRUPTED)
         raise
+
+
+def expanded(arguments: list[str]) -> list[str]:
+    """What a Unix shell does and Windows leaves to us, but for the ~ and * of an expression."""
+    found = []
+    for argument in map(os.path.expandvars, arguments):
+        if re.match(r"~([/\\]|$)", argument):
+            argument = os.path.expanduser(argument)  # noqa: PTH111, as it must stay as it is typed
+        files = [] if arguments[0] == "plane" else sorted(glob(argument, recursive=True))  # noqa: PTH207
+        found += files or [argument]
+    return found
 
 
 def _fail(message: str, status: int = 1) -> NoReturn:

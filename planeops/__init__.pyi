@@ -13,8 +13,9 @@ from .exchange.shift_lists import read_shifts, write_shifts
 from .mapping.knowledge.knowledge import Knowledge
 from .mapping.knowledge.statements import Link, Placement, ResidueType
 from .planes.found import Peak, Peaks
-from .planes.opening import open
+from .planes.opening import from_array, open
 from .planes.plane import Plane
+from .planes.regions import Region, Regions
 from .planes.source import Source
 from .protein.sequence import Sequence
 from .protein.shifts import ShiftList
@@ -45,6 +46,8 @@ __all__ = [
     "Plane",
     "PlaneopsError",
     "Profile",
+    "Region",
+    "Regions",
     "Residue",
     "ResidueType",
     "Result",
@@ -64,6 +67,7 @@ __all__ = [
     "figure",
     "fit_series",
     "follow_series",
+    "from_array",
     "load",
     "open",
     "read_shifts",

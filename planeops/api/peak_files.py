@@ -45,7 +45,10 @@ def _write_list(peaks: Peaks, path: Path) -> None:
     from planeops.protein.sequence import Sequence
 
     axes = tuple(peaks.axes.values())
-    rows = (AssignedPeak(tuple(p.ppm[name] for name in peaks.axes), (), p.height) for p in peaks)
+    rows = (
+        AssignedPeak(tuple(p.ppm[name] for name in peaks.axes), (), p.height, volume=p.volume)
+        for p in peaks
+    )
     third = next((k for k, name in enumerate(peaks.axes) if name.endswith("2")), None)
     nuclei = tuple(axis.nucleus for axis in axes)
     listed = PeakList(peaks.title, nuclei, tuple(rows), axes, third=third)

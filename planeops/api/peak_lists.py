@@ -45,7 +45,7 @@ def fitted_lists(result: AssignedProtein, positions: ShiftList) -> Iterator[Peak
             atoms = (n, "H"), (n, "N"), (n + transfer.offset, transfer.atom)
             height = float(picked.recorded.height[peak])
             known = height if np.isfinite(height) else None
-            peaks.append(AssignedPeak(tuple(ownership.peaks.ppm[peak]), atoms, known))
+            peaks.append(AssignedPeak(tuple(ownership.peaks.ppm[peak]), atoms, known, id=peak))
         found = {peak.atoms for peak in peaks}
         predicted = (peak for peak in _predicted(picked, positions.ppm) if peak.atoms not in found)
         peaks += [peak for peak in predicted if peak.atoms[2] in (result.by_hand or {})]
@@ -53,7 +53,7 @@ def fitted_lists(result: AssignedProtein, positions: ShiftList) -> Iterator[Peak
 
 
 def side_chain_lists(side_chains: SideChains, positions: ShiftList) -> Iterator[PeakList]:
-    """A peak that several atoms share is listed for each."""
+    """A peak that several atoms share has an assignment for each."""
     labelled = list(labelled_peaks(side_chains, positions.sequence.numbers))
     for relay in side_chains.namer.relays if side_chains.namer else ():
         peaks = []
@@ -64,7 +64,8 @@ def side_chain_lists(side_chains: SideChains, positions: ShiftList) -> Iterator[
             thirds: list[Atom | None] = [
                 (each.residue, resolve(aa, shift.atom)[0]) for shift in each.shifts
             ]
-            peaks += [AssignedPeak(ppm, ((n, "H"), (n, "N"), x), known) for x in thirds or [None]]
+            named = (((n, "H"), (n, "N"), third) for third in thirds or [None])
+            peaks += [AssignedPeak(ppm, atoms, known, id=each.peak) for atoms in named]
         yield _as_recorded(relay.picked, peaks, positions.ppm)
 
 
@@ -83,7 +84,8 @@ def _as_recorded(
         ppm = picked.in_file(np.array(peak.ppm)).tolist()
         near = [shifts.get(atom) if atom else None for atom in peak.atoms]
         absolute = [_unaliased(peak.ppm[k], x, picked.window(k)) for k, x in enumerate(near)]
-        listed.append(AssignedPeak(stored(ppm), stored(peak.atoms), peak.height, stored(absolute)))
+        atoms = stored(peak.atoms)
+        listed.append(replace(peak, ppm=stored(ppm), atoms=atoms, absolute=stored(absolute)))
     source = picked.source and replace(picked.source, calibration=picked.calibration)
     axes = stored(source.axes) if source else ()
     aliases = stored([False, bool(picked.calibration.aliased_sign), True])

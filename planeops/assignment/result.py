@@ -17,6 +17,7 @@ from planeops.amides import (
 )
 from planeops.assignment.leftovers import Leftover, MinorForm, leftovers
 from planeops.assignment.sample import Sample
+from planeops.assignment.shift_errors import shift_errors
 from planeops.assignment.side_chains.stage import SideChains, assign_side_chains
 from planeops.certainty import CONFIDENT, SHOWN
 from planeops.errors import PlaneopsError
@@ -132,7 +133,15 @@ class AssignedProtein:
 
     def shifts(self, least: float = 0) -> ShiftList:
         """As they are exported."""
-        return self.sample.dataset.chemical_shifts(self.in_hsqc(least))
+        shifts = self.sample.dataset.chemical_shifts(self.in_hsqc(least))
+        return replace(shifts, errors={a: x for a, x in self.errors.items() if a in shifts.ppm})
+
+    @cached_property
+    def errors(self) -> dict[Atom, float]:
+        """Of the shifts that were measured, and not set by hand."""
+        uses = {n: residue.peaks for n, residue in self.residues.items()}
+        found = shift_errors(self.on_roots(self.in_hsqc()), uses, self.systems, self.side_chains)
+        return {atom: error for atom, error in found.items() if atom not in (self.by_hand or {})}
 
     def hsqc_labels(self, least: float = SHOWN) -> dict[str, Position]:
         """Where the HSQC shows each amide, by its name. That of a doubtful one ends in "?"."""

@@ -95,13 +95,16 @@ def _errors(correction: Correction, listed: bool) -> tuple[list[str], list[str]]
         faults.append("was rotated by half its width")
         remedies.append(
             "add or remove `-alt` in NMRPipe's FT, or choose between States and States-TPPI in "
-            "TopSpin's MC2"
+            "TopSpin's status parameter FnMODE (in MC2 only if that is undefined)"
         )
     if correction.scale != 1:
         true = f"{width:.1f} ppm, not {correction.width:.1f}"
         factor = f"needed its width times {correction.scale:.3g}"
         faults.append(factor if listed else f"has a width of {true}")
-        remedies.append("correct its SW in NMRPipe's conversion script, or SW_p in TopSpin")
+        remedies.append(
+            "correct its SW in NMRPipe's conversion script, or the status parameter SW of the "
+            "acquisition in TopSpin"
+        )
     if correction.shift and not (listed and faults):
         true = f"{carrier:.1f} ppm, not {correction.carrier:.1f}"
         off = f"was off by {-correction.shift:+.1f} ppm"

@@ -25,7 +25,7 @@ def assemble(listing: Listing, given: Sequence | None, name: str) -> ShiftList:
     sequence = _agreeing(listing, given) if given else _sequence(listing, name)
     ppm: dict[Atom, float] = {}
     named: dict[Atom, tuple[str, ...]] = {}  # the group of atoms through which each was set
-    ambiguous, duplicates = set(), []
+    ambiguous, duplicates, errors = set(), [], dict[Atom, float]()
     for record in _of_its_type(listing.records, sequence):
         group = resolve(sequence.aa(record.residue), record.atom) or (record.atom,)
         for atom in group:
@@ -35,6 +35,7 @@ def assemble(listing: Listing, given: Sequence | None, name: str) -> ShiftList:
                     duplicates.append((key, record.ppm))
                 continue
             ppm[key], named[key] = record.ppm, group
+            errors |= {key: record.error} if record.error else {}
             if record.ambiguous or is_ambiguous(record.atom):
                 ambiguous.add(key)
     if duplicates:
@@ -45,7 +46,14 @@ def assemble(listing: Listing, given: Sequence | None, name: str) -> ShiftList:
         )
     if skipped := tuple(dict.fromkeys(listing.skipped)):
         warn(f"spin systems that have no place in the sequence are not used: {some(skipped)}.")
-    return ShiftList(sequence, ppm, frozenset(ambiguous), tuple(duplicates), skipped)
+    shifts = ShiftList(sequence, ppm, frozenset(ambiguous), tuple(duplicates), skipped)
+    return replace(shifts, errors=errors, unpaired=_unpaired(listing.records))
+
+
+def _unpaired(records: list[Record]) -> frozenset[int]:
+    """The residues whose methyl carbons are a and b, while their protons are x and y."""
+    carbons = {r.residue for r in records if re.fullmatch("C[GD][ab]", r.atom)}
+    return frozenset(carbons & {r.residue for r in records if re.fullmatch("H[GD][xy]%", r.atom)})
 
 
 def sequence_of(chain: Listing, title: str) -> Sequence:

@@ -10,14 +10,15 @@ import pynmrstar
 
 from planeops.exchange import star
 from planeops.exchange.labels import letter, read_label
+from planeops.exchange.nef_names import nef_names
 from planeops.exchange.peaks import PeakList
-from planeops.exchange.records import Listing, Record, group_name, records_of, residue_name
+from planeops.exchange.records import Listing, group_name, records_of, residue_name
 from planeops.exchange.shift_rows import listings_of
 from planeops.notes import note, noting, some
-from planeops.protein.atoms import branches
 from planeops.protein.sequence import UNKNOWN, Sequence
 from planeops.protein.shifts import Atom, ShiftList
 from planeops.spectra.experiments import CATALOGUE
+from planeops.spectra.names import classification
 
 CHAIN = "A"
 LIST = "nef_chemical_shift_list"
@@ -69,11 +70,12 @@ def chains(entry: pynmrstar.Entry) -> list[Listing]:
 
 def render(shifts: ShiftList, peak_lists: Iterable[PeakList] = ()) -> str:
     sequence = shifts.sequence
+    names = nef_names(shifts)
+    records = {(r.residue, names[r.residue, r.atom]): r for r in records_of(shifts)}
     rows = [
-        (CHAIN, r.residue, r.name, _atom_name(r), f"{r.ppm:.4f}", None, *star.nucleus(r.atom))
-        for r in records_of(shifts)
+        (CHAIN, n, r.name, atom, f"{r.ppm:.4f}", r.error_text, *star.nucleus(atom))
+        for (n, atom), r in records.items()
     ]
-    names = {(r.residue, r.atom): _atom_name(r) for r in records_of(shifts)}
     frames = [
         _meta_data(),
         _molecule(sequence),
@@ -93,15 +95,6 @@ def render_peaks(peak_list: PeakList) -> str:
         _spectrum(peak_list, Sequence(""), {}),
     ]
     return star.entry(f"nef_{star.code(peak_list.experiment)}", frames)
-
-
-def _atom_name(record: Record) -> str:
-    """An atom that is not assigned stereospecifically gets x or y in place of its branch."""
-    bare = record.atom.rstrip("%")
-    pair = branches(letter(record.name or UNKNOWN), bare[:-1]) if record.ambiguous else []
-    if len(pair) != 2 or bare not in pair:
-        return record.atom
-    return bare[:-1] + "xy"[pair.index(bare)] + record.atom[len(bare) :]
 
 
 def _frame(
@@ -157,12 +150,15 @@ def _spectrum(
     tags = ["index peak_id volume volume_uncertainty height height_uncertainty"]
     tags += [f"position_{k} position_uncertainty_{k}" for k in axes]
     tags += [f"chain_code_{k} sequence_code_{k} residue_name_{k} atom_name_{k}" for k in axes]
-    peaks = [
-        [index, index, None, None, None if peak.height is None else f"{peak.height:.6g}", None]
-        + [value for ppm in peak.absolute or peak.ppm for value in (f"{ppm:.4f}", None)]
-        + [value for atom in peak.assignments for value in assignment(atom)]
-        for index, peak in enumerate(peak_list.peaks, 1)
-    ]
+    peaks: list[list[object]] = []
+    for peak_id, rows in enumerate(peak_list.distinct(), 1):
+        peak = rows[0]
+        sizes = [None if x is None else f"{x:.6g}" for x in (peak.volume, None, peak.height, None)]
+        place = [value for ppm in peak.absolute or peak.ppm for value in (f"{ppm:.4f}", None)]
+        # HB2 and HB3 under one peak are both HB%, and so one row.
+        named = (tuple(x for atom in row.assignments for x in assignment(atom)) for row in rows)
+        for atoms in dict.fromkeys(named):
+            peaks.append([len(peaks) + 1, peak_id, *sizes, *place, *atoms])
     experiment = CATALOGUE.get(peak_list.experiment)
     return _frame(
         "nef_nmr_spectrum",
@@ -170,6 +166,7 @@ def _spectrum(
         {
             "num_dimensions": len(axes),
             "chemical_shift_list": LIST_NAME,
+            "experiment_classification": classification(peak_list.experiment),
             "experiment_type": experiment.title if experiment else peak_list.experiment,
         },
         _dimensions(peak_list),

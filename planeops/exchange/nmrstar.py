@@ -68,7 +68,7 @@ def render(shifts: ShiftList) -> str:
         for atom in resolve(aa, record.atom) or (record.atom,):
             ambiguity = (3 if aa in "FY" and atom[1] != "B" else 2) if record.ambiguous else 1
             who = 1, 1, place, place, record.name, atom, *star.nucleus(atom)
-            value = f"{record.ppm:.4f}", None, ambiguity
+            value = f"{record.ppm:.4f}", record.error_text, ambiguity
             rows.append((len(rows) + 1, *who, *value, record.residue, ENTRY, 1))
     tags = (
         "ID Entity_assembly_ID Entity_ID Comp_index_ID Seq_ID Comp_ID Atom_ID Atom_type "

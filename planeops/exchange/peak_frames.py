@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Iterator
 
 import pynmrstar
 
@@ -29,7 +30,7 @@ def names(frame: pynmrstar.Saveframe) -> tuple[str, ...]:
 def peaks(frame: pynmrstar.Saveframe) -> list[Peak]:
     """Deposited lists often hold peaks without a position."""
     rows = star.rows(frame, "nef_peak") or star.rows(frame, "Peak_row_format") or _gathered(frame)
-    numbered = {f"peak {count}": row for count, row in enumerate(rows, 1)}
+    numbered = {f"peak {count}": row for count, row in enumerate(_one_each(rows), 1)}
     placed = {place: row for place, row in numbered.items() if any(map(_is_position, row))}
     if unplaced := [place for place in numbered if place not in placed]:
         note(f"peaks without a position are not used: {some(unplaced)}.")
@@ -38,6 +39,16 @@ def peaks(frame: pynmrstar.Saveframe) -> list[Peak]:
     table = Table.of(placed)
     positions = sorted((title, k) for k, title in enumerate(table.titles) if _is_position(title))
     return peaks_of(table, [k for _, k in positions], table.find("height"), table.find("volume"))
+
+
+def _one_each(rows: list[star.Row]) -> Iterator[star.Row]:
+    """NEF repeats a peak, under the same `peak_id`, for each of its assignments."""
+    places: dict[str, dict[str, str]] = {}
+    for row in rows:
+        place = {tag: value for tag, value in row.items() if _is_position(tag)}
+        first = places.setdefault(row["peak_id"], place) if "peak_id" in row else place
+        if first is place or (place and place != first):
+            yield row
 
 
 def _is_position(tag: str) -> bool:

@@ -15,7 +15,7 @@ from planeops.exchange.peak_rows import Peak
 from planeops.notes import note, noting, some
 from planeops.peaks.table import PeakTable
 from planeops.spectra.experiments import CATALOGUE
-from planeops.spectra.names import recognise
+from planeops.spectra.names import BY_TRANSFERS, recognise
 from planeops.tables import sheets_of
 
 PEAK_FRAME = r"(?im)^[ \t]*_(nef_nmr_spectrum|Spectral_peak_list)\."
@@ -23,24 +23,7 @@ _READERS = {
     module.PEAKS_MARK: module.peaks
     for module in (topspin, sparky_save, nmrpipe, nmrview, xeasy, sparky)
 }
-# CcpNmr names an experiment by its transfers, in which only capitals are measured nuclei.
-PATHWAYS = {
-    "H[N]": "hsqc",
-    "H[N[CO]]": "hnco",
-    "H[N[ca[CO]]]": "hncaco",
-    "H[N[CA]]": "hnca",
-    "H[N[co[CA]]]": "hncoca",
-    "H[N[{CA|ca[Cali]}]]": "hncacb",
-    "H[N[co[{CA|ca[C]}]]]": "hncocacb",
-    "H[N[CA[CB]]]": "hncacb",
-    "H[N[co[CA[CB]]]]": "hncocacb",
-    "h{CA|Cca}NH": "hncacb",
-    "h{CA|Cca}coNH": "cbcaconh",
-    "H[N[ca[HA]]]": "hncaha",
-    "H[N]_H.through-space": "noesy",
-    "H_H[N].through-space": "noesy",
-}
-_PATHWAY = r"[^\s(]*(?:H\[|h\{)[^\s)]*"
+_PATHWAY = r"[^\s(]*(?:H\[|[hH]\{)[^\s)]*"  # CcpNmr's name of an experiment
 
 
 @dataclass(frozen=True)
@@ -58,7 +41,7 @@ class StoredList:
     def experiment(self) -> str | None:
         """By what its owner called it, or else by its transfers."""
         named = [recognise(re.sub(_PATHWAY, "", text)) for text in self.names]
-        named += [PATHWAYS.get(x) for text in self.names for x in re.findall(_PATHWAY, text)]
+        named += [BY_TRANSFERS.get(x) for text in self.names for x in re.findall(_PATHWAY, text)]
         return next(filter(None, named), None)
 
     def table(self, experiment: str | None, amide: int | None) -> tuple[PeakTable, str | None]:

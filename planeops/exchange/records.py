@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from planeops.protein.atoms import branches, methyl
+from planeops.protein.atoms import branches, methyl, pair_of, resolve
 from planeops.protein.residue_names import CODES
 from planeops.protein.sequence import THREE_LETTER, Sequence
 from planeops.protein.shifts import ShiftList
@@ -25,6 +25,12 @@ class Record:
     ambiguous: bool = False
     insertion: str = ""
     error: float | None = None
+    equivalent: bool = False  # it has the shift of its prochiral partner
+
+    @property
+    def error_text(self) -> str | None:
+        """To the decimals of a shift, and never zero."""
+        return None if self.error is None else f"{max(self.error, 1e-4):.4f}"
 
     @property
     def code(self) -> Code:
@@ -65,12 +71,17 @@ def records_of(shifts: ShiftList) -> Iterator[Record]:
     for residue, found in shifts.by_residue().items():
         aa, name = shifts.sequence.aa(residue), residue_name(shifts.sequence, residue)
         for atom, ppm in found.items():
-            ambiguous, stem = (residue, atom) in shifts.ambiguous, methyl(aa, atom)
-            if stem and all(found.get(other) == ppm for other in branches(aa, stem)):
-                if atom == stem + "1":
-                    yield Record(residue, name, stem + "%", ppm, ambiguous)
-            else:
-                yield Record(residue, name, group_name(aa, atom), ppm, ambiguous)
+            stem = methyl(aa, atom)
+            whole = stem and all(found.get(other) == ppm for other in branches(aa, stem))
+            if whole and atom != f"{stem}1":
+                continue
+            pair = pair_of(aa, str(stem) if whole else atom)
+            both = [other for branch in pair for other in resolve(aa, branch)]
+            equivalent = bool(pair) and all(found.get(other) == ppm for other in both)
+            ambiguous = (residue, atom) in shifts.ambiguous and not equivalent
+            written = f"{stem}%" if whole else group_name(aa, atom)
+            error = shifts.errors.get((residue, atom))
+            yield Record(residue, name, written, ppm, ambiguous, "", error, equivalent)
 
 
 def group_name(aa: str, atom: str) -> str:

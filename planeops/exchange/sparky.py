@@ -71,18 +71,24 @@ def render(shifts: ShiftList) -> str:
     for record in records_of(shifts):
         group, atom = _group(shifts.sequence, record.residue), pseudo_name(record.atom)
         nucleus = ISOTOPES.get(record.atom[0], "1H")
-        lines.append(f"{group:>7} {atom:>6} {nucleus:>5} {record.ppm:9.4f} {0:7.3f} {1:6d}")
+        shift = f"{record.ppm:9.4f} {record.error or 0:7.3f}"
+        lines.append(f"{group:>7} {atom:>6} {nucleus:>5} {shift} {1:6d}")
     return "\n".join(lines) + "\n"
 
 
 def write_peaks(peak_list: PeakList, path: Path, sequence: Sequence) -> None:
+    """A line a peak. Sparky gives it one assignment, so any others go in its note."""
+    peaks = peak_list.distinct()
     axes = "".join(f"{f'w{k}':>11}" for k in range(1, len(peak_list.nuclei) + 1))
     heights = all(peak.height is not None for peak in peak_list.peaks)
-    lines = [f"{'Assignment':>24}{axes}" + ("   Data Height" if heights else ""), ""]
-    for peak in peak_list.peaks:
+    titles = "   Data Height" if heights else ""
+    titles += "  Note" if any(peak[1:] for peak in peaks) else ""
+    lines = [f"{'Assignment':>24}{axes}{titles}", ""]
+    for peak, *others in peaks:
         position = "".join(f" {ppm:10.4f}" for ppm in peak.ppm)
         height = f" {peak.height:13.6g}" if heights else ""
-        lines.append(f"{_assignment(peak, sequence):>24}{position}{height}")
+        also = "  also:" + ",".join(_assignment(x, sequence) for x in others) if others else ""
+        lines.append(f"{_assignment(peak, sequence):>24}{position}{height}{also}")
     write_text(path, "\n".join(lines) + "\n")
 
 

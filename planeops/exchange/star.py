@@ -72,7 +72,7 @@ def frame(
     name: str, prefix: str, tags: Mapping[str, object], *loops: pynmrstar.Loop
 ) -> pynmrstar.Saveframe:
     made = pynmrstar.Saveframe.from_scratch(name, prefix)
-    made.add_tags([[tag, value] for tag, value in tags.items()])
+    made.add_tags([[tag, "." if value is None else value] for tag, value in tags.items()])
     for each in loops:
         made.add_loop(each)
     return made

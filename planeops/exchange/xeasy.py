@@ -51,7 +51,7 @@ def _cells(line: str) -> list[str]:
 
 def render(shifts: ShiftList) -> str:
     return "".join(
-        f"{index:5d} {r.ppm:9.4f} {0:7.3f} {pseudo_name(r.atom):<5} {r.residue:4d}\n"
+        f"{index:5d} {r.ppm:9.4f} {r.error or 0:7.3f} {pseudo_name(r.atom):<5} {r.residue:4d}\n"
         for index, r in enumerate(records_of(shifts), 1)
     )
 

@@ -95,6 +95,7 @@ def _packed(fit: Fitted) -> dict[str, Any]:
         {f.name: getattr(fit.peaks, f.name) for f in fields(fit.peaks)},
     )
     arrays |= {"heights": fit.heights, "widths": fit.widths, "reported": fit.reported}
+    arrays["volumes"] = fit.volumes
     arrays |= {f"maxima_{f.name}": getattr(fit.maxima, f.name) for f in fields(Maxima)}
     arrays |= {"values": cube.values, "undersampled": cube.undersampled, "unit": cube.unit}
     arrays["nuclei"] = [axis.nucleus for axis in cube.axes]
@@ -115,4 +116,4 @@ def _unpacked(arrays: dict[str, Any]) -> Fitted:
     peaks = PeakTable(*(arrays[f.name] for f in fields(PeakTable)))
     maxima = Maxima(*(arrays[f"maxima_{f.name}"] for f in fields(Maxima)))
     columns = arrays["heights"], arrays["widths"], arrays["reported"]
-    return Fitted(peaks, Residual(cube, lines), *columns, maxima)
+    return Fitted(peaks, Residual(cube, lines), *columns, maxima, arrays["volumes"])

@@ -103,10 +103,10 @@ class Line:
         shapes[:, 1 + COUPLING] -= (by_coupling @ envelope)[:, None] * plain[:, 0]
         return shapes
 
-    def unfiltered(self, gain: Floats, terms: Floats) -> tuple[Floats, Floats]:
-        """The heights and widths that these lines had before a filter of this gain."""
+    def unfiltered(self, gain: Floats, terms: Floats) -> tuple[Floats, Floats, Floats]:
+        """The heights, widths and areas that these lines had before a filter of this gain."""
         if self.size == 1:
-            return np.ones(len(terms)), np.ones(len(terms))
+            return np.ones(len(terms)), np.ones(len(terms)), np.ones(len(terms))
         envelopes = self.envelope.real / gain[self._frequency] * self._sizes(terms)[0]
         gaps = np.linspace(0, min(self.size / 2, WIDEST), FLANK_SAMPLES)
         flanks = envelopes @ np.cos(np.outer(self._angles, gaps).astype(np.float32))
@@ -114,7 +114,8 @@ class Line:
         k = len(gaps) - (flanks[:, -2::-1] > tops[:, None] / 2).argmax(axis=1) - 1
         inner, outer = (flanks[np.arange(len(k)), k - j] for j in (1, 0))
         between = np.clip((tops / 2 - outer) / (inner - outer), 0, 1)
-        return tops, 2 * (gaps[k] - between * gaps[1])
+        areas = np.asarray(2 * np.trapezoid(flanks, gaps))
+        return tops, 2 * (gaps[k] - between * gaps[1]), areas
 
     def refitted(self, sections: Floats, terms: Floats, sd: Floats) -> "Line":
         """The line that best fits `sections` of height 1, whose points have errors `sd`."""

@@ -98,12 +98,13 @@ class Model:
         """(peak, axis): in points."""
         return np.column_stack([*map(Line.widths, self.lines, peaks.decay.T)])
 
-    def in_file(self, peaks: Parameters) -> tuple[Floats, Floats]:
-        """Their heights in the file's units, and their widths in points, before any filter."""
+    def in_file(self, peaks: Parameters) -> tuple[Floats, Floats, Floats]:
+        """Before any filter: their heights in the file's units, widths in points, and volumes."""
         axes = zip(self.lines, self.cube.gains, map(peaks.terms, range(3)), strict=True)
-        tops, widths = zip(*(line.unfiltered(*rest) for line, *rest in axes), strict=True)
+        tops, widths, areas = zip(*(line.unfiltered(*x) for line, *x in axes), strict=True)
         unit = np.interp(peaks.position[:, 0], np.arange(len(self.cube.unit)), self.cube.unit)
-        return peaks.height * unit * np.prod(tops, axis=0), np.column_stack(widths)
+        heights, volumes = (peaks.height * unit * np.prod(x, axis=0) for x in (tops, areas))
+        return heights, np.column_stack(widths), volumes
 
     def inside(self, places: Floats) -> NDArray[np.bool_]:
         """At an end of the proton window, the flank of a peak beyond it looks like a peak."""

@@ -25,6 +25,7 @@ class Fitted:
     widths: Floats  # (peak, 3): ppm, at half height
     reported: NDArray[np.bool_]  # the peaks that count without the witness of another spectrum
     maxima: Maxima  # the clear ones that have none of those
+    volumes: Floats  # the file's units of height, times ppm along each axis
 
     @classmethod
     def of(cls, model: Model) -> "Fitted":
@@ -41,7 +42,8 @@ class Fitted:
         )
         inside, flat = model.inside(peaks.position), cube.values.shape[2] == 1
         reported = table.significance > (SIGNIFICANT if flat else SIGNIFICANT_IN_3D)
-        heights, widths = model.in_file(peaks[inside])
+        heights, widths, volumes = model.in_file(peaks[inside])
         maxima = unfitted_maxima(model, peaks[inside & reported])
         residual = Residual.of(model)
-        return cls(table[inside], residual, heights, widths * steps, reported[inside], maxima)
+        columns = heights, widths * steps, reported[inside]
+        return cls(table[inside], residual, *columns, maxima, volumes * steps.prod())

@@ -13,7 +13,7 @@ from planeops.spectra.axis import Axis
 class Peak:
     """In ppm, and in the spectrum's own units of height; None for a nucleus that it lacks.
 
-    A maximum, which is not fitted, has no widths or errors.
+    A maximum, which is not fitted, has no widths, errors or volume.
     """
 
     H: float | None
@@ -28,6 +28,7 @@ class Peak:
     height_sd: float | None = None
     significance: float | None = None  # in standard deviations of the local noise
     doubt: str = ""  # why it was set aside, if it was
+    volume: float | None = None  # the sum of its fitted line over the spectrum's points
 
     @classmethod
     def at(cls, ppm: Mapping[str, float], height: float, **more: Any) -> "Peak":
@@ -68,26 +69,21 @@ class Peaks(list[Peak]):
         return self._of([*self, *self.aside])
 
     def columns(self) -> dict[str, list[Any]]:
-        """Shifts, heights, their errors and the widths. What is not known is NaN."""
-        names = sorted(self.axes, key=lambda name: (len(name), "HNC".find(name[0]) % 4))
+        """Shifts, heights, their errors, the widths and the volume. What is not known is NaN."""
+        names = in_reading_order(self.axes)
         spectral = [name for name in names if not name.startswith("index")]
         table: dict[str, list[Any]] = {name: [peak.ppm[name] for peak in self] for name in names}
         for name in "height", "height_sd", "significance":
             table[name] = [nan if (x := getattr(peak, name)) is None else x for peak in self]
         table |= {f"sd_{name}": [peak.sd.get(name, nan) for peak in self] for name in spectral}
         table |= {f"width_{n}": [peak.widths.get(n, nan) for peak in self] for n in spectral}
+        table["volume"] = [nan if peak.volume is None else peak.volume for peak in self]
         doubts = [peak.doubt for peak in self]
         return table | ({"doubt": doubts} if any(doubts) else {})
 
     def to_pandas(self) -> Any:
         """The `columns` as a DataFrame."""
-        try:
-            import pandas
-        except ImportError:
-            raise PlaneopsError(
-                "A DataFrame needs pandas. Install it: pip install pandas"
-            ) from None
-        return pandas.DataFrame(self.columns())
+        return data_frame(self.columns())
 
     def _of(self, peaks: list[Peak]) -> "Peaks":
         made = Peaks((), self.axes, self.title)
@@ -99,3 +95,16 @@ class Peaks(list[Peak]):
         count += f" of {self.title}" if self.title else ""
         count += f" ({len(self.aside)} more set aside)" if self.aside else ""
         return f"<{count}, the strongest {self[0]!r}>" if self else f"<{count}>"
+
+
+def in_reading_order(names: Iterable[str]) -> list[str]:
+    """H, N and C first."""
+    return sorted(names, key=lambda name: (len(name), "HNC".find(name[0]) % 4))
+
+
+def data_frame(columns: Mapping[str, list[Any]]) -> Any:
+    try:
+        import pandas
+    except ImportError:
+        raise PlaneopsError("A DataFrame needs pandas. Install it: pip install pandas") from None
+    return pandas.DataFrame(columns)

@@ -1,17 +1,22 @@
-"""From any spectrum's file to its planes, with no sequence, name or fit."""
+"""From any spectrum's file, or an array, to its planes, with no sequence, name or fit."""
 
 import os
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from planeops.errors import PlaneopsError
 from planeops.planes.grid import DETECTABLE
 from planeops.planes.plane import Plane
 from planeops.planes.source import Source
-from planeops.spectra.axis import PSEUDO
+from planeops.spectra.axis import PSEUDO, Axis
 from planeops.spectra.experiments import Experiment
 from planeops.spectra.formats import read_spectrum
+from planeops.spectra.formats.glue import from_pair
 from planeops.spectra.noise import noise_level
 from planeops.spectra.spectrum import Spectrum
 
@@ -24,10 +29,11 @@ MOST_MAXIMA = 2000  # a few for each amide
 SAME_SPOT = 0.5  # line widths
 
 
-def open(path: str | os.PathLike[str]) -> Plane | Source:
+def open(path: str | os.PathLike[str] | tuple[Mapping[Any, Any], Any]) -> Plane | Source:
     """A 2D spectrum as a `Plane`; a 3D one, or a series, as a `Source` of planes.
 
-    The ppm scales are the file's own. Of a 3D spectrum, only what is asked for is read.
+    `path` is that of a file, or nmrglue's pair of a dictionary and an array. The ppm scales are
+    their own. Of a 3D spectrum's file, only what is asked for is read.
 
     >>> import tempfile, planeops
     >>> axes = planeops.Axis("13C", 64, 70.0, -1.0, 150.9), planeops.Axis("1H", 50, 5, -0.1, 600.1)
@@ -36,12 +42,38 @@ def open(path: str | os.PathLike[str]) -> Plane | Source:
     ...     planeops.open(f"{folder}/methyls.ucsf")
     <Plane methyls.ucsf: C 70.0 to 7.0 ppm, H 5.0 to 0.1 ppm>
     """
-    spectrum = read_spectrum(path)
+    if isinstance(path, str | os.PathLike):
+        return _opened(read_spectrum(path), _title(Path(path)))
+    if not (isinstance(path, tuple | list) and len(path) == 2 and isinstance(path[0], Mapping)):
+        raise PlaneopsError(
+            f"A {type(path).__name__} cannot be opened. Give a path, or nmrglue's (dic, data). For "
+            "an array and its axes, there is `from_array`."
+        )
+    return _opened(from_pair(*path), "spectrum")
+
+
+def from_array(values: ArrayLike, axes: Iterable[Axis], title: str = "spectrum") -> Plane | Source:
+    """As `open`, of a 2D or 3D array. `axes` are in its own order; the noise is measured.
+
+    >>> c, n = Axis("13C", 8, 60.0, -1.0, 150.9), Axis("15N", 8, 125.0, -1.0, 60.8)
+    >>> h = Axis("1H", 8, 9.0, -0.1, 600.1)
+    >>> from_array(np.ones((8, 8, 8)), (c, n, h), "flat").plane(C=56)
+    <Plane flat C=56.00: N 125.0 to 118.0 ppm, H 9.0 to 8.3 ppm>
+    """
+    return _opened(Spectrum.of(values, axes), title)
+
+
+def _opened(spectrum: Spectrum, title: str) -> Plane | Source:
     order = axis_order(spectrum)
     nucleus = spectrum.axes[order[2]].nucleus if len(order) == 3 else None
-    unknown = Experiment("", _title(Path(path)), nucleus, ())
+    unknown = Experiment("", title, nucleus, ())
     source = Source(spectrum, unknown, order, measured_noise(spectrum, order[0]))
-    return source if nucleus else source.plane()
+    if nucleus:
+        return source
+    plane = source.plane()
+    if isinstance(spectrum.points, np.ndarray):  # which may have more digits than a file
+        return replace(plane, values=spectrum.points.transpose(order[::-1]))
+    return plane
 
 
 def measured_noise(spectrum: Spectrum, direct: int) -> float:

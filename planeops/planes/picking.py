@@ -57,6 +57,7 @@ def fitted(
     result = fit(spectrum, order)
     table, maxima = result.peaks, result.maxima
     offsets = [a.first_ppm - spectrum.axes[k].first_ppm for a, k in zip(axes, order, strict=True)]
+    point = np.prod([abs(axis.step_ppm) for axis in axes])
 
     def named(row: Floats) -> dict[str, float]:
         return dict(zip(names, row.tolist(), strict=False))
@@ -69,6 +70,7 @@ def fitted(
             widths=named(result.widths[k]),
             height_sd=float(abs(result.heights[k] * table.height_sd[k] / table.height[k])),
             significance=float(table.significance[k]),
+            volume=float(result.volumes[k] / point),
         )
         for k in np.flatnonzero(result.reported)
     ]

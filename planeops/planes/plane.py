@@ -33,6 +33,7 @@ from planeops.arrays import Floats
 from planeops.errors import PlaneopsError
 from planeops.planes.found import Peaks
 from planeops.planes.grid import DETECTABLE, NO_RIDGES, PICTURES, Grid, Ridges, shared_axes
+from planeops.planes.regions import Regions, regions_of
 from planeops.spectra.axis import Axis
 from planeops.spectra.noise import noise_gain
 from planeops.spectra.spectrum import Spectrum
@@ -212,8 +213,25 @@ class Plane(Grid):
         from planeops.planes import picking
 
         fit = self.linear if fit is None else fit
-        signs = (1, -1) if self.both_signs else (self.sign,)
-        return picking.plane_peaks(self, signs, threshold, fit)
+        return picking.plane_peaks(self, self._signs, threshold, fit)
+
+    def regions(self, threshold: float | None = None) -> Regions:
+        """Its peaks as regions, each with its volume, centre, extent and mask; the highest first.
+
+        They reach down into the local noise, or to `threshold`, a share of the top.
+        """
+        return regions_of(self, self._signs, threshold)
+
+    def to_nmrglue(self, format: str = "pipe") -> tuple[dict[Any, Any], NDArray[Any]]:
+        """nmrglue's (dic, data), for "pipe" or "sparky", or with a universal "udic".
+
+        The axes are in the order of the file or the array that it came from.
+        """
+        from planeops.spectra.formats.glue import to_pair
+
+        if self.transposed:
+            return to_pair(Spectrum(self.values.T, self.axes[::-1]), format)
+        return to_pair(Spectrum(self.values, self.axes), format)
 
     def plot(
         self,
@@ -348,6 +366,10 @@ class Plane(Grid):
                 f"Give a width for {' or '.join(self.names)}, from 0 to the axis's own, in ppm."
             )
         return np.array(sizes) / [abs(axis.step_ppm) for axis in self.axes]
+
+    @property
+    def _signs(self) -> tuple[int, ...]:
+        return (1, -1) if self.both_signs else (self.sign,)
 
     @property
     def _is_mask(self) -> bool:

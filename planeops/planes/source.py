@@ -207,6 +207,13 @@ class Source:
         relative = -1 if atom == "CB" and self.experiment.signed else 1
         return self.calibration.sign * (self.calibration.glycine_sign if glycine else relative)
 
+    def to_nmrglue(self, format: str = "pipe") -> tuple[dict[Any, Any], NDArray[Any]]:
+        """As `Plane.to_nmrglue`: all points in their stored order, on this source's ppm scales."""
+        from planeops.spectra.formats.glue import to_pair
+
+        stored = tuple(self.axes[k] for k in np.argsort(self.order))
+        return to_pair(replace(self.spectrum, axes=stored), format)
+
     def in_memory(self) -> "Source":
         if isinstance(self.spectrum.points, np.ndarray):
             return self

@@ -13,6 +13,7 @@ from planeops.project.unused import not_used
 from planeops.spectra.experiments import CATALOGUE, nucleus_beside_amide
 from planeops.spectra.formats import is_spectrum, read_spectrum, spectra_in
 from planeops.spectra.formats.bruker import pulse_program
+from planeops.spectra.formats.pipe import check_whole
 
 SPECTRUM_SUFFIXES = (".ft", ".ft2", ".ft3", ".ucsf", ".nv")
 
@@ -60,6 +61,8 @@ def read_spectra(folder: Path, files: list[Path], settings: Settings) -> list[En
 
 def _entry(folder: Path, path: Path, name: Name) -> Entry:
     spectrum = read_spectrum(path)
+    if name.experiment != "hsqc":
+        check_whole(path)
     nucleus = nucleus_beside_amide(axis.nucleus for axis in spectrum.axes)
     place = path, relative(folder, path)
     return Entry(*place, spectrum, nucleus, name.experiment, False, name.trosy)

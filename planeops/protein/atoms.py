@@ -38,6 +38,8 @@ ISOTOPES = {"H": "1H", "C": "13C", "N": "15N", "P": "31P", "F": "19F"}
 
 _SYNONYMS = {"HN": "H", "NH": "H", "CO": "C", "C'": "C", "C\u2032": "C", "C\u2019": "C", "N15": "N"}
 _GREEK = str.maketrans("\u0391\u0392\u0393\u0394\u0395\u0396", "ABGDEZ")
+# Atoms of one Greek letter that are no pair.
+_UNLIKE = {"I": ".G", "T": ".G", "H": ".[DE]", "W": ".[DEZ]"}
 _WILDCARDS = "%*#+"
 # One of a prochiral pair: NEF's x and y, or CcpNmr's a and b.
 _EITHER = re.compile(rf"([HCN][ABGDEZH]\d?)([XYAB])[{_WILDCARDS}]?")
@@ -84,6 +86,18 @@ def is_ambiguous(name: str) -> bool:
 def branches(aa: str, stem: str) -> list[str]:
     """The names one digit longer than `stem`: HD1 and HD2 for leucine's HD."""
     return sorted({atom[: len(stem) + 1] for atom in _under(aa, stem) if atom != stem})
+
+
+@cache
+def pair_of(aa: str, branch: str) -> tuple[str, ...]:
+    """The two that only stereochemistry or a ring's flip tells apart, if `branch` is one of such.
+
+    >>> pair_of("L", "HD2"), pair_of("I", "CG1"), pair_of("W", "HZ2")
+    (('HD1', 'HD2'), (), ())
+    """
+    pair = tuple(branches(aa, branch[:-1])) if branch[2:] else ()
+    unlike = re.match(_UNLIKE.get(aa, "$"), branch) and len(branch) == 3
+    return pair if len(pair) == 2 and branch in pair and not unlike else ()
 
 
 @cache

@@ -28,6 +28,9 @@ class ShiftList:
     skipped: tuple[str, ...] = ()  # a file's spin systems that have no place in the sequence
     notes: tuple[str, ...] = field(default=(), compare=False)  # what else of a file is not used
     warnings: tuple[str, ...] = field(default=(), compare=False)  # and what may matter
+    errors: Mapping[Atom, float] = field(default_factory=dict, compare=False)  # ppm, where known
+    # Leu and Val of which it is not known which methyl carbon carries which protons.
+    unpaired: frozenset[int] = frozenset()
 
     def get(self, residue: int, atom: str) -> float | None:
         """A shift, if known. Glycine's HA is the mean of its two."""

@@ -85,7 +85,9 @@ def with_groups(shifts: ShiftList, more: Mapping[Atom, float]) -> ShiftList:
         pairs = [group.atoms for group in groups(aa) if len(group.atoms) > 1]
         if any(name in pair for pair in (*pairs, NH2_PROTONS.get(aa, ()))):
             ambiguous.update(atoms)
-    return replace(shifts, ppm=ppm, ambiguous=frozenset(ambiguous))
+    # Carbons and protons come from different spectra, which do not show what is bonded.
+    unpaired = shifts.unpaired | {n for n, _ in more if shifts.sequence.aa(n) in "LV"}
+    return replace(shifts, ppm=ppm, ambiguous=frozenset(ambiguous), unpaired=unpaired)
 
 
 def of_groups(shifts: ShiftList, residue: int) -> dict[str, float]:

@@ -25,10 +25,36 @@ RESPELT = (
     (r"(?i)hn\(ca\)cb|(?-i:HNcaCB)", "hncb"),
     (r"(?i)hn\(coca\)cb|hn\(co\)\(ca\)cb|hn_coca_cb|(?-i:HNcocaCB)", "hncocb"),
     (r"HBcb.?HAcacoNH", "hbhaconh"),
+    (r"hC_ccoNH", "cconh"),
     (r"(?i:\bh\(c+a?\)\(?c*o\)nh)|HccacoNH|Hcca.TOCSY.coNH", "hcconh"),
-    (r"(?i:\(h\)c\(?c*a?\)?\(?co\)nh)|hCcacoNH|hCca.TOCSY.coNH|hccconhgp(wg)?3d3", "cconh"),
-    (r"(?<=[a-z])[AP](?![A-Za-z])", ""),
+    (r"(?i:\(h\)c\(?c*a?\)?\(?co\)nh)|hCcacoNH|hCca.TOCSY.coNH", "cconh"),
+    (r"hccconh(et)?gp[a-z]*3d3", "cconh"),
+    (r"hncoi(?=gp|et)", "ihncaco"),
+    (r"(?<=[a-z])(?:A|P|NLS)+(?![A-Za-z])", ""),
+    (r"(?i)(?<=noesy|tocsy)n(?=fhsqc|trosy)", "_"),
 )
+# CcpNmr names an experiment by its transfers, in which only capitals are measured nuclei. NEF
+# takes these names for its `experiment_classification`; the first is the one that we write.
+TRANSFERS = {
+    "hsqc": ("H[N]",),
+    "hnco": ("H[N[CO]]",),
+    "hncaco": ("H[N[ca[CO]]]",),
+    "hnca": ("H[N[CA]]",),
+    "hncoca": ("H[N[co[CA]]]",),
+    "hncacb": ("H[N[{CA|ca[Cali]}]]", "H[N[CA[CB]]]", "h{CA|Cca}NH"),
+    "cbcaconh": ("h{CA|Cca}coNH",),
+    "hncocacb": ("H[N[co[{CA|ca[C]}]]]", "H[N[co[CA[CB]]]]"),
+    "hncaha": ("H[N[ca[HA]]]",),
+    "haconh": ("HcacoNH",),
+    "hbhaconh": ("H{ca|cca}coNH",),
+    "noesy": ("H_H[N].through-space", "H[N]_H.through-space"),
+    "hncb": ("H[N[ca[CB]]]",),
+    "hncocb": ("H[N[co[ca[CB]]]]",),
+    "cconh": ("hC_ccoNH.relayed",),
+    "hcconh": ("Hc_ccoNH.relayed",),
+    "tocsy": ("H_H[N].relayed", "H[N]_H.relayed"),
+}
+BY_TRANSFERS = {text: name for name, texts in TRANSFERS.items() for text in texts}
 # Words that make a variant of the experiment beside them.
 VARIANTS = {
     "intra": r"intra",
@@ -37,6 +63,11 @@ VARIANTS = {
 }
 _WORD = r"(?<![a-z0-9])(?:{})(?![a-z0-9])"
 _CODE = r"(?:hn|hsqc|trosy)[a-z3]*(?:{})(?:[a-z]{{2}}|f3|2h)*(?:[23]d|\b)"  # in a pulse program
+# Bruker puts tr before the experiment, or after the mixing of a NOESY or a TOCSY.
+_TROSY = (
+    r"trosy|(?<![a-z])(?:seq|b)?tr[_-]?(?:i?hn|cbca|hsqc|h?cc+o|h[ab](?:ha|c))"
+    r"|(?:noesy|dipsi|mlev)tr(?:et|f3|gp)"
+)
 UNUSABLE = {
     "a hydrogen-bond experiment": r"gphb|h.?bond|long.?range|lr.?hnco|hnco.?lr|hnco.?hb(?![a-z])",
     "a measurement of couplings": r"ipap|(?<!de)coupl|"
@@ -55,11 +86,19 @@ SHORT = 3
 
 def recognise(text: str) -> str | None:
     """The catalogue's name for the one experiment that `text` mentions, if there is one."""
+    if text in BY_TRANSFERS:
+        return BY_TRANSFERS[text]
     name = None if unusable(text) else _mentioned(text)
     variants = (
         f"{word}_{name}" for word, mark in VARIANTS.items() if re.search(mark, text.lower())
     )
     return next((variant for variant in variants if variant in CATALOGUE), name)
+
+
+def classification(experiment: str) -> str | None:
+    """CcpNmr's name for it, if it has one. A variant goes by that of the plain experiment."""
+    plain = re.sub(f"^({'|'.join(VARIANTS)})_", "", experiment)
+    return TRANSFERS[plain][0] if plain in TRANSFERS else None
 
 
 def unusable(text: str) -> str | None:
@@ -76,7 +115,7 @@ def is_trosy(text: str) -> bool:
     >>> [is_trosy(name) for name in ("b_trhncogp3d", "TROSY.ft2", "trp_hnco")]
     [True, True, False]
     """
-    return bool(re.search(r"trosy|(?<![a-z])(?:seq|b)?tr[_-]?(?:i?hn|cbca|hsqc)", text.lower()))
+    return bool(re.search(_TROSY, text.lower()))
 
 
 def _mentioned(text: str) -> str | None:

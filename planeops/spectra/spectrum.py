@@ -1,14 +1,15 @@
 """A processed spectrum: real intensities on ppm axes."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Protocol
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
+from planeops.errors import PlaneopsError
 from planeops.spectra.axis import Axis
 
 SLAB_POINTS = 2**22  # 16 MB
@@ -31,6 +32,21 @@ class Spectrum:
     axes: tuple[Axis, ...]
     path: Path | None = None
     format: str | None = None  # of the file, such as "NMRPipe"
+
+    @classmethod
+    def of(cls, values: ArrayLike, axes: Iterable[Axis]) -> "Spectrum":
+        """From a copy of someone's array, which is checked. Double precision is kept."""
+        points, axes = np.asarray(values), tuple(axes)
+        if points.dtype.kind not in "biuf":
+            raise PlaneopsError(f"The values are {points.dtype}. Give real numbers.")
+        if len(axes) not in (2, 3) or not all(isinstance(axis, Axis) for axis in axes):
+            raise PlaneopsError("Give two or three axes, each an `Axis`, the slowest first.")
+        if points.shape != (sizes := tuple(axis.size for axis in axes)) or not points.size:
+            raise PlaneopsError(f"Values of shape {points.shape} do not fit axes {sizes}.")
+        if not all(a.step_ppm and math.isfinite(a.first_ppm + a.step_ppm) for a in axes):
+            raise PlaneopsError("An axis has no ppm scale. Give it a first point and a step.")
+        kept = points.astype(np.result_type(points, np.float32))
+        return cls(np.nan_to_num(kept, copy=False, posinf=0, neginf=0), axes)
 
     @property
     def shape(self) -> tuple[int, ...]:

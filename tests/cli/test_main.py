@@ -4,7 +4,7 @@ import subprocess
 import sys
 
 import pytest
-from planeops.cli.main import app
+from planeops.cli.main import app, expanded
 
 from planeops.errors import PlaneopsError
 
@@ -46,3 +46,14 @@ def test_help_needs_no_scientific_library():
         [sys.executable, "-c", script], capture_output=True, text=True, check=True
     )
     assert not {"numpy", "scipy", "matplotlib", "nmrglue"} & set(loaded.stdout.split())
+
+
+def test_on_windows_names_of_files_are_expanded_and_expressions_are_not(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("HOME", "home")
+    monkeypatch.setenv("USERPROFILE", "home")
+    for name in "2a.ft2", "1a.ft2":
+        (tmp_path / name).touch()
+    assert expanded(["series", "*a.ft2", "~/out"]) == ["series", "1a.ft2", "2a.ft2", "home/out"]
+    expressions = ["plane", "~root", "~hncacb@C=40 & hsqc", "2*a.ft2"]
+    assert expanded(expressions) == expressions

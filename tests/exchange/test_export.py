@@ -1,5 +1,6 @@
 import shutil
 import subprocess
+from dataclasses import replace
 
 import pynmrstar
 import pytest
@@ -7,9 +8,12 @@ from planted_spectra import loaded
 
 import planeops
 from planeops.exchange.export import write_exports
+from planeops.exchange.peak_lists import read_list
 from planeops.exchange.peaks import AssignedPeak, PeakList
+from planeops.notes import noting
 from planeops.protein.sequence import Sequence
 from planeops.protein.shifts import ShiftList
+from planeops.protein.side_chains import with_groups
 
 needs_nef_pipelines = pytest.mark.skipif(
     not shutil.which("nef"), reason="NEF-Pipelines is not installed; `make read-back` runs these"
@@ -139,3 +143,84 @@ def test_nef_pipelines_reads_our_nef_and_sparky_files(folder):
     entry = pynmrstar.Entry.from_string(nef("sparky", "import", "peaks", "sparky/hnco.list"))
     imported = entry.get_loops_by_category("nef_peak")[1]
     assert imported.get_tag(["sequence_code_1", "position_1"])[0] == ["235", "174.9"]
+
+
+METHYLS = {"CG1": 20.5, "CG2": 21.5, "HG1": 0.8, "HG2": 0.9}
+SIDE_CHAINS = with_groups(
+    ShiftList(Sequence("VSK"), {(3, "H"): 8.2, (3, "N"): 121.0}, errors={(3, "N"): 0.03}),
+    {(1, atom): ppm for atom, ppm in METHYLS.items()}
+    | {(2, "HA"): 3.91, (2, "HB2"): 3.9, (2, "HB3"): 3.9, (3, "HB2"): 1.7, (3, "HB3"): 1.8},
+)
+SHARED = PeakList(
+    "hbhaconh",
+    ("1H", "15N", "1H"),
+    tuple(
+        AssignedPeak((8.2, 121.0, ppm), ((3, "H"), (3, "N"), third), 50.0, id=peak)
+        for peak, ppm, third in [
+            (7, 3.9, None),
+            (7, 3.9, (2, "HB2")),
+            (7, 3.9, (2, "HB3")),
+            (7, 3.9, (2, "HA")),
+            (9, 2.0, None),
+        ]
+    ),
+)
+
+
+@pytest.fixture(scope="module")
+def side_chains(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("side_chains")
+    write_exports(SIDE_CHAINS, [SHARED], folder)
+    return folder
+
+
+def column(path, category, *tags):
+    [loop] = pynmrstar.Entry.from_file(str(path)).get_loops_by_category(category)
+    return loop.get_tag(list(tags))
+
+
+def test_a_peak_with_several_assignments_is_one_peak(side_chains):
+    rows = column(side_chains / "shifts.nef", "nef_peak", "index", "peak_id", "atom_name_3")
+    assert rows == [["1", "1", "HB%"], ["2", "1", "HA"], ["3", "2", "."]]
+    _, shared, other = words(side_chains / "sparky/hbhaconh.list")
+    assert (shared[0], other[0]) == ("K3H-K3N-S2HB2", "K3H-K3N-?")
+    assert shared[-1] == "also:K3H-K3N-S2HB3,K3H-K3N-S2HA"
+    for name in "shifts.nef", "sparky/hbhaconh.list":
+        with noting(aside=True) as said:
+            table = read_list(side_chains / name, "hbhaconh", amide_axis=0)[0]
+        assert table.ppm[:, 2].tolist() == [3.9, 2.0] and "repeat" not in str(said)
+
+
+def test_two_protons_at_one_shift_are_not_ambiguous(side_chains):
+    nef = column(side_chains / "shifts.nef", "nef_chemical_shift", "sequence_code", "atom_name")
+    assert [row for row in nef if "HB" in row[1]] == [["2", "HB%"], ["3", "HBx"], ["3", "HBy"]]
+    star = column(side_chains / "shifts.str", "Atom_chem_shift", "Atom_ID", "Ambiguity_code")
+    assert [code for atom, code in star if "HB" in atom] == ["1", "1", "2", "2"]
+
+
+def test_nef_does_not_say_which_methyl_carbon_carries_which_protons(side_chains, tmp_path):
+    names = column(side_chains / "shifts.nef", "nef_chemical_shift", "atom_name")
+    assert names[:4] == ["CGa", "CGb", "HGx%", "HGy%"]
+    with noting(aside=True):
+        back = planeops.read_shifts(side_chains / "shifts.nef")
+    assert (back.ppm, back.unpaired) == (SIDE_CHAINS.ppm, {1})
+    planeops.write_shifts(replace(back, unpaired=frozenset()), tmp_path / "known.nef")
+    assert column(tmp_path / "known.nef", "nef_chemical_shift", "atom_name")[:2] == ["CGx", "CGy"]
+
+
+def test_unlike_atoms_at_one_shift_keep_their_names(tmp_path):
+    ppm = {(1, "CG1"): 20.0, (1, "CG2"): 20.0, (2, "HD1"): 7.0, (2, "HD2"): 7.0}
+    planeops.write_shifts(ShiftList(Sequence("IH"), ppm), tmp_path / "a.nef")
+    assert column(tmp_path / "a.nef", "nef_chemical_shift", "atom_name") == [a for _, a in ppm]
+
+
+def test_nef_spectra_are_classified(folder):
+    frame = pynmrstar.Entry.from_file(str(folder / "shifts.nef"))["nef_nmr_spectrum_hnco"]
+    assert frame["experiment_classification"] == ["H[N[CO]]"]
+
+
+@pytest.mark.parametrize("name", ["shifts.nef", "shifts.str"])
+def test_our_own_lists_come_back_with_their_errors_and_no_unused_column(side_chains, name):
+    with noting(aside=True) as said:
+        assert planeops.read_shifts(side_chains / name).errors == {(3, "N"): 0.03}
+    assert not said.warnings and "column" not in str(said.notes)

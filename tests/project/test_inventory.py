@@ -271,3 +271,9 @@ def test_of_two_sequences_by_content_neither_is_chosen(folder):
     with pytest.raises(PlaneopsError, match=r"2 candidates for the sequence: mutant\.txt, wt\.txt"):
         find(folder)
     assert find(folder, sequence_needed=False).sequence.name == "average composition"
+
+
+def test_one_plane_does_not_stand_for_a_3d_experiment(folder):
+    files.pipe(ALIPHATIC, folder / "hnca/test001.ft3", values=ALIPHATIC.points[0], FDPIPEFLAG=0)
+    with pytest.raises(PlaneopsError, match="one of 7 planes"):
+        find(folder)

@@ -42,7 +42,9 @@ def shifts_of(residue: int, namings: Namings) -> Iterator[SideChainShift]:
     for k, group in enumerate(strip.groups):
         peaks = np.flatnonzero(owners[:, k] > RIVAL)
         own = draws[:, strip.members[:, k]]
-        found = _likeliest(own, strip.ppm[peaks], TOLERANCE[strip.element])
+        found = list(_likeliest(own, strip.ppm[peaks], TOLERANCE[strip.element]))
+        if len({best for _, _, best in found}) == 1:  # two atoms under one peak have one shift
+            found = [(found[0][0], chance, best) for _, chance, best in found]
         for atom, (ppm, chance, best) in zip(group.atoms, sorted(found), strict=False):
             rivals = names[(owners[peaks[best]] > RIVAL) & (names != group.name)]
             remark = f"its peak may be {' or '.join(rivals)}" if len(rivals) else UNSURE

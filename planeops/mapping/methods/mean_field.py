@@ -29,7 +29,9 @@ from planeops.mapping.methods.confidence import confidence
 from planeops.mapping.methods.segments import Odds
 from planeops.mapping.model.scores import BLANK, BROKEN_LINK, Scores
 
-TEMPERATURES = np.geomspace(8, 1, 150)  # the paper's range; a sweep at each
+# A sweep at each. The paper cools to zero. We stop at 1, where the weights are probabilities, and
+# start at 8, where the paper's assignment has not yet begun to set.
+TEMPERATURES = np.geomspace(8, 1, 150)
 # These two were set on simulated spin systems.
 DAMPING = 0.5  # share of the last occupancy that is kept in a sweep
 BALANCING = 10  # normalisations of both sums in a sweep

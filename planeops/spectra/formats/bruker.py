@@ -1,6 +1,7 @@
 """Bruker's processed data: tiles in 2rr or 3rrr, described by procs, proc2s and proc3s."""
 
 import re
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 
@@ -17,17 +18,21 @@ NUMBER_TYPES = {0: "i4", 2: "f8"}  # by DTYPP
 # Beyond this NC_proc, intensities or their squares leave the range of single precision. Only
 # their ratios matter, so they are then left unscaled.
 MAX_EXPONENT = 30
+QF = 1, 7  # FnMODE without quadrature; 0 is undefined. In MC2, it is 0.
 
 
-class _Parameters:
+class Parameters:
     """The single values of a JCAMP-DX file."""
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
-        self.values = dict(re.findall(r"^##\$(\w+)= *<?([^<>\n$]*)", read_text(path), re.MULTILINE))
+    def __init__(self, path: header.Origin, values: Mapping[str, object]) -> None:
+        self.path, self.values = path, values
+
+    @classmethod
+    def of(cls, path: Path) -> "Parameters":
+        return cls(path, dict(re.findall(r"(?m)^##\$(\w+)= *<?([^<>\n$]*)", read_text(path))))
 
     def text(self, name: str) -> str:
-        return self.values.get(name, "").strip()
+        return str(self.values.get(name, "")).strip()
 
     def number(self, name: str, default: float | None = None) -> float:
         if default is not None and name not in self.values:
@@ -48,8 +53,14 @@ def read(path: Path) -> Spectrum:
             f"{path} cannot be read without {' and '.join(missing)} beside it. "
             "Copy the whole pdata folder."
         )
-    parameters = [_Parameters(file) for file in files]
-    axes = header.make_axes(path, [_dimension(path, each) for each in parameters])
+    parameters = [Parameters.of(file) for file in files]
+
+    def named(name: str) -> Parameters | None:
+        if name in PARAMETER_FILES[path.name]:
+            return parameters[PARAMETER_FILES[path.name].index(name)]
+        return _acquisition(path, name)
+
+    axes = header.make_axes(path, dimensions_of(path, named, len(files)))
     shape = tuple(axis.size for axis in axes)
     tile = tuple(int(p.number("XDIM", 0)) or n for p, n in zip(parameters, shape, strict=True))
 
@@ -66,19 +77,38 @@ def read(path: Path) -> Spectrum:
 
 def pulse_program(path: Path) -> str:
     """The pulse program behind `EXPNO/pdata/PROCNO/3rrr`; empty if there is no record of it."""
-    acquisition = path.resolve().parent.parent.parent / "acqus"
-    known = path.name in PARAMETER_FILES and acquisition.is_file()
-    return _Parameters(acquisition).text("PULPROG") if known else ""
+    acquisition = _acquisition(path, "acqus") if path.name in PARAMETER_FILES else None
+    return acquisition.text("PULPROG") if acquisition else ""
 
 
-def _dimension(path: Path, parameters: _Parameters) -> header.Dimension:
-    label, size = parameters.text("AXNUC"), int(parameters.number("SI"))
-    if parameters.number("FT_mod", 1) == 0:
-        # An axis that was recorded without quadrature (MC2 = QF) is a series of spectra.
-        if parameters.number("MC2", 0) or parameters.path.name == "procs":
-            raise header.time_domain(path, label)
-        return header.Dimension(label, size, 0.0, 0.0, 0.0, pseudo=True)
-    # Unlike the acquisition's parameters, these describe a strip rightly.
-    mhz = parameters.number("SF")
-    width = header.in_ppm(parameters.number("SW_p"), mhz)
-    return header.Dimension(label, size, mhz, parameters.number("OFFSET"), width)
+def dimensions_of(
+    source: header.Origin, named: Callable[[str], Parameters | None], count: int
+) -> list[header.Dimension]:
+    """The slowest first. `named` gives the parameter file of a name, if there is one."""
+    dimensions = []
+    for name in PARAMETER_FILES["3rrr"][-count:]:
+        if not (own := named(name)):
+            raise header.damaged(source, f"there is no {name}")
+        label, size = own.text("AXNUC"), int(own.number("SI"))
+        if own.number("FT_mod", 1):
+            # Unlike the acquisition's parameters, these describe a strip rightly.
+            width = header.in_ppm(own.number("SW_p"), mhz := own.number("SF"))
+            dimensions.append(header.Dimension(label, size, mhz, own.number("OFFSET"), width))
+            continue
+        # The rows of a plane that was taken from a cube may be either of the cube's axes.
+        recorded = None if count == 2 and named("acqu3s") else named(name.replace("proc", "acqu"))
+        if name == "procs" or _has_quadrature(own, recorded):
+            raise header.time_domain(source, label)
+        dimensions.append(header.Dimension(label, size, 0.0, 0.0, 0.0, pseudo=True))
+    return dimensions
+
+
+def _has_quadrature(processing: Parameters, acquisition: Parameters | None) -> bool:
+    """An axis without it counts a series. TopSpin goes by MC2 only where FnMODE is undefined."""
+    mode = acquisition.number("FnMODE", 0) if acquisition else 0
+    return mode not in QF if mode else bool(processing.number("MC2", 0))
+
+
+def _acquisition(path: Path, name: str) -> Parameters | None:
+    file = path.resolve().parent.parent.parent / name
+    return Parameters.of(file) if file.is_file() else None

@@ -17,6 +17,8 @@ MIN_MHZ = 5.0
 RATIO_TOLERANCE = 0.02
 MAX_PROTON_PPM = 30.0
 
+Origin = Path | str  # of a header, as messages name it
+
 
 @dataclass(frozen=True)
 class Dimension:
@@ -39,13 +41,13 @@ def in_ppm(hz: float, mhz: float) -> float:
     return hz / mhz if mhz else math.nan
 
 
-def damaged(path: Path, what: str) -> PlaneopsError:
+def damaged(path: Origin, what: str) -> PlaneopsError:
     return PlaneopsError(
         f"{path}: the header is damaged ({what}). Convert or copy the spectrum again."
     )
 
 
-def time_domain(path: Path, label: str) -> TimeDomainError:
+def time_domain(path: Origin, label: str) -> TimeDomainError:
     return TimeDomainError(
         f"{path}: the {label} axis is still in the time domain. "
         "Fourier transform every axis, and give the finished spectrum."
@@ -60,7 +62,7 @@ def read_header(path: Path, size: int) -> bytes:
     return head
 
 
-def check_dimensions(path: Path, count: float) -> int:
+def check_dimensions(path: Origin, count: float) -> int:
     if count not in (2, 3):
         raise PlaneopsError(
             f"{path}: the header describes a {count:g}D spectrum. Give a 2D or a 3D one."
@@ -68,7 +70,7 @@ def check_dimensions(path: Path, count: float) -> int:
     return int(count)
 
 
-def make_axes(path: Path, dimensions: Sequence[Dimension]) -> tuple[Axis, ...]:
+def make_axes(path: Origin, dimensions: Sequence[Dimension]) -> tuple[Axis, ...]:
     """Axes in the same order, or an error if the header cannot be right."""
     sizes = [dimension.size for dimension in dimensions]
     shape = " x ".join(map(str, sizes))

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from planeops.errors import PlaneopsError, TimeDomainError
 from planeops.files import folders_in
-from planeops.spectra.formats import bruker, nmrview, pipe, ucsf, xeasy
+from planeops.spectra.formats import bruker, nmrview, pipe, rnmrtk, ucsf, xeasy
 from planeops.spectra.spectrum import Spectrum
 
 FORMATS = (pipe, ucsf, nmrview, xeasy)
@@ -68,6 +68,8 @@ def _reader(path: Path) -> Callable[[Path], Spectrum] | None:
         return None
     if path.name in bruker.PARAMETER_FILES:  # bare numbers, with nothing to recognise
         return bruker.read
+    if rnmrtk.is_section(path):
+        return rnmrtk.read
     with path.open("rb") as file:
         head = file.read(HEAD_BYTES)
     return next((module.read for module in FORMATS if module.recognise(head)), None)
@@ -85,6 +87,7 @@ def _only_spectrum(folder: Path) -> Spectrum:
     if not spectra:
         raw = [folder / name for name in RAW_FILES if (folder / name).is_file()]
         raise errors[0] if errors else _unreadable(raw[0] if raw else folder)
+    spectra = [s for s in spectra if not pipe.is_alone(s.path or folder)] or spectra
     spectra = [s for s in spectra if len(s.axes) == 3] or spectra
     if len(spectra) > 1:
         names = ", ".join(os.path.relpath(str(s.path), folder) for s in spectra[:6])
@@ -113,7 +116,9 @@ def _unreadable(path: Path) -> PlaneopsError:
         return PlaneopsError(f"{path} is an archive. Unpack it first.")
     if path.suffix in xeasy.DATA_SUFFIXES:
         return PlaneopsError(f"{path} needs {path.stem}.param beside it. Copy both files.")
+    if path.suffix == rnmrtk.SUFFIX:
+        return PlaneopsError(f"{path} needs {path.stem}.par beside it. Copy both files.")
     return PlaneopsError(
         f"{path} {'holds no' if path.is_dir() else 'is not a'} spectrum in a known format. Give "
-        "NMRPipe, Sparky UCSF, Bruker 2rr or 3rrr, NMRView or XEASY data."
+        "NMRPipe, Sparky UCSF, Bruker 2rr or 3rrr, NMRView, XEASY or RNMRTK data."
     )

@@ -49,8 +49,13 @@ def recognise(head: bytes) -> bool:
 
 
 def read(path: Path) -> Spectrum:
-    """A whole spectrum, given its file or any one of its planes."""
+    """A whole spectrum, given its file or any one of its planes; or a plane that is alone."""
     layout = _layout(path)
+    if is_alone(path):
+        count, axes = layout.dimensions[0].size, header.make_axes(path, layout.dimensions[1:])
+        shape = tuple(axis.size for axis in axes)
+        points = Tiles((path,), HEADER_BYTES, shape, layout.plane, layout.dtype, layout.strides[1:])
+        return Spectrum(points, axes, path, f"NMRPipe, one plane of {count}")
     axes = header.make_axes(path, layout.dimensions)
     files = _planes(path, layout) if is_plane(path) else (path,)
     tile = (1, *layout.plane)[-len(axes) :]
@@ -71,6 +76,18 @@ def is_plane(path: Path) -> bool:
     parts = 1 if words[QUADFLAG] else 4
     larger = path.stat().st_size > HEADER_BYTES + 4 * words[SIZE] * words[SPECNUM] * parts
     return words[DIMCOUNT] == 3 and words[F3SIZE] > 1 and not words[PIPEFLAG] and not larger
+
+
+def is_alone(path: Path) -> bool:
+    """Whether it is a plane of a 3D spectrum, and the only one there."""
+    others = (file for file in path.parent.iterdir() if file.name != path.name)
+    return is_plane(path) and not any(series_of(file) == series_of(path) for file in others)
+
+
+def check_whole(path: Path) -> None:
+    """Where a single plane will not do."""
+    if is_alone(path):
+        _planes(path, _layout(path))
 
 
 def series_of(path: Path) -> tuple[str, str]:
@@ -134,20 +151,17 @@ def _layout(path: Path) -> _Layout:
     parts = [2 if words[FIELDS[number][-1]] == 0 else 1 for number in order]
     counted = [1, parts[1] if parts[0] == 2 else 1, *parts[2:]]
     real = [int(size) // n for size, n in zip(sizes, counted, strict=True)]
-    dimensions = [
-        _dimension(path, head, words, number, size)
-        for number, size in zip(order, real, strict=True)
-    ]
+    dimensions = []
+    for (at, *others), size in zip((FIELDS[number] for number in order), real, strict=True):
+        label = header.text(head[4 * at : 4 * at + 8])
+        dimensions.append(dimension(path, label, size, [words[index] for index in others]))
     plane = (real[1] * parts[1], real[0] * parts[0])
     return _Layout(tuple(dimensions[::-1]), (*parts[:0:-1], 1), plane, dtype)
 
 
-def _dimension(
-    path: Path, head: bytes, words: list[float], number: int, size: int
-) -> header.Dimension:
-    at, *others = FIELDS[number]
-    mhz, width_hz, last_hz, transformed, real = (words[index] for index in others)
-    label = header.text(head[4 * at : 4 * at + 8])
+def dimension(path: header.Origin, label: str, size: int, fields: list[float]) -> header.Dimension:
+    """`fields` are its OBS, SW, ORIG, FTFLAG and QUADFLAG."""
+    mhz, width_hz, last_hz, transformed, real = fields
     if not transformed:
         if not real or (header.labelled_nucleus(label) and mhz > header.MIN_MHZ):
             raise header.time_domain(path, label)
@@ -160,12 +174,17 @@ def _dimension(
 
 def write(spectrum: Spectrum, file: BinaryIO) -> None:
     """Write a single file. The axes must run downwards."""
-    file.write(_header(spectrum.axes).tobytes())
+    file.write(header_of(spectrum.axes).tobytes())
     for _, slab in spectrum.slabs():
         file.write(slab.tobytes())
 
 
-def _header(axes: tuple[Axis, ...]) -> Values:
+def scale_of(axis: Axis) -> tuple[float, float, float]:
+    """Its OBS, SW and ORIG."""
+    return axis.mhz, axis.width_ppm * axis.mhz, 0.0 if axis.is_pseudo else axis.last_ppm * axis.mhz
+
+
+def header_of(axes: tuple[Axis, ...]) -> Values:
     """Made here, since importing nmrglue for it would take longer than all else in a command."""
     words = np.zeros(HEADER_BYTES // 4, np.float32)
     words[list(USUAL)] = list(USUAL.values())
@@ -175,8 +194,7 @@ def _header(axes: tuple[Axis, ...]) -> Values:
         (label, *fields), (carrier, centre, points) = FIELDS[number], CENTRES[number]
         name = "ID" if axis.is_pseudo else axis.nucleus
         words[label : label + 2] = np.frombuffer(name.encode().ljust(8, b"\0")[:8], np.float32)
-        last = 0 if axis.is_pseudo else axis.last_ppm * axis.mhz
-        words[fields] = axis.mhz, axis.width_ppm * axis.mhz, last, not axis.is_pseudo, 1
+        words[fields] = *scale_of(axis), not axis.is_pseudo, 1
         words[[carrier, centre]] = axis.ppm[axis.size // 2], axis.size // 2 + 1
         words[[size, points]] = axis.size
     return words

@@ -28,10 +28,10 @@ def write_spectrum(spectrum: Spectrum, path: str | os.PathLike[str]) -> None:
     if spectrum.path and spectrum.path.resolve() == path.resolve():
         raise PlaneopsError(f"{path} is the spectrum's own source. Write to another file.")
     with replacing(path) as scratch, scratch.open("wb") as file:
-        writer(_descending(spectrum), file)
+        writer(descending(spectrum), file)
 
 
-def _descending(spectrum: Spectrum) -> Spectrum:
+def descending(spectrum: Spectrum) -> Spectrum:
     """Other programs expect the highest ppm first."""
     axes = list(spectrum.axes)
     rising = [i for i, axis in enumerate(axes) if axis.step_ppm > 0 and not axis.is_pseudo]
@@ -40,4 +40,5 @@ def _descending(spectrum: Spectrum) -> Spectrum:
     for i in rising:
         axis = axes[i]
         axes[i] = Axis(axis.nucleus, axis.size, axis.last_ppm, -axis.step_ppm, axis.mhz)
-    return Spectrum(np.flip(spectrum.read(), tuple(rising)), tuple(axes))
+    points = spectrum.points if isinstance(spectrum.points, np.ndarray) else spectrum.read()
+    return Spectrum(np.flip(points, tuple(rising)), tuple(axes))

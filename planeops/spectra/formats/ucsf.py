@@ -8,7 +8,9 @@ from typing import BinaryIO
 import numpy as np
 
 from planeops.errors import PlaneopsError
+from planeops.notes import warn
 from planeops.spectra.formats import header
+from planeops.spectra.formats.par import PPM, Layout, Stored
 from planeops.spectra.formats.tiles import Tiles
 from planeops.spectra.spectrum import Spectrum
 
@@ -36,18 +38,26 @@ def read(path: Path) -> Spectrum:
     # The format is big-endian, but a size shows at once if a converter ignored that.
     sizes = [struct.unpack_from(order + AXIS, head, FILE_BYTES)[1] for order in "><"]
     order = "<" if sizes[0] > header.MAX_AXIS_POINTS >= sizes[1] else ">"
-    dimensions, tile = [], []
-    for label, size, _, edge, mhz, hz, centre, _ in struct.iter_unpack(
-        order + AXIS, head[FILE_BYTES:]
-    ):
-        width = header.in_ppm(hz, mhz)
-        dimensions.append(
-            header.Dimension(header.text(label), size, mhz, centre + width / 2, width)
-        )
-        tile.append(edge)
-    axes = header.make_axes(path, dimensions)
-    shape = tuple(axis.size for axis in axes)
-    return Spectrum(Tiles((path,), len(head), shape, tuple(tile), order + "f4"), axes, path, "UCSF")
+    fields = struct.iter_unpack(order + AXIS, head[FILE_BYTES:])
+    stored = [
+        Stored(size, edge, mhz, hz, size / 2, centre, PPM, label)
+        for label, size, _, edge, mhz, hz, centre, _ in fields
+    ]
+    own, par = Layout(tuple(stored[::-1])), path.with_suffix(".par")
+    layout = _overridden(own, par) if par.is_file() else own
+    axes = layout.axes(path)
+    points = Tiles((path,), len(head), tuple(a.size for a in axes), layout.tile, order + "f4")
+    format = "UCSF" if layout == own else f"UCSF, with the scales in {par.name}"
+    return Spectrum(points, axes, path, format)
+
+
+def _overridden(layout: Layout, par: Path) -> Layout:
+    """Other programs have .par files too, and a converted spectrum may lie beside its source's."""
+    try:
+        return layout.overridden(par, same_tiles=True)
+    except PlaneopsError:
+        warn(f"{par} is not used for {par.stem}.ucsf: it is not NMRFx's description of that file.")
+        return layout
 
 
 def write(spectrum: Spectrum, file: BinaryIO) -> None:

@@ -11,6 +11,7 @@ from spectrum_files import CO, H, N, assert_same, planted
 from planeops.errors import PlaneopsError, TimeDomainError
 from planeops.spectra.axis import Axis
 from planeops.spectra.formats import read_spectrum, tiles
+from planeops.spectra.spectrum import Spectrum
 
 CUBE = planted(CO, N, H)
 SINGLE = [files.pipe, files.ucsf, files.nmrview]
@@ -117,6 +118,53 @@ def test_a_par_file_that_does_not_fit_is_refused(tmp_path, text, cause):
     (tmp_path / "x.par").write_text(text)
     with pytest.raises(PlaneopsError, match=cause):
         read_spectrum(files.nmrview(CUBE, tmp_path / "x.nv"))
+
+
+@pytest.mark.parametrize("in_header", [True, False])
+def test_rdims_makes_nmrfxs_later_axes_a_series(tmp_path, in_header):
+    path = files.nmrview(CUBE, tmp_path / "x.nv")
+    if in_header:
+        patch(path, 28, struct.pack(">i", 2))
+    else:
+        (tmp_path / "x.par").write_text("rdims 2\n")
+    assert [axis.nucleus for axis in read_spectrum(path).axes] == ["pseudo", "15N", "1H"]
+    (tmp_path / "x.par").write_text("rdims 3\n")
+    assert_same(read_spectrum(path), CUBE)
+
+
+def test_a_par_file_overrides_a_ucsf_header_unless_it_is_another_files(tmp_path):
+    path, par = files.ucsf(CUBE, tmp_path / "x.ucsf"), tmp_path / "x.par"
+    par.write_text(f"dim 3 {H.size} {N.size} {CO.size} 4 4 4\nref 1 9.5 3.0\nrdims 2\n")
+    series, n, h = read_spectrum(path).axes
+    assert series.is_pseudo and (h.ppm[2], n.first_ppm) == pytest.approx((9.5, N.first_ppm))
+    par.write_text(par.read_text().replace("4 4 4", "8 4 4"))
+    with pytest.warns(UserWarning, match=r"x\.par is not used"):
+        assert_same(read_spectrum(path), CUBE)
+
+
+@pytest.mark.parametrize(
+    ("mode", "mc2", "series"), [(1, 4, True), (5, 0, False), (0, 0, True), (0, 4, False)]
+)
+def test_fnmode_tells_a_series_from_the_time_domain_and_mc2_only_without_it(
+    tmp_path, mode, mc2, series
+):
+    path = files.bruker(CUBE, tmp_path, MC2=mc2)
+    slowest = path.with_name("proc3s")
+    slowest.write_text(slowest.read_text().replace("FT_mod= 6", "FT_mod= 0"))
+    (tmp_path / "acqu3s").write_text(f"##$FnMODE= {mode}\n")
+    if series:
+        assert read_spectrum(path).axes[0].is_pseudo
+    else:
+        with pytest.raises(PlaneopsError, match="time domain"):
+            read_spectrum(path)
+
+
+@pytest.mark.parametrize("name", ["test003.ft3", "first.ft2"])
+def test_a_plane_that_is_alone_is_a_plane(tmp_path, name):
+    path = files.pipe(CUBE, tmp_path / name, values=CUBE.points[2], FDPIPEFLAG=0)
+    found = read_spectrum(path)
+    assert_same(found, Spectrum(CUBE.points[2], (N, H)))
+    assert found.format == "NMRPipe, one plane of 5"
 
 
 def test_nan_and_infinity_read_as_zero(tmp_path):
