@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from planeops.errors import PlaneopsError
-from planeops.notes import some
+from planeops.notes import noting, some
 
 from .common import Deuterated, Input, Out, progress_bar, table, warn, writable
 
@@ -83,11 +83,13 @@ def assign(
         else:
             result = planeops.assign(data, method=method, progress=progress)
         progress("Writing the report", 0.5)
-        result.save_all(out, min_probability, figures)
+        with noting(aside=True) as said:
+            result.save_all(out, min_probability, figures)
     typer.echo(summary(result, out))
     for residue in asked:
         typer.echo(f"\n{result.why(residue)}")
-    warn((*result.warnings, *result.validation.warnings, *(file.notices if file else ())))
+    notices = (*said.warnings, *(file.notices if file else ()))
+    warn((*result.warnings, *result.validation.warnings, *notices))
 
 
 def summary(result: "Result", out: Path) -> str:

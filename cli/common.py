@@ -84,7 +84,7 @@ def warn(warnings: tuple[str, ...]) -> None:
 
 @contextmanager
 def reading() -> Iterator[None]:
-    """Show what is said of the files that are read in the block."""
+    """Show what is said of the files that are read or written in the block."""
     with noting(aside=True) as said:
         yield
     for note in said.notes:

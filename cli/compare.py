@@ -28,17 +28,24 @@ def compare(
         list[str] | None, typer.Option("--list", help="Which list, likewise.")
     ] = None,
     sequence: Annotated[Path | None, typer.Option(help="For lists that lack one.")] = None,
+    out: Annotated[
+        Path | None, typer.Option("--out", "-o", help="Write every shift of both to this .csv.")
+    ] = None,
 ) -> None:
     """Show the offsets, differences, and swapped or shifted stretches of two lists.
 
     \b
     Example:
-      planeops compare out/shifts.nef bmr6968.str
+      planeops compare out/shifts.nef bmr6968.str -o differences.csv
     """
     from planeops.exchange.sequences import sequence_in
     from planeops.exchange.shift_lists import read_shifts
     from planeops.validation import comparison
 
+    if out and out.suffix.lower() != ".csv":
+        raise PlaneopsError(f"{out}: cannot write that. End the name in .csv.")
+    if out and out.resolve() in (path.resolve() for path in (a, b, sequence) if path):
+        raise PlaneopsError(f"{out} is one of the inputs. Choose another name.")
     with reading():
         given = sequence_in(sequence, gaps=True) if sequence else None
         first, second = (
@@ -55,6 +62,9 @@ def compare(
     except PlaneopsError as error:
         raise PlaneopsError(f"{a} and {b}: {error}") from error
     typer.echo("\n".join(_lines(result, first.sequence)))
+    if out:
+        result.save(out, first.sequence)
+        typer.echo(f"\nWrote {out}")
 
 
 def _lines(result: "Comparison", sequence: "Sequence") -> Iterator[str]:

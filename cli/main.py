@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import io
 import os
 import re
 import sys
@@ -64,6 +65,9 @@ def main() -> None:
     # Readings are millions of small tuples without cycles; scanning them took a tenth of a run.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)  # or leaving would scan all of numba and matplotlib, several times
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a name on disk need not be text
     try:
         app(expanded(sys.argv[1:]) if os.name == "nt" else None)
     except PlaneopsError as error:

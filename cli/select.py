@@ -103,16 +103,18 @@ def anchors(
     from planeops.api.walk_files import write_anchors
     from planeops.certainty import CONFIDENT
     from planeops.planes.drawing.paper import save_figure
+    from planeops.project.output_folder import one_run
 
     style, contours = style_of(limits, size), levels_of(levels)
     data = opened(source, deuterated)
     writable(out)
     with reading():
         found = data.anchors(predicted)
-    write_anchors(found, out / "anchors.csv")
-    if data.spectra:
-        style["levels"] = heights(contours, data.hsqc.noise)
-        save_figure(figure(data, found, **style), out / f"anchors.{picture}")
+    with reading(), one_run(out, "anchors") as run:
+        write_anchors(found, run.scratch / "anchors.csv")
+        if data.spectra:
+            style["levels"] = heights(contours, data.hsqc.noise)
+            save_figure(figure(data, found, **style), run.scratch / f"anchors.{picture}")
     for anchor in found:
         place = (
             anchor.root and f"{anchor.root.H:6.3f}/{anchor.root.N:6.2f}  {anchor.probability:.2f}"

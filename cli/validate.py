@@ -62,7 +62,8 @@ def validate(
             data = planeops.load(spectra, deuterated=deuterated, progress=progress)
     if deuterated and deuteration is None:
         deuteration = 1.0
-    result = write_checked(listed, shifts, data, deuteration, thresholds, out, figures)
+    with reading():
+        result = write_checked(listed, shifts, data, deuteration, thresholds, out, figures)
     for n in result.flagged:
         typer.echo(f"{listed.sequence.label(n):<7}{result.status(n):<13}{result.reason(n)}")
     counts = Counter(map(result.status, listed.sequence.numbers))

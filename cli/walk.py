@@ -10,7 +10,7 @@ import typer
 from planeops.errors import PlaneopsError
 from planeops.notes import some
 
-from .common import Deuterated, Input, Out, Picture, opened, warn, writable
+from .common import Deuterated, Input, Out, Picture, opened, reading, warn, writable
 
 if TYPE_CHECKING:
     from planeops import Anchor, Data, Step, Walk
@@ -53,6 +53,7 @@ def walk(
     """
     from planeops.api.data import walks_of
     from planeops.api.walk_files import write_walks
+    from planeops.project.output_folder import one_run
 
     position = _position(start)
     if residue is not None and not position:
@@ -64,23 +65,24 @@ def walk(
     else:
         steps = walks_of(data, first, toward, residue)
     writable(out, source)
-    walks, count, drawn = list["Walk"](), 0, set[Path]()
-    for count, so_far in enumerate(steps, 1):
-        write_walks(data, [*walks, so_far], out)
-        typer.echo(f"{count:3}  {_described(data, so_far.steps[-1])}")
-        # From all anchors, only the steps that leave something to look at are drawn.
-        if first or so_far.ending in ("doubt", "dead end"):
-            drawn |= _drawn(data, so_far.steps[-1], out / f"step{count:03}.{picture}")
-        if so_far.ending:
-            walks.append(so_far)
-            name = "strips" if len(walks) == 1 else f"strips{len(walks):03}"
-            if first or so_far.steps[1:]:
-                drawn |= _drawn(data, so_far, out / f"{name}.{picture}")
-            typer.echo(f"Stopped ({so_far.ending}): {so_far.reason}.")
-            typer.echo(f"The stretch fits {_places(data, so_far) or 'nowhere in the sequence'}.")
-    for name in "step", "strips":
-        for stale in set(out.glob(f"{name}[0-9][0-9][0-9].{picture}")) - drawn:
-            stale.unlink()
+    walks = list["Walk"]()
+    with reading(), one_run(out, "walk") as run:
+        for count, so_far in enumerate(steps, 1):
+            write_walks(data, [*walks, so_far], run.scratch)
+            typer.echo(f"{count:3}  {_described(data, so_far.steps[-1])}")
+            # From all anchors, only the steps that leave something to look at are drawn.
+            if first or so_far.ending in ("doubt", "dead end"):
+                _drawn(data, so_far.steps[-1], run.scratch / f"step{count:03}.{picture}")
+            if so_far.ending:
+                walks.append(so_far)
+                name = "strips" if len(walks) == 1 else f"strips{len(walks):03}"
+                if first or so_far.steps[1:]:
+                    _drawn(data, so_far, run.scratch / f"{name}.{picture}")
+                typer.echo(f"Stopped ({so_far.ending}): {so_far.reason}.")
+                typer.echo(
+                    f"The stretch fits {_places(data, so_far) or 'nowhere in the sequence'}."
+                )
+            run.publish()  # so that the steps can be looked at, and outlast an interrupt
     if len(walks) > 1:
         _summarise(data, walks)
     typer.echo(f"See {out / 'walk.csv'}")
@@ -132,14 +134,12 @@ def _described(data: "Data", step: "Step") -> str:
     return f"{here} {name:<5} {shifts:<31}  -> {', '.join(found) or 'nothing'}"
 
 
-def _drawn(data: "Data", found: "Step | Walk", path: Path) -> set[Path]:
+def _drawn(data: "Data", found: "Step | Walk", path: Path) -> None:
     from planeops.api.figures import figure
     from planeops.planes.drawing.paper import save_figure
 
-    if not data.spectra.keys() & {"hncacb", "hnca", "hncaco"}:
-        return set()
-    save_figure(figure(data, found), path, dpi=200)
-    return {path}
+    if data.spectra.keys() & {"hncacb", "hnca", "hncaco"}:
+        save_figure(figure(data, found), path, dpi=200)
 
 
 def _places(data: "Data", walk: "Walk") -> str:
@@ -173,10 +173,12 @@ def links(source: Input, out: Out, deuterated: Deuterated = False) -> None:
     """
     from planeops.api.walk_files import write_links
     from planeops.certainty import CONFIDENT
+    from planeops.project.output_folder import one_run
 
     data = opened(source, deuterated)
     writable(out)
-    write_links(data, out / "links.csv")
+    with reading(), one_run(out, "links") as run:
+        write_links(data, run.scratch / "links.csv")
     found = data.links().values()
     sure = sum(chance >= CONFIDENT for candidates in found for _, chance in candidates)
     typer.echo(f"{sure} of {len(found)} roots have a sure link. See {out / 'links.csv'}")

@@ -56,6 +56,13 @@ def plain(text: str) -> str:
     return re.sub("[\u2010-\u2014]", "-", unicodedata.normalize("NFKC", text))
 
 
+def legible(text: str) -> str:
+    """A name on disk may have bytes that are not UTF-8. They are shown as Western letters."""
+    return (
+        text if text.isascii() else re.sub("[\udc80-\udcff]", lambda c: _WINDOWS[ord(c[0])], text)
+    )
+
+
 def _encoding(raw: bytes) -> str:
     for mark, encoding in _MARKS:
         if raw.startswith(mark):
@@ -103,7 +110,7 @@ def replacing(path: Path) -> Iterator[Path]:
 
 def write_text(path: Path, text: str) -> None:
     with replacing(path) as scratch:
-        scratch.write_text(text, encoding="utf-8")
+        scratch.write_text(legible(text), encoding="utf-8")
 
 
 def write_csv(
@@ -122,7 +129,7 @@ def write_csv(
 
 def _cell(value: object, digits: int | None = None) -> object:
     if isinstance(value, str):
-        return f"'{value}" if re.match(r"\s*[=+@-]|[\t\r]", value) else value
+        return legible(f"'{value}" if re.match(r"\s*[=+@-]|[\t\r]", value) else value)
     if not isinstance(value, float):
         return value
     if math.isnan(value):

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from planeops import validation
+from planeops.project.output_folder import one_run
 from planeops.protein.shifts import ShiftList
 from planeops.validation.findings import DEFAULTS, Thresholds
 from planeops.validation.signal_to_noise import aligned, measure
@@ -60,18 +61,19 @@ def write_checked(
         "Inputs": [("shifts", source), *((k, each.spectrum.path) for k, each in spectra.items())],
         "Added to the shifts to meet the spectra": added,
     }
-    result.save(folder / "validation.csv")
-    write_report(
-        folder / "report.html",
-        shifts,
-        result,
-        data=dataset,
-        corrections=dataset.corrections if dataset else (),
-        aligned=on_spectra,
-        simulated=bool(data and data.simulated),
-        sections=sections,
-        figure_formats=FORMATS if figures else (),
-    )
+    with one_run(folder, "validate") as run:
+        result.save(run.scratch / "validation.csv")
+        write_report(
+            run.scratch / "report.html",
+            shifts,
+            result,
+            data=dataset,
+            corrections=dataset.corrections if dataset else (),
+            aligned=on_spectra,
+            simulated=bool(data and data.simulated),
+            sections=sections,
+            figure_formats=FORMATS if figures else (),
+        )
     return result
 
 

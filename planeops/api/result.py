@@ -18,6 +18,7 @@ from planeops.exchange.shift_lists import write_shifts
 from planeops.mapping.explanation import Explanation, explain
 from planeops.mapping.knowledge.knowledge import Knowledge
 from planeops.mapping.mapper import DEFAULT_METHOD
+from planeops.project.output_folder import one_run
 from planeops.protein.shifts import ShiftList
 from planeops.validation import Validation
 from planeops.workers import Progress, silent
@@ -121,15 +122,19 @@ class Result:
         *,
         min_probability: float | None = None,
     ) -> None:
-        """Write all that `planeops assign` does: tables, other programs' files and the report."""
+        """Write all that `planeops assign` does: tables, other programs' files and the report.
+
+        They take the place of an earlier assignment's. No other file is removed.
+        """
         from planeops.api.figures import figure  # matplotlib is slow to import
         from planeops.api.outputs import write_result
         from planeops.figures.look import save_figures
 
         shifts = self.shifts(least, min_probability=min_probability)
-        write_result(self._protein, shifts, self.validation, Path(folder), figures)
-        if figures and self.data.spectra and self.labels():
-            save_figures({"hsqc-labelled": figure(self.data, self)}, Path(folder) / "figures")
+        with one_run(Path(folder), "assign") as run:
+            write_result(self._protein, shifts, self.validation, run.scratch, figures)
+            if figures and self.data.spectra and self.labels():
+                save_figures({"hsqc-labelled": figure(self.data, self)}, run.scratch / "figures")
 
     def _public(self, n: int) -> Residue:
         def root(amide: Amide) -> Root:

@@ -40,7 +40,9 @@ def parse(text: str) -> list[Listing]:
                 listings.append(
                     replace(listing, name=name, residues=own.residues, bonded=own.bonded)
                 )
-    star.note_other_frames(entry, entry.get_saveframes_by_category(LIST))
+    # Our own peaks only restate the shifts.
+    if not any(star.tag(frame, "program_name") == "planeops" for frame in entry):
+        star.note_other_frames(entry, entry.get_saveframes_by_category(LIST))
     return listings
 
 

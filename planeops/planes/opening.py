@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from planeops.errors import PlaneopsError
+from planeops.files import legible
 from planeops.planes.grid import DETECTABLE
 from planeops.planes.plane import Plane
 from planeops.planes.source import Source
@@ -43,7 +44,7 @@ def open(path: str | os.PathLike[str] | tuple[Mapping[Any, Any], Any]) -> Plane 
     <Plane methyls.ucsf: C 70.0 to 7.0 ppm, H 5.0 to 0.1 ppm>
     """
     if isinstance(path, str | os.PathLike):
-        return _opened(read_spectrum(path), _title(Path(path)))
+        return _opened(read_spectrum(path), legible(_title(Path(path))))
     if not (isinstance(path, tuple | list) and len(path) == 2 and isinstance(path[0], Mapping)):
         raise PlaneopsError(
             f"A {type(path).__name__} cannot be opened. Give a path, or nmrglue's (dic, data). For "

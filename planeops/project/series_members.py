@@ -9,6 +9,7 @@ import numpy as np
 
 from planeops.errors import PlaneopsError
 from planeops.exchange.hsqc_lists import read_hsqc_list
+from planeops.files import legible
 from planeops.notes import some, warn
 from planeops.peaks.fitting import fit_amides
 from planeops.peaks.table import PeakTable
@@ -57,7 +58,7 @@ def read_members(items: Sequence[Given]) -> list[Member]:
         if isinstance(item, Plane):
             members.append(Member(item.title or f"plane {len(members)}", plane=item))
         else:
-            members += _read(Path(item), names[Path(item)], paths)
+            members += _read(Path(item), legible(names[Path(item)]), paths)
     for member in members:
         if member.plane is not None and member.plane.names != ("N", "H"):
             axes = " and ".join(axis.nucleus for axis in member.plane.axes)

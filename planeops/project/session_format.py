@@ -66,7 +66,14 @@ def parse(text: str) -> Work:
         if version == 1:
             return Work(history, sequence, landmarks_in(history), version)
         return Work(history, sequence, tuple(_read(Landmark, e) for e in stored["landmarks"]))
-    except (ValueError, TypeError, KeyError, AttributeError, OverflowError) as error:
+    except (
+        ValueError,
+        TypeError,
+        KeyError,
+        AttributeError,
+        OverflowError,
+        RecursionError,
+    ) as error:
         cause = f"{error} is missing or unknown" if isinstance(error, KeyError) else error
         raise PlaneopsError(
             f"it is damaged ({cause}). Correct it in an editor, or move it away to start afresh."

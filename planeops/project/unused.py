@@ -42,6 +42,7 @@ RESULT_PARTS = (
     "report.html",
     *SERIES_RESULTS,
 )
+REPLACED = "planeops-replaced-"  # and a number: the folder of what stood in the way of results
 SESSIONS = "planeops-session*.json"  # the commands that take decisions speak of these
 MOST_NAMED = 40  # files in one note
 
@@ -54,6 +55,8 @@ def not_used(what: object, reason: object, *, matters: bool = False) -> None:
 
 
 def is_result(file: Path) -> bool:
+    if any(folder.name.startswith(REPLACED) for folder in file.parents[:2]):
+        return True
     ours = (part for part in (file, file.parent) if part.name in RESULTS + RESULT_PARTS)
     return any(part.with_name(name).exists() for part in ours for name in RESULTS)
 

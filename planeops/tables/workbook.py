@@ -11,10 +11,11 @@ from planeops.errors import PlaneopsError
 from planeops.files import read_text
 from planeops.notes import warn
 
-# Both hold the longest peak list with thirty columns, and are read within seconds.
+# These hold the longest peak list with thirty columns, and are read within seconds.
 MAX_UNPACKED_BYTES = 30 * 2**20
-MAX_CELLS = 1_000_000
+MAX_CELLS, MAX_ROWS = 1_000_000, 50_000
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+ROW = re.compile(rb"</(?:\w+:)?row>")
 UNCALCULATED = re.compile(rb"</f>\s*(<v\s*/>|<v></v>|</c>)")
 
 
@@ -43,8 +44,11 @@ def _check(path: Path) -> None:
     with zipfile.ZipFile(path) as archive:
         if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
             raise _too_large(path, f"{MAX_UNPACKED_BYTES >> 20} MB unpacked")
-        sheets = (name for name in archive.namelist() if name.startswith("xl/worksheets/"))
-        if any(UNCALCULATED.search(archive.read(name)) for name in sheets):
+        names = (name for name in archive.namelist() if name.startswith("xl/worksheets/"))
+        sheets = b"".join(map(archive.read, names))
+        if len(ROW.findall(sheets)) > MAX_ROWS:
+            raise _too_large(path, f"{MAX_ROWS:,} rows")
+        if UNCALCULATED.search(sheets):
             warn(f"{path}: formulas without a stored value are read as empty. Save it in Excel.")
 
 

@@ -1,14 +1,17 @@
 """Two shift lists of one protein: their offsets, their differences, and stretches that moved."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from difflib import SequenceMatcher
 from itertools import groupby
+from math import nan
+from pathlib import Path
 
 import numpy as np
 
 from planeops.errors import PlaneopsError
-from planeops.protein.atoms import branches
+from planeops.files import write_csv
+from planeops.protein.atoms import branches, pair_of
 from planeops.protein.referencing import nuclei_of
 from planeops.protein.sequence import UNKNOWN, Sequence
 from planeops.protein.shifts import BACKBONE, Atom, ShiftList
@@ -48,6 +51,18 @@ class Comparison:
     only_second: tuple[Atom, ...]
     differences: tuple[Difference, ...]
     moves: tuple[Move, ...]
+    every: tuple[Difference, ...]  # of each atom in either list, with NaN for what is missing
+
+    def save(self, path: Path, sequence: Sequence) -> None:
+        """A table with a row for each atom. `sequence` is the first list's."""
+        status = {(each.residue, each.atom): "differs" for each in self.differences}
+        status |= dict.fromkeys(self.only_first, "only in A")
+        status |= dict.fromkeys(self.only_second, "only in B")
+        rows = (
+            (n, sequence.aa(n), atom, a, b, b - a, excess, status.get((n, atom), "agrees"))
+            for n, atom, a, b, excess in map(astuple, self.every)
+        )
+        write_csv(path, ["residue", "aa", "atom", "A", "B", "B-A", "beyond_offset", "status"], rows)
 
 
 def compare(first: ShiftList, second: ShiftList, tolerance: float = 1.0) -> Comparison:
@@ -63,16 +78,20 @@ def compare(first: ShiftList, second: ShiftList, tolerance: float = 1.0) -> Comp
         gaps.setdefault(nuclei_of(key[1], ours[key]), []).append(theirs[key] - ours[key])
     offsets = {nuclei: float(np.median(values)) for nuclei, values in sorted(gaps.items())}
     level = {key: x - offsets.get(nuclei_of(key[1], x), 0) for key, x in theirs.items()}
+    every = tuple(
+        Difference(*key, a := ours.get(key, nan), theirs.get(key, nan), level.get(key, nan) - a)
+        for key in sorted(ours | theirs)
+    )
     differences = tuple(
-        Difference(*key, ours[key], theirs[key], level[key] - ours[key])
-        for key in shared
-        if abs(level[key] - ours[key]) > tolerance * TOLERANCE_PPM.get(key[1][0], 0.5)
+        each
+        for each in every
+        if abs(each.excess) > tolerance * TOLERANCE_PPM.get(each.atom[0], 0.5)
     )
     only_first = tuple(sorted(ours.keys() - theirs.keys()))
     only_second = tuple(sorted(theirs.keys() - ours.keys()))
     moves = _moves(first, ShiftList(first.sequence, level), tolerance)
     return Comparison(
-        renumbering, offsets, len(shared), only_first, only_second, differences, moves
+        renumbering, offsets, len(shared), only_first, only_second, differences, moves, every
     )
 
 
@@ -104,7 +123,7 @@ def _sorted_pairs(shifts: ShiftList) -> dict[Atom, float]:
             continue
         for stem in {atom[:size] for atom in found for size in (2, 3)}:
             pair = branches(aa, stem)
-            if len(pair) != 2 or (aa in "HITW" and stem not in ("HB", "HG1")):
+            if not (pair and pair_of(aa, pair[0])):
                 continue
             one, other = ([a for a in sorted(found) if a.startswith(name)] for name in pair)
             if len(one) == len(other) > 0 and ppm[residue, one[0]] > ppm[residue, other[0]]:

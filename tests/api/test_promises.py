@@ -139,7 +139,7 @@ FLAGS = {
     "anchors": "-o --out --predicted --deuterated --format --levels --limits --size",
     "validate": "-o --out --spectra --sequence --chain --list --deuterated --deuteration "
     "--threshold --figures",
-    "compare": "--tolerance --chain --list --sequence",
+    "compare": "--tolerance --chain --list --sequence --out -o",
     "simulate": "-o --out --experiments --disordered --noise --seed --ucsf --imperfect",
 }
 COLUMNS = {

@@ -58,10 +58,8 @@ def test_a_titration_gives_tracks_a_kd_colours_and_a_report(run, lists, tmp_path
     assert "color protein & :20 #d63000\n" in (tmp_path / "out/colouring.cxc").read_text()
     report = (tmp_path / "out" / "report.html").read_text()
     assert all(f'id="{name}"' in report for name in ("profiles", "binding", "overlay"))
-    assert (
-        "fit.json from an earlier run"
-        in run("series", *lists, "--shifts", "known.csv", "-o", "out")[2]
-    )
+    assert run("series", *lists, "--shifts", "known.csv", "-o", "out")[0] == 0
+    assert not (tmp_path / "out" / "fit.json").exists()
 
 
 def test_a_relaxation_series_gives_heights_rates_and_ratios(run, tmp_path):

@@ -51,3 +51,18 @@ def test_compare_names_a_swap_across_formats(tmp_path):
     write_shifts(TRUE, tmp_path / "a.str")
     write_shifts(moved(TRUE, {237: 242, 242: 237}), tmp_path / "b.prot")
     assert "Swapped: T237 and L242" in run("compare", tmp_path / "a.str", tmp_path / "b.prot")
+
+
+def test_compare_writes_every_shift_of_both_lists(tmp_path):
+    other = changed(TRUE, {(244, "C"): TRUE.ppm[244, "C"] - 2}).only(TRUE.sequence.numbers[:-1])
+    write_shifts(TRUE, a := tmp_path / "a.nef")
+    write_shifts(other, b := tmp_path / "b.csv")
+    run("compare", a, b, "-o", tmp_path / "table.csv")
+    with (tmp_path / "table.csv").open() as file:
+        rows = {(int(row["residue"]), row["atom"]): row for row in csv.DictReader(file)}
+    assert [key for key, row in rows.items() if row["status"] == "differs"] == [(244, "C")]
+    assert float(rows[244, "C"]["B-A"]) == pytest.approx(-2)
+    last = rows[TRUE.sequence.numbers[-1], "CA"]
+    assert (last["status"], last["B"], rows[244, "CA"]["status"]) == ("only in A", "", "agrees")
+    with pytest.raises(PlaneopsError, match="one of the inputs"):
+        run("compare", a, b, "-o", b)

@@ -220,7 +220,7 @@ def test_nef_spectra_are_classified(folder):
 
 
 @pytest.mark.parametrize("name", ["shifts.nef", "shifts.str"])
-def test_our_own_lists_come_back_with_their_errors_and_no_unused_column(side_chains, name):
+def test_our_own_lists_come_back_with_their_errors_and_no_remark(side_chains, name):
     with noting(aside=True) as said:
         assert planeops.read_shifts(side_chains / name).errors == {(3, "N"): 0.03}
-    assert not said.warnings and "column" not in str(said.notes)
+    assert (said.warnings, said.notes) == ([], [])

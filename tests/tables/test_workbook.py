@@ -37,6 +37,14 @@ def test_a_large_workbook_is_refused_before_it_is_opened(saved, monkeypatch):
         sheets_of(path)
 
 
+def test_a_workbook_of_too_many_rows_is_refused_before_it_is_opened(saved, monkeypatch):
+    with zipfile.ZipFile(path := saved({"A1": 1}), "a", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("xl/worksheets/sheet2.xml", b"<row><c><v>1</v></c></row>" * 240_000)
+    monkeypatch.delattr(openpyxl, "load_workbook")
+    with pytest.raises(PlaneopsError, match=r"limit of 50,000 rows"):
+        sheets_of(path)
+
+
 def test_a_small_file_with_far_flung_cells_is_refused(saved):
     with pytest.raises(PlaneopsError, match=r"limit of [\d,]+ cells"):
         sheets_of(saved({f"XFD{row}": 1 for row in range(1, 100)}))

@@ -18,7 +18,8 @@ from planeops.errors import PlaneopsError
 from planeops.figures.profiles import profiles_figure
 from planeops.figures.series_report import write_series_report
 from planeops.files import write_csv, write_text
-from planeops.notes import some
+from planeops.notes import noting, some
+from planeops.project.output_folder import one_run
 from planeops.project.series_file import Pin, SeriesFile
 from planeops.project.unused import SERIES_RESULTS
 from planeops.series.known import label
@@ -57,11 +58,18 @@ def write_titration(
     stored = SeriesFile.read(folder).pinning(*own)
     protein, ligand = (tuple(each.tolist()) for each in totals) if totals else ((), ())
     stored = SeriesFile(given.files, given.shifts, protein, ligand, stored.pins)
-    stored.write(folder)
-    series = with_pins(series, stored.pins)
+    with noting(aside=True) as said, one_run(folder, "series") as run:
+        series = _write_titration(with_pins(series, stored.pins), run.scratch, totals, figures)
+        stored.write(folder)
+    return replace(series, warnings=(*series.warnings, *said.warnings))
+
+
+def _write_titration(
+    series: AnyTitration, folder: Path, totals: Totals | None, figures: bool
+) -> AnyTitration:
+    given = series._input
     binding, warnings = write_tracks(series, folder, totals)
-    written = {"perturbations.csv", "height_ratios.csv", *(["fit.json"] if totals else [])}
-    warnings += _drifted(series) + _stale(folder, written)
+    warnings += _drifted(series)
     series = replace(series, warnings=tuple(dict.fromkeys(series.warnings + warnings)))
 
     profiles = [p for p in (series.perturbations(), series.height_ratios()) if _has_values(p)]
@@ -70,7 +78,7 @@ def write_titration(
     course, sequence = series._followed.course, given.known.sequence
     spectra = [
         {"index": k, "spectrum": name, "peaks": len(series._followed.spectra[k])}
-        | ({"protein": f"{protein[k]:g}", "ligand": f"{ligand[k]:g}"} if totals else {})
+        | ({"protein": f"{totals[0][k]:g}", "ligand": f"{totals[1][k]:g}"} if totals else {})
         | {"shared shift, H and N (ppm)": "{:+.4f}, {:+.3f}".format(*course.drift[k])}
         | {"share of the whole move": f"{course.progress[k]:.2f}"}
         for k, name in enumerate(series.names)
@@ -133,12 +141,25 @@ def write_relaxation(
     ratio: tuple[int, int] | None,
     figures: bool,
 ) -> AnyRelaxation:
-    given, amides = heights._input, heights.amides
+    given = heights._input
     check_folder(folder, given.paths)
+    pins = SeriesFile.read(folder).pins
+    with noting(aside=True) as said, one_run(folder, "series") as run:
+        heights = _write_relaxation(heights, run.scratch, delays, ratio, figures)
+        SeriesFile(given.files, given.shifts, pins=pins, staying=True).write(folder)
+    return replace(heights, warnings=(*heights.warnings, *said.warnings))
+
+
+def _write_relaxation(
+    heights: AnyRelaxation,
+    folder: Path,
+    delays: Floats | None,
+    ratio: tuple[int, int] | None,
+    figures: bool,
+) -> AnyRelaxation:
+    given, amides = heights._input, heights.amides
     profiles = [] if delays is None else [heights.rates(delays)]
     profiles += [heights.ratios(*ratio)] if ratio else []
-    pins = SeriesFile.read(folder).pins
-    SeriesFile(given.files, given.shifts, pins=pins, staying=True).write(folder)
     _write_heights(heights, folder)
     for profile in profiles[::-1]:  # the colouring is the first's
         _save(profile, folder)
@@ -153,8 +174,7 @@ def write_relaxation(
                 "rates' errors are raised to match. Are the delays in the order of the planes, and "
                 "have all planes the same scans and gain?",
             )
-    written = {"heights.csv", *(f"{profile.name}s.csv" for profile in profiles)}
-    heights = replace(heights, warnings=heights.warnings + warnings + _stale(folder, written))
+    heights = replace(heights, warnings=heights.warnings + warnings)
     spectra = [
         {"index": k, "spectrum": name} | ({} if delays is None else {"delay (s)": f"{delays[k]:g}"})
         for k, name in enumerate(heights.names)
@@ -215,14 +235,6 @@ def _drifted(series: Titration) -> tuple[str, ...]:
         "last, as by referencing or temperature. Perturbations leave that out; series.csv has it."
     )
     return (warning,) if (np.abs([h, n]) > NOTABLE_DRIFT).any() else ()
-
-
-def _stale(folder: Path, written: set[str]) -> tuple[str, ...]:
-    tables = (name for name in SERIES_RESULTS if name.endswith(".csv") or name == "fit.json")
-    old = [
-        name for name in tables if name not in {*written, "series.csv"} and (folder / name).exists()
-    ]
-    return (f"{folder} still holds {some(old)} from an earlier run.",) if old else ()
 
 
 def _has_values(profile: Profile) -> bool:

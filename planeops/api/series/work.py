@@ -7,6 +7,7 @@ from planeops.api.series.inputs import SeriesInput
 from planeops.api.series.outputs import with_pins, write_titration, write_tracks
 from planeops.api.series.titration import Titration
 from planeops.errors import PlaneopsError
+from planeops.project.output_folder import one_run
 from planeops.project.series_file import Pin, SeriesFile
 from planeops.workers import Progress
 
@@ -63,4 +64,5 @@ class SeriesWork:
         stored = SeriesFile.read(self.folder).without(residue).pinning(*pins)
         stored.write(self.folder)
         self.series, self.report_is_old = with_pins(self._automatic, stored.pins), True
-        write_tracks(self.series, self.folder, self._totals)
+        with one_run(self.folder, "series", replacing=False) as run:
+            write_tracks(self.series, run.scratch, self._totals)

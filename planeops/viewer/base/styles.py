@@ -49,7 +49,7 @@ class Styles(QObject):
     def add(self, name: str, title: str, path: Path | None, usual: Style) -> None:
         self.titles[name], self._usual[name], self._styles[name] = title, usual, usual
         self._files[name] = str(path.resolve()) if path else name
-        with suppress(KeyError, TypeError, ValueError):
+        with suppress(KeyError, TypeError, ValueError, RecursionError):
             self._styles[name] = _checked(Style(**self._stored()[self._files[name]]))
 
     def change(self, name: str, **changes: Any) -> None:
