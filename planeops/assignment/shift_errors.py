@@ -24,6 +24,10 @@ from planeops.protein.shifts import Atom, ShiftList
 from planeops.systems.hypotheses import Use
 from planeops.systems.spin_systems import SpinSystems
 
+# Of a line's width: the error of position that all spectra on one grid share, so that no scatter
+# shows it. Measured on simulated spectra with next to no noise and two or three points to a line.
+SHARED_ERROR = 0.015
+
 Sighting = tuple[Atom, float, float]  # how far a peak lies from the atom's shift, and its error
 
 
@@ -71,7 +75,7 @@ def _sightings(
             gap = float(peaks.ppm[peak, k]) - positions.ppm[atom]
             if k and np.isfinite(width := np.ptp(picked.window(k))):  # it may be aliased
                 gap -= width * round(gap / width)
-            yield atom, gap, float(peaks.sd[peak, k])
+            yield atom, gap, float(np.hypot(peaks.sd[peak, k], SHARED_ERROR * peaks.width[k]))
 
     for n, own in uses.items():
         for name, transfer, peak in own:

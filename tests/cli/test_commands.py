@@ -1,6 +1,8 @@
 import csv
 import hashlib
+import os
 import shutil
+import sys
 
 import pytest
 from planeops.cli.assign import summary
@@ -174,3 +176,18 @@ def test_spin_systems_beside_an_hsqc_can_be_walked_and_drawn(run, folder, tmp_pa
     assert "F14 to I16" in run("walk", tmp_path, "--start", start, "-o", tmp_path / "out")[1]
     assert run("anchors", tmp_path, "-o", tmp_path / "out")[0] == 0
     assert (tmp_path / "out" / "anchors.png").exists()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems have no such names")
+def test_a_name_that_is_not_utf8_is_no_obstacle(run, folder, tmp_path):
+    odd = shutil.copytree(folder, tmp_path / os.fsdecode(b"prot\xe9ine"))
+    assert run("assign", odd, "-o", odd / "out")[0] == 0
+    assert "prot\xe9ine" in (odd / "out/report.html").read_text(encoding="utf-8")
+    hsqc = (odd / "hsqc.ft2").rename(odd / f"{odd.name}.ft2")
+    assert run("plane", hsqc, "-o", odd / "hsqc.png")[0] == 0
+
+
+def test_deeply_nested_saved_work_is_called_damaged(run, folder, tmp_path):
+    (deep := tmp_path / "deep.json").write_text("[" * 100_000)
+    code, _, err = run("assign", folder, "--session", deep, "-o", tmp_path / "out")
+    assert code == 1 and "deep.json: it is damaged" in err

@@ -9,6 +9,7 @@ from planted_spectra import judged as judged_amides
 
 import planeops
 from planeops.api.result import protein_of
+from planeops.assignment.side_chains.labels import labelled_peaks
 from planeops.protein.side_chains import of_groups, with_groups
 
 
@@ -152,3 +153,10 @@ def test_sure_shifts_reach_every_export_and_pairs_are_not_stereospecific(from_li
 
 def test_side_chains_go_through_validation(from_lists):
     assert "side-chain H" in [each.kind for each in from_lists.validation.completeness]
+
+
+def test_two_atoms_under_one_peak_have_one_shift(from_spectra):
+    protein = protein_of(from_spectra)
+    peaks = labelled_peaks(protein.side_chains, SHIFTS.sequence.numbers)
+    pairs = [p.shifts for p in peaks if [s.atom for s in p.shifts] == ["HB2", "HB3"]]
+    assert pairs and all(first.ppm == second.ppm for first, second in pairs)
