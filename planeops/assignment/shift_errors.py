@@ -2,11 +2,12 @@
 
 Of an atom with n peaks at x_j, whose shift is x,
 
-    error^2 = (sum_j (x_j - x)^2 + usual^2) / max(n, 1)
+    error^2 = (sum_j (x_j - x)^2 + usual^2) / max(n, 1) + shared^2
 
 `usual` is the median scatter of all such atoms that have several peaks, or the median error of a
 peak's position if that is larger. So an atom with one peak, or with none of its own, gets what is
-usual in these data. An error of referencing is not included.
+usual in these data. `shared` is SHARED_ERROR of a line's width. An error of referencing is not
+included.
 """
 
 from collections import defaultdict
@@ -25,10 +26,10 @@ from planeops.systems.hypotheses import Use
 from planeops.systems.spin_systems import SpinSystems
 
 # Of a line's width: the error of position that all spectra on one grid share, so that no scatter
-# shows it. Measured on simulated spectra with next to no noise and two or three points to a line.
+# shows it. Measured on simulated spectra with next to no noise and few points to a line.
 SHARED_ERROR = 0.015
 
-Sighting = tuple[Atom, float, float]  # how far a peak lies from the atom's shift, and its error
+Sighting = tuple[Atom, float, float, float]  # a peak's distance from the shift, error and width
 
 
 def shift_errors(
@@ -38,23 +39,23 @@ def shift_errors(
     side_chains: SideChains,
 ) -> dict[Atom, float]:
     """`positions` are where the 3D spectra have the atoms, and `uses` each amide's peaks."""
-    gaps, errors = defaultdict[Atom, list[float]](list), defaultdict[str, list[float]](list)
-    for atom, gap, sd in _sightings(positions, uses, systems, side_chains):
+    gaps = defaultdict[Atom, list[float]](list)
+    lines = defaultdict[str, list[tuple[float, float]]](list)  # errors and widths, by kind of atom
+    for atom, gap, sd, width in _sightings(positions, uses, systems, side_chains):
         gaps[atom].append(gap)
-        errors[_kind(atom)].append(sd)
+        lines[_kind(atom)].append((sd, width))
     if hsqc := systems.data.picked_spectra.get("hsqc"):
         for k, kind in enumerate("HN"):
-            errors.setdefault(kind, hsqc.peaks.sd[:, k].tolist())
-    usual = {}
-    for kind, own in errors.items():
-        several = [stdev(x) for a, x in gaps.items() if _kind(a) == kind and x[1:]]
-        usual[kind] = max(median(several or [0.0]), median(own))
-    return {
-        atom: float(np.sqrt((np.square(x).sum() + usual[_kind(atom)] ** 2) / max(len(x), 1)))
-        for atom in positions.ppm
-        if _kind(atom) in usual
-        for x in [gaps[atom]]
-    }
+            lines.setdefault(kind, [(sd, hsqc.peaks.width[k]) for sd in hsqc.peaks.sd[:, k]])
+    errors = {}
+    for kind, own in lines.items():
+        atoms = [atom for atom in positions.ppm if _kind(atom) == kind]
+        sd, width = np.median(own, axis=0)
+        usual = max(sd, median([stdev(gaps[atom]) for atom in atoms if gaps[atom][1:]] or [0.0]))
+        for atom in atoms:
+            scatter = (np.square(gaps[atom]).sum() + usual**2) / max(len(gaps[atom]), 1)
+            errors[atom] = float(np.sqrt(scatter + (SHARED_ERROR * width) ** 2))
+    return errors
 
 
 def _kind(atom: Atom) -> str:
@@ -75,7 +76,7 @@ def _sightings(
             gap = float(peaks.ppm[peak, k]) - positions.ppm[atom]
             if k and np.isfinite(width := np.ptp(picked.window(k))):  # it may be aliased
                 gap -= width * round(gap / width)
-            yield atom, gap, float(np.hypot(peaks.sd[peak, k], SHARED_ERROR * peaks.width[k]))
+            yield atom, gap, float(peaks.sd[peak, k]), float(peaks.width[k])
 
     for n, own in uses.items():
         for name, transfer, peak in own:

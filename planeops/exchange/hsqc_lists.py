@@ -7,7 +7,13 @@ from typing import NamedTuple
 from planeops.arrays import Floats
 from planeops.certainty import CONFIDENT, SHOWN
 from planeops.errors import PlaneopsError
-from planeops.exchange.labelled_peaks import amide_label, amide_positions, hsqc_peaks
+from planeops.exchange.assembly import assemble
+from planeops.exchange.labelled_peaks import (
+    amide_label,
+    amide_positions,
+    hsqc_peaks,
+    labelled_amides,
+)
 from planeops.exchange.labels import letter
 from planeops.exchange.peak_columns import heights_of, in_order
 from planeops.exchange.shift_lists import shifts_in
@@ -57,8 +63,14 @@ def read_hsqc_list(path: Path) -> tuple[Floats, Floats]:
 
 def read_known(path: Path, chain: str | None = None, shift_list: str | None = None) -> ShiftList:
     """Any shift list, or the labels of an HSQC's peak list. Residues need have no types."""
-    with noting(path):
-        return _only_sure(shifts_in(path, chain, shift_list), path)
+    try:
+        with noting(path):
+            return _only_sure(shifts_in(path, chain, shift_list, labels=False), path)
+    except PlaneopsError:
+        with noting(path):
+            if amides := labelled_amides(path):
+                return assemble(amides, None, path.stem)
+        raise
 
 
 def _only_sure(shifts: ShiftList, path: Path) -> ShiftList:

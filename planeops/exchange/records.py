@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from planeops.protein.atoms import branches, methyl, pair_of, resolve
+from planeops.protein.atoms import branches, is_equivalent, methyl
 from planeops.protein.residue_names import CODES
 from planeops.protein.sequence import THREE_LETTER, Sequence
 from planeops.protein.shifts import ShiftList
@@ -75,9 +75,7 @@ def records_of(shifts: ShiftList) -> Iterator[Record]:
             whole = stem and all(found.get(other) == ppm for other in branches(aa, stem))
             if whole and atom != f"{stem}1":
                 continue
-            pair = pair_of(aa, str(stem) if whole else atom)
-            both = [other for branch in pair for other in resolve(aa, branch)]
-            equivalent = bool(pair) and all(found.get(other) == ppm for other in both)
+            equivalent = is_equivalent(aa, atom, found)
             ambiguous = (residue, atom) in shifts.ambiguous and not equivalent
             written = f"{stem}%" if whole else group_name(aa, atom)
             error = shifts.errors.get((residue, atom))

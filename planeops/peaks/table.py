@@ -14,8 +14,9 @@ LISTED_WEAKEST = 6.0  # the significance given to a list's weakest peaks
 UNSIZED = 20.0  # and to those of a list without heights
 CLEAR = 7.0  # significance from which a peak is beyond doubt
 CARBONYL_PPM = 150.0  # no aliphatic carbon, nitrogen or proton is above it
-# Heights that were measured span far more than this, from the weakest to the strongest tenth.
-LEAST_SPAN, STRONGEST_SHARE = 1.5, 0.1
+# From a list's weakest peaks to its strongest tenth. Real lists span fivefold or more; in one that
+# spans less than this, hardly a peak would be CLEAR.
+LEAST_SPAN, STRONGEST_SHARE = 1.25, 0.1
 # Chosen on the benchmark:
 WEAKEST_SHARE = 0.03  # of a list's peaks, which count as its weakest
 SURELY_TRUE = 25  # the peak of this rank is no artefact, in a spectrum of any protein

@@ -58,18 +58,15 @@ class Run:
         self._replacing = False
 
     def _clear(self, names: list[str], new: dict[str, str], written: Written) -> None:
-        found = {name: _checksum(path) for name in names if (path := self.folder / name).is_file()}
-        ours = [
-            n for n, digest in found.items() if digest in (written.get(n, ("", ""))[1], new.get(n))
-        ]
-        in_the_way = [name for name in found if name in new and name not in ours]
-        left = [name for name in found if name not in (*ours, *in_the_way)]
-        if any(name in RESULTS and name not in written for name in found):  # of an older release
-            files = (*self.folder.glob("*"), *self.folder.glob("*/*"))
-            old = (f.relative_to(self.folder).as_posix() for f in files if is_result(f))
-            unknown = sorted(set(old) - {*found, *written})
-            left += [n for n in unknown if (self.folder / n).is_file() and REPLACED not in n]
-        for name in ours:
+        ours, in_the_way = list[tuple[str, str]](), list[str]()
+        left = self._of_older_release(new, written)
+        for name in (name for name in names if (self.folder / name).is_file()):
+            command, recorded = written.get(name, (self._command, None))
+            if _checksum(self.folder / name) in (recorded, new.get(name)):
+                ours.append((name, command))
+            else:
+                (in_the_way if name in new else left).append(name)
+        for name, _ in ours:
             (self.folder / name).unlink()
             if "/" in name:
                 with suppress(OSError):  # unless it is empty now
@@ -78,12 +75,20 @@ class Run:
             self._set_aside(in_the_way)
         if left:
             warn(f"{self.folder} also holds {some(left)}: not of this run, nor known to be ours.")
-        if others := {written[name][0] for name in ours if name in written} - {self._command}:
-            theirs = [name for name in ours if name in written and written[name][0] in others]
+        for other in {command for _, command in ours} - {self._command}:
+            theirs = some(name for name, command in ours if command == other)
             warn(
-                f"{self.folder}: this replaces {some(theirs)} of `planeops {min(others)}`, whose "
-                "other files stay. A folder for each command keeps them apart."
+                f"{self.folder}: this replaces {theirs} of `planeops {other}`, whose other files "
+                "stay. A folder for each command keeps them apart."
             )
+
+    def _of_older_release(self, new: dict[str, str], written: Written) -> list[str]:
+        """What is named like our results, and stays, if the last run here left no record."""
+        if not any(n in RESULTS and n not in written and (self.folder / n).exists() for n in new):
+            return []
+        files = (*self.folder.glob("*"), *self.folder.glob("[!.]*/*"))
+        named = (f for f in files if f.is_file() and is_result(f) and REPLACED not in f.parent.name)
+        return sorted({f.relative_to(self.folder).as_posix() for f in named} - {*new, *written})
 
     def _set_aside(self, names: list[str]) -> None:
         places = (self.folder / f"{REPLACED}{k}" for k in count(1))

@@ -7,6 +7,7 @@
 """
 
 import re
+from collections.abc import Mapping
 from functools import cache
 
 _SIDE_CHAINS = {
@@ -98,6 +99,13 @@ def pair_of(aa: str, branch: str) -> tuple[str, ...]:
     pair = tuple(branches(aa, branch[:-1])) if branch[2:] else ()
     unlike = re.match(_UNLIKE.get(aa, "$"), branch) and len(branch) == 3
     return pair if len(pair) == 2 and branch in pair and not unlike else ()
+
+
+def is_equivalent(aa: str, atom: str, ppm: Mapping[str, float]) -> bool:
+    """Whether, among a residue's shifts, the atom has that of its prochiral partner."""
+    pair = pair_of(aa, methyl(aa, atom) or atom)
+    both = [other for branch in pair for other in _under(aa, branch)]
+    return bool(both) and all(ppm.get(other) == ppm[atom] for other in both)
 
 
 @cache

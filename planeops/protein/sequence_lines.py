@@ -74,8 +74,10 @@ def is_like_sequence(lines: list[Line]) -> bool:
     """Whether its words are those of a protein's sequence, and not of prose."""
     words = [len(word) for _, text in lines for word in _words(text)]
     usual = _commonest(words) if len(words) >= FEWEST_BLOCKS else 0
+    words = words[:-1] or words  # the last is whatever is left
     regular = sum(length for length in words if length == usual or length >= BLOCK)
-    return regular > MOST * sum(words) and not _is_monotonous("".join(text for _, text in lines))
+    letters = "".join(_letters(text) for _, text in lines).upper()
+    return regular > MOST * sum(words) and not (_is_monotonous(letters) or set(letters) <= STATES)
 
 
 def is_three_letter(lines: list[Line]) -> bool:

@@ -26,7 +26,7 @@ from scipy.special import softmax
 
 from planeops.arrays import Floats
 from planeops.densities import student_t
-from planeops.protein.atoms import aliphatic, methyl, resolve
+from planeops.protein.atoms import aliphatic, is_equivalent, methyl, resolve
 from planeops.protein.sequence import UNKNOWN
 from planeops.protein.shifts import Atom, ShiftList
 from planeops.protein.tables import table
@@ -76,7 +76,7 @@ def atoms_of(these: Iterable[Group]) -> tuple[str, ...]:
 
 
 def with_groups(shifts: ShiftList, more: Mapping[Atom, float]) -> ShiftList:
-    """With the shifts that it lacks: a methyl's for each proton, and a pair's as ambiguous."""
+    """With the shifts that it lacks: a methyl's for each proton; a pair's two are ambiguous."""
     ppm, ambiguous = dict(shifts.ppm), set(shifts.ambiguous)
     for (residue, name), shift in more.items():
         aa = shifts.sequence.aa(residue)
@@ -85,6 +85,8 @@ def with_groups(shifts: ShiftList, more: Mapping[Atom, float]) -> ShiftList:
         pairs = [group.atoms for group in groups(aa) if len(group.atoms) > 1]
         if any(name in pair for pair in (*pairs, NH2_PROTONS.get(aa, ()))):
             ambiguous.update(atoms)
+    found = replace(shifts, ppm=ppm).by_residue()
+    ambiguous -= {(n, a) for n, a in ambiguous if is_equivalent(shifts.sequence.aa(n), a, found[n])}
     # Carbons and protons come from different spectra, which do not show what is bonded.
     unpaired = shifts.unpaired | {n for n, _ in more if shifts.sequence.aa(n) in "LV"}
     return replace(shifts, ppm=ppm, ambiguous=frozenset(ambiguous), unpaired=unpaired)

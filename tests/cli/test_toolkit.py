@@ -75,7 +75,7 @@ def test_a_table_of_peaks_starts_with_h_n_the_third_shift_and_height(run, tmp_pa
     assert run("peaks", file, "-o", tmp_path / "a.csv")[0] == 0
     titles, *rows = csv.reader((tmp_path / "a.csv").read_text().splitlines())
     assert " ".join(titles) == (
-        "H N C height height_sd significance sd_H sd_N sd_C width_H width_N width_C"
+        "H N C height height_sd significance sd_H sd_N sd_C width_H width_N width_C volume"
     )
     np.testing.assert_allclose(
         np.array(rows, float)[:, :4], [(9, 120, 30, -90), (8, 110, 45, 50)], 0.05

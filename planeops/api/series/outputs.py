@@ -144,7 +144,7 @@ def write_relaxation(
     given = heights._input
     check_folder(folder, given.paths)
     pins = SeriesFile.read(folder).pins
-    with noting(aside=True) as said, one_run(folder, "series") as run:
+    with noting(aside=True) as said, one_run(folder, "series --heights") as run:
         heights = _write_relaxation(heights, run.scratch, delays, ratio, figures)
         SeriesFile(given.files, given.shifts, pins=pins, staying=True).write(folder)
     return replace(heights, warnings=(*heights.warnings, *said.warnings))

@@ -144,8 +144,10 @@ def test_sure_shifts_reach_every_export_and_pairs_are_not_stereospecific(from_li
         assert planeops.read_shifts(tmp_path / name).ppm == pytest.approx(sure.ppm, abs=1e-3)
     for name in "shifts.nef", "shifts.str":
         assert planeops.read_shifts(tmp_path / name).ambiguous == sure.ambiguous
-    assert {(11, "HG11"), (11, "CG1")} <= sure.ambiguous
-    assert len(re.findall(r"11 +VAL +HGx%", (tmp_path / "shifts.nef").read_text())) == 2
+    # The methyls of V11 lie under one peak, and those of L22 do not.
+    assert {(22, "HD11"), (22, "CD1")} <= sure.ambiguous and (11, "CG1") not in sure.ambiguous
+    for name in "11 +VAL +HG%", "22 +LEU +HDx%", "22 +LEU +CDa":
+        assert len(re.findall(f" {name}", (tmp_path / "shifts.nef").read_text())) == 2
     assert "V11QG1" in (tmp_path / "sparky/hcconh.list").read_text()
     talos = planeops.read_shifts(tmp_path / "talos.tab")
     assert talos.ppm[11, "HA"] == pytest.approx(SHIFTS.ppm[11, "HA"], abs=0.02)
