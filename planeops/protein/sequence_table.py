@@ -28,7 +28,7 @@ def residue_rows(lines: list[Line]) -> list[Line] | None:
     """The rows without titles and without other columns; None if the lines are no such table."""
     if len(lines) < FEWEST_ROWS:
         return None
-    rows = [re.findall(r'[^\s,;|"]+', text) for _, text in lines]
+    rows = [_cells(text) for _, text in lines]
     columns = list(zip_longest(*rows, fillvalue=""))
     named = [k for k, cells in enumerate(columns) if _mostly([*map(_is_residue, cells)])]
     counting = [k for k, cells in enumerate(columns) if _counts(cells)]
@@ -38,22 +38,34 @@ def residue_rows(lines: list[Line]) -> list[Line] | None:
         return None
     name = max(named, key=lambda k: len(set(columns[k])))
     # CYANA gives a number only where it jumps.
-    numbers = counting or [k for k, cells in enumerate(columns) if _are_numbers(cells[1:])]
+    numbers = counting or [k for k, x in enumerate(columns) if all(map(_is_number, x[1:]))]
     used = sorted({name, *numbers[-1:]})
-    start = next(
-        k
-        for k in range(len(rows))
-        if _is_residue(columns[name][k]) and _are_numbers([columns[c][k] for c in numbers[-1:]])
-    )
+    start = next((k for k, row in enumerate(rows) if not _is_title(row, name, numbers[-1:])), 0)
     if start:
         titles = some(f"line {number}, {text[:40]!r}" for number, text in lines[:start])
         warn(f"{titles}: what stands above the first residue is taken for titles.")
-    others = [k + 1 for k, cells in enumerate(columns) if k not in used and any(cells[start:])]
-    if not others:
-        return lines[start:]
-    warn(f"column {name + 1} is taken for the residues. These are not used: {some(others)}.")
-    cut = (" ".join(columns[c][k] for c in used).strip() for k in range(len(rows)))
-    return [(number, text) for (number, _), text in zip(lines, cut, strict=True)][start:]
+    if others := [k + 1 for k, cells in enumerate(columns) if k not in used and any(cells[start:])]:
+        warn(f"column {name + 1} is taken for the residues. These are not used: {some(others)}.")
+    kept, odd = [], []
+    for (number, _), row in zip(lines[start:], rows[start:], strict=True):
+        cells = {k: row[k] for k in used if k < len(row)} if name < len(row) else {name: row[-1]}
+        sound = [cell for k, cell in cells.items() if k == name or _is_number(cell)]
+        odd += [f"line {number}"] if len(sound) < len(cells) else []
+        kept.append((number, " ".join(sound)))
+    if odd:
+        warn(f"what stands in the place of the residue's number is not used: {some(odd)}.")
+    return kept
+
+
+def _cells(text: str) -> list[str]:
+    """A script may have written 235 as 235.0."""
+    return [re.sub(r"(?<=\d)\.0+$", "", cell) for cell in re.findall(r'[^\s,;|"]+', text)] or [""]
+
+
+def _is_title(row: list[str], name: int, numbers: list[int]) -> bool:
+    """Without a residue; or with single letters throughout, as N over the numbers."""
+    lettered = name < len(row) and any(_is_residue(row[k]) for k in numbers if k < len(row))
+    return lettered or not any(map(_is_residue, row[: name + 1]))
 
 
 def _is_residue(cell: str) -> bool:
@@ -74,8 +86,9 @@ def _counts(cells: Column) -> bool:
     return _mostly([a is not None and b == a + 1 for a, b in pairwise(numbers)])
 
 
-def _are_numbers(cells: Column | list[str]) -> bool:
-    return all(re.fullmatch(r"(-?[0-9]+)?", cell) for cell in cells)
+def _is_number(cell: str) -> bool:
+    """Or empty."""
+    return bool(re.fullmatch(r"(-?[0-9]+)?", cell))
 
 
 def _mostly(facts: list[bool]) -> bool:

@@ -115,6 +115,7 @@ def test_a_wrapped_sequence_gets_no_remark(read, text):
         ("Res\tAA", "{n}\t{one}", 235),
         ("Type,Nr", "{three},{n}", 235),
         ("Seq", "{one}", 1),
+        ("Res,AA", "{n}.0,{one}", 235),
         ("Residue", "{one}{n}", 235),
         ("N A S", "{n} {one} {state}", 235),
         ("AA SS", "{one} {state}", 1),
@@ -129,6 +130,14 @@ def test_a_table_of_residues_is_read_without_its_titles_and_other_columns(read, 
     with noting(aside=True) as said:
         assert read("\n".join([titles, *rows])) == Sequence(LONG, first, "tau")
     assert "line 1" in said.warnings[0] and "titles" in said.warnings[0]
+
+
+@pytest.mark.parametrize("cell", ["", "NaN", "n/a"])
+def test_an_odd_number_costs_itself_and_not_its_residue(read, cell):
+    rows = (f"{n if n > 235 else cell},{aa}" for n, aa in enumerate(LONG, 235))
+    with noting(aside=True) as said:
+        assert read("\n".join(rows)) == Sequence(LONG, 235, "tau")
+    assert ("line 1" in str(said.warnings)) == bool(cell)
 
 
 @pytest.mark.parametrize("width", [2, 3, 5])
