@@ -14,6 +14,7 @@ from planeops.notes import some, warn
 from planeops.protein.residue_names import CODES
 from planeops.protein.sequence import THREE_LETTER
 from planeops.protein.sequence_records import Line
+from planeops.tables.text import MAX_COLUMNS
 
 FEWEST_ROWS = 5  # that show the layout
 MOST = 0.7  # share of the rows that tells what a column is
@@ -26,9 +27,9 @@ Column = tuple[str, ...]
 
 def residue_rows(lines: list[Line]) -> list[Line] | None:
     """The rows without titles and without other columns; None if the lines are no such table."""
-    if len(lines) < FEWEST_ROWS:
-        return None
     rows = [_cells(text) for _, text in lines]
+    if len(rows) < FEWEST_ROWS or max(map(len, rows)) > MAX_COLUMNS:
+        return None
     columns = list(zip_longest(*rows, fillvalue=""))
     named = [k for k, cells in enumerate(columns) if _mostly([*map(_is_residue, cells)])]
     counting = [k for k, cells in enumerate(columns) if _counts(cells)]

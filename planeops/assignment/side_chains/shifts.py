@@ -42,9 +42,7 @@ def shifts_of(residue: int, namings: Namings) -> Iterator[SideChainShift]:
     for k, group in enumerate(strip.groups):
         peaks = np.flatnonzero(owners[:, k] > RIVAL)
         own = draws[:, strip.members[:, k]]
-        found = list(_likeliest(own, strip.ppm[peaks], TOLERANCE[strip.element]))
-        if len({best for _, _, best in found}) == 1:  # two atoms under one peak have one shift
-            found = [(found[0][0], chance, best) for _, chance, best in found]
+        found = _likeliest(own, strip.ppm[peaks], TOLERANCE[strip.element])
         for atom, (ppm, chance, best) in zip(group.atoms, sorted(found), strict=False):
             rivals = names[(owners[peaks[best]] > RIVAL) & (names != group.name)]
             remark = f"its peak may be {' or '.join(rivals)}" if len(rivals) else UNSURE
@@ -76,12 +74,13 @@ def _likeliest(
     draws: Floats, peaks: Floats, tolerance: float
 ) -> Iterator[tuple[float, float, int]]:
     """For each of a group's atoms in turn: a shift, its probability, and the peak that gives it."""
-    draws = draws.copy()
+    draws, taken = draws.copy(), dict[int, float]()
     for _ in draws.T if len(peaks) else ():
         gaps = draws - peaks[:, None, None]  # (peak, draw, atom)
         near = np.abs(gaps) < tolerance
         # Other spectra, and the atoms that share the peak, move the shift off its top.
         moves = np.where(near, gaps, 0).sum(axis=(1, 2)) / np.maximum(near.sum(axis=(1, 2)), 1)
+        moves[list(taken)] = list(taken.values())  # two atoms under one peak have one shift
         gaps = np.abs(gaps - moves[:, None, None])
         hits = gaps.min(axis=2) < tolerance
         best = int(hits.sum(axis=1).argmax())
@@ -89,4 +88,5 @@ def _likeliest(
             return
         trusted = share**TRUST / (share**TRUST + (1 - share) ** TRUST)
         yield float(peaks[best] + moves[best]), min(trusted, SUREST), best
+        taken[best] = moves[best]
         draws[hits[best], gaps[best, hits[best]].argmin(axis=1)] = np.inf
