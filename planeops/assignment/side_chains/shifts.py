@@ -11,6 +11,7 @@ import numpy as np
 
 from planeops.arrays import Floats
 from planeops.assignment.side_chains.naming import Namings
+from planeops.assignment.side_chains.strip import SHIFT_SCATTER
 from planeops.certainty import CONFIDENT
 from planeops.protein.side_chains import Group
 
@@ -42,7 +43,7 @@ def shifts_of(residue: int, namings: Namings) -> Iterator[SideChainShift]:
     for k, group in enumerate(strip.groups):
         peaks = np.flatnonzero(owners[:, k] > RIVAL)
         own = draws[:, strip.members[:, k]]
-        found = _likeliest(own, strip.ppm[peaks], TOLERANCE[strip.element])
+        found = _likeliest(own, strip.ppm[peaks], strip.element)
         for atom, (ppm, chance, best) in zip(group.atoms, sorted(found), strict=False):
             rivals = names[(owners[peaks[best]] > RIVAL) & (names != group.name)]
             remark = f"its peak may be {' or '.join(rivals)}" if len(rivals) else UNSURE
@@ -70,23 +71,23 @@ def overruled(
         yield from (replace(shift, atom=atom) for atom, shift in zip(free, own, strict=False))
 
 
-def _likeliest(
-    draws: Floats, peaks: Floats, tolerance: float
-) -> Iterator[tuple[float, float, int]]:
+def _likeliest(draws: Floats, peaks: Floats, element: str) -> Iterator[tuple[float, float, int]]:
     """For each of a group's atoms in turn: a shift, its probability, and the peak that gives it."""
-    draws, taken = draws.copy(), dict[int, float]()
+    draws, tolerance, taken = draws.copy(), TOLERANCE[element], list[tuple[float, float]]()
     for _ in draws.T if len(peaks) else ():
         gaps = draws - peaks[:, None, None]  # (peak, draw, atom)
         near = np.abs(gaps) < tolerance
         # Other spectra, and the atoms that share the peak, move the shift off its top.
         moves = np.where(near, gaps, 0).sum(axis=(1, 2)) / np.maximum(near.sum(axis=(1, 2)), 1)
-        moves[list(taken)] = list(taken.values())  # two atoms under one peak have one shift
-        gaps = np.abs(gaps - moves[:, None, None])
+        shifts = peaks + moves
+        for top, shift in taken:  # two atoms under one peak, of whichever spectrum, have one shift
+            shifts[np.abs(peaks - top) < SHIFT_SCATTER[element]] = shift
+        gaps = np.abs(draws - shifts[:, None, None])
         hits = gaps.min(axis=2) < tolerance
         best = int(hits.sum(axis=1).argmax())
         if (share := float(hits[best].mean())) < WORTH_NAMING:
             return
         trusted = share**TRUST / (share**TRUST + (1 - share) ** TRUST)
-        yield float(peaks[best] + moves[best]), min(trusted, SUREST), best
-        taken[best] = moves[best]
+        yield float(shifts[best]), min(trusted, SUREST), best
+        taken.append((peaks[best], shifts[best]))
         draws[hits[best], gaps[best, hits[best]].argmin(axis=1)] = np.inf
