@@ -7,14 +7,13 @@
 """
 
 import re
-from collections import Counter
 from collections.abc import Callable, Iterable
 
 from planeops.exchange.labels import LETTERS, read_label
 from planeops.exchange.titles import Title, fits_atom
 from planeops.notes import warn
 from planeops.tables import Table, lines_of, number, spaced, worded
-from planeops.tables.table import mostly
+from planeops.tables.table import commonest, mostly
 
 ELEMENTS = {"H", "C", "N"}
 _STAR_WORDS = ("loop_", "stop_", "save_")
@@ -23,7 +22,7 @@ _STAR_WORDS = ("loop_", "stop_", "save_")
 def titled(text: str) -> Table | None:
     """None unless each row has a residue, an atom, and after that a shift which suits the atom."""
     rows = {p: x.split() for p, x in lines_of(spaced(text)) if x.strip() not in _STAR_WORDS}
-    width = max(Counter(map(len, rows.values())).most_common(1), default=(0,))[0]
+    width = commonest(map(len, rows.values()))
     table = worded([""] * width, rows.items(), width)
     columns = [[row[k] for row in table.cells.values()] for k in range(width)]
 

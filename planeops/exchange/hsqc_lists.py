@@ -33,7 +33,7 @@ def read_listed(path: Path) -> list[Listed]:
     """The amides of a shift list, or else the peaks of a 2D or 3D list, to be marked."""
     try:
         with noting(path):
-            shifts = shifts_in(path, None, None, labels=False)
+            shifts = shifts_in(path, None, None)
     except PlaneopsError:
         with noting(path):
             ppm, third = in_order(peaks := hsqc_peaks(path), "hsqc", None)
@@ -65,7 +65,7 @@ def read_known(path: Path, chain: str | None = None, shift_list: str | None = No
     """Any shift list, or the labels of an HSQC's peak list. Residues need have no types."""
     try:
         with noting(path):
-            return _only_sure(shifts_in(path, chain, shift_list, labels=False), path)
+            return _only_sure(shifts_in(path, chain, shift_list), path)
     except PlaneopsError:
         with noting(path):
             if amides := labelled_amides(path):

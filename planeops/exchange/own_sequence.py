@@ -27,8 +27,9 @@ def with_star_sequence(listing: Listing, entities: list[Listing], text: str) -> 
             code in own and letter(name) in (letter(own[code]), UNKNOWN) for code, name in named
         ):
             return replace(listing, residues=own)
-    stated = [(m[1], "".join((m[2] or m[3] or "").split())) for m in STAR_LETTERS.finditer(text)]
-    if entities or not stated:
+    found = () if entities else STAR_LETTERS.finditer(text)
+    stated = [(m[1], "".join((m[2] or m[3] or "").split())) for m in found]
+    if not stated:
         return listing
     tag, letters = max(stated, key=lambda s: max(_matches(listing, s[1]).values(), default=0))
     return with_letters(listing, letters, 1 + listing.author_offset, tag)

@@ -1,7 +1,6 @@
 """Peaks in a table, as CcpNmr, TopSpin and spreadsheets save them; and in bare columns."""
 
 import re
-from collections import Counter
 from itertools import takewhile
 
 from planeops.errors import PlaneopsError
@@ -9,6 +8,7 @@ from planeops.exchange.peak_rows import LARGEST_PPM, Peak, peaks_of
 from planeops.exchange.titles import Title
 from planeops.notes import warn
 from planeops.tables import Table, find_table, lines_of, number, spaced, worded
+from planeops.tables.table import commonest
 
 # Before TopSpin's F1 stands a nu, or whatever was typed or saved for one.
 _NUMBERED = re.compile(
@@ -49,8 +49,8 @@ def tabled(text: str, axes: int | None = None) -> list[Peak] | None:
 def bare(text: str, axes: int | None = None) -> list[Peak]:
     """Without a header: perhaps a label or the peak's number, the positions, perhaps a height."""
     rows = {place: line.split() for place, line in lines_of(spaced(text))}
-    lead = _usual([len(list(takewhile(_is_label, words))) for words in rows.values()])
-    count = _usual([len(list(takewhile(_is_number, words[lead:]))) for words in rows.values()])
+    lead = commonest([len(list(takewhile(_is_label, words))) for words in rows.values()])
+    count = commonest([len(list(takewhile(_is_number, words[lead:]))) for words in rows.values()])
     width = max(map(len, rows.values()), default=0)
     table = worded([""] * width, rows.items(), lead + min(count, axes or 3))
     if count > 2 and _is_serial(table, lead) and not _is_serial(table, lead + 1):
@@ -134,7 +134,3 @@ def _is_label(word: str) -> bool:
 
 def _is_number(word: str) -> bool:
     return number(word) is not None
-
-
-def _usual(counts: list[int]) -> int:
-    return Counter(counts).most_common(1)[0][0] if counts else 0

@@ -66,26 +66,23 @@ def read_shifts(
     and must agree with it wherever there is a shift. The result's `notes` and `warnings` name
     whatever is not used.
     """
-    with noting(Path(path)) as said:
-        shifts = shifts_in(Path(path), chain, shift_list, sequence)
+    with noting(path := Path(path)) as said:
+        listings = _listings(path)
+        if not any(each.records for each in listings or ()):
+            from planeops.exchange.labelled_peaks import labelled_amides  # scipy is slow to import
+
+            listings = [amides] if (amides := labelled_amides(path)) else listings
+        shifts = _assembled(path, _choose(listings, chain, shift_list), sequence)
         check_named(shifts.sequence)
     return replace(shifts, notes=tuple(said.notes), warnings=tuple(said.warnings))
 
 
-def shifts_in(
-    path: Path,
-    chain: str | None,
-    shift_list: str | None,
-    sequence: Sequence | None = None,
-    labels: bool = True,
-) -> ShiftList:
-    """As `read_shifts`, but the residues need have no types. `labels`: a peak list's will do."""
-    listings = _listings(path)
-    if labels and not any(each.records for each in listings or ()):
-        from planeops.exchange.labelled_peaks import labelled_amides  # scipy is slow to import
+def shifts_in(path: Path, chain: str | None, shift_list: str | None) -> ShiftList:
+    """As `read_shifts`, but the residues need have no types, and a peak list will not do."""
+    return _assembled(path, _choose(_listings(path), chain, shift_list), None)
 
-        listings = [amides] if (amides := labelled_amides(path)) else listings
-    listing = _choose(listings, chain, shift_list)
+
+def _assembled(path: Path, listing: Listing, sequence: Sequence | None) -> ShiftList:
     beside = path.with_suffix(".seq")  # as XEASY and NMRView keep it
     unnamed = not all(record.name for record in listing.records)
     if unnamed and sequence is None and beside.is_file():

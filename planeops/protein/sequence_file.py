@@ -11,7 +11,12 @@ from planeops.files import read_text
 from planeops.notes import note, noting, some
 from planeops.protein.residue_names import CODES, PHOSPHORYLATED
 from planeops.protein.sequence import THREE_LETTER, UNKNOWN, Sequence
-from planeops.protein.sequence_lines import is_like_sequence, is_three_letter, sequence_lines
+from planeops.protein.sequence_lines import (
+    doubt_lines,
+    is_like_sequence,
+    is_three_letter,
+    sequence_lines,
+)
 from planeops.protein.sequence_records import Line, records_in
 from planeops.protein.sequence_shorthand import spelt_out
 
@@ -56,7 +61,9 @@ def read_sequence(
         if len(lines) > MAX_RESIDUES or sum(len(text) for _, text in lines) > 20 * MAX_RESIDUES:
             raise _too_long()
         lines = sequence_lines(lines, titled=bool(name))
-        lines = spelt_out(lines, is_three_letter(lines))
+        lines = spelt_out(lines, three_letter := is_three_letter(lines))
+        if not three_letter:
+            doubt_lines(lines)
         residues, marks = _parse(lines)
         if gaps and len(residues) == len(lines):
             residues, marks = _with_gaps(residues, marks)

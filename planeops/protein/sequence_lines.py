@@ -19,9 +19,9 @@ from planeops.files import plain
 from planeops.notes import note, some, warn
 from planeops.protein.residue_names import CODES
 from planeops.protein.sequence_records import Line
+from planeops.protein.sequence_shorthand import BLOCK, SHORT_HISTIDINES
 from planeops.protein.sequence_table import STATES, residue_rows
 
-BLOCK = 10  # residues that databases print together; no wrapped line is shorter
 LONGEST_WORD = 2 * BLOCK  # of prose
 OTHER_WIDTHS = 64, 72  # at which programs wrap, beside the multiples of five
 MOST = 0.8  # share of the letters that makes a rule
@@ -29,7 +29,6 @@ FEWEST_BLOCKS = 4  # words of one length that are no chance
 FEW_KINDS = 4  # of letter; a line of secondary structure, burial or DNA seldom has more
 
 _END = re.compile(r"\W*(?i:ende?|eof|stop|ter)(?i: of \w+)?\W*")
-_TAG = re.compile(r"(?i)his-?\d\d?(?:[ -]?tag)?|\d\d?-?his(?:[ -]?tag)?")
 
 
 def sequence_lines(lines: list[Line], titled: bool) -> list[Line]:
@@ -129,7 +128,7 @@ def _without_title(lines: list[Line]) -> list[Line]:
     length, usual = len(_letters(first)), len(_letters(second))
     if not length or usual < BLOCK or (length >= usual and " " not in first):
         return lines
-    if first.endswith("-") or second.startswith("-") or _TAG.fullmatch(first):
+    if first.endswith("-") or second.startswith("-") or SHORT_HISTIDINES.fullmatch(first):
         return lines
     signs = "[BJOUZbjouz]", "[a-z]" if second.isupper() else "[A-Z]", r"\d", r"[_:/]"
     letters = re.sub("p[STY]", "", first)

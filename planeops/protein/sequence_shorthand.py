@@ -7,10 +7,10 @@ import re
 
 from planeops.errors import PlaneopsError
 from planeops.notes import note, warn
-from planeops.protein.sequence_lines import BLOCK, doubt_lines
 from planeops.protein.sequence_records import Line
 
 LONGEST_NAME = 7  # letters in the name of a tag or a label, such as Biotin
+BLOCK = 10  # residues that databases print together; no wrapped line is shorter
 
 _DASH = r"\s*-\s*"
 _C_CAP = re.compile(
@@ -28,7 +28,7 @@ _HISTIDINES = re.compile(
     re.I,
 )
 # Not among residues that are numbered, where His6 is the sixth.
-_SHORT_HISTIDINES = re.compile(
+SHORT_HISTIDINES = re.compile(
     rf"(?:His|(?<![A-Za-z])(?:HIS|his))-?(\d\d?){_TAG}|\b(\d\d?)-?(?i:his){_TAG}"
     r"|(?<![\w])H(\d\d?)(?=-[A-Z]{4})|(?<=[A-Z]{4}-)H(\d\d?)$"
 )
@@ -42,7 +42,6 @@ def spelt_out(lines: list[Line], three_letter: bool) -> list[Line]:
     lines = [(number, _expanded(text, three_letter, numbered)) for number, text in lines]
     if not three_letter:
         _doubt_names(lines)
-        doubt_lines(lines)
     return lines
 
 
@@ -79,7 +78,7 @@ def _expanded(text: str, three_letter: bool, numbered: bool) -> str:
         return unit * int(found[2])
 
     text = _HISTIDINES.sub(histidines, text)
-    text = text if numbered else _SHORT_HISTIDINES.sub(histidines, text)
+    text = text if numbered else SHORT_HISTIDINES.sub(histidines, text)
     return text if three_letter else _REPEAT.sub(repeated, text)
 
 

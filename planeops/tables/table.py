@@ -9,7 +9,7 @@
 
 import math
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from statistics import median
@@ -186,6 +186,11 @@ def sound(items: Iterable[tuple[str, Item]], convert: Callable[[Item], Value]) -
     for why, places in passed.items():
         note(f"{some(places, 3)} {'are' if len(places) > 1 else 'is'} not used: {why}")
     return values
+
+
+def commonest(counts: Iterable[int]) -> int:
+    """Such as the usual length of a row; 0 if there are none."""
+    return next((count for count, _ in Counter(counts).most_common(1)), 0)
 
 
 def mostly(items: Sequence[Item], suits: Callable[[Item], object]) -> bool:

@@ -10,7 +10,7 @@ from typing import Any
 from planeops.errors import PlaneopsError, naming
 from planeops.files import read_text
 from planeops.notes import note, some, warn
-from planeops.tables.table import BLANK, NUMBER, Table, column_key
+from planeops.tables.table import BLANK, NUMBER, Table, column_key, commonest
 
 DELIMITERS = ("\t", ";", ",", "|", " ")
 MAX_TITLE_LINES = 200
@@ -132,7 +132,7 @@ def _table(titles: list[str], records: dict[str, list[str]], delimiter: str) -> 
     if delimiter == "\t" and _is_lined_up(titles, list(records.values())):
         filled = {place: [*filter(None, cells)] for place, cells in records.items()}
         return _table([*filter(None, titles)], filled, " ")
-    usual = next(iter(Counter(map(len, records.values())).most_common(1)), (0,))[0]
+    usual = commonest(map(len, records.values()))
     if usual == len(titles) + 1 and _have_names(list(records.values()), delimiter):
         titles = ["", *titles]
     elif usual == len(titles) - 1 and delimiter == "\t" and not titles[0]:
