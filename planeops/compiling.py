@@ -8,8 +8,8 @@ from numba import njit
 # Without reference counts, which would take most of the time; so nothing compiled may allocate.
 # Leaving out the wrappers that nothing calls shortens the first run, which compiles it all.
 _QUICK: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_INNER: dict[str, Any] = _QUICK | {"no_cpython_wrapper": True}
-compiled, inlined = njit(**_INNER), njit(forceinline=True, **_INNER)
+# A call would copy every array of a named tuple, which takes as long as the work itself.
+compiled = njit(forceinline=True, no_cpython_wrapper=True, **_QUICK)
 
 
 def exported(function: Callable[..., Any]) -> Callable[..., Any]:

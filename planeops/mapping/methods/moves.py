@@ -8,7 +8,7 @@ from math import exp, log, log1p
 from typing import NamedTuple
 
 from planeops.arrays import Floats, Indices, Values
-from planeops.compiling import compiled, exported, inlined
+from planeops.compiling import compiled, exported
 
 BLANK = -1
 EMPTYING = 0.1  # share of the moves that offer a residue no spin system
@@ -49,7 +49,7 @@ class Factors(NamedTuple):
     offered: Floats  # (residue, system + 1): running sums of the chance that a move offers it
     shares: Floats  # (state,): the chance that it is the hypothesis offered, of its spin system's
     likeliest: Indices  # (state, 2): the state that best links before it, and after it; or BLANK
-    attention: Floats  # (residue,): the chance that a move which falls on it is made
+    attention: Floats  # (residue,): how often a move starts from it
 
 
 class Replica(NamedTuple):
@@ -61,7 +61,7 @@ class Replica(NamedTuple):
     work: Floats  # (residue + 1,)
 
 
-@inlined
+@compiled
 def _matched(f: Factors, row: int, first: int, second: int) -> float:
     low, high = f.match_starts[first], f.match_starts[first + 1]
     while low < high:
@@ -72,7 +72,7 @@ def _matched(f: Factors, row: int, first: int, second: int) -> float:
     return 0.0
 
 
-@inlined
+@compiled
 def _link(f: Factors, row: int, first: int, second: int) -> float:
     """As `Scores.link`."""
     if second == BLANK:
@@ -83,7 +83,7 @@ def _link(f: Factors, row: int, first: int, second: int) -> float:
     return loose * f.before[row, second] + _matched(f, row, first, second)
 
 
-@inlined
+@compiled
 def _factor(f: Factors, x: Replica, r: int) -> float:
     """Of residue r, with its link to the one before."""
     state = x.chain[r]
@@ -159,7 +159,7 @@ def _exchange(f: Factors, x: Replica, r: int, q: int, way: int, length: int) -> 
                 x.residue[f.system[x.chain[k]]] = k
 
 
-@inlined
+@compiled
 def _offered(f: Factors, r: int, state: int) -> float:
     """The chance that a move offers the residue this state's spin system."""
     if state == BLANK:
@@ -167,7 +167,7 @@ def _offered(f: Factors, r: int, state: int) -> float:
     return f.attention[r] * (f.offered[r, f.system[state] + 1] - f.offered[r, f.system[state]])
 
 
-@inlined
+@compiled
 def _ahead(f: Factors, x: Replica, r: int, way: int) -> float:
     """The link from residue r to the next in this direction."""
     row = min(r, r + way)
@@ -175,7 +175,7 @@ def _ahead(f: Factors, x: Replica, r: int, way: int) -> float:
     return max(link, x.forbidden)
 
 
-@inlined
+@compiled
 def _entering(f: Factors, x: Replica, r: int, way: int, state: int) -> float:
     """The factors of a state at residue r, and of its link back against this direction."""
     weight = max(f.blank[r] if state == BLANK else f.own[r, state], x.forbidden)
@@ -188,7 +188,7 @@ def _entering(f: Factors, x: Replica, r: int, way: int, state: int) -> float:
     return weight
 
 
-@inlined
+@compiled
 def _promise(f: Factors, x: Replica, r: int, q: int, way: int) -> float:
     """The chance that two stretches are compared at all, by how well they would begin."""
     if abs(r - q) == 1:  # each would be judged after itself
@@ -258,14 +258,14 @@ def _try_copies(f: Factors, x: Replica, r: int, q: int, length: int) -> None:
         _exchange(f, x, r, q, 1, length)
 
 
-@inlined
+@compiled
 def _state_offered(f: Factors, r: int, state: int) -> float:
     if state == BLANK:
         return f.attention[r] * EMPTYING
     return (1 - EMPTYING) * _offered(f, r, state) * f.shares[state]
 
 
-@inlined
+@compiled
 def _next(f: Factors, state: int, way: int) -> int:
     return BLANK if state == BLANK else f.likeliest[state, int(way > 0)]
 
@@ -302,7 +302,7 @@ def _draw_hypothesis(f: Factors, x: Replica, r: int) -> None:
     x.chain[r] = drawn
 
 
-@inlined
+@compiled
 def _draw_system(f: Factors, r: int) -> int:
     low, high, drawn = 0, len(f.bounds) - 1, random.random()
     while high - low > 1:
@@ -311,7 +311,7 @@ def _draw_system(f: Factors, r: int) -> int:
     return low
 
 
-@inlined
+@compiled
 def _draw_state(f: Factors, system: int) -> int:
     state, drawn = f.bounds[system], random.random()
     while drawn > f.shares[state] and state + 1 < f.bounds[system + 1]:
@@ -320,15 +320,15 @@ def _draw_state(f: Factors, system: int) -> int:
 
 
 @exported
-def sweep(f: Factors, x: Replica, moves: int) -> None:
-    """So many moves a residue, one for each pair of copies, and then a hypothesis for each."""
-    for _ in range(moves * len(x.chain)):
-        r = int(random.random() * len(x.chain))
-        chance = random.random()
-        if chance >= f.attention[r]:
-            continue
-        way = 1 if random.random() < 0.5 else -1
-        if chance < EMPTYING * f.attention[r]:
+def sweep(f: Factors, x: Replica, lots: Indices, moves: int) -> None:
+    """So many moves, one for each pair of copies, and then a hypothesis for each residue.
+
+    `lots` holds each residue in proportion to its `attention`.
+    """
+    for _ in range(moves):
+        drawn = random.random() * 2 * len(lots)  # which serves for three choices
+        r, way = lots[int(drawn) // 2], 2 * (int(drawn) % 2) - 1
+        if drawn - int(drawn) < EMPTYING:
             _try_states(f, x, r, BLANK, way)
         elif f.offered[r, -1] > 0:
             system = _draw_system(f, r)

@@ -111,8 +111,9 @@ class _Ladder:
         room = np.zeros((2, len(self._start)), int)
         for sweep in range(len(self._chains), sweeps):
             advance(sweep / sweeps)
+            lots = np.arange(len(self._start)).repeat(np.rint(factors.attention / FIRM).astype(int))
             for replica in replicas:
-                moves.sweep(factors, replica, MOVES)
+                moves.sweep(factors, replica, lots, round(MOVES * factors.attention.sum()))
             for k in range(sweep % 2, len(replicas) - 1, 2):
                 moves.trade(factors, replicas[k], replicas[k + 1], *room)
             factors.attention[self._system[replicas[-1].chain] != self._start] = 1
