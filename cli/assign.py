@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -62,7 +63,8 @@ def assign(
       planeops assign mutant/ --related wild_type.str -o out
     """
     import planeops
-    from planeops.api.manual import decided_result
+    from planeops.api.result import save_result
+    from planeops.forking import allowing
     from planeops.mapping.mapper import check_method
     from planeops.project.inventory import find
     from planeops.project.session_file import session_file
@@ -76,20 +78,36 @@ def assign(
     if file and not file.work:
         raise PlaneopsError(f"{file.path} does not exist. Make decisions in `planeops view` first.")
     writable(out, source, related)
-    with progress_bar() as progress:
+    with progress_bar() as progress, allowing(_load_the_rest):
         data = planeops.load(source, deuterated=deuterated, related=related, progress=progress)
         if file:
+            from planeops.api.manual import decided_result
+
             result = decided_result(data, file, reassign, method, progress)
         else:
             result = planeops.assign(data, method=method, progress=progress)
-        progress("Writing the report", 0.5)
-        with noting(aside=True) as said:
-            result.save_all(out, min_probability, figures)
-    typer.echo(summary(result, out))
+        progress("Checking the assignment", 0.5)
+        text = summary(result, out)
+
+    def show() -> None:
+        typer.echo(text)
+        warn((*result.warnings, *result.validation.warnings, *(file.notices if file else ())))
+        typer.echo("Writing the report...", err=True)
+
+    with noting(aside=True) as said:
+        save_result(result, out, result.shifts(min_probability), figures, show)
     for residue in asked:
         typer.echo(f"\n{result.why(residue)}")
-    notices = (*said.warnings, *(file.notices if file else ()))
-    warn((*result.warnings, *result.validation.warnings, *notices))
+    warn(tuple(said.warnings))
+
+
+def _load_the_rest() -> None:
+    """What mapping and writing will need, and takes half a second to load."""
+    from planeops.mapping.methods import moves
+
+    moves.seed(0)  # numba starts with its first call
+    for name in "scipy.optimize", "planeops.series.sampling", "planeops.api.outputs":
+        import_module(name)
 
 
 def summary(result: "Result", out: Path) -> str:

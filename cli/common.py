@@ -1,5 +1,6 @@
 """What the commands share: their usual arguments, and progress on standard error."""
 
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -38,32 +39,29 @@ Progress = Callable[[str, float], None]
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
     """A bar on a terminal; elsewhere a line for each step."""
+    steps = set[str]()
+
+    def say(step: str, done: float) -> None:
+        if step not in steps:
+            steps.add(step)
+            typer.echo(f"{step}...", err=True)
+
+    if not sys.stderr.isatty():
+        yield say
+        return
     from rich import progress
     from rich.console import Console
 
-    console, steps = Console(stderr=True), []
     columns = (
         progress.SpinnerColumn(),
         "{task.description}",
         progress.BarColumn(),
         progress.TimeElapsedColumn(),
     )
-    with progress.Progress(
-        *columns,
-        console=console,
-        transient=True,
-        disable=not console.is_terminal,
-        redirect_stdout=False,
-    ) as bar:
+    console = Console(stderr=True)
+    with progress.Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
         task = bar.add_task("Reading", total=1)
-
-        def report(step: str, done: float) -> None:
-            bar.update(task, description=step, completed=done)
-            if not console.is_terminal and step not in steps:
-                steps.append(step)
-                typer.echo(f"{step}...", err=True)
-
-        yield report
+        yield lambda step, done: bar.update(task, description=step, completed=done)
 
 
 def opened(path: Path, deuterated: bool) -> "Data":

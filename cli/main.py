@@ -52,18 +52,25 @@ def _show_version(asked: bool) -> None:
 
 @app.callback()
 def _options(
+    context: typer.Context,
     version: Annotated[
         bool,
         typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True),
     ] = False,
 ) -> None:
     """Carries the options that come before a command."""
+    if context.invoked_subcommand != "view":
+        from planeops.forking import allowing
+
+        context.with_resource(allowing())
 
 
 def main() -> None:
     """Run the command line. Whatever the user can correct ends in one message, not a traceback."""
     # Readings are millions of small tuples without cycles; scanning them took a tenth of a run.
     gc.set_threshold(100_000)
+    # Our matrices are small, and its idle threads would spin on the cores that others work on.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     atexit.register(gc.freeze)  # or leaving would scan all of numba and matplotlib, several times
     for stream in sys.stdout, sys.stderr:
         if isinstance(stream, io.TextIOWrapper):

@@ -98,7 +98,7 @@ def series(
             found = write_relaxation(fitted, out, times, planes, figures)
             rows = _of_heights(found, out, times, planes)
         else:
-            followed = Series._of(given, progress, forking=True)
+            followed = Series._of(given, progress)
             progress(WRITING, 0.5)
             found = write_titration(followed, out, totals, figures)
             rows = _of_tracks(found, out, totals)

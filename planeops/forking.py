@@ -1,45 +1,86 @@
 """Jobs of many small arrays, which threads cannot share out, in copies of this process.
 
-Only the command line does this: to copy a user's own program, or a window, is not safe.
+Only the command line allows this: to copy a user's own program, or a window, is not safe.
 """
 
+import os
 import signal
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import Future
 from contextlib import contextmanager
-from multiprocessing import get_context
-from typing import Any, TypeVar
+from contextvars import ContextVar
+from threading import Thread
+from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from planeops.workers import cores
+from planeops.workers import Done, cores
 
-Done = TypeVar("Done")
+Chore = Callable[[], object]
 
+_chores: ContextVar[list[Chore] | None] = ContextVar("chores", default=None)
 _inherited: list[Callable[[], Any]] = []  # in a copy: its jobs, which so need no pickling
+
+
+@contextmanager
+def allowing(*chores: Chore) -> Iterator[None]:
+    """This process does the `chores` while it first waits for copies, if it ever does."""
+    token = _chores.set([*chores])
+    try:
+        yield
+    finally:
+        _chores.reset(token)
+
+
+def allowed() -> bool:
+    """Never beyond Linux, where forking is unsafe or impossible."""
+    return _chores.get() is not None and sys.platform == "linux" and cores() > 1
 
 
 @contextmanager
 def forked(jobs: Sequence[Callable[[], Done]]) -> Iterator[Sequence[Callable[[], Done]]]:
     """The jobs start at once, and each function that is yielded waits for one of them.
 
-    Beyond Linux, where forking is unsafe or impossible, the jobs are yielded as they are.
+    Unless that is `allowed`, the jobs are yielded as they are.
     """
-    if sys.platform != "linux" or cores() == 1:
+    if allowed():
+        with in_copies(jobs) as futures:
+            yield [future.result for future in futures]
+    else:
         yield jobs
-        return
+
+
+@contextmanager
+def in_copies(jobs: Sequence[Callable[[], Done]]) -> Iterator[list[Future[Done]]]:
+    from concurrent.futures import ProcessPoolExecutor
+    from multiprocessing import get_context
+
     pool = ProcessPoolExecutor(min(cores(), len(jobs)), get_context("fork"), _inherit, (jobs,))
     try:
-        yield [pool.submit(_run, k).result for k in range(len(jobs))]
+        futures = [pool.submit(_run, k) for k in range(len(jobs))]
+        while chores := _chores.get():
+            chores.pop(0)()
+        yield futures
     finally:
         pool.shutdown(cancel_futures=True)
 
 
 def _inherit(jobs: Sequence[Callable[[], Any]]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to answer
+    Thread(target=_end_with_parent, daemon=True).start()
     threadpool_limits(1)
+    _chores.set(None)
     _inherited[:] = jobs
+
+
+def _end_with_parent() -> None:
+    """Or the copies of a process that was killed would wait for ever."""
+    from multiprocessing import parent_process
+
+    if parent := parent_process():
+        parent.join()
+        os._exit(1)
 
 
 def _run(k: int) -> Any:

@@ -6,7 +6,7 @@
 """
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from planeops.arrays import Floats
 
@@ -27,8 +27,8 @@ def commonest(
         return np.zeros((1, len(scale)))
     steps = zip(limit, scale / BINS, strict=True)
     counts = np.histogramdd(gaps, [np.arange(-end, end + step, step) for end, step in steps])[0]
-    sharp = np.subtract(*(ndimage.gaussian_filter(counts, blur) for blur in BLUR))
-    tops = sharp == ndimage.maximum_filter(sharp, BINS**2)
+    sharp = np.subtract(*(scipy.ndimage.gaussian_filter(counts, blur) for blur in BLUR))
+    tops = sharp == scipy.ndimage.maximum_filter(sharp, BINS**2)
     centres = (np.argwhere(tops)[np.argsort(-sharp[tops])[:count]] + 0.5) * scale / BINS - limit
     return np.array([centred(centre, gaps, scale, np.ones(len(gaps))) for centre in centres])
 

@@ -1,10 +1,12 @@
 """Long work on every core, with a report of its progress."""
 
 import os
-from collections.abc import Callable, Iterable
-from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
-from threading import Event
+from functools import partial
+from mmap import mmap
 from typing import TypeVar
 
 from threadpoolctl import threadpool_limits
@@ -32,22 +34,35 @@ def advance(share: float) -> None:
     _listener.get()(share)
 
 
-def in_parallel(
-    work: Callable[[Job], Done], jobs: Iterable[Job], step: str, progress: Progress
-) -> list[Done]:
-    """NumPy releases the interpreter, so threads serve; each gets one core for its algebra.
+@contextmanager
+def in_threads(jobs: Sequence[Callable[[], Done]]) -> Iterator[list[Future[Done]]]:
+    """NumPy releases the interpreter, so threads serve; each gets one core for its algebra."""
+    with threadpool_limits(1), ThreadPoolExecutor(cores()) as pool:
+        try:
+            yield [pool.submit(job) for job in jobs]
+        finally:
+            pool.shutdown(cancel_futures=True)
 
-    `progress` is called in the caller's own thread, and cancels the jobs by raising.
+
+def in_parallel(
+    work: Callable[[Job], Done],
+    jobs: Iterable[Job],
+    step: str,
+    progress: Progress,
+    started: Callable[..., AbstractContextManager[list[Future[Done]]]] = in_threads,
+) -> list[Done]:
+    """`progress` is called in the caller's own thread, and cancels the jobs by raising.
 
     >>> in_parallel(abs, [-1, -2], "Turning signs", silent)
     [1, 2]
     """
-    jobs, over = list(jobs), Event()
-    shares = [0.0] * len(jobs)
+    jobs = list(jobs)
+    # In memory that copies of this process share: each job's share, and then whether to stop.
+    shares = memoryview(mmap(-1, 8 * (len(jobs) + 1))).cast("d")
 
     def run(k: int) -> Done:
         def listen(share: float) -> None:
-            if over.is_set():
+            if shares[-1]:
                 raise CancelledError
             shares[k] = share
 
@@ -56,15 +71,14 @@ def in_parallel(
         shares[k] = 1.0
         return done
 
-    with threadpool_limits(1), ThreadPoolExecutor(cores()) as pool:
+    progress(step, 0)
+    with started([partial(run, k) for k in range(len(jobs))]) as futures:
         try:
-            futures = [pool.submit(run, k) for k in range(len(jobs))]
             for future in futures:
                 progress(step, sum(shares) / len(jobs))
                 while wait([future], REPORT_SECONDS).not_done:
                     progress(step, sum(shares) / len(jobs))
                 future.result()
         finally:
-            over.set()
-            pool.shutdown(cancel_futures=True)
+            shares[-1] = 1
     return [future.result() for future in futures]

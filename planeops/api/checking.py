@@ -1,9 +1,12 @@
 """Validation of anyone's shift list, against spectra where they are at hand."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from planeops import validation
+from planeops.palette import FORMATS
+from planeops.planes.source import Source
 from planeops.project.output_folder import one_run
 from planeops.protein.shifts import ShiftList
 from planeops.validation.findings import DEFAULTS, Thresholds
@@ -12,7 +15,6 @@ from planeops.validation.suite import Validation
 
 if TYPE_CHECKING:
     from planeops.api.data import Data
-    from planeops.assignment.sample import Sample
     from planeops.calibration.dataset import Dataset
 
 
@@ -30,10 +32,11 @@ def validate(
     return _checked(shifts, data, deuteration, thresholds)[0]
 
 
-def validate_positions(positions: ShiftList, sample: "Sample") -> Validation:
+def validate_positions(
+    positions: ShiftList, dataset: "Dataset", spectra: Mapping[str, Source]
+) -> Validation:
     """Of an assignment that was made on these spectra."""
-    dataset = sample.dataset
-    signal, sequential = measure(positions, sample.spectra)
+    signal, sequential = measure(positions, spectra)
     shifts, deuteration = dataset.chemical_shifts(positions), float(dataset.settings.deuterated)
     return validation.validate(
         shifts, deuteration=deuteration, signal=signal, sequential=sequential
@@ -50,7 +53,6 @@ def write_checked(
     figures: bool,
 ) -> Validation:
     """The files of `planeops validate`."""
-    from planeops.figures.look import FORMATS
     from planeops.figures.report import write_report
 
     result, on_spectra, offsets = _checked(shifts, data, deuteration, thresholds)

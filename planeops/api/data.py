@@ -14,7 +14,6 @@ from planeops.assignment.sample import Sample, open_sample
 from planeops.calibration.description import describe
 from planeops.certainty import CONFIDENT
 from planeops.errors import MissingSpectrum, PlaneopsError
-from planeops.exchange.predictions import read_predictions
 from planeops.mapping.knowledge.knowledge import Knowledge
 from planeops.mapping.placement import map_unlinked
 from planeops.planes.plane import Plane
@@ -238,6 +237,8 @@ class Data:
         selection.check_selectable(self._sample.experiments, (0, -1), "Anchors")
         if not predicted:
             return find_anchors(self._sample.linker.unlinked)
+        from planeops.exchange.predictions import read_predictions  # pynmrstar is slow to import
+
         known = Knowledge(predicted=read_predictions(Path(predicted), self.sequence))
         return find_anchors(map_unlinked(self._sample.knowing(known).evidence))
 

@@ -1,6 +1,6 @@
 """The files of `planeops assign`."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import astuple, fields
 from math import exp
 from pathlib import Path
@@ -12,9 +12,9 @@ from planeops.assignment.result import MANUAL, AssignedProtein
 from planeops.calibration.description import changes, describe
 from planeops.exchange.export import write_exports
 from planeops.exchange.peaks import PeakList
-from planeops.figures.look import FORMATS
 from planeops.figures.report import write_report
 from planeops.files import write_csv
+from planeops.palette import FORMATS
 from planeops.project.simulated import is_simulated
 from planeops.protein.shifts import BACKBONE, ShiftList
 from planeops.spectra.experiments import CATALOGUE
@@ -29,12 +29,18 @@ def write_result(
     validation: Validation,
     folder: Path,
     figures: bool,
+    ready: Callable[[], None],
 ) -> None:
+    """`ready` is called once all is written but the report and the figures."""
     dataset, guesses = result.sample.dataset, result.shifts()
     positions = result.on_roots(result.in_hsqc())
-    _write_tables(result, guesses, folder)
-    write_exports(exported, _peak_lists(result, positions), folder)
-    validation.save(folder / "validation.csv")
+
+    def write_lists() -> None:
+        _write_tables(result, guesses, folder)
+        write_exports(exported, _peak_lists(result, positions), folder)
+        validation.save(folder / "validation.csv")
+        ready()
+
     residues = result.residues.values()
     write_report(
         folder / "report.html",
@@ -42,7 +48,7 @@ def write_result(
         validation,
         probability={r.number: r.probability for r in residues if r.amide},
         remarks={r.number: r.remark for r in residues if r.remark},
-        data=result.sample,
+        data=result,
         sections=_sections(result),
         corrections=changes(dataset),
         warnings=result.warnings + result.side_chains.warnings,
@@ -52,6 +58,7 @@ def write_result(
         in_hsqc=result.in_hsqc(),
         figure_formats=FORMATS if figures else (),
         labelled=result.sample.labelled,
+        meanwhile=write_lists,
     )
 
 

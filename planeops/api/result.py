@@ -1,6 +1,6 @@
 """The automatic assignment, and what it leaves on disk."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from os import PathLike
@@ -14,7 +14,6 @@ from planeops.assignment.leftovers import Leftover, MinorForm
 from planeops.assignment.result import AssignedProtein
 from planeops.assignment.side_chains.shifts import SideChainShift
 from planeops.certainty import CONFIDENT, SHOWN
-from planeops.exchange.shift_lists import write_shifts
 from planeops.mapping.explanation import Explanation, explain
 from planeops.mapping.knowledge.knowledge import Knowledge
 from planeops.mapping.mapper import DEFAULT_METHOD
@@ -80,7 +79,8 @@ class Result:
     def validation(self) -> Validation:
         """The checks of all best guesses, against the spectra too."""
         protein = self._protein
-        return validate_positions(protein.on_roots(protein.in_hsqc()), protein.sample)
+        positions = protein.on_roots(protein.in_hsqc())
+        return validate_positions(positions, protein.sample.dataset, protein.spectra)
 
     def shifts(
         self, least: float = CONFIDENT, *, min_probability: float | None = None
@@ -112,6 +112,8 @@ class Result:
         min_probability: float | None = None,
     ) -> None:
         """Write the shifts, in the format that the suffix names: .nef, .str, .list, .prot, .tab."""
+        from planeops.exchange.shift_lists import write_shifts  # pynmrstar is slow to import
+
         write_shifts(self.shifts(least, min_probability=min_probability), Path(path))
 
     def save_all(
@@ -126,15 +128,9 @@ class Result:
 
         They take the place of an earlier assignment's. No other file is removed.
         """
-        from planeops.api.figures import figure  # matplotlib is slow to import
-        from planeops.api.outputs import write_result
-        from planeops.figures.look import save_figures
-
-        shifts = self.shifts(least, min_probability=min_probability)
-        with one_run(Path(folder), "assign") as run:
-            write_result(self._protein, shifts, self.validation, run.scratch, figures)
-            if figures and self.data.spectra and self.labels():
-                save_figures({"hsqc-labelled": figure(self.data, self)}, run.scratch / "figures")
+        save_result(
+            self, Path(folder), self.shifts(least, min_probability=min_probability), figures
+        )
 
     def _public(self, n: int) -> Residue:
         def root(amide: Amide) -> Root:
@@ -144,6 +140,31 @@ class Result:
         own = root(each.amide) if each.amide else None
         rivals = tuple((root(amide), chance) for amide, chance in each.runners_up)
         return Residue(n, aa, own, each.probability, rivals, each.remark)
+
+
+def save_result(
+    result: Result,
+    folder: Path,
+    shifts: ShiftList,
+    figures: bool,
+    early: Callable[[], None] | None = None,
+) -> None:
+    """With `early`, the lists are put in the folder before the report is, and it is then called."""
+    from planeops.api.outputs import write_result
+
+    with one_run(folder, "assign") as run:
+
+        def ready() -> None:
+            if early:
+                run.publish()
+                early()
+
+        write_result(result._protein, shifts, result.validation, run.scratch, figures, ready)
+        if figures and result._protein.spectra and result.labels():
+            from planeops.api.figures import figure  # matplotlib is slow to import
+            from planeops.figures.look import save_figures
+
+            save_figures({"hsqc-labelled": figure(result.data, result)}, run.scratch / "figures")
 
 
 def protein_of(result: Result) -> AssignedProtein:

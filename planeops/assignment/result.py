@@ -25,6 +25,7 @@ from planeops.mapping.mapper import DEFAULT_METHOD
 from planeops.mapping.model.assignment import Assignment
 from planeops.mapping.model.evidence import SEQUENTIAL
 from planeops.mapping.model.scores import BLANK
+from planeops.planes.source import Source
 from planeops.project.decisions import Label
 from planeops.protein.shifts import BACKBONE, Atom, ShiftList
 from planeops.systems.hypotheses import Use
@@ -112,6 +113,12 @@ class AssignedProtein:
     @cached_property
     def side_chains(self) -> SideChains:
         return self.named_side_chains.corrected(self.by_hand or {})
+
+    @cached_property
+    def spectra(self) -> dict[str, Source]:
+        """With the strips of its amides in memory, which is all that checks and figures need."""
+        amides = self.on_roots(self.backbone()).array(("H", "N"))
+        return {name: each.around(amides) for name, each in self.sample.dataset.spectra.items()}
 
     def backbone(self, least: float = 0) -> ShiftList:
         """The residues' shifts that have at least this probability."""

@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from planeops.amides import Amides
+from planeops.assignment.cached import calibration
 from planeops.assignment.side_chains.residue_types import typed
-from planeops.assignment.trial import confirmed
-from planeops.calibration.dataset import Dataset, fit_spectra
+from planeops.calibration.dataset import Dataset
 from planeops.calibration.referencing import is_disordered
 from planeops.errors import PlaneopsError
 from planeops.exchange.spin_systems import read_spin_systems
@@ -116,11 +116,11 @@ def open_sample(inventory: Inventory, progress: Progress = silent) -> Sample:
             not_used(entry.label, "there is a table of spin systems.")
     inventory = inventory.told(said)
     if not path:
-        data = confirmed(fit_spectra(inventory, progress), knowledge, progress)
+        data, find_systems = calibration(inventory, knowledge, progress)
         experiments = tuple(picked.experiment for picked in data.picked_spectra.values())
         if "hsqc" in data.picked_spectra and not shows_carbons(experiments):
             return Sample(data, knowledge, experiments, lambda data, _: from_hsqc(data))
-        return Sample(data, knowledge, experiments, progress=progress)
+        return Sample(data, knowledge, experiments, find_systems, progress)
     letters = inventory.sequence.letters
     check_size(len(letters), len(rows))
     given = [row.hypotheses[0] for row in rows]
@@ -137,8 +137,7 @@ def _around_table(inventory: Inventory, protons: np.ndarray, progress: Progress)
     settings = inventory.settings
     disordered = is_disordered(protons) if settings.disordered is None else settings.disordered
     if entries := tuple(entry for entry in inventory.entries if not entry.is_list):
-        fitted = fit_spectra(replace(inventory, entries=entries), progress)
-        data = confirmed(fitted, Knowledge(), progress)
+        data, _ = calibration(replace(inventory, entries=entries), Knowledge(), progress)
         return replace(data, disordered=disordered)
     data = Dataset(inventory.folder, inventory.sequence, settings, {}, disordered)
     return replace(data, notes=inventory.notes, warnings=inventory.warnings)

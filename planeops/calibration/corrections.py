@@ -13,9 +13,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from planeops.arrays import Floats, Indices
+from planeops.arrays import Floats, Indices, Values
 from planeops.peaks.residual import Residual
 from planeops.spectra.axis import Axis
+from planeops.spectra.excerpt import OnDisk
 from planeops.spectra.spectrum import Points, Spectrum
 
 
@@ -84,3 +85,11 @@ class _Reordered:
         k, wanted = self.axis, self.order[key[self.axis]]
         span = slice(int(wanted.min()), int(wanted.max()) + 1)
         return self.points[(*key[:k], span, *key[k + 1 :])].take(wanted - span.start, k)
+
+    def lines(self, axis: int, at: Indices) -> Values:
+        assert isinstance(self.points, OnDisk)
+        if axis == self.axis:
+            return self.points.lines(axis, at)[:, self.order]
+        column, at = self.axis - (self.axis > axis), at.copy()
+        at[:, column] = self.order[at[:, column]]
+        return self.points.lines(axis, at)

@@ -1,21 +1,25 @@
 """A sequence and its experiments: each identified, corrected, and on one ppm scale."""
 
 from collections.abc import Mapping
+from concurrent.futures import BrokenExecutor
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
+from planeops import cache, forking
 from planeops.calibration import referencing, trosy
 from planeops.calibration.choice import Choice, choose
 from planeops.calibration.content import IdentifiedSpectrum, judge
 from planeops.calibration.findings import Finding
-from planeops.calibration.picked import PickedSpectrum, pick
+from planeops.calibration.picked import PickedSpectrum, is_new, pick
 from planeops.calibration.registration import registered
 from planeops.calibration.signs import with_signs
 from planeops.calibration.typical import Typical
 from planeops.errors import PlaneopsError
+from planeops.peaks.fitting import load_libraries
 from planeops.planes.source import Calibration, Source
 from planeops.project.entry import Entry
 from planeops.project.inventory import Inventory
@@ -26,6 +30,8 @@ from planeops.protein.sequence import Sequence
 from planeops.protein.shifts import ShiftList
 from planeops.spectra.experiments import CATALOGUE
 from planeops.workers import Progress, in_parallel, silent
+
+FITTING = "Fitting the spectra"
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,7 +157,14 @@ def fit_spectra(inventory: Inventory, progress: Progress = silent) -> Fitted:
         return len(CATALOGUE[entry.named].transfers) if entry.named else len(entry.nucleus or "")
 
     longest_first = sorted(inventory.entries, key=work, reverse=True)
-    done = in_parallel(attempt, longest_first, "Fitting the spectra", progress)
+    if forking.allowed() and cache.writable():
+        # Copies leave their fits in the cache. If one is killed, its work is done here.
+        new = [entry for entry in longest_first if is_new(entry, settings.of(entry.named))]
+        with suppress(BrokenExecutor):
+            if new:
+                load_libraries()
+                in_parallel(lambda e: bool(attempt(e)), new, FITTING, progress, forking.in_copies)
+    done = in_parallel(attempt, longest_first, FITTING, progress)
     found = [done[longest_first.index(entry)] for entry in inventory.entries]
     notes = tuple(each for each in found if isinstance(each, str))
     return Fitted(inventory, tuple(each for each in found if not isinstance(each, str)), notes)

@@ -1,12 +1,14 @@
 """One experiment: its peaks, and the spectrum and fit that they came from, if any."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from planeops import cache
 from planeops.arrays import Floats, Indices, ranges
 from planeops.calibration.corrections import Correction
 from planeops.calibration.strips import Strips
@@ -148,11 +150,12 @@ class PickedSpectrum:
 def pick(entry: Entry, settings: SpectrumSettings) -> PickedSpectrum:
     """Fit a spectrum's peaks, or take a list's. Its experiment is only provisional."""
     experiment = provisional_experiment(entry)
-    if isinstance(entry.content, PeakTable):
-        picked = PickedSpectrum(entry, experiment, entry.content)
+    if isinstance(spectrum := entry.content, PeakTable):
+        picked = PickedSpectrum(entry, experiment, spectrum)
     else:
-        source = open_source(entry.content, experiment, settings)
-        fitted = fit_amides(entry.content, source.order)
+        opened = partial(open_source, spectrum, experiment, settings)
+        source = cache.kept(_opening(spectrum, settings), opened, [spectrum, experiment])
+        fitted = fit_amides(spectrum, source.order)
         picked = PickedSpectrum(entry, experiment, fitted.peaks, source, fitted.residual)
     if len(picked.clear) < FEWEST_PEAKS:
         raise PlaneopsError(
@@ -160,6 +163,17 @@ def pick(entry: Entry, settings: SpectrumSettings) -> PickedSpectrum:
             "out of the folder."
         )
     return picked
+
+
+def is_new(entry: Entry, settings: SpectrumSettings) -> bool:
+    """Whether it is a spectrum that the cache could hold, and has not met."""
+    path = None if isinstance(entry.content, PeakTable) else _opening(entry.content, settings)
+    return bool(path and not path.exists())
+
+
+def _opening(spectrum: Spectrum, settings: SpectrumSettings) -> Path | None:
+    state = spectrum.state()
+    return cache.entry("source", state, settings.amide_axis, settings.noise) if state else None
 
 
 def provisional_experiment(entry: Entry) -> Experiment:

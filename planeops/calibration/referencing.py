@@ -5,7 +5,7 @@ from functools import cache
 from math import hypot
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from planeops.arrays import Floats
 from planeops.calibration.picked import PickedSpectrum
@@ -124,7 +124,7 @@ def glycine_sign(picked: PickedSpectrum) -> int:
     """By the amides whose only strong peak lies where glycine's CA does."""
     peaks = picked.peaks[picked.peaks.significance > CLEAR]
     size, shift = np.abs(peaks.height), peaks.ppm[:, 2]
-    tree = KDTree(peaks.ppm[:, :2] / (2 * SAME_AMIDE))
+    tree = scipy.spatial.KDTree(peaks.ppm[:, :2] / (2 * SAME_AMIDE))
     a, b = tree.query_pairs(1, np.inf, output_type="ndarray").T
     alone = np.isfinite(size)
     alone[a[size[b] > AS_STRONG * size[a]]] = alone[b[size[a] > AS_STRONG * size[b]]] = False

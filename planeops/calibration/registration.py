@@ -4,8 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
-from scipy import ndimage
-from scipy.spatial import KDTree
+import scipy
 
 from planeops.arrays import Floats
 from planeops.calibration.aliasing import unaliased_by_sign, with_aliasing
@@ -82,7 +81,11 @@ def _titles(spectra: Iterable[PickedSpectrum]) -> str:
 
 def _with_displacements(spectra: Spectra) -> Spectra:
     """Measured from the spectrum that most others agree with. An HSQC is matched on its own."""
-    trees = {k: KDTree(p.strips.amides / SAME_AMIDE) for k, p in spectra.items() if not p.foreign}
+    trees = {
+        k: scipy.spatial.KDTree(p.strips.amides / SAME_AMIDE)
+        for k, p in spectra.items()
+        if not p.foreign
+    }
 
     def apart(a: str, b: str) -> float:
         """The one with fewer stray peaks finds its amides in the other."""
@@ -164,10 +167,10 @@ def third_axis_offset(picked: PickedSpectrum, reference: PickedSpectrum) -> floa
         """(peak, trial): of the gap to a partner that is drawn with these weights."""
         shares = weights / np.maximum(weights.sum(axis=1, keepdims=True), 1)
         counts = [np.histogram(g, edges, weights=w)[0] for g, w in zip(gaps, shares, strict=True)]
-        return ndimage.gaussian_filter1d(counts, THIRD_AXIS_BLUR[0])
+        return scipy.ndimage.gaussian_filter1d(counts, THIRD_AXIS_BLUR[0])
 
     own, anyone = density(1.0 * same), density(np.ones(gaps.shape))
-    usual = ndimage.gaussian_filter1d(anyone, THIRD_AXIS_BLUR[1]) + RARE
+    usual = scipy.ndimage.gaussian_filter1d(anyone, THIRD_AXIS_BLUR[1]) + RARE
     matched = (share * own + (1 - UNMATCHED - share) * anyone for share in OWN_SHARES)
     fits = [np.log(UNMATCHED + each / usual).sum(axis=0) for each in matched]
     best = trials[(np.max(fits, axis=0) - np.log1p((trials / (3 * scale)) ** 2)).argmax()]

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.spatial import KDTree
 
 from planeops.arrays import Floats
 from planeops.peaks.table import CLEAR, PeakTable, typical_height
@@ -38,7 +38,9 @@ class Strips:
         tops = peaks.significance > min(CLEAR, np.median(peaks.significance) - 1e-9)
         tops &= size > LEAST_AMIDE * typical_height(peaks)
         free, groups = np.ones(len(peaks), bool), []
-        nearby = KDTree(places).query_ball_point(places[tops], 1, np.inf, return_sorted=True)
+        nearby = scipy.spatial.KDTree(places).query_ball_point(
+            places[tops], 1, np.inf, return_sorted=True
+        )
         for top, near in zip(np.flatnonzero(tops), nearby, strict=True):
             if free[top]:
                 rows = [k for k in near if free[k] and size[k] > LEAST_SHARE * size[top]]
@@ -68,4 +70,6 @@ class Strips:
     def nearest(self, amides: Floats) -> NDArray[np.intp]:
         """For each position its amide here, or len(self) if there is none."""
         reach = 2 * SAME_AMIDE
-        return KDTree(self.amides / reach).query(amides / reach, distance_upper_bound=1)[1]
+        return scipy.spatial.KDTree(self.amides / reach).query(
+            amides / reach, distance_upper_bound=1
+        )[1]

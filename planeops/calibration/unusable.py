@@ -1,7 +1,7 @@
 """Telling, by their peaks, the experiments that only look like a backbone experiment."""
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from planeops.calibration.identity import Reader
 from planeops.calibration.picked import PickedSpectrum
@@ -31,7 +31,9 @@ def splitting(picked: PickedSpectrum) -> str | None:
     same = np.r_[SAME_AMIDE, SAME_CARBON] / 2
     for k, (least, most) in enumerate(SPLITTINGS[: 2 + carbonyl]):
         reach = np.where(np.arange(3) == k, most, same)
-        a, b = KDTree(peaks.ppm / reach).query_pairs(1, np.inf, output_type="ndarray").T
+        a, b = (
+            scipy.spatial.KDTree(peaks.ppm / reach).query_pairs(1, np.inf, output_type="ndarray").T
+        )
         gaps = np.abs(peaks.ppm[a, k] - peaks.ppm[b, k])
         gaps = gaps[(gaps > least) & (np.abs(np.log(size[a] / size[b])) < np.log(2))]
         alike = (np.abs(np.log(gaps[:, None] / gaps)) < SAME_SPLITTING).sum(axis=1).max(initial=0)

@@ -1,7 +1,7 @@
 """Which column of a peak list is which axis. The shifts tell, since headers are often wrong."""
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from planeops.arrays import Floats
 from planeops.errors import NoAmides, PlaneopsError
@@ -95,7 +95,11 @@ def _amide_column(ppm: Floats, found: list[str], alike: list[int]) -> int | None
 
     def roots(k: int) -> float:
         points = scaled[:, [k, partner]]
-        return float(np.mean(1 / KDTree(points).query_ball_point(points, 1, return_length=True)))
+        return float(
+            np.mean(
+                1 / scipy.spatial.KDTree(points).query_ball_point(points, 1, return_length=True)
+            )
+        )
 
     for measure in strays, roots:
         first, second = map(measure, alike)

@@ -3,10 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from matplotlib.figure import Figure
-
 from planeops.certainty import CONFIDENT
-from planeops.figures.look import STATUS_COLOURS, Box, blank_figure, boxes
+from planeops.figures.sketch import WIDTH_INCHES, Box, Sketch
 from planeops.palette import (
     BLUE,
     DOUBT,
@@ -17,6 +15,7 @@ from planeops.palette import (
     PALE_DOUBT,
     PURPLE,
     SKY,
+    STATUS_COLOURS,
     VERMILION,
 )
 from planeops.validation import Validation
@@ -42,14 +41,13 @@ class _Bar:
 
 def connectivity_map(
     validation: Validation, probability: Mapping[int, float] | None = None
-) -> Figure:
+) -> Sketch:
     sequence = validation.corrected.sequence
     rows = _rows(validation, probability)
     pitch = sum(height for _, height, _ in rows) + 3.6
     lines = -(-len(sequence) // PER_LINE)
-    figure = blank_figure((lines * pitch + 1) * UNIT_INCHES)
-    ax = figure.add_axes((0, 0, 1, 1), xlim=(-MARGIN, PER_LINE + 1), ylim=(-lines * pitch, 1))
-    ax.set_axis_off()
+    sketch = Sketch(WIDTH_INCHES, (lines * pitch + 1) * UNIT_INCHES)
+    area = sketch.area((0, 0, *sketch.size), (-MARGIN, PER_LINE + 1), (-lines * pitch, 1))
 
     def corner(residue: int) -> tuple[int, float]:
         line, column = divmod(residue - sequence.first, PER_LINE)
@@ -57,27 +55,27 @@ def connectivity_map(
 
     for residue in sequence.numbers:
         x, y = corner(residue)
-        ax.text(x + 0.5, y + 0.3, sequence.aa(residue), size=8, ha="center", color=INK)
+        area.text(x + 0.5, y + 0.65, sequence.aa(residue))
         if residue % 10 == 0:
-            ax.text(x + 0.5, y + 1.5, str(residue), size=7, ha="center", color=INK)
+            area.text(x + 0.5, y + 1.8, str(residue), size=7)
         if mark := MARKS.get(validation.status(residue)):
-            ax.text(x + 0.5, y - 0.85, mark, size=7, ha="center", weight="bold")
+            area.text(x + 0.5, y - 0.5, mark, size=7, bold=True)
     doubtful = [n for n in sequence.numbers if (probability or {}).get(n, 1) < CONFIDENT]
     shades = [(x, x + 1, y + 3.6 - pitch, y + 1.3) for x, y in map(corner, doubtful)]
-    boxes(ax, shades, [PALE_DOUBT] * len(shades))
+    area.boxes(shades, [PALE_DOUBT] * len(shades))
     corners, colours, depth = [], [], 0.0
     for name, height, bars in rows:
         depth += height
         for start in sequence.numbers[::PER_LINE]:
             y = corner(start)[1] - depth
-            ax.text(-0.6, y + height / 2 - 0.3, name, size=7, ha="right", color=INK)
+            area.text(-0.6, y + height / 2, name, size=7, align="right")
         for bar in bars:
             (x, y), (left, right, bottom, top) = corner(bar.residue), bar.box
             y -= depth
             corners.append((x + left, x + right, y + bottom * height, y + top * height))
             colours.append(bar.colour)
-    boxes(ax, corners, colours)
-    return figure
+    area.boxes(corners, colours)
+    return sketch
 
 
 def _rows(

@@ -1,4 +1,4 @@
-"""What the figures share, and how one is saved."""
+"""What matplotlib's figures share, and how one is saved."""
 
 import io
 from collections.abc import Iterable, Mapping, Sequence
@@ -11,20 +11,9 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path as Outline
 
 from planeops.figures.outlines import Lines
-from planeops.palette import BLUE, GREY, ORANGE, SIMULATED, VERMILION
+from planeops.figures.sketch import WIDTH_INCHES, Box
+from planeops.palette import FORMATS, SIMULATED
 from planeops.planes.drawing.paper import new_figure, save_figure
-
-STATUS_COLOURS = {
-    "consistent": BLUE,
-    "uncertain": GREY,
-    "suspicious": ORANGE,
-    "misassigned": VERMILION,
-}
-STATUS_MARKERS = {"consistent": "o", "uncertain": "s", "suspicious": "^", "misassigned": "X"}
-FORMATS = ("pdf", "svg", "png")
-WIDTH_INCHES = 10.0
-
-Box = tuple[float, float, float, float]  # left, right, bottom, top
 
 
 def blank_figure(height: float, shown: bool = False, arranged: bool = False) -> Figure:

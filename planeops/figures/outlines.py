@@ -52,10 +52,17 @@ def contour_lines(plane: Grid, lowest: float, sign: int = 1, count: int = LEVELS
     levels = max(lowest, FLOOR * plane.noise, 1e-30) * LEVEL_RATIO ** np.arange(count)
     if min(heights.shape) < 2 or not len(levels := levels[levels < heights.max()]):
         return NO_LINES
+    return lines_at(columns.ppm, rows.ppm, heights, levels)
+
+
+def lines_at(x: Floats, y: Floats, heights: Floats, levels: Floats) -> Lines:
+    """The lowest level comes first, and is below the highest point."""
     # Rows and columns that no contour crosses are left out, since most of a plane is empty.
     above = heights > levels[0]
-    y, x = (np.flatnonzero(np.convolve(above.any(axis=k), np.ones(3))[1:-1]) for k in (1, 0))
-    grid = columns.ppm[x], rows.ppm[y], heights[np.ix_(y, x)]
+    rows, columns = (
+        np.flatnonzero(np.convolve(above.any(axis=k), np.ones(3))[1:-1]) for k in (1, 0)
+    )
+    grid = x[columns], y[rows], heights[rows[:, None], columns]
     lines = contour_generator(*grid, line_type=LineType.ChunkCombinedCode)
     found: list[Any] = [lines.lines(level) for level in levels]
     return joined([(points[0], codes[0]) for points, codes in found if points[0] is not None])

@@ -14,11 +14,12 @@ from planeops.amides import position_of
 from planeops.arrays import Floats
 from planeops.certainty import CONFIDENT
 from planeops.palette import BLUE, DOUBT
-from planeops.planes.drawing.contours import Levels, draw_below
+from planeops.planes.drawing.contours import draw_below
 from planeops.planes.drawing.framing import Limits, cropped, unlimited
 from planeops.planes.drawing.labelled import Places, draw_labelled
 from planeops.planes.drawing.paper import INCHES, Inches, checked_size, new_figure
 from planeops.planes.drawing.plot import Assigned, Overlay, plot
+from planeops.planes.drawing.spacing import Levels
 from planeops.planes.plane import Plane
 from planeops.walk.anchors import Anchor
 

@@ -10,18 +10,21 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from planeops.arrays import Floats
-from planeops.figures.hsqc import with_centre
-from planeops.figures.look import outline
+from planeops.figures.look import blank_figure, outline
 from planeops.figures.outlines import contour_lines
 from planeops.palette import BLUE, DOUBT, INK, ramp
 from planeops.planes.drawing.contours import key
-from planeops.planes.drawing.framing import cropped, window_around
+from planeops.planes.drawing.framing import cropped, crowded_centre, window_around, within
+from planeops.planes.drawing.labelled import Paint, Places, draw_labelled, places_of
+from planeops.planes.drawing.paper import points_of
 from planeops.planes.levels import level_for
 from planeops.planes.plane import Plane
 
 MOST_DRAWN = 12  # spectra; more only hide each other
 LEVELS, LEVELS_ALONE = 2, 6  # contours of each
 LONGEST_NAME = 14
+HEIGHT_INCHES = 7.9
+AXES = 0.06, 0.06, 0.93, 0.875  # left, bottom, width and height, as shares of the figure
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +66,20 @@ def overlay_figures(
         return [*keys, key("? doubtful", DOUBT, ":")] if any("?" in x for x in seen) else keys
 
     window = window_around(np.vstack(list(seen.values())))
-    return with_centre("overlay", paint, dict(zip(seen, starts, strict=True)), window, shown)
+    return _with_centre(paint, dict(zip(seen, starts, strict=True)), window, shown)
+
+
+def _with_centre(paint: Paint, labels: Places, window: Floats, shown: bool) -> dict[str, Figure]:
+    """One that is `shown` can be zoomed, and needs no second."""
+    figures = {"overlay": blank_figure(HEIGHT_INCHES, shown)}
+    ax = figures["overlay"].add_axes(AXES)
+    centre = None if shown else crowded_centre(places_of(labels), window, points_of(ax))
+    draw_labelled(ax, paint, window, labels, boxed=centre)
+    if centre is not None:
+        inside = zip(labels.items(), within(places_of(labels), centre), strict=True)
+        ax = figures.setdefault("overlay-centre", blank_figure(HEIGHT_INCHES)).add_axes(AXES)
+        draw_labelled(ax, paint, window_around(centre), dict(x for x, kept in inside if kept))
+    return figures
 
 
 def _shortened(name: str) -> str:

@@ -3,45 +3,36 @@
 from collections.abc import Collection
 
 import numpy as np
-from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
-from planeops.figures.look import blank_figure, boxes
-from planeops.palette import GREEN, GREY, PALE_DOUBT, PURPLE
+from planeops.figures.sketch import INCH, WIDTH_INCHES, Sketch, ticks
+from planeops.palette import GREEN, GREY, INK, PALE_DOUBT, PURPLE
 from planeops.protein.shifts import ShiftList
 from planeops.validation.secondary import HELICAL_PPM, secondary_shifts, shift_index
 
-ROW_INCHES = 0.95
-FOOT_INCHES = 0.5
+ROW, BETWEEN, LEFT, RIGHT, FOOT = 0.8, 0.15, 0.8, 0.1, 0.5  # inches
 
 
-def secondary_figure(shifts: ShiftList, doubtful: Collection[int] = ()) -> Figure:
+def secondary_figure(shifts: ShiftList, doubtful: Collection[int] = ()) -> Sketch:
     """Bars are purple where they vote for a helix, and green for a strand. Doubt is shaded."""
     rows = [(f"{a} (ppm)", gaps, HELICAL_PPM[a]) for a, gaps in secondary_shifts(shifts).items()]
     rows.append(("index", shift_index(shifts), 1.0))
-    height = len(rows) * ROW_INCHES + FOOT_INCHES
-    figure = blank_figure(height)
-    frame = {"left": 0.08, "right": 0.99, "top": 1 - 0.15 / height, "bottom": FOOT_INCHES / height}
-    axes = figure.subplots(len(rows), squeeze=False, gridspec_kw=frame)[:, 0]
+    sketch = Sketch(WIDTH_INCHES, len(rows) * (ROW + BETWEEN) + FOOT)
     numbers = np.array(shifts.sequence.numbers)
-    for ax, (name, values, helical) in zip(axes, rows, strict=True):
+    first, last = numbers[0] - 1, numbers[-1] + 1
+    for k, (name, values, helical) in enumerate(rows):
         known = np.isfinite(values)
         bars = [(n - 0.42, n + 0.42, 0.0, v) for n, v in np.c_[numbers, values][known]]
         votes = values[known] / helical
         # A wild shift runs off the scale rather than flatten the rest.
         reach = abs(helical) * np.clip(1.1 * np.abs(votes).max(initial=0), 1.3, 14)
+        inches = LEFT, BETWEEN + k * (ROW + BETWEEN), WIDTH_INCHES - LEFT - RIGHT, ROW
+        area = sketch.area([INCH * each for each in inches], (first, last), (-reach, reach))
         shades = [(n - 0.5, n + 0.5, -reach, reach) for n in doubtful]
-        boxes(ax, shades, [PALE_DOUBT] * len(shades))
-        boxes(ax, bars, [PURPLE if v >= 1 else GREEN if v <= -1 else GREY for v in votes])
-        ax.axhline(0, color=GREY, linewidth=0.6)
-        ax.set(xlim=(numbers[0] - 1, numbers[-1] + 1), ylim=(-reach, reach), xticks=[])
-        ax.yaxis.set_major_locator(MaxNLocator(4, symmetric=True, steps=[1, 2, 5, 10]))
-        ax.set_ylabel(name, size=9)
-        ax.yaxis.set_label_coords(-0.055, 0.5)
-        ax.tick_params(labelsize=8)
-        ax.spines[["top", "right", "bottom"]].set_visible(False)
-    axes[-1].set_yticks([-1, 1], ["strand", "helix"])
-    axes[-1].xaxis.set_major_locator(MaxNLocator(12, integer=True, steps=[1, 2, 5, 10]))
-    axes[-1].spines["bottom"].set_visible(True)
-    axes[-1].set_xlabel("residue", size=9)
-    return figure
+        area.boxes(shades, [PALE_DOUBT] * len(shades))
+        area.boxes(bars, [PURPLE if v >= 1 else GREEN if v <= -1 else GREY for v in votes])
+        area.segments([((first, 0), (last, 0))], GREY, 0.6)
+        area.segments([((first, -reach), (first, reach))], INK, 0.7)
+        area.axis(1, {-1: "strand", 1: "helix"} if name == "index" else ticks(area.y, 5), name)
+    area.segments([((first, -reach), (last, -reach))], INK, 0.7)
+    area.axis(0, ticks(area.x, 12, whole=True), "residue")
+    return sketch

@@ -6,10 +6,11 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from planeops.certainty import CONFIDENT
-from planeops.figures.look import FORMATS, save_figures, stamped, svg
+from planeops.figures.look import save_figures, stamped, svg
 from planeops.figures.overlay import MOST_DRAWN
 from planeops.figures.page import rendered
 from planeops.files import write_text
+from planeops.palette import FORMATS
 from planeops.series.profile import AlongSequence
 
 CAPTIONS = {

@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import isotonic_regression
+import scipy
 
 from planeops.arrays import Floats
 from planeops.assignment.side_chains.labels import labelled_peaks
@@ -92,4 +92,8 @@ def _panel(
 def _spread(ascending: list[float], gap: float) -> list[float]:
     """The nearest positions that are `gap` apart."""
     steps = gap * np.arange(len(ascending))
-    return (isotonic_regression(ascending - steps).x + steps).tolist() if ascending else []
+    return (
+        (scipy.optimize.isotonic_regression(ascending - steps).x + steps).tolist()
+        if ascending
+        else []
+    )

@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
+import scipy
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
-from scipy.interpolate import CubicSpline
 
 from planeops.amides import SAME_POSITION, USER, Amides, position_of
 from planeops.errors import PlaneopsError
@@ -110,7 +110,9 @@ def _feedback(ax: Axes, atom: str, shift: float, pair: Sequence[Trace], colour: 
         # Never scaled beyond five times the noise, or noise would look like a peak.
         ppm = np.linspace(shift - TRACE_PPM[atom], shift + TRACE_PPM[atom], 200)
         order = np.argsort(trace.ppm)
-        heights = CubicSpline(trace.ppm[order], trace.heights[order], extrapolate=False)(ppm)
+        heights = scipy.interpolate.CubicSpline(
+            trace.ppm[order], trace.heights[order], extrapolate=False
+        )(ppm)
         ax.plot(ppm, heights / np.nanmax(np.r_[heights, 5]), color=shade, lw=width)
     ax.axvline(shift, color=GREY, lw=0.6, ls=":")
     ax.set(xlim=(shift + TRACE_PPM[atom], shift - TRACE_PPM[atom]), ylim=(-0.35, 1.15), yticks=[])
@@ -126,4 +128,5 @@ def walk_figure(walk: Walk, spectra: Mapping[str, Source], labels: Sequence[str]
     found = [step.proposed for step in walk.steps[:-1]]
     links = [*(found if walk.steps[0].toward == "c" else found[::-1]), {}]
     slots = zip(labels, walk.roots, links, strict=True)
-    return strips_figure([Slot(label, (root.H, root.N), own) for label, root, own in slots], rows)
+    drawn = [Slot(label, (root.H, root.N), own) for label, root, own in slots]
+    return strips_figure(drawn, rows).figure()

@@ -10,7 +10,7 @@ The file is read a slab at a time, and is never in memory whole.
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy import fft, ndimage
+import scipy
 
 from planeops.arrays import Floats, Indices, Values
 from planeops.errors import PlaneopsError
@@ -80,8 +80,10 @@ class _Filter:
     size: int
 
     def matrix(self) -> Values:
-        impulses = fft.rfft(np.eye(self.before, dtype=np.float32))[:, : len(self.gain)]
-        return fft.irfft(impulses * (self.gain * self.size / self.before).astype("f4"), self.size)
+        impulses = scipy.fft.rfft(np.eye(self.before, dtype=np.float32))[:, : len(self.gain)]
+        return scipy.fft.irfft(
+            impulses * (self.gain * self.size / self.before).astype("f4"), self.size
+        )
 
 
 def condense(spectrum: Spectrum, order: tuple[int, ...], protons: slice = slice(None)) -> Cube:
@@ -197,7 +199,7 @@ def _whitened(
 
 def _plane_noise(values: Values) -> float:
     """Strong lines' tails can cross all of a plane. They are smooth along H, and noise is not."""
-    rough = values - ndimage.uniform_filter1d(values, TAIL_POINTS, axis=0)
+    rough = values - scipy.ndimage.uniform_filter1d(values, TAIL_POINTS, axis=0)
     return min(noise_level(values), noise_level(rough) / ROUGH_SHARE)
 
 
@@ -217,7 +219,7 @@ def _tops(values: Values) -> Indices:
     heights = np.maximum(rows.max(axis=0), -rows.min(axis=0)).astype(float)
     floor = spread(rows[:: len(rows) // SAMPLED_ROWS | 1].T.copy())
     clarity = heights / np.maximum(floor, np.median(floor) or heights.max() or 1)
-    columns = np.flatnonzero(clarity == ndimage.maximum_filter1d(clarity, 3))
+    columns = np.flatnonzero(clarity == scipy.ndimage.maximum_filter1d(clarity, 3))
     columns = columns[np.argsort(-clarity[columns])][:SAMPLED_PEAKS]
     columns = columns[clarity[columns] >= min(MEASURABLE, clarity.max())]
     flat = np.abs(rows[:, columns]).argmax(axis=0) * rows.shape[1] + columns
@@ -240,10 +242,10 @@ def _noise_power(values: Values, axis: int, quiet: float = 1.0) -> Floats:
         return np.ones(values.shape[axis] // 2 + 1)
     loudness = np.abs(lines).sum(axis=1)
     lines = lines[loudness <= np.quantile(loudness, quiet)]
-    power = spread(np.abs(fft.rfft(lines)).T.copy()).astype(float) ** 2
+    power = spread(np.abs(scipy.fft.rfft(lines)).T.copy()).astype(float) ** 2
     if len(power) > 3:
         power[0], power[-1] = power[1], power[-2]  # these two are real, so distributed otherwise
-    power = ndimage.uniform_filter1d(power, 3, mode="nearest")
+    power = scipy.ndimage.uniform_filter1d(power, 3, mode="nearest")
     return power / power.max() if power.any() else np.ones_like(power)
 
 

@@ -6,8 +6,8 @@
 """
 
 import numpy as np
+import scipy
 from scipy import sparse
-from scipy.sparse.linalg import LinearOperator, cg
 
 from planeops.arrays import Floats, Indices
 
@@ -25,7 +25,7 @@ def solve(own: Floats, between: Floats, pairs: Indices, pull: Floats) -> Floats:
     blocks = np.concatenate([blocks, blocks.transpose(0, 2, 1)])[order]
     starts = np.searchsorted(rows[order], np.arange(len(own) + 1))
     others = sparse.bsr_array((blocks, columns[order], starts), (pull.size, pull.size))
-    system = LinearOperator(others.shape, lambda x: x + others @ x, dtype=float)
+    system = scipy.sparse.linalg.LinearOperator(others.shape, lambda x: x + others @ x, dtype=float)
     right = (root @ pull[..., None]).ravel()
-    solved = cg(system, right, rtol=TOLERANCE, maxiter=MOST_ITERATIONS)[0]
+    solved = scipy.sparse.linalg.cg(system, right, rtol=TOLERANCE, maxiter=MOST_ITERATIONS)[0]
     return (solved.reshape(len(own), 1, -1) @ root)[:, 0]

@@ -10,10 +10,13 @@
 [[7.99, 120.0]]
 """
 
+from importlib import import_module
+from threading import Lock
+
 import numpy as np
 
+from planeops import cache
 from planeops.errors import PlaneopsError
-from planeops.peaks import cache
 from planeops.peaks.cube import condense
 from planeops.peaks.result import Fitted
 from planeops.peaks.search import find_peaks
@@ -22,19 +25,28 @@ from planeops.spectra.spectrum import Spectrum
 AMIDE_PPM = 4.0, 14.0  # from beyond the water to beyond any amide
 FEWEST_POINTS = 8  # of an axis: a line and some noise beside it
 
+_IMPORTING = Lock()
+
 
 def fit(spectrum: Spectrum, order: tuple[int, ...], protons: slice = slice(None)) -> Fitted:
     """`order` gives the stored positions of the amide's H and N, and of any third axis.
 
     Only the points `protons` of the first are used.
     """
-    entry = cache.entry(spectrum, order, protons.indices(spectrum.shape[order[0]]))
-    if entry and (kept := cache.load(entry)):
-        return kept
-    fitted = Fitted.of(find_peaks(condense(spectrum, order, protons)))
-    if entry:
-        cache.store(entry, fitted)
-    return fitted
+
+    def fitted() -> Fitted:
+        load_libraries()
+        return Fitted.of(find_peaks(condense(spectrum, order, protons)))
+
+    state, used = spectrum.state(), protons.indices(spectrum.shape[order[0]])
+    return cache.kept(cache.entry("fit", state, order, used) if state else None, fitted)
+
+
+def load_libraries() -> None:
+    """A fit from the cache does without them. Two threads must not import them at once."""
+    with _IMPORTING:
+        for name in "fft", "ndimage", "spatial", "sparse.linalg":
+            import_module(f"scipy.{name}")
 
 
 def fit_amides(spectrum: Spectrum, order: tuple[int, ...]) -> Fitted:

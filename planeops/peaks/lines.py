@@ -19,8 +19,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import linalg
 
 from planeops.arrays import Floats, Indices, Values
 
@@ -228,4 +228,4 @@ def _solve_banded(system: Floats, order: Indices, right: Floats) -> Floats:
     band = np.zeros((reach + 1, len(order)))
     for k in range(reach + 1):
         band[k, : len(order) - k] = system[order[k:], order[: len(order) - k]]
-    return linalg.solveh_banded(band, right[order], lower=True)
+    return scipy.linalg.solveh_banded(band, right[order], lower=True)

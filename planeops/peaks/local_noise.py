@@ -11,7 +11,7 @@ the share of peak k's height a_k by which its line may be wrong there. Both are 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from planeops.arrays import Floats, Values
 from planeops.peaks.measuring import BEST_SECTION, SHAPE_PEAKS
@@ -75,9 +75,9 @@ class ShapeError:
         shares = np.sqrt(np.maximum(power - 1, 0)) / heights
         # A second peak within a line may be its misfit. Were that not counted, each such peak would
         # lower the error, and let the next one in.
-        gaps = KDTree(model.peaks.position / model.widths).query(peaks.position / model.widths, 2)[
-            0
-        ]
+        gaps = scipy.spatial.KDTree(model.peaks.position / model.widths).query(
+            peaks.position / model.widths, 2
+        )[0]
         shares[gaps[:, 1] < 1] = SHAPE_ERROR[1]
         core = float(np.clip(ERROR_FACTOR * np.quantile(shares, ERROR_QUANTILE), *SHAPE_ERROR))
         sections_used = np.abs(model.peaks.strongest(SHAPE_PEAKS).height)

@@ -9,8 +9,8 @@ lines seldom crowd, and the fit has the last word.
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.spatial import KDTree
 
 from planeops.arrays import Floats, Indices
 from planeops.peaks.local_noise import ShapeError, ridges, ripples
@@ -68,7 +68,9 @@ def unfitted_maxima(model: Model, reported: Parameters) -> Maxima:
     }
     doubt = np.select(list(reasons.values()), list(reasons), "")
     (peaks,) = np.nonzero(doubt == "")
-    pairs = KDTree(places[peaks] / model.widths).query_pairs(APART, output_type="ndarray")
+    pairs = scipy.spatial.KDTree(places[peaks] / model.widths).query_pairs(
+        APART, output_type="ndarray"
+    )
     doubt[peaks[pairs[:, 1]]] = FLANK
     heights = model.in_file(model.new_peaks(tops, places, ridge))[0]
     return Maxima(cube.ppm(places), heights, significance, doubt)
@@ -83,4 +85,4 @@ def _highest_line(model: Model, points: tuple[Indices, ...], signs: Floats) -> F
 def _gaps(places: Floats, tops: Floats, peaks: Floats, heights: Floats, widths: Floats) -> Floats:
     """From each place to the nearest peak of its sign, in line widths."""
     these, those = (np.c_[x / widths, np.sign(h)] for x, h in ((places, tops), (peaks, heights)))
-    return KDTree(those).query(these)[0]
+    return scipy.spatial.KDTree(those).query(these)[0]

@@ -25,9 +25,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
-from scipy.spatial import KDTree
 
 from planeops.arrays import Floats, Indices, Values
 from planeops.peaks.cube import Cube
@@ -187,7 +187,7 @@ class Model:
         """(peak, GROUP): each peak, then its nearest. It stands in for any that it lacks."""
         places = self.peaks.position / self.widths
         own = np.arange(len(places))[:, None]
-        near = KDTree(places).query(places, GROUP, distance_upper_bound=OVERLAP)[1]
+        near = scipy.spatial.KDTree(places).query(places, GROUP, distance_upper_bound=OVERLAP)[1]
         near = np.where(near == own, near[:, :1], near)  # a twin may have come first
         near[:, :1] = own
         return np.where(near < len(places), near, own)
@@ -199,7 +199,7 @@ class Model:
 
     def _pairs(self) -> Indices:
         """(pair, 2): the peaks whose boxes overlap, by more than their corners."""
-        tree = KDTree(self.peaks.position / self.widths)
+        tree = scipy.spatial.KDTree(self.peaks.position / self.widths)
         return tree.query_pairs(2 * BOX, p=1, output_type="ndarray")
 
     def _shapes_of(self, peaks: Parameters) -> list[Values]:

@@ -1,8 +1,8 @@
 """Image operations on a plane's points. `Plane` offers them as methods, in ppm."""
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import ndimage
 
 from planeops.arrays import Floats
 from planeops.errors import PlaneopsError
@@ -16,12 +16,12 @@ LEAST_OVERLAP = 0.3  # correlation; two unrelated HSQCs reach about 0.15 at thei
 
 def smoothed(values: NDArray[np.floating], widths: Floats) -> NDArray[np.floating]:
     """By a Gaussian of these full widths at half height, in points."""
-    return ndimage.gaussian_filter(values, widths * FWHM_TO_SD, mode="nearest")
+    return scipy.ndimage.gaussian_filter(values, widths * FWHM_TO_SD, mode="nearest")
 
 
 def widened(mask: NDArray[np.floating], reach: Floats, holes: bool) -> NDArray[np.floating]:
     """With its holes, or else the rest, grown by so many points to either side."""
-    grow = ndimage.minimum_filter if holes else ndimage.maximum_filter
+    grow = scipy.ndimage.minimum_filter if holes else scipy.ndimage.maximum_filter
     return grow(mask, 2 * np.rint(reach).astype(int) + 1, mode="nearest")
 
 

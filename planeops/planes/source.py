@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from math import ceil
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from planeops.planes.found import Peaks
 from planeops.planes.grid import Grid, Ridges, Window, axis_names, check_range, spans
 from planeops.planes.plane import Plane
 from planeops.spectra.axis import Axis
+from planeops.spectra.excerpt import Excerpt
 from planeops.spectra.experiments import Experiment
 from planeops.spectra.noise import noise_gain
 from planeops.spectra.spectrum import SLAB_POINTS, Spectrum
@@ -218,6 +220,20 @@ class Source:
         if isinstance(self.spectrum.points, np.ndarray):
             return self
         return replace(self, spectrum=replace(self.spectrum, points=self.spectrum.read()))
+
+    def around(self, amides: Floats, width: float = STRIP_PPM) -> "Source":
+        """The same spectrum, with the strips and traces at these rows of H and N in memory."""
+        if len(self.axes) == 2:
+            return self.in_memory()
+        (h, n, _), amides = self.axes, amides[np.isfinite(amides).all(axis=1)]
+        points = (amides - (h.first_ppm, n.first_ppm)) / (h.step_ppm, n.step_ppm)
+        reach, wanted = ceil(abs(width / 2 / h.step_ppm)), np.zeros((h.size, n.size), bool)
+        for column, row in np.floor(points).astype(int).tolist():
+            columns = slice(max(column - reach, 0), max(column + reach + 2, 0))
+            wanted[columns, [row % n.size, (row + 1) % n.size]] = True
+        wanted = wanted if self.order[0] < self.order[1] else wanted.T
+        excerpt = Excerpt.of(self.spectrum.points, self.order[2], wanted)
+        return replace(self, spectrum=replace(self.spectrum, points=excerpt))
 
     def __repr__(self) -> str:
         return f"<Source {self.experiment.title}: {spans(self.names, self.axes)}>"

@@ -107,20 +107,30 @@ class Expected:
         spread = np.einsum("kaa->ka", self.scale) + (self.centre - mean[self.residue]) ** 2
         return mean, np.sqrt(np.add.reduceat(weight * spread, starts))
 
-    def pooled(self, atom: str) -> Callable[[Floats], Floats]:
+    def pooled(self, atom: str) -> "Tabulated":
         """The density of one atom's shift in a residue picked at random."""
         column = ATOMS.index(atom)
         centres, margin = self.centre[:, column], 20 * MEASUREMENT_SD[column] + 3
         if np.isnan(centres).all():
-            return np.zeros_like
+            return Tabulated(np.arange(2.0), np.zeros(2))
         grid = np.linspace(np.nanmin(centres) - margin, np.nanmax(centres) + margin, 300)
         shifts = np.where(np.arange(len(ATOMS)) == column, grid[:, None], np.nan)
-        density = self.density(shifts).mean(axis=0)
-        return lambda ppm: np.interp(ppm, grid, density, left=0, right=0)
+        return Tabulated(grid, self.density(shifts).mean(axis=0))
 
     def shifted(self, offsets: Floats) -> "Expected":
         """As seen on scales that read `offsets` too high."""
         return replace(self, centre=self.centre + offsets)
+
+
+@dataclass(frozen=True, eq=False)
+class Tabulated:
+    """A density of one shift, which is zero beyond its grid."""
+
+    grid: Floats
+    density: Floats
+
+    def __call__(self, ppm: Floats) -> Floats:
+        return np.interp(ppm, self.grid, self.density, left=0, right=0)
 
 
 def expect(

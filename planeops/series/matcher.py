@@ -23,9 +23,9 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, fields
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
 from scipy import sparse
-from scipy.optimize import linear_sum_assignment
 
 from planeops.arrays import Floats, Indices
 from planeops.certainty import WORTH_NAMING
@@ -123,7 +123,7 @@ def best_guesses(chances: Floats) -> Indices:
     """From (row, peak): each row's peak, or NO_PEAK. A peak has as many rows as it is likely to."""
     places = np.maximum(np.rint(chances.sum(axis=0)), 1).astype(int)
     columns = np.arange(len(places)).repeat(places)
-    rows, chosen = linear_sum_assignment(chances[:, columns], maximize=True)
+    rows, chosen = scipy.optimize.linear_sum_assignment(chances[:, columns], maximize=True)
     named = chances[rows, columns[chosen]] > WORTH_NAMING
     peak = np.full(len(chances), NO_PEAK)
     peak[rows[named]] = columns[chosen[named]]

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.spatial import KDTree
 
 from planeops.amides import NH2_H, NH2_N
 from planeops.arrays import Floats, Indices
@@ -134,8 +134,8 @@ class Picks:
         return max(HEIGHT_BAND, float(spread(self.strength[self.strength > -np.log(TRUE_RANGE)])))
 
     @cached_property
-    def _tree(self) -> KDTree:
-        return KDTree(self.ppm / self.width, leafsize=8)
+    def _tree(self) -> scipy.spatial.KDTree:
+        return scipy.spatial.KDTree(self.ppm / self.width, leafsize=8)
 
     @cached_property
     def _nearness(self) -> Floats:

@@ -1,5 +1,6 @@
 """A processed spectrum: real intensities on ppm axes."""
 
+import hashlib
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -60,6 +61,23 @@ class Spectrum:
         if values.size and not np.isfinite([values.min(), values.max()]).all():
             values[~np.isfinite(values)] = 0
         return values
+
+    def state(self) -> str | None:
+        """What changes whenever its files or axes do; None if it is in no file."""
+        try:
+            found = [file.stat() for file in getattr(self.points, "files", ())]
+        except OSError:
+            return None
+        if not found:
+            return None
+        states = [(s.st_ino, s.st_size, s.st_mtime_ns, s.st_ctime_ns) for s in found]
+        state = hashlib.sha256(
+            repr((self.path and self.path.resolve(), states, self.axes)).encode()
+        )
+        # Parameter files beside it say how its bytes are read, and this shows what they said.
+        middle = self.shape[0] // 2
+        state.update(self.read(slice(middle, middle + 1)).tobytes())
+        return state.hexdigest()
 
     def slabs(self, depth: int | None = None) -> Iterator[tuple[int, NDArray[np.float32]]]:
         """All intensities, `depth` points of the slowest axis at a time, each with its start."""

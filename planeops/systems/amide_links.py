@@ -10,7 +10,7 @@ Keller 2005, J Magn Reson 174:133). For two strips, with each in turn as the fir
 from collections.abc import Iterable
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from planeops.arrays import Floats
 from planeops.calibration.picked import PickedSpectrum
@@ -77,7 +77,7 @@ def _shared_noes(picked: PickedSpectrum, amides: Floats) -> Floats:
     cells = np.rint((peaks.ppm[:, 2] - peaks.ppm[:, 2].min()) / (sd / 2)).astype(int)
     traces = np.zeros((cells.max() + 1, len(amides)))
     np.add.at(traces, cells, owned.T / np.maximum(owned.sum(axis=1), 1))
-    density = ndimage.gaussian_filter1d(traces, 2, axis=0, mode="constant")[cells]
+    density = scipy.ndimage.gaussian_filter1d(traces, 2, axis=0, mode="constant")[cells]
     ratios = owned @ np.log(1 - SHARED + SHARED * density / density.mean(axis=1, keepdims=True))
     # An empty strip says nothing of who its neighbours are.
     ratios *= np.minimum(owned.sum(axis=1), 1)

@@ -10,7 +10,7 @@ beside a strong peak, or a truncation wiggle.
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 from scipy.special import ndtr
 
 from planeops.arrays import Floats
@@ -118,7 +118,7 @@ def clutter(peaks: PeakTable, statistics: PeakStatistics) -> Floats:
     # Artefacts, such as wiggles, are small beside the typical peak or beside a strong neighbour.
     heights, amides = np.nan_to_num(np.abs(peaks.height)), peaks.ppm[:, :2] / peaks.width[:2]
     count = min(BESIDE[0], len(amides))
-    beside = KDTree(amides).query(amides, count, distance_upper_bound=BESIDE[1])[1]
+    beside = scipy.spatial.KDTree(amides).query(amides, count, distance_upper_bound=BESIDE[1])[1]
     highest = np.r_[heights, 0][beside].reshape(len(heights), -1).max(axis=1)
     usual = np.maximum(highest, np.exp(statistics.level.max()))
     relative = np.where(heights > 0, heights / usual, UNSIZED)
@@ -131,7 +131,7 @@ def _wiggles(peaks: PeakTable, statistics: PeakStatistics) -> Floats:
     """A wiggle lies on its peak's own trace, close beside it, and has the opposite sign."""
     sd = np.hypot(peaks.sd[:, :2], statistics.scatter[:2])
     places = peaks.ppm / (peaks.width * (WIGGLE_TRACE, WIGGLE_TRACE, WIGGLE_REACH))
-    first, second = KDTree(places).query_pairs(1, np.inf, output_type="ndarray").T
+    first, second = scipy.spatial.KDTree(places).query_pairs(1, np.inf, output_type="ndarray").T
     density = np.zeros(len(peaks))
     for small, large in (first, second), (second, first):
         ratio = peaks.height[small] / peaks.height[large]

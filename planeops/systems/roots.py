@@ -7,7 +7,7 @@ carbonyls amides that the HSQC cannot. Unassigned peaks that line up start a new
 from collections.abc import Mapping
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
+import scipy
 
 from planeops.arrays import Floats
 from planeops.calibration.picked import PickedSpectrum
@@ -94,7 +94,7 @@ def hidden_roots(hsqc: PickedSpectrum | None, amides: Floats) -> Floats:
     strong = (peaks.significance > SEEN) & ~(np.abs(peaks.height) < TRUSTED * typical_height(peaks))
     ppm = peaks.ppm[strong & hsqc.covered(amides, MERGED), :2]
     distance = np.minimum((((ppm[:, None] - amides) / MERGED) ** 2).sum(axis=2), 2)
-    rows, columns = linear_sum_assignment(distance)
+    rows, columns = scipy.optimize.linear_sum_assignment(distance)
     return np.delete(ppm, rows[distance[rows, columns] < 2], axis=0)
 
 

@@ -80,8 +80,8 @@ def aligned(shifts: ShiftList, spectra: Mapping[str, Source]) -> tuple[ShiftList
 
 def _traces(shifts: ShiftList, source: Source) -> Iterator[tuple[int, NDArray[np.float32]]]:
     """The magnitudes at each amide within the spectrum; a single one, if that is 2D."""
-    source = source.in_memory()  # a trace runs across every plane of the file
-    for residue, (h, n) in zip(shifts.sequence.numbers, shifts.array(("H", "N")), strict=True):
+    source = source.around(amides := shifts.array(("H", "N")), width=0)
+    for residue, (h, n) in zip(shifts.sequence.numbers, amides, strict=True):
         if np.isfinite(h + n):
             try:
                 yield residue, np.abs(np.atleast_1d(source.trace(h, n)))

@@ -182,7 +182,9 @@ class Window(Frame):
             self._check.start()
         elif (shifts := result.backbone()).ppm:
             sample = sample_of(self.session.data)
-            work = partial(validate_positions, result.on_roots(shifts), sample)
+            work = partial(
+                validate_positions, result.on_roots(shifts), sample.dataset, sample.spectra
+            )
             self.background.submit(work, partial(self._validated, result))
 
     def _validated(self, result: AssignedProtein, validation: Validation) -> None:

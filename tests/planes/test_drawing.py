@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from planted_planes import H, N, amides, points
 
 from planeops import Axis, Plane, PlaneopsError, Sequence, ShiftList
-from planeops.planes.drawing.contours import WIDTH
 from planeops.planes.drawing.placement import Sheet, place_labels
+from planeops.planes.drawing.spacing import WIDTH
 
 CROWD = np.random.default_rng(0).normal((8.2, 120), (0.45, 3.5), (150, 2))
 LABELS = {f"W{k}": tuple(place) for k, place in enumerate(CROWD, 101)}

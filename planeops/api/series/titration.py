@@ -1,7 +1,6 @@
 """A series in which peaks move: a titration, or one of temperature or pH."""
 
 from collections.abc import Iterable, Mapping
-from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
@@ -38,9 +37,9 @@ class Titration:
     _pins: Mapping[int, Pins] = field(default_factory=dict)  # by residue
 
     @classmethod
-    def _of(cls, given: SeriesInput, progress: Progress, forking: bool = False) -> Self:
+    def _of(cls, given: SeriesInput, progress: Progress) -> Self:
         jobs = [member.picks for member in given.members]
-        with noting(aside=True) as said, forked(jobs) if forking else nullcontext(jobs) as fits:
+        with noting(aside=True) as said, forked(jobs) as fits:
             found = followed(given.known, fits, given.names, progress)
         return cls(given, found, *given.told(said))
 

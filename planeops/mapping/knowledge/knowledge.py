@@ -92,6 +92,14 @@ class Knowledge:
         return Knowledge(**{n: merged(getattr(self, n), getattr(other, n)) for n in names})
 
 
+def of_shifts(knowledge: Knowledge) -> Knowledge:
+    """The part that `expected_with` uses."""
+    structure = knowledge.secondary_structure
+    return Knowledge(
+        secondary_structure=structure, predicted=knowledge.predicted, related=knowledge.related
+    )
+
+
 def expected_with(
     sequence: Sequence, conditions: Conditions, disordered: bool, knowledge: Knowledge
 ) -> Expected:

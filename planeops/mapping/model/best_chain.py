@@ -1,7 +1,7 @@
 """From the probabilities of states to one assignment."""
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
+import scipy
 
 from planeops.arrays import Floats, Indices, Values
 from planeops.mapping.model.scores import BLANK, Scores
@@ -10,7 +10,7 @@ from planeops.mapping.model.scores import BLANK, Scores
 def best_chain(scores: Scores, occupancy: Floats | Values, least: float) -> Indices:
     """For each residue a state, or BLANK if none has `least` probability; no system twice."""
     held = scores.states.by_system(occupancy)
-    residues, systems = linear_sum_assignment(held, maximize=True)
+    residues, systems = scipy.optimize.linear_sum_assignment(held, maximize=True)
     bounds = np.r_[scores.states.starts, occupancy.shape[1]]
     pairs = zip(residues, bounds[systems], bounds[systems + 1], strict=True)
     states = [start + occupancy[residue, start:stop].argmax() for residue, start, stop in pairs]

@@ -11,7 +11,7 @@ multiplied by a `spread` that is found here by maximum likelihood, for each atom
 from dataclasses import replace
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from planeops.arrays import Floats, Indices, ranges
 from planeops.mapping.model.evidence import Evidence
@@ -104,5 +104,5 @@ def _density(at: Floats, shifts: Floats, weights: Floats) -> Floats:
     """Shifts for each ppm."""
     edges = np.arange(shifts.min() - 2 * WINDOW, shifts.max() + 2 * WINDOW, BIN)
     counts = np.histogram(shifts, edges, weights=weights)[0]
-    counts = ndimage.gaussian_filter1d(counts, SMOOTHING / BIN)
+    counts = scipy.ndimage.gaussian_filter1d(counts, SMOOTHING / BIN)
     return np.interp(at, edges[1:] - BIN / 2, counts / BIN) + 1 / (2 * WINDOW)

@@ -4,15 +4,18 @@ A window is its corners in ppm, as the axes run: x and y at their high ends, the
 """
 
 from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
 from planeops.amides import BACKBONE_N, NH2_N
 from planeops.arrays import Floats
 from planeops.planes.grid import Grid, check_range
 from planeops.planes.levels import lowest_level
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 Limits = Mapping[str, tuple[float, float]]  # by the name of the axis
 
@@ -55,9 +58,13 @@ def usual_window(planes: Sequence[Grid], marked: Floats) -> Floats:
     return window_around(np.vstack([peaks, marked[within(marked, whole(top))]]), MARGIN / 2)
 
 
-def cropped(plane: Grid, ax: Axes) -> Grid:
+def cropped(plane: Grid, ax: "Axes") -> Grid:
     """To what the axes show of it, which is quicker to draw and smaller to save."""
-    ranges = zip(plane.names, plane.axes, (ax.get_ylim(), ax.get_xlim()), strict=True)
+    return cropped_to(plane, np.transpose([ax.get_xlim(), ax.get_ylim()]))
+
+
+def cropped_to(plane: Grid, window: Floats) -> Grid:
+    ranges = zip(plane.names, plane.axes, map(tuple, window.T[::-1].tolist()), strict=True)
     return plane.region(**{name: ends for name, axis, ends in ranges if axis.meets(*sorted(ends))})
 
 

@@ -16,11 +16,15 @@ from planeops.arrays import Floats
 from planeops.palette import DOUBT, INK
 from planeops.planes.drawing.inset import TICKS
 from planeops.planes.drawing.paper import literal, points_of
-from planeops.planes.drawing.placement import DIRECTIONS, WAYS, Sheet, place_labels
+from planeops.planes.drawing.placement import (
+    DIRECTIONS,
+    FONT_POINTS,
+    WAYS,
+    Sheet,
+    label_size,
+    place_labels,
+)
 
-FONT_POINTS = 6.5
-LINE_POINTS = 1.22 * FONT_POINTS  # the height of a line of text
-AIR = 1.06, 1.5  # a label's width is taken to be so many times its text's, and so many points more
 MOST_CORNERS, ALONG_SIDE = 5, 100  # of a straight line or a box; and the points taken along a side
 NO_ROOM = "No room for {} labels: zoom in, or enlarge"
 
@@ -79,7 +83,7 @@ class Labels(Artist):
 def _size(text: str) -> tuple[float, float]:
     font, lines = FontProperties(size=FONT_POINTS), text.split("\n")
     width = max(text_to_path.get_text_width_height_descent(x, font, False)[0] for x in lines)
-    return AIR[0] * width + AIR[1], LINE_POINTS * len(lines)
+    return label_size(width, len(lines))
 
 
 def _ink(ax: Axes) -> Floats:

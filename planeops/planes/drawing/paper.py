@@ -1,6 +1,7 @@
 """Figures, and how they are saved: text stays text, so that it can be searched and edited."""
 
 import logging
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, Literal
 
@@ -56,6 +57,14 @@ def save_figure(figure: Figure, path: Path, dpi: int = 300) -> None:
         raise PlaneopsError(f"{path}: not a picture's name. End it in {', '.join(PICTURES)}.")
     with replacing(path) as scratch:
         figure.savefig(scratch, dpi=dpi)
+
+
+def save_pdf(pages: Iterable[Figure], path: Path) -> None:
+    from matplotlib.backends.backend_pdf import PdfPages
+
+    with replacing(path) as scratch, matplotlib.rc_context(SAVING), PdfPages(scratch) as pdf:
+        for page in pages:
+            pdf.savefig(page)
 
 
 def points_of(ax: Axes) -> Floats:

@@ -10,6 +10,9 @@ import numpy as np
 from planeops.arrays import Floats
 
 # All by eye.
+FONT_POINTS = 6.5
+LINE_POINTS = 1.22 * FONT_POINTS  # the height of a line of text
+AIR = 1.06, 1.5  # a label's width is taken to be so many times its text's, and so many points more
 GAPS = 3.0, 6.0, 10.0, 15.0, 21.0, 29.0, 39.0, 52.0, 70.0, 95.0, 130.0  # to the label's edge
 DIRECTIONS = 24
 DOT = 2.0  # radius kept clear around a point
@@ -31,6 +34,10 @@ class Sheet:
     size: Floats  # width and height
     ink: Floats  # (point, 2): along the contours and marks
     barred: Floats  # (box, 2, 2): the centres and half sizes of what no label may touch
+
+
+def label_size(text_width: float, lines: int = 1) -> tuple[float, float]:
+    return AIR[0] * text_width + AIR[1], LINE_POINTS * lines
 
 
 def place_labels(points: Floats, sizes: Floats, sheet: Sheet) -> tuple[Floats, Floats]:

@@ -16,7 +16,7 @@ from planeops.amides import SAME_POSITION
 from planeops.arrays import Floats
 from planeops.errors import PlaneopsError
 from planeops.palette import BELOW, BLUE, GREEN, OVERLAID, VERMILION
-from planeops.planes.drawing.contours import Levels, draw_below, draw_contours, key
+from planeops.planes.drawing.contours import draw_below, draw_contours, key
 from planeops.planes.drawing.framing import (
     Limits,
     limited,
@@ -27,6 +27,7 @@ from planeops.planes.drawing.framing import (
 )
 from planeops.planes.drawing.labelled import Places, draw_labelled, places_of
 from planeops.planes.drawing.paper import literal
+from planeops.planes.drawing.spacing import Levels
 from planeops.planes.grid import Grid
 from planeops.planes.levels import axis_title, level_for, lowest_level, share_of_top
 

@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from planeops.arrays import Indices, Values
 from planeops.errors import PlaneopsError
 
 MAX_BYTES = 64 * 2**30
@@ -90,6 +91,24 @@ class Tiles:
                 values[done : done + len(depths)] = self.decode(block)
             done += len(depths)
         return values
+
+    def lines(self, axis: int, at: Indices) -> Values:
+        """(line, point): along an axis, at rows of points on the other two. No more is read."""
+        layers, offsets = np.divmod(np.arange(self.shape[0]) * self.strides[0], self.tile[0])
+        places = [offsets * self.tile[1] * self.tile[2]]
+        for k, tiles, within in (1, self._grid[2], self.tile[2]), (2, 1, 1):
+            tile, offsets = np.divmod(np.arange(self.shape[k]) * self.strides[k], self.tile[k])
+            places.append(tile * tiles * math.prod(self.tile) + offsets * within)
+        along = places.pop(axis)
+        across = places[0][at[:, 0]] + places[1][at[:, 1]]
+        # The first index is the one that says which layer a point is in.
+        slow, fast, layers = (across, along, layers[at[:, 0]]) if axis else (along, across, layers)
+        values = np.empty((len(slow), len(fast)), np.float32)
+        for layer in np.unique(layers).tolist():
+            held = layers == layer
+            with np.errstate(over="ignore", invalid="ignore"):
+                values[held] = self.decode(self._map(layer).take(slow[held, None] + fast))
+        return values if axis else np.ascontiguousarray(values.T)
 
     def _map(self, layer: int) -> NDArray[Any]:
         if len(self.files) == 1:

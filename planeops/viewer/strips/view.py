@@ -205,7 +205,7 @@ class StripsView(Canvas):
             raise PlaneopsError("There are no strips to save. Click a peak of the HSQC first.")
         pairs = zip(self.styled_rows(), self.rows, strict=True)
         rows = [replace(row, window=tuple(each.view.viewRange()[1])) for row, each in pairs]
-        return strips_figure(slots, rows)
+        return strips_figure(slots, rows).figure()
 
     def position(self, point: QPointF) -> dict[str, float]:
         """With the H and N of the strip there."""
