@@ -22,7 +22,8 @@ def commonest(
     ours: Floats, theirs: Floats, scale: Floats, limit: Floats = LARGEST_OFFSET, count: int = 1
 ) -> Floats:
     """(count, axis): the centres of the sharpest clusters of gaps, above their background."""
-    gaps = (theirs[:, None] - ours).reshape(-1, len(scale))
+    first, second = np.nonzero(np.abs(theirs[:, :1] - ours[:, 0]) < limit[0])
+    gaps = theirs[first] - ours[second]
     if not len(gaps := gaps[(np.abs(gaps) < limit).all(axis=1)]):
         return np.zeros((1, len(scale)))
     steps = zip(limit, scale / BINS, strict=True)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import scipy
 
-from planeops.arrays import Floats
+from planeops.arrays import Floats, sums_by
 from planeops.calibration.aliasing import unaliased_by_sign, with_aliasing
 from planeops.calibration.picked import PickedSpectrum
 from planeops.calibration.strips import ONE_STRIP, SAME_AMIDE
@@ -163,10 +163,13 @@ def third_axis_offset(picked: PickedSpectrum, reference: PickedSpectrum) -> floa
     edges = np.arange(-limit, limit, scale / BINS)
     trials = edges[1:] - scale / BINS / 2
 
+    inside = (gaps >= edges[0]) & (gaps < edges[-1])
+    cells = len(trials) * inside.nonzero()[0] + np.searchsorted(edges, gaps[inside], "right") - 1
+
     def density(weights: Floats) -> Floats:
         """(peak, trial): of the gap to a partner that is drawn with these weights."""
         shares = weights / np.maximum(weights.sum(axis=1, keepdims=True), 1)
-        counts = [np.histogram(g, edges, weights=w)[0] for g, w in zip(gaps, shares, strict=True)]
+        counts = sums_by(cells, shares[inside], len(gaps) * len(trials)).reshape(len(gaps), -1)
         return scipy.ndimage.gaussian_filter1d(counts, THIRD_AXIS_BLUR[0])
 
     own, anyone = density(1.0 * same), density(np.ones(gaps.shape))

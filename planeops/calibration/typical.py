@@ -12,6 +12,7 @@ Asn and Gln are classes too. Every density is widened a little, as no axis is re
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -50,19 +51,22 @@ class Densities:
 
     def points(self, ppm: Floats) -> np.ndarray:
         steps = (ppm - self.grid[0]) * (1 / (self.grid[1] - self.grid[0])) + 0.5
-        return np.clip(steps, 0, len(self.grid) - 1).astype(np.int32)
+        return steps.clip(0, len(self.grid) - 1, steps).astype(np.intp)
 
     def cells(self, ppm: Floats) -> np.ndarray:
         """Flat indices into `values`, of each row's own shifts. Rows are the last axis of `ppm`."""
-        return self.points(ppm) + len(self.grid) * np.arange(len(self.values), dtype=np.int32)
+        return self.points(ppm) + len(self.grid) * np.arange(len(self.values))
 
     def __getitem__(self, rows: np.ndarray) -> "Densities":
         return Densities(self.values[rows], self.grid)
 
     def quantiles(self, shares: Iterable[float]) -> Floats:
         """Of all rows together."""
-        total = np.cumsum(self.values.sum(axis=0))
-        return np.interp(list(shares), total / total[-1], self.grid)
+        return np.interp(list(shares), self._total / self._total[-1], self.grid)
+
+    @cached_property
+    def _total(self) -> Values:
+        return np.cumsum(self.values.sum(axis=0))
 
 
 class Typical:

@@ -82,7 +82,7 @@ class Line:
         if reach is None:
             return self._signal(terms) @ self._whole
         centre, offsets = np.rint(terms[:, POSITION]), self.offsets(reach)
-        near = self._signal(terms - at(centre)) @ self._transform(self.envelope, offsets)
+        near = self._signal(terms - at(centre)) @ self._whole[:, offsets]
         points = centre.astype(int)[:, None] + offsets
         lines = np.zeros((len(terms), self.size + 1), np.float32)
         np.put_along_axis(lines, np.where(points < 0, -1, np.minimum(points, self.size)), near, 1)

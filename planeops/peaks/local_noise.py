@@ -57,7 +57,7 @@ def ripples(model: Model, places: Floats) -> Floats:
 class ShapeError:
     """The line model's own error, as a share of a peak's height."""
 
-    core: float  # at the peak; it falls off as `reach` does
+    core: float  # at the peak; it falls off as `_bounds` does
     floor: float  # all along each axis, since the lines were measured in noise
     ghosts: tuple[Values, ...]  # along each indirect axis, by the points from the peak
 
@@ -110,9 +110,14 @@ class ShapeError:
         return np.sqrt(power)
 
 
-def reach(places: Floats, peaks: Floats, widths: Floats) -> Values:
-    """(place, peak): a bound on the peak's line and wiggles there, as a share of its height."""
-    return _bounds(_gaps(places, peaks), widths).prod(axis=0)
+def wiggles_of_higher(places: Floats, tops: Values, widths: Floats) -> Values:
+    """A bound at each place on the line and wiggles of any peak before it."""
+    highest = np.zeros(len(places), np.float32)
+    for first in range(0, len(places), PLACES):
+        these, those = slice(first, first + PLACES), slice(first + PLACES)
+        shares = _bounds(_gaps(places[these], places[those]), widths).prod(axis=0)
+        highest[these] = (np.tril(shares, first - 1) * tops[those]).max(axis=1)
+    return highest
 
 
 def _gaps(places: Floats, peaks: Floats) -> Values:
@@ -122,5 +127,6 @@ def _gaps(places: Floats, peaks: Floats) -> Values:
 
 
 def _bounds(gaps: Values, widths: Floats) -> Values:
+    """On a peak's line and its wiggles along each axis, as a share of its height."""
     halves = (np.atleast_2d(widths).T[:, None] / 2).astype(np.float32)
     return np.divide(halves, np.maximum(np.abs(gaps), halves), dtype=np.float32)

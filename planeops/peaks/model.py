@@ -112,22 +112,27 @@ class Model:
 
     def reshape(self, lines: tuple[Line, ...]) -> None:
         """Give all peaks other lines."""
+        self.widen(lines)
+        self._drawn = self.drawn(self.peaks)
+        self._subtract(self.peaks, self._drawn, afresh=True)
+
+    def widen(self, lines: tuple[Line, ...]) -> None:
+        """The same lines with another usual width, which changes no peak."""
         self.lines, self.widths = lines, np.array([line.width for line in lines])
         pairs = zip(lines, self.cube.noise_power, strict=True)
         self.correlation = float(
             np.prod([line.usual().correlation(power) for line, power in pairs])
         )
         self._shapes = self._shapes_of(self.peaks)
-        self._subtract(self.peaks, afresh=True)
 
     def exchange(self, leaving: NDArray[np.bool_], coming: Parameters) -> None:
         """Take some peaks out, and put others in after the rest."""
-        gone = self.peaks[leaving]
-        self.peaks = self.peaks[~leaving] + coming
-        shapes = zip(self._shapes, self._shapes_of(coming), strict=True)
-        self._shapes = [np.concatenate([old[~leaving], new]) for old, new in shapes]
+        gone, drawn = self.peaks[leaving], self.drawn(coming)
         gone.value[:, HEIGHT] *= -1
-        self._subtract(gone + coming)
+        self._subtract(gone + coming, _joined(self._drawn, leaving, drawn))
+        self.peaks = self.peaks[~leaving] + coming
+        self._shapes = _joined(self._shapes, ~leaving, self._shapes_of(coming))
+        self._drawn = _joined(self._drawn, ~leaving, drawn)
 
     def improve(self, steps: int) -> None:
         """By up to so many damped Gauss-Newton steps. A peak rests once its neighbours do."""
@@ -210,15 +215,22 @@ class Model:
         gone = self.peaks[rows]
         gone.value[:, HEIGHT] *= -1
         self.peaks.value[rows] = value
-        for shapes, new in zip(self._shapes, self._shapes_of(self.peaks[rows]), strict=True):
-            shapes[rows] = new
-        self._subtract(gone + self.peaks[rows], np.tile(change, 2))
+        moved = self.peaks[rows]
+        drawn = self.drawn(moved)
+        self._subtract(gone + moved, _joined(self._drawn, rows, drawn), np.tile(change, 2))
+        kept = zip([*self._shapes, *self._drawn], [*self._shapes_of(moved), *drawn], strict=True)
+        for old, new in kept:
+            old[rows] = new
 
     def _subtract(
-        self, peaks: Parameters, change: Floats | None = None, afresh: bool = False
+        self,
+        peaks: Parameters,
+        drawn: list[Values],
+        change: Floats | None = None,
+        afresh: bool = False,
     ) -> None:
         """From the residual, or `afresh` from the cube."""
-        h, n, x = self.drawn(peaks)
+        h, n, x = drawn
         size = np.abs(peaks.height) if change is None else change
         reach = np.clip(np.sqrt(size / NEGLIGIBLE) / 2, *PROTON_REACH)
         reach *= np.maximum(self.lines[0].widths(peaks.decay[:, 0]), self.widths[0])
@@ -306,11 +318,7 @@ class Model:
         gaps = (centres[these] - centres[those]).T
         for shapes, gap, factor in zip(self._shapes, gaps, FACTOR[self._free].T, strict=True):
             if factor.any():
-                size = shapes.shape[2]
-                windows = sliding_window_view(
-                    np.pad(shapes, [(0, 0), (0, 0), (size, size)]), size, 2
-                )
-                moved = windows[those, :, np.clip(gap, -size, size) + size]
+                moved = _slid(shapes, those, gap) if gap.any() else shapes[those]
                 sums = (shapes[these] @ moved.transpose(0, 2, 1)).reshape(-1, (1 + TERMS) ** 2)
                 overlaps *= sums.take(factor[:, None] * (1 + TERMS) + factor, axis=1)
         return overlaps
@@ -330,3 +338,17 @@ class Model:
         sums = sums.reshape(count, -1, width) @ lines[2].transpose(0, 2, 1)
         sums = lines[1][:, None] @ sums.reshape(count, 1 + TERMS, height, 1 + TERMS)
         return sums[:, FACTOR[:, 0], FACTOR[:, 1], FACTOR[:, 2]] * self._scale()[rows]
+
+
+def _joined(
+    old: list[Values], rows: Indices | NDArray[np.bool_], new: list[Values]
+) -> list[Values]:
+    return [np.concatenate([a[rows], b]) for a, b in zip(old, new, strict=True)]
+
+
+def _slid(shapes: Values, rows: Indices, gaps: Indices) -> Values:
+    """These rows, each as it lies in a box that is so many points further on."""
+    size, far = shapes.shape[2], int(np.abs(gaps).max())
+    padded = np.zeros((*shapes.shape[:2], size + 2 * far), shapes.dtype)
+    padded[..., far : far + size] = shapes
+    return sliding_window_view(padded, size, 2)[rows, :, gaps + far]

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from planeops.arrays import Floats
 from planeops.peaks.cube import Cube, line_widths
 from planeops.peaks.lines import COUPLING, Line
-from planeops.peaks.local_noise import ShapeError, reach, ridges, ripples
+from planeops.peaks.local_noise import ShapeError, ridges, ripples, wiggles_of_higher
 from planeops.peaks.measuring import SHAPE_PEAKS, measure_baseline, measure_lines, measure_variety
 from planeops.peaks.model import LEAST_SD, Model
 from planeops.peaks.parameters import Parameters, columns, row
@@ -49,6 +49,7 @@ def find_peaks(cube: Cube) -> Model:
     # Lines that were measured on noise alone would make peaks of it.
     if max(cube.values.max(), -cube.values.min()) < np.sqrt(2 * np.log(cube.values.size)) + LEAD:
         return model
+    measured = False
     for round_, reshapings in enumerate(RESHAPINGS):
         advance((round_ + 2) / (len(RESHAPINGS) + 2))  # condensing took as long as two rounds
         # In a plane, peaks that are not yet fitted would put a pedestal under the measured lines.
@@ -63,8 +64,9 @@ def find_peaks(cube: Cube) -> Model:
             model.prior_sd = FIRST_SD
             model.improve(1)
             model.prior_sd = LEAST_SD
-        if reshapings:
-            _measure(model, cube, reshapings)
+        if reshapings and not measured:
+            # The first round has only the strongest peaks. A plane's baseline follows its peaks.
+            measured = _measure(model, cube, reshapings) and round_ > 0 and not flat
         if round_:
             _part(model)
         _converge(model)
@@ -77,13 +79,15 @@ def find_peaks(cube: Cube) -> Model:
     return model
 
 
-def _measure(model: Model, cube: Cube, times: int) -> None:
+def _measure(model: Model, cube: Cube, times: int) -> bool:
+    """Whether the lines gained no more than as many numbers would by fitting noise."""
     for _ in range(times):
         if cube.values.shape[2] == 1:
             measure_baseline(model, cube)
-        measure_lines(model)
+        gain = measure_lines(model)
         model.improve(STEPS // 2)
     measure_variety(model)
+    return gain < sum(2 * len(line.envelope) for line in model.lines)
 
 
 def _noise(model: Model, places: Floats, own: bool) -> Floats:
@@ -146,8 +150,7 @@ def _candidates(model: Model, most: int) -> Parameters:
     found = replace(found, noise=_noise(model, found.position, own=False))
     keep = np.flatnonzero(tops > CANDIDATE * found.noise)[:most]
     found, tops = found[keep], tops[keep]
-    shares = np.tril(reach(found.position, found.position, model.widths), -1)
-    wiggles = (shares * tops).max(axis=1, initial=0)
+    wiggles = wiggles_of_higher(found.position, tops, model.widths)
     least = np.maximum(WIGGLE_MARGIN * wiggles, WORTH_FITTING * found.noise)
     return found[np.abs(found.height) > least]
 

@@ -13,7 +13,7 @@ Cysteine may also be oxidised, proline cis, and the last residue a carboxylate.
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
 from math import lgamma
 
 import numpy as np
@@ -79,14 +79,22 @@ class Expected:
 
     def _densities(self, shifts: Floats) -> Iterator[tuple[Indices, Values]]:
         """Batches of rows that have the same atoms, with (component, row): their densities."""
-        seen = np.isfinite(shifts)
+        seen, (scales, which) = np.isfinite(shifts), self._distinct_scales
         codes = seen @ 2 ** np.arange(len(ATOMS))
         for code in np.unique(codes):
             rows = np.flatnonzero(codes == code)
             atoms = seen[rows[0]]
-            student = _student(self.centre[:, atoms], self.scale[:, atoms][:, :, atoms])
+            student = _student(self.centre[:, atoms], scales[:, atoms][:, :, atoms], which)
             for batch in np.array_split(rows, 1 + len(rows) * len(self.residue) // BATCH):
                 yield batch, student(shifts[batch][:, atoms])
+
+    @cached_property
+    def _distinct_scales(self) -> tuple[Floats, Indices]:
+        """Residues of one type share theirs. Also which of them each component has."""
+        rows = np.ascontiguousarray(self.scale).reshape(len(self.scale), -1)
+        keys = rows.view(f"V{rows.strides[0]}").ravel()
+        _, examples, which = np.unique(keys, return_index=True, return_inverse=True)
+        return self.scale[examples], which
 
     @staticmethod
     def following(priors: Floats | Values) -> Floats:
@@ -142,7 +150,7 @@ def expect(
 ) -> Expected:
     """`predicted` shifts, by residue number and atom, replace the centres of the folded states."""
     like = ends_of_copies(sequence.letters)
-    coil = random_coil(sequence, conditions)[like]
+    coil = _coil(sequence, conditions)[like]
     beside, parts = _neighbour_effects(sequence)[:, like], []
     for index, aa in enumerate(sequence.letters):
         if aa == UNKNOWN:
@@ -150,12 +158,14 @@ def expect(
             continue
         widen = np.array([3, 3, 2, 2, 2, 2]) if index in sequence.phosphorylated else 1
         n = sequence.first + index
-        given = np.array([(predicted or {}).get((n, atom), np.nan) for atom in ATOMS])
+        given = (
+            np.array([predicted.get((n, atom), np.nan) for atom in ATOMS]) if predicted else None
+        )
         for state, share, secondary, scale in _components(aa):
             centre = coil[index] + secondary + beside[state][index]
             if state == 0:
                 scale = scale * np.outer(widen, widen)
-            else:
+            elif given is not None:
                 protonated = _coil(sequence, replace(conditions, deuterated=False))
                 isotope = coil[index] - protonated[like[index]]
                 centre, scale = _guided(centre, scale, given + isotope)
@@ -240,15 +250,17 @@ def _guided(centre: Floats, scale: Floats, predicted: Floats) -> tuple[Floats, F
     return np.where(known, predicted, centre), scale
 
 
-def _student(centre: Floats, scale: Floats) -> Callable[[Floats], Values]:
+def _student(centre: Floats, scales: Floats, which: Indices) -> Callable[[Floats], Values]:
     """From points to (component, point). The quadratic form is expanded into one matrix product."""
     size, lacking = centre.shape[1], np.isnan(centre).any(axis=1)
-    centre, inverse = np.nan_to_num(centre), np.linalg.inv(scale)
+    centre, inverse = np.nan_to_num(centre), np.linalg.inv(scales)[which]
     pull = np.einsum("kab,kb->ka", inverse, centre)
     constant = (pull * centre).sum(axis=1) + TAILS
     terms = np.column_stack([inverse.reshape(len(centre), -1), -2 * pull, constant]) / TAILS
     top = lgamma((TAILS + size) / 2) - lgamma(TAILS / 2) - size / 2 * np.log(TAILS * np.pi)
-    height = np.where(lacking, 0, np.exp(top - np.linalg.slogdet(scale)[1] / 2)).astype(np.float32)
+    height = np.where(lacking, 0, np.exp(top - np.linalg.slogdet(scales)[1][which] / 2)).astype(
+        np.float32
+    )
 
     def density(points: Floats) -> Values:
         squares = (points[:, :, None] * points[:, None]).reshape(len(points), size**2)

@@ -1,4 +1,4 @@
-"""The matcher's inner loops, compiled by numba. `matcher.py` describes the model and the moves."""
+"""The matcher's inner loops, compiled by numba. `matcher.py` describes the model and its moves."""
 
 import random
 from typing import NamedTuple
@@ -27,6 +27,8 @@ class State(NamedTuple):
     claims: Floats  # (peak,): 1 + the gains of the rows that use it
     options: Floats  # room for one row's options
     room: Floats  # (level,)
+    alone: Floats  # (option,): its weight over all levels, when its row was last weighed
+    weighed: Indices  # (row,): a code for the levels that this was under
     probabilities: Floats  # (option,): summed over the sweeps
     counts: Floats  # (option, level): the same
 
@@ -35,7 +37,8 @@ def blank_state(p: Problem, peaks: int) -> State:
     rows, (options, levels) = len(p.starts) - 1, p.weights.shape
     chosen = np.zeros(rows, np.intp), np.zeros(rows + 2, np.intp)
     room = np.zeros(np.diff(p.starts).max()), np.zeros(levels)
-    return State(*chosen, np.ones(peaks), *room, np.zeros(options), np.zeros((options, levels)))
+    sums = np.zeros(options), np.zeros((options, levels))
+    return State(*chosen, np.ones(peaks), *room, np.zeros(options), np.full(rows, -1), *sums)
 
 
 @compiled
@@ -54,14 +57,29 @@ def _expect(p: Problem, s: State, row: int, free: bool) -> None:
 
 
 @compiled
+def _sum_levels(p: Problem, s: State, row: int, free: bool) -> None:
+    """Unless `alone` still holds. At the last spacing, a neighbour's level says nothing."""
+    levels, apart = len(s.room), len(p.steps) - 1
+    before = s.levels[row] * (p.spacings[row] < apart)
+    after = s.levels[row + 2] * (p.spacings[row + 1] < apart)
+    code = (1 + before) * levels + after if free else s.levels[row + 1]
+    if s.weighed[row] != code:
+        s.weighed[row] = code
+        _expect(p, s, row, free)
+        for option in range(p.starts[row], p.starts[row + 1]):
+            weight = 0.0
+            for level in range(levels):
+                weight += s.room[level] * p.weights[option, level]
+            s.alone[option] = weight
+
+
+@compiled
 def _weigh(p: Problem, s: State, row: int, free: bool, power: float) -> float:
     """The options of a row that has given up its claims, and their sum."""
-    _expect(p, s, row, free)
+    _sum_levels(p, s, row, free)
     total = 0.0
     for option in range(p.starts[row], p.starts[row + 1]):
-        weight = 0.0
-        for level in range(len(s.room)):
-            weight += s.room[level] * p.weights[option, level]
+        weight = s.alone[option]
         for use in range(p.uses[option], p.uses[option + 1]):
             if s.claims[p.peaks[use]] > 1:
                 weight *= p.kept[use] * (1 + p.gains[use] / s.claims[p.peaks[use]])

@@ -24,6 +24,7 @@ from planeops.systems.hypotheses import (
     Choice,
     Option,
     Slot,
+    Use,
     View,
     combinations,
     slot_options,
@@ -124,20 +125,25 @@ class Association:
     @cached_property
     def claims(self) -> dict[str, Floats]:
         """By experiment, for each pair: the probability that the root uses the peak."""
-        totals = [sum(exp(odds) for odds, _ in choices) for choices in self.choices]
-        return self.tally(
-            (root, exp(odds) / totals[root], chosen)
-            for root, choices in enumerate(self.choices)
-            for odds, chosen in choices
-        )
+        weighted = []
+        for root, choices in enumerate(self.choices):
+            weights = [exp(odds) for odds, _ in choices]
+            total = sum(weights)
+            weighted += [(root, w / total, c) for w, (_, c) in zip(weights, choices, strict=True)]
+        return self.tally(weighted)
 
     def tally(self, weighted: Iterable[tuple[int, float, Iterable[Option]]]) -> dict[str, Floats]:
         """Add up, by peak, the weights of roots' options."""
-        uses: dict[str, list[tuple[int, int, float]]] = {name: [] for name in self.spectra}
+        sums: list[dict[tuple[Use, ...], float]] = [defaultdict(float) for _ in self.amides]
         for root, weight, options in weighted:
-            for option in options:
-                for name, _, peak in option.uses:
-                    uses[name].append((root, peak, weight))
+            own = sums[root]
+            for option in options:  # most recur among a root's hypotheses
+                own[option.uses] += weight
+        uses: dict[str, list[float]] = {name: [] for name in self.spectra}
+        for root, own in enumerate(sums):
+            for used, weight in own.items():
+                for name, _, peak in used:
+                    uses[name] += root, peak, weight
         claims = {}
         for name, ownership in self.spectra.items():
             roots, peaks, weights = np.reshape(uses[name], (-1, 3)).T
@@ -198,7 +204,7 @@ class Association:
         statistics = replace(statistics, scatter=np.r_[scatter, statistics.scatter[2]])
         heights = ownership.height_gaps(transfer, peak, strength[root])
         errors = found.height_sd / found.height
-        filled = np.array([np.mean([o.ppm is not None for o in c[0][1]]) for c in self.choices])
+        filled = np.mean([[o.ppm is not None for o in c[0][1]] for c in self.choices], axis=1)
         for k, t in enumerate(ownership.picked.experiment.transfers):
             too_weak, slot = statistics.too_weak(k, strength), self.slots.index((t.atom, t.offset))
             rows = (transfer == k) & np.isfinite(heights) & (too_weak[root] < UNBIASED)

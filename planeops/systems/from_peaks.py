@@ -1,8 +1,9 @@
 """From a dataset to roots and their spin systems, without using the sequence's order."""
 
+from collections import defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property
 from math import exp, hypot, log, sqrt
 
 import numpy as np
@@ -166,18 +167,28 @@ class PeakSystems(SpinSystems):
         shared, alone = (student_t(gap - x, sd, HEIGHT_TAILS) for x in (0, log(TWIN_SHARE)))
         return np.log(HIDING_AREA / POSITION_AREA * shared / alone).tolist()
 
+    @cached_property
+    def _blending(self) -> dict[str, list[tuple[str, int, int, float]]]:
+        """By atom, the spectra that show it of both residues: their two transfers, and width."""
+        found = defaultdict(list)
+        for name, ownership in self.spectra.items():
+            shown = [(t.atom, t.offset) for t in ownership.picked.experiment.transfers]
+            for atom in {atom for atom, offset in shown if offset == -1 and (atom, 0) in shown}:
+                transfers = shown.index((atom, 0)), shown.index((atom, -1))
+                found[atom].append((name, *transfers, float(ownership.peaks.width[2])))
+        return dict(found)
+
     def _unblended(self, atom: str, own: Shift, before: float, used: set[tuple[str, int]]) -> Shift:
         """A weak sequential peak that hides under the amide's own has pulled that one toward it."""
-        pulls = []
-        for name, ownership in self.spectra.items():
-            transfers = [(t.atom, t.offset) for t in ownership.picked.experiment.transfers]
-            both = (atom, -1) in transfers and (atom, 0) in transfers
-            if both and (name, transfers.index((atom, 0))) in used:
-                gap, hidden = own.ppm - before, (name, transfers.index((atom, -1))) not in used
-                fading = exp(-PULL_FADES * (gap / ownership.peaks.width[2]) ** 2)
-                pulls.append(WEAK * gap * fading if hidden else 0.0)
-        pull = sum(pulls) / max(1, len(pulls))
-        return replace(own, ppm=own.ppm + pull, sd=hypot(own.sd, pull / 2))
+        gap, pulls = own.ppm - before, []
+        for name, own_transfer, sequential, width in self._blending.get(atom, ()):
+            if (name, own_transfer) in used:
+                hidden = (name, sequential) not in used
+                pulls.append(WEAK * gap * exp(-PULL_FADES * (gap / width) ** 2) if hidden else 0.0)
+        if not any(pulls):
+            return own
+        pull = sum(pulls) / len(pulls)
+        return Shift(own.ppm + pull, hypot(own.sd, pull / 2), own.owned)
 
     def _system(self, root: int, hypotheses: list[tuple[float, Chosen]]) -> SpinSystem:
         association, slots = self.association, self.association.slots
@@ -185,16 +196,19 @@ class PeakSystems(SpinSystems):
         missed = {slot: exp(option.score) for slot, option in zip(slots, empty, strict=True)}
         cb_missed = missed.get(("CB", 0), 1.0), missed.get(("CB", -1), 1.0)
 
-        def shift(option: Option, ppm: float) -> Shift:
-            owned = (self.spectra[name].owned(root, peak) for name, _, peak in option.uses)
-            return Shift(ppm, sqrt(option.variance), max(owned, default=1.0))
-
-        def shifts(chosen: Chosen, side: int) -> dict[str, Shift]:
-            pairs = zip(slots, chosen, strict=True)
-            return {a: shift(o, o.ppm) for (a, k), o in pairs if k == side and o.ppm}
+        @cache
+        def shift(ppm: float, variance: float, uses: tuple[Use, ...]) -> Shift:
+            owned = [self.spectra[name].owned(root, peak) for name, _, peak in uses]
+            return Shift(ppm, sqrt(variance), max(owned, default=1.0))
 
         def hypothesis(weight: float, chosen: Chosen) -> ShiftHypothesis:
-            own, before = shifts(chosen, 0), shifts(chosen, -1)
+            own: dict[str, Shift] = {}
+            before: dict[str, Shift] = {}
+            for (atom, offset), option in zip(slots, chosen, strict=True):
+                if option.ppm:
+                    (before if offset else own)[atom] = shift(
+                        option.ppm, option.variance, option.uses
+                    )
             used = {use[:2] for option in chosen for use in option.uses}
             for atom in own.keys() & before.keys():
                 own[atom] = self._unblended(atom, own[atom], before[atom].ppm, used)
@@ -279,6 +293,8 @@ def unclaimed(data: Dataset, association: Association) -> dict[str, Floats]:
 
 
 def _alike(first: Option, second: Option) -> bool:
+    if first is second:
+        return True
     if first.ppm is None or second.ppm is None:
         return first.ppm is second.ppm
     close = (first.ppm - second.ppm) ** 2 < 2 * min(first.variance, second.variance)

@@ -7,8 +7,9 @@ serves twice. Several hypotheses are kept, for the mapper to choose among.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from math import exp, log, sqrt
-from operator import itemgetter
+from itertools import repeat
+from math import exp, inf, log, sqrt
+from operator import attrgetter, itemgetter
 from typing import NamedTuple
 
 from planeops.densities import student_t
@@ -67,85 +68,101 @@ class Option(NamedTuple):
     uses: tuple[Use, ...]
 
 
+Way = tuple[
+    float, float, float, int, tuple[Use, ...]
+]  # an `Option` without its rank, quick to make
 Chosen = tuple[Option, ...]  # an option for each slot
 Choice = tuple[float, Chosen]  # with its log odds
+FIRST = itemgetter(0)
 
 
 def slot_options(views: Sequence[View], absent: float) -> list[Option]:
     """`absent` is the share of residues that lack the atom."""
-    nothing = max(sum(log(view.missed) for view in views), log(INVISIBLE))
+    nothing = max(sum([log(view.missed) for view in views]), log(INVISIBLE))
     empty = Option(log(absent + (1 - absent) * exp(nothing)), nothing, None, 0.0, 0, ())
+    covers = [[p for p in view.nearby if HIDDEN * p.cover > view.missed] for view in views]
     options: dict[tuple[tuple[Use, ...], int], Option] = {}
     hidden: list[Option] = []
     tried: set[Use] = set()
-    for view in sorted(views, key=lambda view: view.weak):
+    for view in sorted(views, key=attrgetter("weak")):
         for peak in view.nearby:
             promising = peak.gain + peak.log_prior > nothing + PROMISING
             promising &= not (view.weak and (view.name, view.transfer, peak.row) in tried)
             hiding = peak.cover > LEAST_COVER and not view.weak
-            unseen = [_unseen(each, peak.ppm) for each in views] if promising or hiding else []
-            joined = _around(view, peak, views, unseen) if promising else []
-            for _, score, ppm, variance, mask, uses in joined:
-                option = Option(score + peak.log_prior, score, ppm, variance, mask, uses)
-                options.setdefault((uses, round(peak.ppm / FAR_APART)), option)
-                tried.update(option.uses)
+            if not (promising or hiding):
+                continue
+            unseen = [*map(_unseen, views, covers, repeat(peak.ppm))]
+            if promising:
+                place = round(peak.ppm / FAR_APART)
+                for way in _around(view, peak, views, unseen):
+                    if (key := (way[-1], place)) not in options:
+                        options[key] = Option(way[0] + peak.log_prior, *way)
+                        tried.update(way[-1])
             if hiding:
                 score = sum(unseen) + log(view.width * HIDING_WIDTH)
                 variance = peak.variance + (HIDDEN_SD * view.width) ** 2
                 hidden.append(Option(score + peak.log_prior, score, peak.ppm, variance, 0, ()))
-    ranked = sorted([empty, *options.values(), *hidden], key=itemgetter(0), reverse=True)
-    kept = [option for option in ranked if option.rank > ranked[0].rank - OPTION_MARGIN]
-    return kept if empty in kept else [*kept, empty]
+    ranked = sorted([empty, *options.values(), *hidden], key=FIRST, reverse=True)
+    least = ranked[0].rank - OPTION_MARGIN
+    return [option for option in ranked if option.rank > least or option is empty]
 
 
-def _around(
-    first: View, seed: NearbyPeak, views: Sequence[View], unseen: list[float]
-) -> list[Option]:
+def _around(first: View, seed: NearbyPeak, views: Sequence[View], unseen: list[float]) -> list[Way]:
     """With `seed`, and from each other spectrum the peak that agrees with it, or none."""
     use = (first.name, first.transfer, seed.row)
-    options = [Option(0, seed.gain, seed.ppm, seed.variance, seed.bit, (use,))]
+    ways: list[Way] = [(seed.gain, seed.ppm, seed.variance, seed.bit, (use,))]
     for view, missing in zip(views, unseen, strict=True):
-        if view is not first:
-            reach = SAME_PEAK * max(view.width, first.width)
-            near = [peak for peak in view.nearby if abs(peak.ppm - seed.ppm) < reach]
-            grown = [Option(0, option.score + missing, *option[2:]) for option in options]
-            grown += [_joined(option, view, peak) for option in options for peak in near]
-            options = sorted(grown, key=itemgetter(1), reverse=True)[:WAYS]
-    return options
+        if view is first:
+            continue
+        grown, reach = [], SAME_PEAK * max(view.width, first.width)
+        for score, ppm, variance, mask, uses in ways:
+            grown.append((score + missing, ppm, variance, mask, uses))
+        for way in ways:
+            for peak in view.nearby:
+                if -reach < peak.ppm - seed.ppm < reach:
+                    grown.append(_joined(way, view, peak))
+        grown.sort(key=FIRST, reverse=True)
+        ways = grown[:WAYS]
+    return ways
 
 
-def _joined(option: Option, view: View, peak: NearbyPeak) -> Option:
-    assert option.ppm is not None
-    variance, gap = option.variance + peak.variance, peak.ppm - option.ppm
-    misfit = gap**2 / variance
+def _joined(way: Way, view: View, peak: NearbyPeak) -> Way:
+    score, ppm, own_variance, mask, uses = way
+    variance, gap = own_variance + peak.variance, peak.ppm - ppm
     agreement = log(student_t(gap, sqrt(variance), AGREEMENT_TAILS))
-    share = option.variance / variance
-    score, ppm = option.score + peak.gain + agreement, option.ppm + share * gap
-    uses = tuple(sorted((*option.uses, (view.name, view.transfer, peak.row))))
+    share, misfit = own_variance / variance, gap**2 / variance
+    uses = tuple(sorted((*uses, (view.name, view.transfer, peak.row))))
     variance = peak.variance * share * max(1, misfit / 2)
-    return Option(0, score, ppm, variance, option.mask | peak.bit, uses)
+    return score + peak.gain + agreement, ppm + share * gap, variance, mask | peak.bit, uses
 
 
-def _unseen(view: View, ppm: float) -> float:
+def _unseen(view: View, covers: list[NearbyPeak], ppm: float) -> float:
     """The log chance that a spectrum shows no peak of its own for a signal at `ppm`."""
-    chance, reach = view.missed, HIDING_WIDTH * view.width
-    for peak in view.nearby:
-        if HIDDEN * peak.cover > chance:
-            chance = max(chance, HIDDEN * peak.cover * exp(-(((peak.ppm - ppm) / reach) ** 2)))
+    chance = view.missed
+    for peak in covers:
+        gap = (peak.ppm - ppm) / (HIDING_WIDTH * view.width)
+        if (covered := HIDDEN * peak.cover * exp(-gap * gap)) > chance:
+            chance = covered
     return log(chance)
 
 
 def combinations(slots: Sequence[list[Option]], beam: int = BEAM) -> list[Choice]:
-    """The best choices of an option for each slot, with their log odds against the best."""
+    """The best choices of an option for each slot, with their log odds against the best.
+
+    Each slot's options come best first.
+    """
     kept: list[tuple[float, int, Chosen]] = [(0.0, 0, ())]
     for options in slots:
-        grown = [
-            (rank + option.rank, mask | option.mask, (*chosen, option))
-            for rank, mask, chosen in kept
-            for option in options
-            if not mask & option.mask
-        ]
-        grown.sort(key=itemgetter(0), reverse=True)
-        kept = [entry for entry in grown[:beam] if entry[0] > grown[0][0] - PARTIAL_MARGIN]
+        grown, least = [], -inf
+        for rank, mask, chosen in kept:
+            for option in options:
+                if (total := rank + option.rank) <= least:
+                    break
+                if not mask & option.mask:
+                    grown.append((total, mask | option.mask, (*chosen, option)))
+                    if total - PARTIAL_MARGIN > least:
+                        least = total - PARTIAL_MARGIN
+        grown.sort(key=FIRST, reverse=True)
+        kept = [entry for entry in grown[:beam] if entry[0] > least]
     best = kept[0][0]
     return [(rank - best, chosen) for rank, _, chosen in kept if rank > best - ODDS_MARGIN]

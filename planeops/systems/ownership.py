@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.special import expit
 
-from planeops.arrays import Floats, Indices
+from planeops.arrays import Floats, Indices, ranges, sums_by
 from planeops.calibration.picked import Pairs, PickedSpectrum
 from planeops.densities import student_bell
 from planeops.peaks.table import PeakTable
@@ -114,16 +114,27 @@ class Ownership:
         A carbonyl hardly tells its residue's type, so two overlapping amides may have each other's.
         In a displaced spectrum all the peaks of an amide have moved together.
         """
+        return self._owned.get((root, peak), 1.0)
+
+    @cached_property
+    def _owned(self) -> dict[tuple[int, int], float]:
         if not self.picked.displaced and self.picked.experiment.atoms != {"C"}:
-            return 1.0
+            return {}
         roots, peaks, gaps, _ = self.pairs
-        own = self.nearness[self.pair(np.array(root), np.array(peak))]
-        among_roots = float(own / self.nearness[peaks == peak].sum())
-        heights = np.fmin(
-            np.abs(self.peaks.height[peaks[roots == root]] / self.peaks.height[peak]), 1
+        owned = self.nearness / np.bincount(peaks, self.nearness)[peaks]
+        if not self.picked.displaced:
+            starts, stops = (np.searchsorted(roots, roots, side) for side in ("left", "right"))
+            own, other = np.arange(len(roots)).repeat(stops - starts), ranges(starts, stops)
+            heights = np.fmin(
+                np.abs(self.peaks.height[peaks[other]] / self.peaks.height[peaks[own]]), 1
+            )
+            choices = sums_by(
+                own, overlap(gaps, self.peaks.width[:2])[other] * heights**2, len(roots)
+            )
+            owned = np.maximum(owned, 1 / np.maximum(choices, 1))
+        return dict(
+            zip(zip(roots.tolist(), peaks.tolist(), strict=True), owned.tolist(), strict=True)
         )
-        choices = float(overlap(gaps[roots == root], self.peaks.width[:2]) @ heights**2)
-        return among_roots if self.picked.displaced else max(among_roots, 1 / max(choices, 1))
 
     @cached_property
     def density(self) -> Floats:
@@ -203,10 +214,12 @@ class Ownership:
         log_prior = np.log(priors[transfer.atom](ppm) + RARE_SHIFT)
         log_odds = np.maximum(gain, np.log(cover + 1e-9)) + log_prior
         order = np.argsort(-log_odds)[: (log_odds > LEAST_LOG_ODDS).sum()]
-        columns = root, peak, place, ppm, self.sd[peak, 2] ** 2, gain, cover, log_prior
-        for r, p, bit, *rest in zip(*(column[order].tolist() for column in columns), strict=True):
+        bits = 1 << (first_bit + place).astype(object)
+        columns = peak, bits, ppm, self.sd[peak, 2] ** 2, gain, cover, log_prior
+        offered = map(NearbyPeak, *(column[order].tolist() for column in columns))
+        for r, nearby in zip(root[order].tolist(), offered, strict=True):
             if len(views[r].nearby) < MOST_NEARBY:
-                views[r].nearby.append(NearbyPeak(p, 1 << (first_bit + bit), *rest))
+                views[r].nearby.append(nearby)
         return views
 
     def _grown(self, roots: int, peaks: int) -> sparse.csr_array:

@@ -160,12 +160,17 @@ def _suggestions(
         for row, roots in enumerate(np.argsort(-best, axis=1)[:, :SUGGESTED_ROOTS].tolist()):
             for root in roots:
                 ranks = (fit[row, starts[root] : starts[root + 1]].tolist() for fit, starts in fits)
-                ranked = [
-                    [Option(rank, *option[1:]) for option, rank in zip(options, each, strict=True)]
-                    for options, each in zip(association.options[root], ranks, strict=True)
-                ]
+                ranked = [*map(_ranked, association.options[root], ranks)]
                 suggested[root].append(combinations(ranked, SUGGESTING_BEAM)[0][1])
     return suggested
+
+
+def _ranked(options: list[Option], ranks: list[float]) -> list[Option]:
+    """With these ranks, the best first; and only those that the best choice could have."""
+    order = sorted(range(len(ranks)), key=ranks.__getitem__, reverse=True)
+    # An option without peaks is open to all, so none behind it is ever the best.
+    least = next(ranks[k] for k in order if not options[k].mask)
+    return [Option(ranks[k], *options[k][1:]) for k in order if ranks[k] >= least]
 
 
 def _fit(options: Values, wanted: Values) -> Values:

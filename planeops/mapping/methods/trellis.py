@@ -16,6 +16,7 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from planeops.arrays import Floats, Indices, Values, ranges
@@ -30,6 +31,7 @@ MOST_LINKS = 1500  # from one residue to the next; bounds the memory
 # a sweep to travel this far, which is about as far as a stretch must reach to find its place.
 STRIDE = 16
 JUNCTIONS = 3
+BATCH = 2**16  # links that are tried at a time
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,22 +141,29 @@ def _links(scores: Scores, promise: Values) -> tuple[Indices, Indices, Indices, 
     """Each link's first residue, its two states, and its factor."""
     onward = scores.link_ratios
     back, found = onward.T.tocsr(), [np.zeros((3, 0), np.int32)]
-    for row, (here, there) in enumerate(pairwise(promise)):
-        a, b, ratio = _rows(onward, np.flatnonzero(here > SEARCHED_CELL))
-        d, c, more = _rows(back, np.flatnonzero(there > SEARCHED_CELL))
-        first, second = np.concatenate([a, c]), np.concatenate([b, d])
-        worth = np.concatenate([ratio, more * (here[c] <= SEARCHED_CELL)])
-        worth *= here[first] * there[second]
+    searched = promise > SEARCHED_CELL
+    work = (searched @ (np.diff(onward.indptr) + np.diff(back.indptr))).cumsum() // BATCH
+    for batch in np.split(np.arange(len(promise) - 1), np.flatnonzero(np.diff(work[:-1])) + 1):
+        r, a, b, ratio = _rows(onward, searched[batch])
+        q, d, c, more = _rows(back, searched[batch + 1])
+        row, first, second = batch[np.r_[r, q]], np.r_[a, c], np.r_[b, d]
+        worth = np.r_[ratio, more * ~searched[batch[q], c]]
+        worth *= promise[row, first] * promise[row + 1, second]
         kept = np.flatnonzero(worth > KEPT_LINK)
-        if len(kept) > MOST_LINKS:
-            kept = kept[np.argpartition(-worth[kept], MOST_LINKS)[:MOST_LINKS]]
-        found.append(np.array([np.full(len(kept), row), first[kept], second[kept]], np.int32))
+        for crowded in np.flatnonzero(np.bincount(row[kept]) > MOST_LINKS):
+            own = kept[row[kept] == crowded]
+            worth[own[np.argpartition(-worth[own], MOST_LINKS)[MOST_LINKS:]]] = 0
+        kept = kept[worth[kept] > 0]
+        found.append(np.array([row[kept], first[kept], second[kept]], np.int32))
     rows, first, second = np.hstack(found)
     return rows, first, second, scores.matched(rows, first, second)
 
 
-def _rows(matrix: sparse.csr_array, rows: Indices) -> tuple[Indices, Indices, Floats]:
-    """The row, column and value of each entry in these rows; five times quicker than slicing."""
+def _rows(
+    matrix: sparse.csr_array, wanted: NDArray[np.bool_]
+) -> tuple[Indices, Indices, Indices, Floats]:
+    """Of each entry in each residue's `wanted` rows: that residue, its row, column and value."""
+    residue, rows = np.divmod(np.flatnonzero(wanted), wanted.shape[1])
     starts, stops = matrix.indptr[rows], matrix.indptr[rows + 1]
-    entries = ranges(starts, stops)
-    return rows.repeat(stops - starts), matrix.indices[entries], matrix.data[entries]
+    entries, sizes = ranges(starts, stops), stops - starts
+    return residue.repeat(sizes), rows.repeat(sizes), matrix.indices[entries], matrix.data[entries]

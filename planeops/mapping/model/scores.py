@@ -70,11 +70,12 @@ class States:
     def of(cls, systems: tuple[SpinSystem, ...]) -> "States":
         rows = [(k, each) for k, system in enumerate(systems) for each in system.hypotheses]
         table = np.full((4, len(rows), len(ATOMS)), np.nan)
-        for row, (k, hypothesis) in enumerate(rows):
-            table[0, row, :2] = systems[k].H, systems[k].N
-            for side, shifts in (0, hypothesis.own), (2, hypothesis.before):
-                for atom, shift in shifts.items():
-                    table[side : side + 2, row, ATOMS.index(atom)] = shift.ppm, shift.sd
+        table[0, :, :2] = np.reshape([(s.H, s.N) for s in systems], (-1, 2))[[k for k, _ in rows]]
+        for side, seen in (0, [h.own for _, h in rows]), (2, [h.before for _, h in rows]):
+            for column, atom in enumerate(ATOMS):
+                having = [row for row, shifts in enumerate(seen) if atom in shifts]
+                table[side, having, column] = [seen[row][atom].ppm for row in having]
+                table[side + 1, having, column] = [seen[row][atom].sd for row in having]
         best = [max(each.log_weight for each in system.hypotheses) for system in systems]
         weight = np.exp([hypothesis.log_weight - best[k] for k, hypothesis in rows])
         missed = np.array([hypothesis.cb_missed for _, hypothesis in rows])
