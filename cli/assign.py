@@ -63,6 +63,7 @@ def assign(
       planeops assign mutant/ --related wild_type.str -o out
     """
     import planeops
+    from planeops.api.data import data_of
     from planeops.api.result import save_result
     from planeops.forking import allowing
     from planeops.mapping.mapper import check_method
@@ -72,14 +73,14 @@ def assign(
     check_method(method)
     reassign, min_probability = reassign or anew, min_probability if least is None else least
     asked = [_number(residue) for residue in why or []]
-    file = None
+    inventory, file = find(source, related=related), None
     if decisions or session or reassign:
-        file = session_file(find(source, related=related), session)
+        file = session_file(inventory, session)
     if file and not file.work:
         raise PlaneopsError(f"{file.path} does not exist. Make decisions in `planeops view` first.")
-    writable(out, source, related)
+    writable(out, inventory)
     with progress_bar() as progress, allowing(_load_the_rest):
-        data = planeops.load(source, deuterated=deuterated, related=related, progress=progress)
+        data = data_of(inventory, deuterated, progress)
         if file:
             from planeops.api.manual import decided_result
 

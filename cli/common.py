@@ -13,6 +13,7 @@ from planeops.notes import noting
 
 if TYPE_CHECKING:
     from planeops import Data
+    from planeops.project.inventory import Inventory
 
 
 def _picture(name: str) -> str:
@@ -90,13 +91,13 @@ def reading() -> Iterator[None]:
     warn(tuple(said.warnings))
 
 
-def writable(folder: Path, source: Path | None = None, related: Path | None = None) -> None:
-    """Fail before the long work, not after it. `source` is the input, if peak lists are written."""
-    from planeops.project.inventory import find, own_list_in
+def writable(folder: Path, inventory: "Inventory | None" = None) -> None:
+    """Fail before the long work, not after it. Give the `inventory` if lists are written."""
+    from planeops.project.inventory import own_list_in
 
     if folder.exists() and not folder.is_dir():
         raise PlaneopsError(f"{folder} is a file. Give a folder for the results.")
-    if source and (path := own_list_in(folder / "sparky", find(source, related=related))):
+    if inventory and (path := own_list_in(folder / "sparky", inventory)):
         raise PlaneopsError(f"The results would replace {path}. Give another folder for them.")
     folder.mkdir(parents=True, exist_ok=True)
     for name in TABLES:

@@ -53,6 +53,7 @@ def walk(
     """
     from planeops.api.data import walks_of
     from planeops.api.walk_files import write_walks
+    from planeops.project.inventory import find
     from planeops.project.output_folder import one_run
 
     position = _position(start)
@@ -64,7 +65,7 @@ def walk(
         steps: Iterator[Walk] = data.walking(first, toward, residue=residue)
     else:
         steps = walks_of(data, first, toward, residue)
-    writable(out, source)
+    writable(out, find(source))
     walks = list["Walk"]()
     with reading(), one_run(out, "walk") as run:
         for count, so_far in enumerate(steps, 1):

@@ -18,7 +18,7 @@ from planeops.mapping.knowledge.knowledge import Knowledge
 from planeops.mapping.placement import map_unlinked
 from planeops.planes.plane import Plane
 from planeops.planes.source import Source
-from planeops.project.inventory import find
+from planeops.project.inventory import Inventory, find
 from planeops.project.simulated import is_simulated
 from planeops.protein.sequence import Sequence, index_of
 from planeops.spectra.experiments import CATALOGUE
@@ -52,7 +52,10 @@ def load(
     >>> len(data.roots), data.corrections
     (16, ())
     """
-    inventory = find(path, sequence_needed=False, related=related)
+    return data_of(find(path, sequence_needed=False, related=related), deuterated, progress)
+
+
+def data_of(inventory: Inventory, deuterated: bool, progress: Progress) -> "Data":
     if deuterated:
         inventory = replace(inventory, settings=replace(inventory.settings, deuterated=True))
     return Data(with_named(open_sample(inventory, progress), REFITTED))

@@ -8,6 +8,7 @@ from planeops import cache
 from planeops.assignment.trial import confirmed
 from planeops.calibration.dataset import Dataset, Fitted, fit_spectra
 from planeops.mapping.knowledge.knowledge import Knowledge, of_shifts
+from planeops.mapping.model.evidence import Evidence
 from planeops.project.entry import Entry
 from planeops.project.inventory import Inventory
 from planeops.project.settings import KnowledgeSettings
@@ -36,10 +37,17 @@ def calibration(
     def find_systems(_: Dataset, progress: Progress) -> PeakSystems:
         picked = data.picked_spectra.values()
         held = [part for each in picked for part in (each, each.source, each.residual) if part]
-        make = partial(from_peaks, data, progress)
-        return cache.kept(cache.entry("spin systems", *given), make, [*known, data, *held])
+        make, parts = partial(_systems, data, progress), [*known, data, data.expected, *held]
+        systems, evidence = cache.kept(cache.entry("spin systems", *given), make, parts)
+        vars(systems)["evidence"] = evidence  # or it would work that out again
+        return systems
 
     return data, find_systems
+
+
+def _systems(data: Dataset, progress: Progress) -> tuple[PeakSystems, Evidence]:
+    systems = from_peaks(data, progress)
+    return systems, systems.evidence
 
 
 def _content(entry: Entry) -> object:

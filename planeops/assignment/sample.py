@@ -51,10 +51,10 @@ class Sample:
             self._found.append(self.find_systems(self.dataset, told))
         return self._found[0]
 
-    @cached_property
+    @property
     def spectra(self) -> Mapping[str, Source]:
         """By experiment, on one ppm scale, and in memory."""
-        return {name: source.in_memory() for name, source in self.dataset.spectra.items()}
+        return self.dataset.in_memory
 
     @cached_property
     def linker(self) -> Linker:

@@ -12,7 +12,8 @@ included.
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from statistics import median, stdev
+from math import isfinite, sqrt
+from statistics import fmean, median
 
 import numpy as np
 
@@ -51,11 +52,19 @@ def shift_errors(
     for kind, own in lines.items():
         atoms = [atom for atom in positions.ppm if _kind(atom) == kind]
         sd, width = np.median(own, axis=0)
-        usual = max(sd, median([stdev(gaps[atom]) for atom in atoms if gaps[atom][1:]] or [0.0]))
+        usual = max(
+            sd, median([_deviation(gaps[atom]) for atom in atoms if gaps[atom][1:]] or [0.0])
+        )
         for atom in atoms:
             scatter = (np.square(gaps[atom]).sum() + usual**2) / max(len(gaps[atom]), 1)
             errors[atom] = float(np.sqrt(scatter + (SHARED_ERROR * width) ** 2))
     return errors
+
+
+def _deviation(values: list[float]) -> float:
+    """As `statistics.stdev`, whose exact fractions take ten times as long."""
+    mean = fmean(values)
+    return sqrt(sum((x - mean) ** 2 for x in values) / (len(values) - 1))
 
 
 def _kind(atom: Atom) -> str:
@@ -74,7 +83,8 @@ def _sightings(
     ) -> Iterator[Sighting]:
         if atom in positions.ppm:
             gap = float(peaks.ppm[peak, k]) - positions.ppm[atom]
-            if k and np.isfinite(width := np.ptp(picked.window(k))):  # it may be aliased
+            low, high = picked.window(k)
+            if k and isfinite(width := high - low):  # it may be aliased
                 gap -= width * round(gap / width)
             yield atom, gap, float(peaks.sd[peak, k]), float(peaks.width[k])
 

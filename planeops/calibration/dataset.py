@@ -53,6 +53,10 @@ class Dataset:
         picked = self.picked_spectra.items()
         return {k: replace(p.source, calibration=p.calibration) for k, p in picked if p.source}
 
+    @cached_property
+    def in_memory(self) -> dict[str, Source]:
+        return {name: source.in_memory() for name, source in self.spectra.items()}
+
     @property
     def corrections(self) -> tuple[str, ...]:
         return *referencing.in_words(self.carbon_offsets), *map(str, self.findings)

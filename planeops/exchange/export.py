@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 from planeops.exchange import nef, sparky, star
@@ -21,6 +22,7 @@ def write_exports(shifts: ShiftList, peak_lists: Iterable[PeakList], folder: Pat
     has no shift there.
     """
 
+    @cache
     def named(atom: Atom | None) -> Atom | None:
         if atom is None or shifts.get(*atom) is None:
             return None

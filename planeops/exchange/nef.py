@@ -4,6 +4,7 @@ import secrets
 from collections.abc import Iterable
 from dataclasses import replace
 from datetime import UTC, datetime
+from functools import cache
 from importlib.metadata import version
 
 import pynmrstar
@@ -142,6 +143,7 @@ def _molecule(sequence: Sequence) -> pynmrstar.Saveframe:
 def _spectrum(
     peak_list: PeakList, sequence: Sequence, names: dict[Atom, str]
 ) -> pynmrstar.Saveframe:
+    @cache
     def assignment(atom: Atom | None) -> tuple[object, ...]:
         if atom is None:
             return (None,) * 4

@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from math import ceil
+from math import ceil, isfinite
+from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -316,23 +317,23 @@ class Source:
         return self.spectrum.read(*region).transpose(self.order), weights
 
     def _weights(self, k: int, window: Window) -> tuple[int, Floats]:
-        axis, shifts, sign = self.axes[k], np.atleast_1d(window).astype(float), 1
-        if shifts.shape not in ((1,), (2,)) or not np.isfinite(shifts).all():
+        axis, given, sign = self.axes[k], np.atleast_1d(window).astype(float), 1
+        if given.shape not in ((1,), (2,)) or not all(map(isfinite, shifts := given.tolist())):
             raise PlaneopsError(
                 f"{window} is neither a shift nor a window. Give one number, or two."
             )
         if axis.is_pseudo:
-            if (shifts % 1).any() or shifts.min() < 0 or shifts.max() >= axis.size:
+            if (given % 1).any() or given.min() < 0 or given.max() >= axis.size:
                 raise PlaneopsError(f"Give an index from 0 to {axis.size - 1}, not {window}.")
-            return int(shifts.min()), np.ones(int(np.ptp(shifts)) + 1)
-        span = self.calibration.unalias_to
-        if k == 1 and span and span[0] <= shifts.mean() <= span[1]:
-            folds = round((shifts.mean() - np.mean(axis.limits)) / axis.width_ppm)
-            shifts = shifts - folds * axis.width_ppm
+            return int(given.min()), np.ones(int(np.ptp(given)) + 1)
+        span, (bottom, top) = self.calibration.unalias_to, axis.limits
+        if k == 1 and span and span[0] <= fmean(shifts) <= span[1]:
+            folds = round((fmean(shifts) - fmean(axis.limits)) / axis.width_ppm)
+            shifts = [ppm - folds * axis.width_ppm for ppm in shifts]
             sign = self.calibration.aliased_sign ** abs(folds)
         if not axis.meets(*shifts):
-            axis.index(float(shifts.mean()))  # says what the axis covers
-        low, high = sorted(axis.index(ppm) for ppm in np.clip(shifts, *axis.limits)[[0, -1]])
+            axis.index(fmean(shifts))  # says what the axis covers
+        low, high = sorted(axis.index(min(max(shifts[end], bottom), top)) for end in (0, -1))
         if high - low < 1:  # interpolate
             low, high = (low + high) / 2 - 0.5, (low + high) / 2 + 0.5
         first, last = max(0, round(low + GRAZED)), min(axis.size - 1, round(high - GRAZED))

@@ -1,6 +1,8 @@
 """Telling a folder's files by their names."""
 
+import re
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from pathlib import Path
 
 from planeops.errors import PlaneopsError
@@ -40,7 +42,7 @@ class Name:
 def name_of(folder: Path, path: Path, pulse_program: str = "") -> Name:
     """The pulse program counts first, then the file's own name, then the nearest folder's."""
     parts = Path(relative(folder, path)).parts[::-1]
-    names = (Name(recognise(x), unusable(x), is_trosy(x)) for x in (pulse_program, *parts))
+    names = (_named(re.sub(r"(?<=\d)\d{2,}", "00", text)) for text in (pulse_program, *parts))
     first, *others = [name for name in names if name.experiment or name.unusable] or [Name()]
     for other in others if first.experiment and recognise(pulse_program) else ():
         # People call HN(CO)CACB and CBCA(CO)NH by each other's names, and settings go by theirs.
@@ -48,6 +50,11 @@ def name_of(folder: Path, path: Path, pulse_program: str = "") -> Name:
         if other.experiment and CATALOGUE[other.experiment].same_peaks(recorded):
             return replace(first, experiment=other.experiment)
     return first
+
+
+@lru_cache(1024)  # a series has hundreds of planes, whose names differ only in their numbers
+def _named(text: str) -> Name:
+    return Name(recognise(text), unusable(text), is_trosy(text))
 
 
 def relative(folder: Path, path: Path) -> str:

@@ -89,6 +89,8 @@ def is_input(path: Path) -> bool:
 
 def own_list_in(folder: Path, inventory: Inventory) -> Path | None:
     """One of the user's peak lists, used or not, that lies in `folder`."""
+    if not folder.is_dir():
+        return None
     paths = [*(entry.path for entry in inventory.entries), *list_files(inventory.folder, ())]
     return next((path for path in paths if path.resolve().parent == folder.resolve()), None)
 

@@ -63,10 +63,12 @@ def is_result(file: Path) -> bool:
 
 def name_the_rest(folder: Path, seen: Iterable[Path]) -> None:
     """All but the files `seen`, which are used or named already, and those that go with them."""
-    known = {path.resolve() for each in seen for path in files_with(each)}
+    given = {path for each in seen for path in files_with(each)}
+    rest = [file for _, files in folders_in(folder) for file in files if file not in given]
+    known = {path.resolve() for path in given} if rest else set()  # by whatever link
     results: list[Path] = []
     others: list[Path] = []
-    for file in (file for _, files in folders_in(folder) for file in files):
+    for file in rest:
         if file.match(SESSIONS):
             continue
         if known.isdisjoint((file.resolve(), *file.resolve().parents)):

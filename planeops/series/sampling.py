@@ -28,6 +28,7 @@ class State(NamedTuple):
     options: Floats  # room for one row's options
     room: Floats  # (level,)
     alone: Floats  # (option,): its weight over all levels, when its row was last weighed
+    powers: Floats  # (option, 2): its last weight in this sweep, and the sweep's power of that
     weighed: Indices  # (row,): a code for the levels that this was under
     probabilities: Floats  # (option,): summed over the sweeps
     counts: Floats  # (option, level): the same
@@ -38,7 +39,8 @@ def blank_state(p: Problem, peaks: int) -> State:
     chosen = np.zeros(rows, np.intp), np.zeros(rows + 2, np.intp)
     room = np.zeros(np.diff(p.starts).max()), np.zeros(levels)
     sums = np.zeros(options), np.zeros((options, levels))
-    return State(*chosen, np.ones(peaks), *room, np.zeros(options), np.full(rows, -1), *sums)
+    kept = np.zeros(options), np.zeros((options, 2)), np.full(rows, -1)
+    return State(*chosen, np.ones(peaks), *room, *kept, *sums)
 
 
 @compiled
@@ -83,7 +85,9 @@ def _weigh(p: Problem, s: State, row: int, free: bool, power: float) -> float:
         for use in range(p.uses[option], p.uses[option + 1]):
             if s.claims[p.peaks[use]] > 1:
                 weight *= p.kept[use] * (1 + p.gains[use] / s.claims[p.peaks[use]])
-        s.options[option - p.starts[row]] = weight if power == 1 else weight**power
+        if power != 1 and weight != s.powers[option, 0]:  # most are as they were
+            s.powers[option, 0], s.powers[option, 1] = weight, weight**power
+        s.options[option - p.starts[row]] = weight if power == 1 else s.powers[option, 1]
         total += s.options[option - p.starts[row]]
     return total
 
@@ -144,6 +148,7 @@ def begin(p: Problem, s: State, seed: int) -> None:
 def sweep(p: Problem, s: State, powers: Floats, counted: int) -> None:
     """One at each power. The last so many are counted."""
     for done in range(len(powers)):
+        s.powers[:] = 0
         for row in range(len(s.chosen)):
             if len(p.rivals):
                 pair = int(random.random() * len(p.rivals))

@@ -54,11 +54,12 @@ class Axis:
     @property
     def limits(self) -> tuple[float, float]:
         """The lowest and highest ppm covered, each point reaching half a step to either side."""
-        middle = (self.first_ppm + self.last_ppm) / 2
-        return middle - self.width_ppm / 2, middle + self.width_ppm / 2
+        middle, half = (self.first_ppm + self.last_ppm) / 2, self.width_ppm / 2
+        return middle - half, middle + half
 
     def __contains__(self, ppm: float) -> bool:
-        return self.limits[0] <= ppm <= self.limits[1]
+        low, high = self.limits
+        return low <= ppm <= high
 
     def meets(self, *ends: float) -> bool:
         """Whether any of the range between two shifts is on the axis."""
@@ -72,7 +73,7 @@ class Axis:
                 f"{ppm:g} ppm is outside the {self.nucleus} axis. "
                 f"Give a shift from {low:.2f} to {high:.2f} ppm."
             )
-        return float(np.clip((ppm - self.first_ppm) / self.step_ppm, 0, self.size - 1))
+        return float(min(max((ppm - self.first_ppm) / self.step_ppm, 0), self.size - 1))
 
     def shifted(self, ppm: float) -> "Axis":
         """The same points, each read `ppm` higher."""

@@ -59,7 +59,8 @@ def files_with(path: Path) -> list[Path]:
     if path.name in bruker.PARAMETER_FILES:
         return [path.parents[2] if path.parent.parent.name == "pdata" else path.parent]
     if pipe.is_plane(path):
-        return [f for f in path.parent.iterdir() if pipe.series_of(f) == pipe.series_of(path)]
+        series = pipe.series_of(path)
+        return [file for file in path.parent.iterdir() if pipe.series_of(file) == series]
     return [path, *(path.with_suffix(suffix) for suffix in (".par", *xeasy.DATA_SUFFIXES))]
 
 
