@@ -29,7 +29,7 @@ from numpy.typing import NDArray
 from planeops.arrays import Floats, Values
 from planeops.calibration.corrections import Correction
 from planeops.calibration.strips import ONE_STRIP, SAME_AMIDE
-from planeops.calibration.typical import Densities
+from planeops.calibration.typical import Densities, Stacked
 from planeops.offsets import LARGEST_OFFSET, commonest
 from planeops.project.settings import CorrectionRules
 
@@ -266,13 +266,17 @@ def _cost(axis: AxisPeaks, correction: Correction, shift: Floats | float) -> Flo
 
 
 def _by_proteins(axes: Sequence[AxisPeaks]) -> Likelihood:
-    def one(axis: AxisPeaks, correction: Correction, shifts: Floats) -> Floats:
-        ppm = correction.applied(axis.ppm[axis.strong]) + shifts[:, None]
-        found = _with_aliases(axis.expected, ppm, axis, correction)
-        sums = [np.log(each * correction.scale).sum(axis=1) for each in found]
-        return np.max(sums, axis=0) * min(1, EFFECTIVE_PEAKS / ppm.shape[1])
+    stacks = [Stacked.of(axis.expected) for axis in axes]
 
-    return lambda correction, shifts: np.sum([one(a, correction, shifts) for a in axes], axis=0)
+    def one(axis: AxisPeaks, stack: Stacked, correction: Correction, shifts: Floats) -> Floats:
+        ppm = correction.applied(axis.ppm[axis.strong])
+        found = _with_aliases(stack, ppm, shifts, axis, correction)
+        sums = np.log(found * correction.scale).sum(axis=0)
+        return sums.max(axis=1) * min(1, EFFECTIVE_PEAKS / len(ppm))
+
+    return lambda *tried: np.sum(
+        [one(*each, *tried) for each in zip(axes, stacks, strict=True)], axis=0
+    )
 
 
 def _by_partners(axis: AxisPeaks, amides: Floats, theirs: Floats) -> Iterator[Likelihood]:
@@ -284,18 +288,17 @@ def _by_partners(axis: AxisPeaks, amides: Floats, theirs: Floats) -> Iterator[Li
     sharp, smooth = (_bell(gaps / sd) / sd for sd in (tolerances.same, tolerances.smooth))
     for partners, anyone in _partners(axis.amides, amides):
         chance = anyone @ smooth
-        tables = [Densities(each, grid) for each in (partners @ sharp, chance)]
+        stack = Stacked.of([Densities(each, grid) for each in (partners @ sharp, chance)])
 
         def likelihood(
             correction: Correction,
             shifts: Floats,
-            tables: list[Densities] = tables,
+            stack: Stacked = stack,
             least: float = RAREST * chance.mean(),
         ) -> Floats:
-            ppm = correction.applied(axis.ppm) + shifts[:, None]
-            found, chance = _with_aliases(tables, ppm, axis, correction)
-            ratios = UNMATCHED + (1 - UNMATCHED) * found / (chance + least + 1e-30)
-            return np.log(ratios).sum(axis=1)
+            both = _with_aliases(stack, correction.applied(axis.ppm), shifts, axis, correction)
+            ratios = UNMATCHED + (1 - UNMATCHED) * both[..., 0] / (both[..., 1] + (least + 1e-30))
+            return np.log(ratios).sum(axis=0)
 
         yield likelihood
 
@@ -317,16 +320,13 @@ def _partners(ours: Floats, theirs: Floats) -> Iterator[tuple[Floats, Floats]]:
 
 
 def _with_aliases(
-    tables: Sequence[Densities], ppm: Floats, axis: AxisPeaks, correction: Correction
-) -> list[Values]:
-    """The densities of peaks that show at `ppm`, there or from a window's width away."""
-    width = axis.stated.width * correction.scale
-    moves = (0,) if axis.listed else (0, -width, width)
-    here, *beyond = (tables[0].cells(ppm + move) for move in moves)
-    values = (table.values for table in tables)
-    return [
-        each.take(here) + sum(ALIASED * each.take(cells) for cells in beyond) for each in values
-    ]
+    stack: Stacked, ppm: Floats, shifts: Floats, axis: AxisPeaks, correction: Correction
+) -> Values:
+    """(peak, shift, table): the densities of peaks there, or from a window's width away."""
+    found, width = stack.at(ppm, shifts), axis.stated.width * correction.scale
+    if not axis.listed:
+        found += ALIASED * (stack.at(ppm - width, shifts) + stack.at(ppm + width, shifts))
+    return found
 
 
 def _histogram(ppm: Floats) -> Densities:

@@ -28,6 +28,7 @@ from planeops.protein.coil import Conditions
 from planeops.protein.expected import Expected, expect
 from planeops.protein.sequence import Sequence
 from planeops.protein.shifts import ShiftList
+from planeops.spectra.arriving import arriving
 from planeops.spectra.experiments import CATALOGUE
 from planeops.workers import Progress, in_parallel, silent
 
@@ -56,6 +57,16 @@ class Dataset:
     @cached_property
     def in_memory(self) -> dict[str, Source]:
         return {name: source.in_memory() for name, source in self.spectra.items()}
+
+    def read_meanwhile(self) -> None:
+        """`in_memory` is then there at once, though slower until a thread has read the files."""
+        if "in_memory" not in vars(self):
+            sources = self.spectra.items()
+            arrivals = zip(sources, arriving([each.spectrum for _, each in sources]), strict=True)
+            vars(self)["in_memory"] = {
+                name: replace(source, spectrum=replace(source.spectrum, points=points))
+                for (name, source), points in arrivals
+            }
 
     @property
     def corrections(self) -> tuple[str, ...]:

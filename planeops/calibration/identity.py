@@ -135,7 +135,7 @@ class Reader:
         """At each peak, the density of such atoms; and how many of them each amide has."""
         table = self.known.typical.table(transfer)
         own = Densities(self._weights @ table.values, table.grid)
-        density = own.values.take(own.cells(self._ppm.T)).T
+        density = np.take_along_axis(own.values, own.points(self._ppm), axis=1)
         atoms = own.values.sum(axis=1) * np.diff(table.grid[:2])
         shown = self._shown.get((transfer.atom, transfer.offset))
         if shown is None or transfer.glycine_only:

@@ -10,7 +10,7 @@ So a CA at 45 ppm expects a glycine's N, and a helical CA expects a helical C'. 
 Asn and Gln are classes too. Every density is widened a little, as no axis is referenced yet.
 """
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -53,10 +53,6 @@ class Densities:
         steps = (ppm - self.grid[0]) * (1 / (self.grid[1] - self.grid[0])) + 0.5
         return steps.clip(0, len(self.grid) - 1, steps).astype(np.intp)
 
-    def cells(self, ppm: Floats) -> np.ndarray:
-        """Flat indices into `values`, of each row's own shifts. Rows are the last axis of `ppm`."""
-        return self.points(ppm) + len(self.grid) * np.arange(len(self.values))
-
     def __getitem__(self, rows: np.ndarray) -> "Densities":
         return Densities(self.values[rows], self.grid)
 
@@ -67,6 +63,27 @@ class Densities:
     @cached_property
     def _total(self) -> Values:
         return np.cumsum(self.values.sum(axis=0))
+
+
+@dataclass(frozen=True, eq=False)
+class Stacked:
+    """Several `Densities` of the same rows and grid, which are looked up at once."""
+
+    values: Values  # (row, point, table)
+    grid: Floats
+
+    @classmethod
+    def of(cls, tables: Collection[Densities]) -> "Stacked":
+        return cls(np.stack([each.values for each in tables], axis=2), next(iter(tables)).grid)
+
+    def at(self, ppm: Floats, shifts: Floats) -> Values:
+        """(row, shift, table): at each row's own `ppm`, plus each of the `shifts`."""
+        rows, size, tables = self.values.shape
+        step, starts = float(self.grid[1] - self.grid[0]), size * np.arange(rows)[:, None]
+        points = ((ppm - self.grid[0]) / step + 0.5)[:, None] + shifts / step
+        cells = points.clip(0, size - 1, points).astype(np.intp)
+        cells += starts
+        return self.values.reshape(-1, tables).take(cells, axis=0)
 
 
 class Typical:

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Callable, Collection
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -98,11 +97,9 @@ class Window(Frame):
 
         def work(progress: Progress) -> tuple[Data, Session | PlaneopsError]:
             data = load(progress)
-            with ThreadPoolExecutor(1) as reader:
-                read = reader.submit(lambda: (data.spectra, data.hsqc))
-                found = _session(data, file, saving, progress)
-            read.result()
-            return data, found
+            sample_of(data).dataset.read_meanwhile()
+            data.hsqc  # noqa: B018
+            return data, _session(data, file, saving, progress)
 
         self.jobs.start("Reading the spectra", work, self._begin)
 

@@ -45,7 +45,7 @@ class Namings:
     strip: Strip
     under: Under
     weight: Floats  # (naming, component): probabilities
-    centre: Floats  # (naming, component, atom)
+    pull: Floats  # (naming, component, atom): the precision times the centre
     precision: Floats  # (naming, component, atom, atom)
     misfit: Floats  # (naming, component): the squared distance of the peaks from the prior
 
@@ -87,11 +87,15 @@ class Namings:
         steps = (np.arange(count) + 0.5) / count
         picks, again = np.unique(np.searchsorted(self.weight.cumsum(), steps), return_inverse=True)
         rows = np.unravel_index(picks, self.weight.shape)
-        root = np.linalg.cholesky(np.linalg.inv(self.precision[rows]))[again]
+        covariance = np.linalg.inv(self.precision[rows])
+        centre, root = (
+            np.einsum("dab,db->da", covariance, self.pull[rows]),
+            np.linalg.cholesky(covariance)[again],
+        )
         tails = TAILS + self.under.sum(axis=(1, 2))[rows[0]][again]
         widening = np.sqrt((TAILS + self.misfit[rows][again]) / rng.chisquare(tails))
         noise = np.einsum("dab,db->da", root, rng.normal(size=root.shape[:2]))
-        return self.centre[rows][again] + widening[:, None] * noise
+        return centre[again] + widening[:, None] * noise
 
 
 def name(strip: Strip, most: int) -> Namings:
@@ -146,7 +150,7 @@ def _options(strip: Strip) -> NDArray[np.bool_]:
 
 
 def _by_shifts(strip: Strip, under: Under, shares: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-    """The first integral's logarithm, and the centre, precision and misfit of its integrand."""
+    """The first integral's logarithm, and the pull, precision and misfit of its integrand."""
     prior, used, members = strip.prior, under.any(axis=2), under.sum(axis=2)
     # The peaks' part of the exponent is x.Jx - 2 h.x + constant.
     loose, tight = strip.blend[:, None] ** -2, strip.sd[:, None] ** -2
@@ -157,15 +161,19 @@ def _by_shifts(strip: Strip, under: Under, shares: Floats) -> tuple[Floats, Floa
 
     inverse = np.linalg.inv(prior.scale)
     pull = np.einsum("cab,cb->ca", inverse, prior.centre)
-    precision, pulls = J[:, None] + inverse, h[:, None] + pull
-    centre = np.linalg.solve(precision, pulls[..., None])[..., 0]
-    misfit = constant[:, None] + (pull * prior.centre).sum(axis=1) - (pulls * centre).sum(axis=2)
-    volume = (np.linalg.slogdet(inverse)[1] - np.linalg.slogdet(precision)[1]) / 2
+    # One factorisation of the whole quadratic form gives both its determinant and its minimum.
+    form = np.zeros((len(J), len(inverse), h.shape[1] + 1, h.shape[1] + 1))
+    precision, pulls = np.add(J[:, None], inverse, form[..., :-1, :-1]), h[:, None] + pull
+    form[..., -1, :-1] = pulls
+    form[..., -1, -1] = constant[:, None] + (pull * prior.centre).sum(axis=1) + TAILS
+    roots = np.einsum("...aa->...a", np.linalg.cholesky(form))
+    misfit = roots[..., -1] ** 2 - TAILS
+    volume = np.linalg.slogdet(inverse)[1] / 2 - np.log(roots[..., :-1]).sum(axis=2)
     count = members.sum(axis=1, keepdims=True)
     student = gammaln((TAILS + count) / 2) - count / 2 * np.log(TAILS / 2)
     student = student - (TAILS + count) / 2 * np.log1p(misfit / TAILS)
     errors = used @ np.log(np.sqrt(2 * np.pi) * strip.sd)
-    return np.log(prior.share) + volume + student - errors[:, None], centre, precision, misfit
+    return np.log(prior.share) + volume + student - errors[:, None], pulls, precision, misfit
 
 
 def _by_heights(strip: Strip, under: Under, shares: Floats, level: Floats) -> Floats:
