@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from planeops import PlaneopsError
-from planeops.forking import forked
+from planeops.forking import allowing, forked
 from planeops.workers import cores
 
 
@@ -14,7 +14,7 @@ def test_results_and_errors_come_back_in_order():
     def refuse():
         raise PlaneopsError("no peaks")
 
-    with forked([lambda: 1, refuse, os.getpid]) as (first, second, third):
+    with allowing(), forked([lambda: 1, refuse, os.getpid]) as (first, second, third):
         assert first() == 1
         with pytest.raises(PlaneopsError, match="no peaks"):
             second()

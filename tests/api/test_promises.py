@@ -272,9 +272,9 @@ def test_released_names_mean_what_the_plain_ones_do(run, data, result, tmp_path,
     for given in {"least": 2}, {"min_probability": 2}:
         with pytest.raises(planeops.PlaneopsError, match="probability is 2"):
             result.shifts(**given)
-    monkeypatch.setattr(planeops, "load", lambda *_, **__: data)
-    asked = []
-    monkeypatch.setattr(planeops.Result, "save_all", lambda _, out, least, __: asked.append(least))
+    monkeypatch.setattr(planeops, "assign", lambda *_, **__: result)
+    asked, shifts = [], result.shifts
+    monkeypatch.setattr(result, "shifts", lambda least: asked.append(least) or shifts(least))
     for flag in "--least", "--min-probability":
         run("assign", data.folder, flag, 0.25, "-o", tmp_path)
     assert asked == [0.25, 0.25]

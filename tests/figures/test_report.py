@@ -13,6 +13,7 @@ from planeops.figures.outlines import Style
 from planeops.figures.report import write_report
 from planeops.figures.strip_layout import rows_of, slots_of, strip_lines
 from planeops.palette import PALE_DOUBT
+from planeops.planes.drawing.placement import FONT_POINTS
 from planeops.protein.sequence import Sequence
 from planeops.protein.shifts import ShiftList
 from planeops.validation import validate
@@ -108,7 +109,7 @@ def test_a_click_on_a_heading_sorts_the_table(report):
 def test_each_amide_of_a_crowded_hsqc_is_labelled_once():
     shifts = simulated(LETTERS * 3, disordered=True)
     figures = hsqc_figures(shifts, validate(shifts))
-    labels = [text.get_text() for figure in figures.values() for text in figure.axes[0].texts]
+    labels = [t.text for each in figures.values() for t in each.texts if t.size == FONT_POINTS]
     assert list(figures) == ["hsqc", "hsqc-centre"]
     assert sorted(labels) == sorted(map(shifts.sequence.label, shifts.sequence.numbers[1:]))
 

@@ -7,8 +7,12 @@ import pytest
 from planted_planes import H, N, amides, saved
 
 import planeops
-from planeops.peaks import cache, fitting
+from planeops import cache
+from planeops.packing import packed
+from planeops.peaks import fitting
 from planeops.spectra.formats import read_spectrum
+
+PPM = "0"  # a fit's first array
 
 
 @pytest.fixture
@@ -37,12 +41,12 @@ def file(tmp_path):
 
 def fit(file, order=(1, 0)):
     """All that comes of a fit, as arrays."""
-    return cache._packed(fitting.fit(read_spectrum(file), order))
+    return packed(fitting.fit(read_spectrum(file), order))
 
 
 def test_a_second_fit_is_read_back_and_is_identical(kept, fits, file):
     first, second = fit(file), fit(file)
-    assert fits == ["hsqc.ft2"] and len(first["ppm"]) >= 20
+    assert fits == ["hsqc.ft2"] and len(first[PPM]) >= 20
     np.testing.assert_equal(second, first)
     assert list(file.parent.iterdir()) == [file]
 
@@ -51,7 +55,7 @@ def test_a_changed_file_setting_or_version_is_fitted_again(kept, fits, file, mon
     first, state = fit(file), file.stat()
     saved(file, (N, H), amides(20, seed=1))
     os.utime(file, ns=(state.st_atime_ns, state.st_mtime_ns))
-    assert not np.array_equal(fit(file)["ppm"], first["ppm"])
+    assert not np.array_equal(fit(file)[PPM], first[PPM])
     fit(file, order=(0, 1))
     monkeypatch.setattr(cache, "_version", lambda: "next")
     fit(file)
@@ -59,7 +63,7 @@ def test_a_changed_file_setting_or_version_is_fitted_again(kept, fits, file, mon
 
 
 def with_a_wrong_point(raw):
-    k = raw.index(b"values.npy") + 1000
+    k = len(raw) // 2  # the residual is nearly all of it
     return raw[:k] + bytes([raw[k] ^ 1]) + raw[k + 1 :]
 
 
@@ -92,7 +96,7 @@ def test_a_full_disk_leaves_nothing_behind(kept, file, monkeypatch):
         raise OSError(28, "No space left on device")
 
     monkeypatch.setattr(np, "savez", fill)
-    assert len(fit(file)["ppm"]) >= 20 and not list(kept.iterdir())
+    assert len(fit(file)[PPM]) >= 20 and not list(kept.iterdir())
 
 
 def test_the_least_recently_used_go_first_and_other_files_stay(kept, fits, file, monkeypatch):
@@ -113,7 +117,7 @@ def test_writers_at_once_leave_one_whole_entry(kept, file):
     with ThreadPoolExecutor(4) as pool:
         results = list(pool.map(fit, [file] * 4))
     (entry,) = kept.iterdir()
-    np.testing.assert_equal([cache._packed(cache.load(entry))] * 4, results)
+    np.testing.assert_equal([packed(cache.kept(entry, pytest.fail))] * 4, results)
 
 
 def test_adding_a_spectrum_to_a_folder_fits_only_that_one(kept, fits, folder, tmp_path):
