@@ -1,5 +1,7 @@
 """What the tests and the docstrings' examples share."""
 
+import gc
+import os
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -8,6 +10,16 @@ import pytest
 
 import planeops
 from planeops.protein.expected import draw_shifts
+
+# As the command line does. Workers and other programs that the tests start inherit it.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def few_collections() -> None:
+    """Seldom a search for garbage, and never among what is imported."""
+    gc.freeze()
+    gc.set_threshold(100_000)
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -77,4 +77,4 @@ def _draw_row(sketch: Sketch, bounds: list[float], row: Row, slots: Sequence[Slo
         area.outline(lines, colour)
     area.frame()
     title = axis_title(row.sources[0].axes[2])
-    area.axis(1, ticks(area.y, int(2 + 1.5 * row.height)), title, size=7)
+    area.axis(1, ticks(area.y, int(3 + 1.5 * row.height)), title, size=7)

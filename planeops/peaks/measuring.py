@@ -58,7 +58,7 @@ def measure_variety(model: Model) -> None:
         return
     decays = np.median(peaks.decay, axis=0).tolist()
     lines = zip(model.lines, decays, strict=True)
-    model.widen(tuple(replace(line, usual_decay=decay) for line, decay in lines))
+    model.reshape(tuple(replace(line, usual_decay=decay) for line, decay in lines))
     model.prior_sd = np.maximum(LEAST_SD, spread((peaks.value - model.usual).T))
 
 

@@ -112,18 +112,13 @@ class Model:
 
     def reshape(self, lines: tuple[Line, ...]) -> None:
         """Give all peaks other lines."""
-        self.widen(lines)
-        self._drawn = self.drawn(self.peaks)
-        self._subtract(self.peaks, self._drawn, afresh=True)
-
-    def widen(self, lines: tuple[Line, ...]) -> None:
-        """The same lines with another usual width, which changes no peak."""
         self.lines, self.widths = lines, np.array([line.width for line in lines])
         pairs = zip(lines, self.cube.noise_power, strict=True)
         self.correlation = float(
             np.prod([line.usual().correlation(power) for line, power in pairs])
         )
-        self._shapes = self._shapes_of(self.peaks)
+        self._shapes, self._drawn = self._shapes_of(self.peaks), self.drawn(self.peaks)
+        self._subtract(self.peaks, self._drawn, afresh=True)
 
     def exchange(self, leaving: NDArray[np.bool_], coming: Parameters) -> None:
         """Take some peaks out, and put others in after the rest."""
