@@ -44,4 +44,5 @@ export LOWEST
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --editable ".[dev,viewer]"
+	$(BIN)/python -m compileall -q planeops cli data
 	touch $@

@@ -45,11 +45,11 @@ def kept(path: Path | None, make: Callable[[], Made], known: Sequence[object] = 
     if path is None:
         return make()
     with suppress(Exception):  # a damaged archive raises nearly anything
-        return _loaded(path, known)  # type: ignore[no-any-return, unused-ignore]
+        return _loaded(path, known)
     made = make()
     with suppress(OSError):
         with replacing(path) as scratch:
-            np.savez(scratch, **packed(made, known))  # type: ignore[arg-type, unused-ignore]
+            np.savez(scratch, **packed(made, known))  # type: ignore[arg-type]
         _trim(path.parent)
     return made
 

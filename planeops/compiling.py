@@ -9,7 +9,8 @@ from numba import njit
 # Leaving out the wrappers that nothing calls shortens the first run, which compiles it all.
 _QUICK: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 # A call would copy every array of a named tuple, which takes as long as the work itself.
-compiled = njit(forceinline=True, no_cpython_wrapper=True, **_QUICK)
+_INNER: dict[str, Any] = _QUICK | {"forceinline": True, "no_cpython_wrapper": True}
+compiled = njit(**_INNER)
 
 
 def exported(function: Callable[..., Any]) -> Callable[..., Any]:

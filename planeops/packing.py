@@ -89,9 +89,8 @@ def unpacked(arrays: Mapping[str, NDArray[Any]], known: Sequence[object] = ()) -
 
 def _instance(module: str, name: str, *named: tuple[str, object]) -> object:
     kind = vars(sys.modules[module])[name]
-    ours = isinstance(kind, type) and kind.__module__.startswith("planeops.")
-    if not (ours and is_dataclass(kind)):
+    if not (isinstance(kind, type) and is_dataclass(kind) and module.startswith("planeops.")):
         raise TypeError(f"{module}.{name} is not one of our values.")
-    instance: object = object.__new__(kind)
+    instance = object.__new__(kind)
     vars(instance).update(named)
     return instance

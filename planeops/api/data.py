@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from planeops.amides import GAP_SEARCH, NO_ID, REFITTED, Amide, Position, Root, at, position_of
-from planeops.assignment.automatic.loop import surveyed, with_named
+from planeops.assignment.automatic.named import with_named
 from planeops.assignment.sample import Sample, open_sample
 from planeops.calibration.description import describe
 from planeops.certainty import CONFIDENT
@@ -288,6 +288,8 @@ class Data:
 
     @cached_property
     def _surveyed(self) -> Linker:
+        from planeops.assignment.automatic.loop import surveyed  # slow to import, and seldom needed
+
         table = surveyed(self._sample, self._sample.progress)
         found = Knowledge(amides=tuple(amide for amide in table if amide.origin == GAP_SEARCH))
         return self._sample.with_amides(table).knowing(found).linker

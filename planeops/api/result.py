@@ -10,6 +10,7 @@ from planeops.amides import MAIN_CHAIN, WRITTEN, Amide, Root, position_of
 from planeops.api.checking import validate_positions
 from planeops.api.data import Data, sample_of
 from planeops.assignment.automatic import loop
+from planeops.assignment.automatic.named import with_named
 from planeops.assignment.leftovers import Leftover, MinorForm
 from planeops.assignment.result import AssignedProtein
 from planeops.assignment.side_chains.shifts import SideChainShift
@@ -37,7 +38,7 @@ def assign(
     16 of 16 amides assigned with probability 0.9 or more
     """
     sample_of(data).check_sequence()
-    sample = loop.with_named(sample_of(data).knowing(knowledge), WRITTEN)
+    sample = with_named(sample_of(data).knowing(knowledge), WRITTEN)
     return Result(data, loop.assign(sample, method, progress))
 
 

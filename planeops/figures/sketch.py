@@ -167,7 +167,8 @@ class Area:
             self.segments(corners[np.array(colours) == colour], colour, width=0)
 
     def text(self, x: float, y: float, text: str, **look: Any) -> None:
-        self.sketch.text(*self.on_sketch((x, y)).tolist(), text, **look)  # type: ignore[call-arg]
+        x, y = self.on_sketch((x, y)).tolist()
+        self.sketch.text(x, y, text, **look)
 
     def frame(self) -> None:
         (left, right), (bottom, top) = self.x, self.y

@@ -16,7 +16,7 @@ array([0.5, 1. , 0.5], dtype=float32)
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 import scipy
@@ -108,8 +108,8 @@ class Line:
         if self.size == 1:
             return np.ones(len(terms)), np.ones(len(terms)), np.ones(len(terms))
         envelopes = self.envelope.real / gain[self._frequency] * self._sizes(terms)[0]
-        gaps = np.linspace(0, min(self.size / 2, WIDEST), FLANK_SAMPLES)
-        flanks = envelopes @ np.cos(np.outer(self._angles, gaps).astype(np.float32))
+        gaps, waves = _flank(self.size, len(self.envelope))
+        flanks = envelopes @ waves
         tops = flanks.max(axis=1)
         k = len(gaps) - (flanks[:, -2::-1] > tops[:, None] / 2).argmax(axis=1) - 1
         inner, outer = (flanks[np.arange(len(k)), k - j] for j in (1, 0))
@@ -206,8 +206,8 @@ class Line:
     @cached_property
     def _mean_time(self) -> float:
         """A Lorentzian of this width decays in this time; the envelope's late points are noisy."""
-        gaps = np.linspace(0, min(self.size / 2, WIDEST), FLANK_SAMPLES)
-        flank = np.cos(np.outer(gaps, self._angles).astype(np.float32)) @ self.envelope.real
+        gaps, waves = _flank(self.size, len(self.envelope))
+        flank = self.envelope.real @ waves
         return self.size / (2 * np.pi * float(gaps[np.argmax(flank < 0.5) or -1]))
 
     @cached_property
@@ -220,6 +220,14 @@ class Line:
         decays = np.r_[-0.8, -0.4, 0, 0.5, 1, 2, 4, 8]
         terms = np.outer(decays, np.arange(TERMS) == DECAY)
         return decays, self.unfiltered(np.ones(self.size), terms)[1]
+
+
+@lru_cache(6)  # for each axis, of two fits at a time
+def _flank(size: int, times: int) -> tuple[Floats, Floats]:
+    """Distances from a line's top, and (time, distance): the waves there."""
+    gaps = np.linspace(0, min(size / 2, WIDEST), FLANK_SAMPLES)
+    angles = np.outer(2 * np.pi * np.arange(times) / size, gaps)
+    return gaps, np.cos(angles.astype(np.float32)).astype(float)
 
 
 def _solve_banded(system: Floats, order: Indices, right: Floats) -> Floats:

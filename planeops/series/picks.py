@@ -134,7 +134,7 @@ class Picks:
         return max(HEIGHT_BAND, float(spread(self.strength[self.strength > -np.log(TRUE_RANGE)])))
 
     @cached_property
-    def _tree(self) -> scipy.spatial.KDTree:
+    def _tree(self) -> "scipy.spatial.KDTree":
         return scipy.spatial.KDTree(self.ppm / self.width, leafsize=8)
 
     @cached_property

@@ -36,11 +36,18 @@ class State(NamedTuple):
 
 def blank_state(p: Problem, peaks: int) -> State:
     rows, (options, levels) = len(p.starts) - 1, p.weights.shape
-    chosen = np.zeros(rows, np.intp), np.zeros(rows + 2, np.intp)
-    room = np.zeros(np.diff(p.starts).max()), np.zeros(levels)
-    sums = np.zeros(options), np.zeros((options, levels))
-    kept = np.zeros(options), np.zeros((options, 2)), np.full(rows, -1)
-    return State(*chosen, np.ones(peaks), *room, *kept, *sums)
+    return State(
+        chosen=np.zeros(rows, np.intp),
+        levels=np.zeros(rows + 2, np.intp),
+        claims=np.ones(peaks),
+        options=np.zeros(np.diff(p.starts).max()),
+        room=np.zeros(levels),
+        alone=np.zeros(options),
+        powers=np.zeros((options, 2)),
+        weighed=np.full(rows, -1),
+        probabilities=np.zeros(options),
+        counts=np.zeros((options, levels)),
+    )
 
 
 @compiled

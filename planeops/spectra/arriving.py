@@ -27,5 +27,10 @@ class Arriving:
 def arriving(spectra: list[Spectrum]) -> list[Arriving]:
     """A thread reads one after the other."""
     points = [*map(Arriving, spectra)]
-    Thread(target=lambda: [each.fetch() for each in points], daemon=True).start()
+
+    def fetch() -> None:
+        for each in points:
+            each.fetch()
+
+    Thread(target=fetch, daemon=True).start()
     return points

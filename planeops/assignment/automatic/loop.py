@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from planeops.amides import WRITTEN, Amides
-from planeops.arrays import Floats
 from planeops.assignment.automatic.aliasing import unaliased
 from planeops.assignment.automatic.on_hsqc import on_hsqc
 from planeops.assignment.automatic.related import Related
@@ -17,10 +16,9 @@ from planeops.assignment.leftovers import minor_forms
 from planeops.assignment.result import AssignedProtein, residues_of, with_peaks
 from planeops.assignment.sample import Sample
 from planeops.assignment.side_chains.residue_types import typed
-from planeops.calibration.dataset import Dataset
 from planeops.certainty import CONFIDENT
 from planeops.errors import PlaneopsError
-from planeops.mapping.knowledge.knowledge import amides_named, identified, informed, positions_in
+from planeops.mapping.knowledge.knowledge import amides_named, identified, informed
 from planeops.mapping.mapper import DEFAULT_METHOD, check_method, map_once, map_roughly
 from planeops.mapping.model.adaptation import adapted, referenced
 from planeops.mapping.model.assignment import Assignment
@@ -87,18 +85,6 @@ def surveyed(sample: Sample, progress: Progress = silent) -> Amides:
     if related and lone:
         residues, amides = related.with_lone_peaks(residues, amides, mapped, lone)
     return before.updated(residue.amide for residue in residues.values() if residue.amide)
-
-
-def with_named(sample: Sample, within: Floats) -> Sample:
-    """Surveyed, if its knowledge names any position that is not a root's."""
-
-    def find(_: Dataset, progress: Progress) -> SpinSystems:
-        systems = sample.systems(progress)
-        if all(systems.amides.backbone.find(p, within) for p in positions_in(sample.knowledge)):
-            return systems
-        return systems.with_amides(surveyed(sample, progress))
-
-    return replace(sample, find_systems=find)
 
 
 def _unassignable(sample: Sample) -> str | None:

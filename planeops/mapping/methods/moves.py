@@ -4,7 +4,7 @@ They share one file because numba's cache does not notice a change in another.
 """
 
 import random
-from math import exp, log, log1p
+from math import exp, log
 from typing import NamedTuple
 
 from planeops.arrays import Floats, Indices, Values
@@ -16,6 +16,7 @@ LEAST_SKIP = 1e-5  # odds of a link across blanks that is worth following
 USUAL_LENGTH = 3.0  # of the stretches compared; k times as long are, in one move of k
 SLACK = 3.0  # log odds that two stretches may lose at once, and still be compared every time
 HOPELESS = 8.0  # log odds behind, at which two stretches are compared no further
+VAST = 1e100  # a product of factors is kept within this or its square, against overflow
 
 
 class Factors(NamedTuple):
@@ -103,7 +104,7 @@ def _factor(f: Factors, x: Replica, r: int) -> float:
 
 @compiled
 def _around(f: Factors, x: Replica, r: int) -> float:
-    """The log of all factors that residue r enters."""
+    """The product of all factors that residue r enters."""
     weight, after, skipped = _factor(f, x, r), r + 1, 1.0
     while after < len(x.chain) and skipped > LEAST_SKIP:
         if after == r + 1 or x.chain[after] != BLANK:
@@ -112,7 +113,7 @@ def _around(f: Factors, x: Replica, r: int) -> float:
     for other in (f.across[r, 0], f.across[r, 1]):
         if other != BLANK and (x.chain[other] == BLANK) != (x.chain[r] == BLANK):
             weight *= f.run_ends**0.5
-    return log(weight + 1e-300)
+    return weight + 1 / VAST**2
 
 
 @compiled
@@ -120,26 +121,31 @@ def _set(f: Factors, x: Replica, r: int, state: int) -> float:
     """Gives the gain in log weight, as do the next three."""
     old = _around(f, x, r)
     x.chain[r] = state
-    return _around(f, x, r) - old
+    return log(_around(f, x, r) / old)
 
 
 @compiled
 def _leave_over(f: Factors, x: Replica, system: int, sign: int) -> float:
     """A spin system joins those that are left over, or with a negative sign leaves them."""
-    gain = 0.0
+    gain, factor = 0.0, 1.0  # a logarithm for each link would take most of the time
     for end in range(2 * system, 2 * system + 2):
-        gain += sign * log1p(x.partners[end])
+        factor *= 1 + x.partners[end] if sign > 0 else 1 / (1 + x.partners[end])
         for k in range(f.stray_starts[end], f.stray_starts[end + 1]):
             other, old = f.stray_ends[k], x.partners[f.stray_ends[k]]
             x.partners[other] = max(old + sign * f.stray_links[k], 0)
             if x.residue[other // 2] == BLANK:
-                gain += log((1 + x.partners[other]) / (1 + old))
-    return gain / 2
+                factor *= (1 + x.partners[other]) / (1 + old)
+                if not 1 / VAST < factor < VAST:
+                    gain, factor = gain + log(factor), 1.0
+    return (gain + log(factor)) / 2
 
 
-@exported
-def put(f: Factors, x: Replica, r: int, state: int) -> float:
-    """The residue's spin system is left over, and one that was takes its place."""
+@compiled
+def _hold(f: Factors, x: Replica, r: int, state: int) -> float:
+    """The residue's spin system is left over, and one that was takes its place.
+
+    The gain is only that among those that are left over.
+    """
     gain = 0.0
     if x.chain[r] != BLANK:
         x.residue[f.system[x.chain[r]]] = BLANK
@@ -147,7 +153,22 @@ def put(f: Factors, x: Replica, r: int, state: int) -> float:
     if state != BLANK:
         x.residue[f.system[state]] = r
         gain += _leave_over(f, x, f.system[state], -1)
-    return gain + _set(f, x, r, state)
+    x.chain[r] = state
+    return gain
+
+
+@compiled
+def _put(f: Factors, x: Replica, r: int, state: int) -> float:
+    """As `_hold`, with the whole gain."""
+    old = _around(f, x, r)
+    return _hold(f, x, r, state) + log(_around(f, x, r) / old)
+
+
+@exported
+def fill(f: Factors, x: Replica, chain: Indices) -> None:
+    """Of a replica that is blank."""
+    for r in range(len(chain)):
+        _hold(f, x, r, chain[r])
 
 
 @compiled
@@ -284,19 +305,21 @@ def _try_states(f: Factors, x: Replica, r: int, state: int, way: int) -> None:
         if x.chain[r + way * count] != old or (new != BLANK and x.residue[f.system[new]] != BLANK):
             break
         x.work[count] = old
-        gain += put(f, x, r + way * count, new)
+        gain += _put(f, x, r + way * count, new)
         old, new, count = _next(f, old, way), _next(f, new, way), count + 1
     if count < length or random.random() >= odds * exp(x.beta * gain):
         for k in range(count - 1, -1, -1):
-            put(f, x, r + way * k, int(x.work[k]))
+            _hold(f, x, r + way * k, int(x.work[k]))
 
 
 @compiled
 def _draw_hypothesis(f: Factors, x: Replica, r: int) -> None:
     system, total, drawn = f.system[x.chain[r]], 1e-300, x.chain[r]
+    if f.bounds[system + 1] - f.bounds[system] == 1:
+        return
     for state in range(f.bounds[system], f.bounds[system + 1]):
         x.chain[r] = state
-        weight = exp(x.beta * _around(f, x, r))
+        weight = _around(f, x, r) ** x.beta
         total += weight
         drawn = state if random.random() * total < weight else drawn
     x.chain[r] = drawn
@@ -362,9 +385,9 @@ def _trade(f: Factors, x: Replica, y: Replica, rows: Indices) -> float:
     gain = 0.0
     for r in rows:
         x.work[r], y.work[r] = x.chain[r], y.chain[r]
-        gain += x.beta * put(f, x, r, BLANK) + y.beta * put(f, y, r, BLANK)
+        gain += x.beta * _put(f, x, r, BLANK) + y.beta * _put(f, y, r, BLANK)
     for r in rows:
-        gain += x.beta * put(f, x, r, int(y.work[r])) + y.beta * put(f, y, r, int(x.work[r]))
+        gain += x.beta * _put(f, x, r, int(y.work[r])) + y.beta * _put(f, y, r, int(x.work[r]))
     return gain
 
 

@@ -122,7 +122,7 @@ class _Ladder:
 
 
 def _replica(factors: "Factors", beta: float, chain: Indices) -> "Replica":
-    from planeops.mapping.methods.moves import Replica, put
+    from planeops.mapping.methods.moves import Replica, fill
 
     count, size = len(factors.bounds) - 1, len(chain)
     ends = np.arange(2 * count).repeat(np.diff(factors.stray_starts))
@@ -130,8 +130,7 @@ def _replica(factors: "Factors", beta: float, chain: Indices) -> "Replica":
     forbidden = FORBIDDEN if beta in BETAS[:2] else WARM_FORBIDDEN
     empty = np.full(size, BLANK), np.full(count, BLANK)
     replica = Replica(beta, forbidden, *empty, partners, np.zeros(size))
-    for residue, state in enumerate(chain.tolist()):
-        put(factors, replica, residue, state)
+    fill(factors, replica, chain.astype(np.intp))
     return replica
 
 

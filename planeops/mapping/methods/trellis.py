@@ -105,18 +105,18 @@ class _Pass:
         self.messages, self.steps = np.ones(count), []
         bounds = np.r_[starts, count]
         edges = np.diff(residue[starts] % STRIDE, prepend=-1, append=-1)
-        for a, b in list(pairwise(np.flatnonzero(edges)))[::way]:
-            cells, own = slice(bounds[a], bounds[b]), junctions[JUNCTIONS * a : JUNCTIONS * b]
-            sizes = np.diff(bounds[a : b + 1])
-            firsts = sizes.cumsum() - sizes
-            self.steps.append((cells, links[cells], own, spread[cells], firsts, sizes))
+        for a, b in list(pairwise(np.flatnonzero(edges).tolist()))[::way]:
+            cells, sizes = slice(bounds[a], bounds[b]), np.diff(bounds[a : b + 1])
+            rows = _stacked((junctions, slice(JUNCTIONS * a, JUNCTIONS * b)), (links, cells))
+            self.steps.append((cells, rows, spread[cells], sizes.cumsum() - sizes, sizes))
 
     def sweep(self, weight: Floats) -> Floats:
         """(cell,): the sum over all that lies to one side of it, to a factor for each residue."""
         weighted = self.messages * weight
-        for cells, links, junctions, spread, starts, sizes in self.steps:
-            loose = (junctions @ weighted).reshape(-1, JUNCTIONS).repeat(sizes, axis=0)
-            message = links @ weighted + np.einsum("cj,cj->c", spread, loose)
+        for cells, rows, spread, starts, sizes in self.steps:
+            sums, junctions = rows @ weighted, JUNCTIONS * len(sizes)
+            loose = sums[:junctions].reshape(-1, JUNCTIONS).repeat(sizes, axis=0)
+            message = sums[junctions:] + np.einsum("cj,cj->c", spread, loose)
             message /= np.add.reduceat(message * weight[cells], starts).repeat(sizes) + 1e-250
             self.messages[cells], weighted[cells] = message, message * weight[cells]
         return self.messages
@@ -167,3 +167,16 @@ def _rows(
     starts, stops = matrix.indptr[rows], matrix.indptr[rows + 1]
     entries, sizes = ranges(starts, stops), stops - starts
     return residue.repeat(sizes), rows.repeat(sizes), matrix.indices[entries], matrix.data[entries]
+
+
+def _stacked(*parts: tuple[sparse.csr_array, slice]) -> sparse.csr_array:
+    """Rows of several matrices, one below the other; far quicker than slicing and stacking them."""
+    values, columns, sizes = [], [], [np.zeros(1, np.int32)]
+    for matrix, rows in parts:
+        starts = matrix.indptr[rows.start : rows.stop + 1]
+        values.append(matrix.data[starts[0] : starts[-1]])
+        columns.append(matrix.indices[starts[0] : starts[-1]])
+        sizes.append(starts[1:] - starts[:-1])
+    starts = np.concatenate(sizes).cumsum()
+    entries = np.concatenate(values), np.concatenate(columns), starts
+    return sparse.csr_array(entries, (len(starts) - 1, parts[0][0].shape[1]))

@@ -6,8 +6,10 @@ towards the memory of the process.
 """
 
 import math
+import mmap
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -58,12 +60,12 @@ class Tiles:
                     "Convert or process it again, so that the two agree."
                 )
 
-    @property
+    @cached_property
     def _grid(self) -> list[int]:
         sizes = zip(self.shape, self.strides, self.tile, strict=False)
         return [-(-size * stride // tile) for size, stride, tile in sizes]
 
-    @property
+    @cached_property
     def _layer_bytes(self) -> int:
         return math.prod(self._grid[1:]) * math.prod(self.tile) * np.dtype(self.dtype).itemsize
 
@@ -116,9 +118,11 @@ class Tiles:
         else:
             file, offset = self.files[layer], self.offset
         try:
-            with file.open("rb") as stream:
-                shape = (*self._grid[1:], *self.tile)
-                return np.asarray(np.memmap(stream, self.dtype, "r", offset, shape))
+            with file.open("rb", buffering=0) as stream:
+                within = offset % mmap.ALLOCATIONGRANULARITY
+                length, start = within + self._layer_bytes, offset - within
+                held = mmap.mmap(stream.fileno(), length, access=mmap.ACCESS_READ, offset=start)
+            return np.ndarray((*self._grid[1:], *self.tile), self.dtype, held, within)
         except (FileNotFoundError, ValueError) as error:
             raise PlaneopsError(
                 f"{file} changed while it was being read. Run again once it is fully processed."
