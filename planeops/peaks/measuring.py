@@ -24,8 +24,8 @@ STIFFNESS = 0.3, 0.03  # weights that hold each of a baseline's waves: by its or
 LEVEL = 0.5  # of the noise: a lower baseline is left alone, and twice this is taken off whole
 
 
-def measure_lines(model: Model) -> float:
-    """On sections through strong peaks, with all others subtracted. Gives the chi-square gained."""
+def measure_lines(model: Model) -> None:
+    """On sections through strong peaks, with all others subtracted."""
     peaks, old, before = model.peaks.strongest(SHAPE_PEAKS), model.lines, model.misfit
     points, own = nearest(peaks.position, model.residual), model.drawn(peaks)
     at_point = np.array(
@@ -48,7 +48,6 @@ def measure_lines(model: Model) -> float:
     if not model.misfit < before:
         model.peaks = everyone
         model.reshape(old)
-    return (before - model.misfit) / model.correlation
 
 
 def measure_variety(model: Model) -> None:

@@ -49,7 +49,6 @@ def find_peaks(cube: Cube) -> Model:
     # Lines that were measured on noise alone would make peaks of it.
     if max(cube.values.max(), -cube.values.min()) < np.sqrt(2 * np.log(cube.values.size)) + LEAD:
         return model
-    measured = False
     for round_, reshapings in enumerate(RESHAPINGS):
         advance((round_ + 2) / (len(RESHAPINGS) + 2))  # condensing took as long as two rounds
         # In a plane, peaks that are not yet fitted would put a pedestal under the measured lines.
@@ -64,9 +63,8 @@ def find_peaks(cube: Cube) -> Model:
             model.prior_sd = FIRST_SD
             model.improve(1)
             model.prior_sd = LEAST_SD
-        if reshapings and not measured:
-            # The first round has only the strongest peaks. A plane's baseline follows its peaks.
-            measured = _measure(model, cube, reshapings) and round_ > 0 and not flat
+        if reshapings:
+            _measure(model, cube, reshapings)
         if round_:
             _part(model)
         _converge(model)
@@ -79,15 +77,13 @@ def find_peaks(cube: Cube) -> Model:
     return model
 
 
-def _measure(model: Model, cube: Cube, times: int) -> bool:
-    """Whether the lines gained no more than as many numbers would by fitting noise."""
+def _measure(model: Model, cube: Cube, times: int) -> None:
     for _ in range(times):
         if cube.values.shape[2] == 1:
             measure_baseline(model, cube)
-        gain = measure_lines(model)
+        measure_lines(model)
         model.improve(STEPS // 2)
     measure_variety(model)
-    return gain < sum(2 * len(line.envelope) for line in model.lines)
 
 
 def _noise(model: Model, places: Floats, own: bool) -> Floats:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-import scipy
+from scipy import ndimage
 
 from planeops.amides import SAME_POSITION
 from planeops.arrays import Floats, Values
@@ -83,9 +83,7 @@ class _Plane:
         if self.values is None or picked.residual is None:
             return fitted
         points = picked.points(places)
-        return np.maximum(
-            fitted, scipy.ndimage.map_coordinates(self.values, FINER * points.T, order=1)
-        )
+        return np.maximum(fitted, ndimage.map_coordinates(self.values, FINER * points.T, order=1))
 
 
 @dataclass(frozen=True, eq=False)

@@ -26,6 +26,7 @@ from planeops.systems.hypotheses import Chosen, Option, combinations
 from planeops.systems.ownership import RARE_SHIFT
 from planeops.systems.roots import hidden_roots
 from planeops.systems.spin_systems import SpinSystems
+from planeops.workers import in_parallel, silent
 
 # All were chosen on the benchmark.
 TRUSTED_NEIGHBOUR = 0.5  # probability above which a neighbour's shifts are used as predictions
@@ -65,10 +66,10 @@ def revisit(systems: SpinSystems, assignment: Assignment, named: Collection[Amid
     # What is found at an amide that is still free, or that may be this residue's, is that amide.
     taken = set(compress(roots, placed)) | {a for a in amides if a.kind == NOISE}
     taken |= {a for a in systems.side_chains if a.origin == HSQC}
-    search = GapSearch(association)
-    for residue in doubtful:
+    found = in_parallel(GapSearch(association).amides, predicted[doubtful, :, 0], "", silent)
+    for residue, places in zip(doubtful, found, strict=True):
         own = set(compress(roots, assignment.held[residue] > TRUSTED_NEIGHBOUR))
-        for place in search.amides(predicted[residue, :, 0]).tolist():
+        for place in places.tolist():
             free = amides.only(a for a in amides if a in own or a not in taken)
             if not free.find(place, NEW_ROOT_GAP):
                 amides = amides.adding([place], GAP_SEARCH)

@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
-import scipy
+from scipy.spatial import KDTree
 from scipy.special import bdtrc
 
 from planeops.amides import Position
@@ -70,7 +70,7 @@ def rescaling(old: Sequence[Landmark], new: Sequence[Landmark]) -> Rescaling | N
         return Rescaling()
     before, tree = (
         np.array([e.amide for e in old]),
-        scipy.spatial.KDTree([e.amide / MATCHED for e in new]),
+        KDTree([e.amide / MATCHED for e in new]),
     )
     for mirrored in False, True:
         seen = before * (1, -1 if mirrored else 1) / MATCHED
@@ -88,7 +88,7 @@ def rescaling(old: Sequence[Landmark], new: Sequence[Landmark]) -> Rescaling | N
     return None
 
 
-def _offset(seen: Floats, tree: scipy.spatial.KDTree) -> Floats | None:
+def _offset(seen: Floats, tree: KDTree) -> Floats | None:
     """In units of MATCHED."""
     voters = seen[:: -(-len(seen) // VOTERS)]
     there = np.sort(tree.query(voters, distance_upper_bound=FARTHEST)[0])
@@ -103,7 +103,7 @@ def _offset(seen: Floats, tree: scipy.spatial.KDTree) -> Floats | None:
     return offset if len(voters) * tree.n * _chance(distances[1:], tree) < BY_CHANCE else unmoved
 
 
-def _chance(distances: Floats, tree: scipy.spatial.KDTree) -> float:
+def _chance(distances: Floats, tree: KDTree) -> float:
     """That most of some points, put anywhere among the roots, lie as near to one. Nearest first."""
     neighbours = (tree.count_neighbors(tree, CROWD) - tree.n + 1) / tree.n
     near = np.minimum(neighbours * (np.maximum(distances, DIGIT) / CROWD) ** 2, 1)
