@@ -7,7 +7,7 @@ demo: .venv/installed
 	$(BIN)/planeops demo
 
 test: .venv/installed
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 2 --dist worksteal
 
 check: .venv/installed
 	$(BIN)/ruff check .

@@ -1,8 +1,10 @@
 """What the tests and the docstrings' examples share."""
 
 import gc
+import hashlib
 import os
 from collections.abc import Iterator
+from functools import wraps
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +12,7 @@ import pytest
 
 import planeops
 from planeops.protein.expected import draw_shifts
+from planeops.spectra.spectrum import Spectrum
 
 # As the command line does. Workers and other programs that the tests start inherit it.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -24,9 +27,19 @@ def few_collections() -> None:
 
 @pytest.fixture(scope="session", autouse=True)
 def cache(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Path]:
-    """They never touch the user's cache of fitted peaks."""
+    """They never touch the user's cache. Workers share theirs, and equal spectra share a fit."""
+    own = tmp_path_factory.getbasetemp()
+    folder = (own.parent if "PYTEST_XDIST_WORKER" in os.environ else own) / "cache"
+
+    @wraps(Spectrum.state)
+    def by_content(spectrum: Spectrum) -> str | None:
+        if getattr(spectrum.points, "files", None):
+            return f"{spectrum.axes} {hashlib.sha256(spectrum.read().data).hexdigest()}"
+        return None
+
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("PLANEOPS_CACHE", str(folder := tmp_path_factory.mktemp("cache")))
+        patch.setenv("PLANEOPS_CACHE", str(folder))
+        patch.setattr(Spectrum, "state", by_content)
         yield folder
 
 

@@ -69,6 +69,10 @@ def scaled_import(constant: Constant, factor: float) -> Any:
     SourceFileLoader.get_code = get_code
     for name in [name for name in sys.modules if name.partition(".")[0] == "planeops"]:
         del sys.modules[name]
+    # The cache knows the source only as it is on disk, so just the fits of other modules hold.
+    cache = importlib.import_module("planeops.cache")
+    entry, fits_hold = cache.entry, not {"peaks", "spectra", "planes"} & {*constant.path.parts[-3:]}
+    cache.entry = lambda *of: entry(*of) if fits_hold and of[0] in ("fit", "source") else None
     return importlib.import_module("planeops")
 
 

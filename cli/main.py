@@ -63,6 +63,7 @@ def _options(
         from planeops.forking import allowing
 
         context.with_resource(allowing())
+        gc.set_threshold(1_000_000)  # a run is short, and what it leaves is little
 
 
 def main() -> None:

@@ -11,6 +11,8 @@ import json
 import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import fields, is_dataclass
+from functools import cache
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +21,7 @@ import scipy
 from numpy.typing import NDArray
 
 TREE = "tree"  # the array that holds all but the other arrays, as JSON
+PLAIN = {type(None), bool, int, float, str}
 
 
 def packed(value: object, known: Sequence[object] = ()) -> dict[str, NDArray[Any]]:
@@ -27,10 +30,10 @@ def packed(value: object, known: Sequence[object] = ()) -> dict[str, NDArray[Any
     places, met = {id(each): k for k, each in enumerate(known)}, [*known]
 
     def node(value: Any) -> object:
-        if value is None or type(value) in (bool, int, float, str):
+        if (kind := type(value)) in PLAIN:
             return value
-        if type(value) in (tuple, list):
-            return [type(value).__name__, *map(node, value)]
+        if kind in (tuple, list):
+            return [kind.__name__, *map(node, value)]
         if id(value) in places:
             return ["met", places[id(value)]]
         made = parts(value)
@@ -39,6 +42,11 @@ def packed(value: object, known: Sequence[object] = ()) -> dict[str, NDArray[Any
         return made
 
     def parts(value: Any) -> list[object]:
+        if is_dataclass(kind := type(value)):
+            held = (node(getattr(value, name)) for name in _names(kind))
+            return ["dataclass", kind.__module__, kind.__name__, *held]
+        if isinstance(value, Mapping):
+            return ["dict", *map(node, chain.from_iterable(value.items()))]
         if isinstance(value, np.ndarray):
             arrays[name := str(len(arrays))] = value
             return ["array", name]
@@ -48,11 +56,6 @@ def packed(value: object, known: Sequence[object] = ()) -> dict[str, NDArray[Any
             return ["path", str(value)]
         if isinstance(value, frozenset):
             return ["set", *map(node, sorted(value))]
-        if isinstance(value, Mapping):
-            return ["dict", *map(node, value.items())]
-        if is_dataclass(kind := type(value)):
-            named = {each.name: getattr(value, each.name) for each in fields(kind)}
-            return ["dataclass", kind.__module__, kind.__name__, *map(node, named.items())]
         if isinstance(value, scipy.sparse.csr_array):
             return ["sparse", *map(node, (value.data, value.indices, value.indptr, value.shape))]
         raise TypeError(f"A {kind.__name__} cannot be packed.")
@@ -68,7 +71,7 @@ def unpacked(arrays: Mapping[str, NDArray[Any]], known: Sequence[object] = ()) -
         "scalar": lambda kind, number: np.dtype(kind).type(number),
         "path": Path,
         "set": lambda *members: frozenset(members),
-        "dict": lambda *pairs: dict(pairs),
+        "dict": lambda *items: dict(zip(items[::2], items[1::2], strict=True)),
         "dataclass": _instance,
         "sparse": lambda *parts: scipy.sparse.csr_array(parts[:3], parts[3]),
     }
@@ -87,10 +90,16 @@ def unpacked(arrays: Mapping[str, NDArray[Any]], known: Sequence[object] = ()) -
     return value(json.loads(arrays[TREE].tobytes()))
 
 
-def _instance(module: str, name: str, *named: tuple[str, object]) -> object:
+def _instance(module: str, name: str, *values: object) -> object:
     kind = vars(sys.modules[module])[name]
-    if not (isinstance(kind, type) and is_dataclass(kind) and module.startswith("planeops.")):
-        raise TypeError(f"{module}.{name} is not one of our values.")
+    named = dict(zip(_names(kind), values, strict=True))
     instance = object.__new__(kind)
     vars(instance).update(named)
     return instance
+
+
+@cache
+def _names(kind: type) -> list[str]:
+    if not kind.__module__.startswith("planeops."):
+        raise TypeError(f"A {kind.__name__} is not one of our values.")
+    return [each.name for each in fields(kind)]

@@ -5,6 +5,7 @@ from planeops.cli.main import main
 from planted_spectra import written
 
 import planeops
+from planeops.mapping.methods import sampler
 
 
 @pytest.fixture(scope="session")
@@ -20,6 +21,12 @@ def data(folder):
 @pytest.fixture(scope="session")
 def result(data):
     return planeops.assign(data)
+
+
+@pytest.fixture
+def briefly(monkeypatch):
+    """For data so poor that the sampler would run its longest. Fewer samples are no easier."""
+    monkeypatch.setattr(sampler, "SWEEPS", sampler.SWEEPS[:2])
 
 
 @pytest.fixture

@@ -19,3 +19,18 @@ def test_results_and_errors_come_back_in_order():
         with pytest.raises(PlaneopsError, match="no peaks"):
             second()
         assert (third() != os.getpid()) == (sys.platform == "linux" and cores() > 1)
+
+
+def test_a_users_own_program_is_never_copied():
+    with forked([os.getpid]) as (job,):
+        assert job() == os.getpid()
+
+
+@pytest.mark.skipif(sys.platform != "linux" or cores() == 1, reason="there are no copies here")
+def test_chores_are_done_once_and_by_this_process():
+    done = []
+    with allowing(lambda: done.append(os.getpid())):
+        for _ in range(2):
+            with forked([os.getpid]) as (job,):
+                job()
+    assert done == [os.getpid()]

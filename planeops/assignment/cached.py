@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 from planeops import cache
 from planeops.assignment.trial import confirmed
@@ -26,19 +27,24 @@ def calibration(
     Of the user's knowledge, both depend only on what it says of the shifts to expect.
     """
     contents, knowledge = [*map(_content, inventory.entries)], of_shifts(knowledge)
-    fitted = fit_spectra(inventory, progress)
-    if None in contents:
-        return confirmed(fitted, knowledge, progress), from_peaks
+    # What is said of other files changes with them, as when results are written beside the spectra.
+    fitted = fit_spectra(replace(inventory, notes=(), warnings=()), progress)
     settings = replace(inventory.settings, knowledge=KnowledgeSettings())
-    given = replace(inventory, entries=(), settings=settings), contents, knowledge, fitted.notes
+    given = replace(fitted.inventory, entries=(), settings=settings), contents, knowledge
+
+    def entry(stage: str) -> Path | None:
+        return None if None in contents else cache.entry(stage, *given)
+
     make, known = partial(confirmed, fitted, knowledge, progress), _parts(fitted)
-    data = cache.kept(cache.entry("calibration", *given), make, known)
+    data = cache.kept(entry("calibration"), make, known)
+    notes, warnings = inventory.notes + data.notes, inventory.warnings + data.warnings
+    data = replace(data, notes=notes, warnings=warnings)
 
     def find_systems(_: Dataset, progress: Progress) -> PeakSystems:
         picked = data.picked_spectra.values()
         held = [part for each in picked for part in (each, each.source, each.residual) if part]
         make, parts = partial(_systems, data, progress), [*known, data, data.expected, *held]
-        systems, evidence = cache.kept(cache.entry("spin systems", *given), make, parts)
+        systems, evidence = cache.kept(entry("spin systems"), make, parts)
         vars(systems)["evidence"] = evidence  # or it would work that out again
         return systems
 

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from planeops.arrays import Floats, Values
 from planeops.errors import PlaneopsError
+from planeops.forking import forked
 from planeops.mapping.methods.belief import annealed, belief
 from planeops.mapping.methods.consensus import consensus
 from planeops.mapping.methods.constraints import constraints
@@ -19,8 +21,16 @@ from planeops.mapping.model.scores import Scores, score
 Method = Callable[[Scores], Floats | Values]  # gives (residue, state) probabilities
 
 EAGERNESS = 10.0  # of a second search, for the sampler to start from too
+
+
+def _by_belief(scores: Scores) -> Values:
+    with forked([partial(annealed, scores, EAGERNESS)]) as (eager,):
+        starts = [annealed(scores), eager()]
+    return sampled(scores, starts)
+
+
 METHODS: dict[str, Method] = {
-    "belief": lambda scores: sampled(scores, [annealed(scores), annealed(scores, EAGERNESS)]),
+    "belief": _by_belief,
     "mean-field": mean_field,
     "constraints": constraints,
     "rhp": rhp,

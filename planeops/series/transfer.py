@@ -80,12 +80,13 @@ def transfer(
     absent: Floats | None = None,
     start: Moves | None = None,
     thorough: bool = True,
+    settled: float = 0.0,
 ) -> Transfer:
     """`known` has the H and N of residues `numbers`, which are in order; NaN is no residue.
 
     `bias`, by amide and peak, is the log likelihood ratio of any other evidence. `absent` replaces
     the fitted chance of an amide's having no peak, where it is not NaN. With moves to `start` from,
-    no offset is sought.
+    no offset is sought. Fitting ends early once under `settled` peaks gain or lose an owner.
     """
     if not len(known) or not len(picks):
         return Transfer(np.zeros((len(known), len(picks))), start or Moves.typical(), 0.0)
@@ -108,18 +109,23 @@ def transfer(
     owned *= min(1 - ABSENT, len(known) / owned.sum())
     row, peak, under = np.tile(row, 2), np.tile(peak, 2), np.repeat([False, True], len(row))
     errors = np.hypot(picks.sd[peak], WRITTEN + np.outer(under, COVERED * picks.width))
+    change = np.inf
     for done in range(ROUNDS + 1):
+        last = done == ROUNDS or change < settled
         area = picks.hiding(owned)[peak]
         gains = np.where(under, DISPLACED, 1 - DISPLACED) / (area * picks.strays(owned)[peak])
         weight, missing = np.log(area) + odds[row, peak], np.where(fitted, share, stated)
         options = Options(row, gaps[row, peak], errors, weight, peak[:, None], gains[:, None])
         options += Options.unseen(np.log(missing + 1e-12) - np.log1p(-missing))
-        matched = match(options, numbers, moves, thorough and done == ROUNDS)
-        owned = np.bincount(peak, matched.owned[: len(row), 0], len(picks))
+        matched = match(options, numbers, moves, thorough and last)
+        before, owned = owned, np.bincount(peak, matched.owned[: len(row), 0], len(picks))
+        change = np.abs(owned - before).sum()
         unseen = matched.probability[len(row) :][fitted]
         share = unseen.sum() / max(len(unseen), 1)
         share += moves.moving / 2 * (ABSENT - share)
         moves = matched.moves
+        if last:
+            break
     chances = np.zeros((2, *odds.shape))
     chances[1 * under, row, peak] = matched.probability[: len(row)]
     return Transfer(chances.sum(axis=0), moves, lead, chances[1])

@@ -31,10 +31,12 @@ def lines(
 
 def noise(shape: tuple[int, ...], rng: np.random.Generator) -> NDArray[np.float32]:
     """Noise of standard deviation 1 that was white before the windows."""
-    values = rng.standard_normal(shape, np.float32)
+    signal = fft.rfftn(rng.standard_normal(shape, np.float32))
     for axis, size in enumerate(shape):
-        window = _window(size).astype(np.float32).reshape(-1, *[1] * (len(shape) - axis - 1))
-        values = fft.irfft(fft.rfft(values, axis=axis) * window, size, axis=axis)
+        time = np.arange(signal.shape[axis])
+        window = _window(size).astype(np.float32)[np.minimum(time, size - time)]
+        signal *= window.reshape(-1, *[1] * (len(shape) - axis - 1))
+    values = fft.irfftn(signal, shape, overwrite_x=True)
     return values / values.std()
 
 

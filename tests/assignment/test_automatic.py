@@ -73,7 +73,7 @@ def test_every_method_assigns_a_clean_set(data, method):
 
 
 @pytest.mark.parametrize("seed", [0, 13])
-def test_a_shuffled_sequence_gives_a_warning_and_no_confident_claim(tmp_path, seed):
+def test_a_shuffled_sequence_gives_a_warning_and_no_confident_claim(briefly, tmp_path, seed):
     written(tmp_path)
     shuffled = np.random.default_rng(seed).permutation(list(LETTERS))
     (tmp_path / "sequence.fasta").write_text("".join(shuffled))

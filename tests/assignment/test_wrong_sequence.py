@@ -67,7 +67,7 @@ def test_a_homologues_sequence_gives_no_wrong_claim(tmp_path):
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_a_shuffled_sequence_gets_no_claim_from_any_method(tmp_path, method):
+def test_a_shuffled_sequence_gets_no_claim_from_any_method(tmp_path, method, briefly):
     shifts = planted_systems.shifts_of(planted_systems.LETTERS)
     shuffled = "".join(np.random.default_rng(0).permutation(list(planted_systems.LETTERS)))
     result = planeops.assign(listed(tmp_path, shifts=shifts, letters=shuffled), method=method)

@@ -105,7 +105,7 @@ def test_trosy_is_corrected_only_if_the_hsqc_is_trosy(tmp_path, offset, setting,
     assert "TROSY" in dict(result.data.calibration)
 
 
-def test_a_list_that_ruins_the_fit_is_blamed_and_not_the_sequence(tmp_path):
+def test_a_list_that_ruins_the_fit_is_blamed_and_not_the_sequence(tmp_path, briefly):
     shuffled = 2, np.random.default_rng(0).permutation
     result = planeops.assign(
         listed(tmp_path, ("hsqc", "hncacb", "hnca", "cbcaconh"), hncacb=shuffled)

@@ -2,6 +2,7 @@ import csv
 import hashlib
 import os
 import shutil
+import subprocess
 import sys
 
 import pytest
@@ -191,3 +192,28 @@ def test_deeply_nested_saved_work_is_called_damaged(run, folder, tmp_path):
     (deep := tmp_path / "deep.json").write_text("[" * 100_000)
     code, _, err = run("assign", folder, "--session", deep, "-o", tmp_path / "out")
     assert code == 1 and "deep.json: it is damaged" in err
+
+
+def test_the_assignment_is_written_and_told_before_the_report_is_made(
+    run, folder, tmp_path, monkeypatch
+):
+    def fail(*_, **__):
+        raise planeops.PlaneopsError("No report.")
+
+    assert run("assign", folder, "-o", tmp_path)[0] == 0
+    monkeypatch.setattr("planeops.figures.report.rendered", fail)
+    status, said, _ = run("assign", folder, "-o", tmp_path)
+    assert status == 1 and "amides assigned" in said
+    assert (tmp_path / "shifts.nef").exists() and not (tmp_path / "report.html").exists()
+
+
+@pytest.mark.parametrize(
+    ("command", "needless"),
+    [("links", {"numba", "pynmrstar", "scipy.optimize", "jinja2"}), ("assign", {"nmrglue"})],
+)
+def test_a_command_imports_no_library_that_it_does_without(folder, tmp_path, command, needless):
+    listing = "import atexit, sys; atexit.register(lambda: print(*sys.modules))"
+    program = [sys.executable, "-c", f"{listing}; from planeops.cli.main import main; main()"]
+    said = subprocess.check_output([*program, command, folder, "-o", tmp_path], text=True)
+    assert "planeops.cache" in said.split()
+    assert not {"matplotlib", "rich", *needless} & {*said.split()}

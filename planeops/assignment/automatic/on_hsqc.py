@@ -20,6 +20,7 @@ from planeops.systems.from_hsqc import picks_of
 from planeops.systems.spin_systems import SpinSystems
 
 UNPLACED = 0.5  # what a root counts for, if it is no residue's; chosen on the benchmark
+SETTLED = 0.5  # peaks: less than one has changed hands
 NOTABLE = 0.05  # share of moved amides from which the user is told
 
 
@@ -73,7 +74,8 @@ def _matches(mapped: Assignment, systems: SpinSystems, picks: Picks) -> tuple[Fl
     absent = np.where(real > CONFIDENT, np.nan, (1 - real).clip(max=0.999))
     # Single amides move with the pH, so the neighbours are not asked.
     numbers = np.where(real > 1 / 2, UNRELATED * np.arange(len(real)), np.nan)
-    found = transfer(numbers, roots, picks, absent=absent, start=Moves.within_a_sample())
+    start = Moves.within_a_sample()
+    found = transfer(numbers, roots, picks, absent=absent, start=start, settled=SETTLED)
     gaps = picks.ppm - roots[:, None]
     gaps -= picks.folds(gaps)
     # One that another's peak covers is where the 3D spectra have it.

@@ -159,7 +159,7 @@ def test_a_list_of_types_may_have_a_stray_peak_but_not_mostly_such():
         informed(EVIDENCE, Knowledge(types=(stray,)))
 
 
-def test_related_shifts_assign_an_hsqc_alone():
+def test_related_shifts_assign_an_hsqc_alone(briefly):
     hsqc = tuple(system(n, ()) for n in SEQUENCE.numbers[1:])
 
     def right(**known):

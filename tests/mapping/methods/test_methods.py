@@ -130,7 +130,7 @@ def test_a_single_spin_system_finds_its_only_place(method):
 
 
 @every_method
-def test_stated_probabilities_match_the_share_that_is_right(method):
+def test_stated_probabilities_match_the_share_that_is_right(method, briefly):
     stated, right = [], []
     for seed in range(8):
         case = planted(seed=seed, scatter={"CA": 0.3}, missing=0.1)
