@@ -31,11 +31,13 @@ def cache(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Path]:
     own = tmp_path_factory.getbasetemp()
     folder = (own.parent if "PYTEST_XDIST_WORKER" in os.environ else own) / "cache"
 
-    @wraps(Spectrum.state)
+    on_disk, contents = Spectrum.state, dict[str, str]()
+
+    @wraps(on_disk)
     def by_content(spectrum: Spectrum) -> str | None:
-        if getattr(spectrum.points, "files", None):
-            return f"{spectrum.axes} {hashlib.sha256(spectrum.read().data).hexdigest()}"
-        return None
+        if (state := on_disk(spectrum)) and state not in contents:
+            contents[state] = f"{spectrum.axes} {hashlib.sha256(spectrum.read().data).hexdigest()}"
+        return state and contents[state]
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("PLANEOPS_CACHE", str(folder))

@@ -5,8 +5,10 @@ import gc
 import io
 import os
 import re
+import signal
 import sys
 from glob import glob
+from threading import Timer
 from typing import Annotated, NoReturn
 
 import typer
@@ -73,6 +75,7 @@ def main() -> None:
     # Our matrices are small, and its idle threads would spin on the cores that others work on.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     atexit.register(gc.freeze)  # or leaving would scan all of numba and matplotlib, several times
+    sys.unraisablehook = _interrupt_again
     for stream in sys.stdout, sys.stderr:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a name on disk need not be text
@@ -91,6 +94,14 @@ def main() -> None:
         if stop.code == INTERRUPTED:  # typer has caught the interrupt, and says nothing
             _fail("Interrupted.", INTERRUPTED)
         raise
+
+
+def _interrupt_again(lost: "sys.UnraisableHookArgs") -> None:
+    """Ctrl-C is lost if it comes while compiled code calls back, as numba's does when it loads."""
+    if lost.exc_type is KeyboardInterrupt:
+        Timer(0.05, signal.raise_signal, [signal.SIGINT]).start()
+    else:
+        sys.__unraisablehook__(lost)
 
 
 def expanded(arguments: list[str]) -> list[str]:

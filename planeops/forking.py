@@ -7,9 +7,10 @@ import os
 import signal
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future
-from contextlib import contextmanager
+from concurrent.futures import BrokenExecutor, Future
+from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
+from functools import partial
 from threading import Thread
 from typing import Any
 
@@ -18,6 +19,7 @@ from threadpoolctl import threadpool_limits
 from planeops.workers import Done, cores
 
 Chore = Callable[[], object]
+FAILURES = BrokenExecutor, NotImplementedError, OSError  # of a copy that is killed, or never made
 
 _chores: ContextVar[list[Chore] | None] = ContextVar("chores", default=None)
 _inherited: list[Callable[[], Any]] = []  # in a copy: its jobs, which so need no pickling
@@ -42,26 +44,37 @@ def allowed() -> bool:
 def forked(jobs: Sequence[Callable[[], Done]]) -> Iterator[Sequence[Callable[[], Done]]]:
     """The jobs start at once, and each function that is yielded waits for one of them.
 
-    Unless that is `allowed`, the jobs are yielded as they are.
+    Unless that is `allowed`, or if a copy cannot be made or is killed, the function does its job.
     """
-    if allowed():
-        with in_copies(jobs) as futures:
-            yield [future.result for future in futures]
-    else:
+
+    def awaited(future: Future[Done], job: Callable[[], Done]) -> Done:
+        return job() if isinstance(future.exception(), BrokenExecutor) else future.result()
+
+    with ExitStack() as stack:
+        with suppress(*FAILURES):
+            if allowed():
+                futures = stack.enter_context(in_copies(jobs))
+                jobs = [partial(awaited, *each) for each in zip(futures, jobs, strict=True)]
         yield jobs
 
 
 @contextmanager
 def in_copies(jobs: Sequence[Callable[[], Done]]) -> Iterator[list[Future[Done]]]:
+    """This may raise any of FAILURES. An error or an interrupt in the block ends the copies."""
     from concurrent.futures import ProcessPoolExecutor
-    from multiprocessing import get_context
+    from multiprocessing import active_children, get_context
 
+    others = active_children()
     pool = ProcessPoolExecutor(min(cores(), len(jobs)), get_context("fork"), _inherit, (jobs,))
     try:
         futures = [pool.submit(_run, k) for k in range(len(jobs))]
         while chores := _chores.get():
             chores.pop(0)()
         yield futures
+    except BaseException:
+        for copy in {*active_children()} - {*others}:
+            copy.kill()
+        raise
     finally:
         pool.shutdown(cancel_futures=True)
 

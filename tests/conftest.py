@@ -33,6 +33,8 @@ def briefly(monkeypatch):
 def run(monkeypatch, capsys):
     """The command line: gives its exit status, standard output and standard error."""
 
+    monkeypatch.setattr(sys, "unraisablehook", sys.unraisablehook)  # pytest's, which it replaces
+
     def run(*arguments):
         monkeypatch.setattr(sys, "argv", ["planeops", *map(str, arguments)])
         with pytest.raises(SystemExit) as stop:

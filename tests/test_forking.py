@@ -2,6 +2,8 @@
 
 import os
 import sys
+from multiprocessing import active_children
+from threading import Event
 
 import pytest
 
@@ -34,3 +36,21 @@ def test_chores_are_done_once_and_by_this_process():
             with forked([os.getpid]) as (job,):
                 job()
     assert done == [os.getpid()]
+
+
+def test_the_job_of_a_copy_that_is_killed_or_never_made_is_done_here(monkeypatch):
+    def no_more():
+        raise BlockingIOError(11, "Resource temporarily unavailable")
+
+    parent = os.getpid()
+    with allowing(), forked([lambda: os.getpid() == parent or os._exit(9)]) as (job,):
+        assert job()
+    monkeypatch.setattr(os, "fork", no_more, raising=False)
+    with allowing(), forked([os.getpid]) as (job,):
+        assert job() == parent
+
+
+def test_an_interrupt_does_not_wait_for_the_copies():
+    with pytest.raises(KeyboardInterrupt), allowing(), forked([Event().wait]):
+        raise KeyboardInterrupt
+    assert not active_children()

@@ -1,7 +1,6 @@
 """A sequence and its experiments: each identified, corrected, and on one ppm scale."""
 
 from collections.abc import Mapping
-from concurrent.futures import BrokenExecutor
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -173,11 +172,11 @@ def fit_spectra(inventory: Inventory, progress: Progress = silent) -> Fitted:
 
     longest_first = sorted(inventory.entries, key=work, reverse=True)
     if forking.allowed() and cache.writable():
-        # Copies leave their fits in the cache. If one is killed, its work is done here.
+        # Copies leave their fits in the cache. What they do not get done is done below.
         new = [entry for entry in longest_first if is_new(entry, settings.of(entry.named))]
-        with suppress(BrokenExecutor):
-            if new:
-                load_libraries()
+        if new:
+            load_libraries()
+            with suppress(*forking.FAILURES):
                 in_parallel(lambda e: bool(attempt(e)), new, FITTING, progress, forking.in_copies)
     done = in_parallel(attempt, longest_first, FITTING, progress)
     found = [done[longest_first.index(entry)] for entry in inventory.entries]

@@ -1,7 +1,9 @@
+import ctypes
 import errno
 import re
 import subprocess
 import sys
+import time
 
 import pytest
 from planeops.cli.main import app, expanded
@@ -57,3 +59,16 @@ def test_on_windows_names_of_files_are_expanded_and_expressions_are_not(tmp_path
     assert expanded(["series", "*a.ft2", "~/out"]) == ["series", "1a.ft2", "2a.ft2", "home/out"]
     expressions = ["plane", "~root", "~hncacb@C=40 & hsqc", "2*a.ft2"]
     assert expanded(expressions) == expressions
+
+
+def test_an_interrupt_within_a_callback_is_not_lost(run, monkeypatch):
+    def interrupted():
+        raise KeyboardInterrupt
+
+    def work(_):
+        ctypes.CFUNCTYPE(None)(interrupted)()
+        for _ in range(500):
+            time.sleep(0.01)
+
+    monkeypatch.setattr("planeops.cli.main.app", work)
+    assert run("assign") == (130, "", "planeops: Interrupted.\n")
