@@ -33,9 +33,14 @@ def folder() -> Path:
     return Path(chosen).expanduser() if chosen else platformdirs.user_cache_path("planeops")
 
 
-def entry(*made_from: object) -> Path:
+def entry(*made_from: object) -> Path | None:
+    """None if any of that cannot be packed."""
+    try:
+        arrays = packed(made_from)
+    except TypeError:
+        return None
     key = hashlib.sha256(_version().encode())
-    for array in packed(made_from).values():
+    for array in arrays.values():
         key.update(f"{array.dtype}{array.shape}".encode() + array.tobytes())
     return folder() / (key.hexdigest()[:32] + SUFFIX)
 
@@ -47,7 +52,7 @@ def kept(path: Path | None, make: Callable[[], Made], known: Sequence[object] = 
     with suppress(Exception):  # a damaged archive raises nearly anything
         return _loaded(path, known)
     made = make()
-    with suppress(OSError):
+    with suppress(OSError, TypeError):
         with replacing(path) as scratch:
             np.savez(scratch, **packed(made, known))  # type: ignore[arg-type]
         _trim(path.parent)

@@ -97,6 +97,12 @@ def test_a_cache_that_cannot_be_written_only_costs_time(kept, fits, file):
     assert len(fits) == 2
 
 
+def test_what_cannot_be_packed_only_costs_time(kept):
+    assert cache.kept(cache.entry(abs), lambda: 1) == 1
+    assert cache.kept(cache.entry("a function"), lambda: abs) is abs
+    assert not list(kept.glob("*"))
+
+
 def test_a_full_disk_leaves_nothing_behind(kept, file, monkeypatch):
     def fill(path, **_):
         path.write_bytes(b"half")

@@ -52,9 +52,8 @@ def shift_errors(
     for kind, own in lines.items():
         atoms = [atom for atom in positions.ppm if _kind(atom) == kind]
         sd, width = np.median(own, axis=0)
-        usual = max(
-            sd, median([_deviation(gaps[atom]) for atom in atoms if gaps[atom][1:]] or [0.0])
-        )
+        deviations = [_deviation(gaps[atom]) for atom in atoms if gaps[atom][1:]]
+        usual = max(sd, median(deviations or [0.0]))
         for atom in atoms:
             scatter = (np.square(gaps[atom]).sum() + usual**2) / max(len(gaps[atom]), 1)
             errors[atom] = float(np.sqrt(scatter + (SHARED_ERROR * width) ** 2))

@@ -38,9 +38,8 @@ class Strips:
         tops = peaks.significance > min(CLEAR, np.median(peaks.significance) - 1e-9)
         tops &= size > LEAST_AMIDE * typical_height(peaks)
         free, groups = np.ones(len(peaks), bool), []
-        nearby = scipy.spatial.KDTree(places).query_ball_point(
-            places[tops], 1, np.inf, return_sorted=True
-        )
+        tree = scipy.spatial.KDTree(places)
+        nearby = tree.query_ball_point(places[tops], 1, np.inf, return_sorted=True)
         for top, near in zip(np.flatnonzero(tops), nearby, strict=True):
             if free[top]:
                 rows = [k for k in near if free[k] and size[k] > LEAST_SHARE * size[top]]
@@ -70,6 +69,5 @@ class Strips:
     def nearest(self, amides: Floats) -> NDArray[np.intp]:
         """For each position its amide here, or len(self) if there is none."""
         reach = 2 * SAME_AMIDE
-        return scipy.spatial.KDTree(self.amides / reach).query(
-            amides / reach, distance_upper_bound=1
-        )[1]
+        tree = scipy.spatial.KDTree(self.amides / reach)
+        return tree.query(amides / reach, distance_upper_bound=1)[1]

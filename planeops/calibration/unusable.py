@@ -31,9 +31,8 @@ def splitting(picked: PickedSpectrum) -> str | None:
     same = np.r_[SAME_AMIDE, SAME_CARBON] / 2
     for k, (least, most) in enumerate(SPLITTINGS[: 2 + carbonyl]):
         reach = np.where(np.arange(3) == k, most, same)
-        a, b = (
-            scipy.spatial.KDTree(peaks.ppm / reach).query_pairs(1, np.inf, output_type="ndarray").T
-        )
+        tree = scipy.spatial.KDTree(peaks.ppm / reach)
+        a, b = tree.query_pairs(1, np.inf, output_type="ndarray").T
         gaps = np.abs(peaks.ppm[a, k] - peaks.ppm[b, k])
         gaps = gaps[(gaps > least) & (np.abs(np.log(size[a] / size[b])) < np.log(2))]
         alike = (np.abs(np.log(gaps[:, None] / gaps)) < SAME_SPLITTING).sum(axis=1).max(initial=0)

@@ -94,12 +94,8 @@ def _amide_column(ppm: Floats, found: list[str], alike: list[int]) -> int | None
         return float(np.mean((ppm[:, k] < AMIDE_PROTONS[0]) | (ppm[:, k] > AMIDE_PROTONS[1])))
 
     def roots(k: int) -> float:
-        points = scaled[:, [k, partner]]
-        return float(
-            np.mean(
-                1 / scipy.spatial.KDTree(points).query_ball_point(points, 1, return_length=True)
-            )
-        )
+        tree = scipy.spatial.KDTree(points := scaled[:, [k, partner]])
+        return float(np.mean(1 / tree.query_ball_point(points, 1, return_length=True)))
 
     for measure in strays, roots:
         first, second = map(measure, alike)

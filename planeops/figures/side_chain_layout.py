@@ -91,9 +91,7 @@ def _panel(
 
 def _spread(ascending: list[float], gap: float) -> list[float]:
     """The nearest positions that are `gap` apart."""
+    if not ascending:
+        return []
     steps = gap * np.arange(len(ascending))
-    return (
-        (scipy.optimize.isotonic_regression(ascending - steps).x + steps).tolist()
-        if ascending
-        else []
-    )
+    return (scipy.optimize.isotonic_regression(ascending - steps).x + steps).tolist()

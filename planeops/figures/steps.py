@@ -110,9 +110,8 @@ def _feedback(ax: Axes, atom: str, shift: float, pair: Sequence[Trace], colour: 
         # Never scaled beyond five times the noise, or noise would look like a peak.
         ppm = np.linspace(shift - TRACE_PPM[atom], shift + TRACE_PPM[atom], 200)
         order = np.argsort(trace.ppm)
-        heights = scipy.interpolate.CubicSpline(
-            trace.ppm[order], trace.heights[order], extrapolate=False
-        )(ppm)
+        spline = scipy.interpolate.CubicSpline(trace.ppm[order], trace.heights[order])
+        heights = spline(ppm, extrapolate=False)
         ax.plot(ppm, heights / np.nanmax(np.r_[heights, 5]), color=shade, lw=width)
     ax.axvline(shift, color=GREY, lw=0.6, ls=":")
     ax.set(xlim=(shift + TRACE_PPM[atom], shift - TRACE_PPM[atom]), ylim=(-0.35, 1.15), yticks=[])

@@ -81,9 +81,8 @@ class _Filter:
 
     def matrix(self) -> Values:
         impulses = scipy.fft.rfft(np.eye(self.before, dtype=np.float32))[:, : len(self.gain)]
-        return scipy.fft.irfft(
-            impulses * (self.gain * self.size / self.before).astype("f4"), self.size
-        )
+        gain = (self.gain * self.size / self.before).astype("f4")
+        return scipy.fft.irfft(impulses * gain, self.size)
 
 
 def condense(spectrum: Spectrum, order: tuple[int, ...], protons: slice = slice(None)) -> Cube:

@@ -75,9 +75,8 @@ class ShapeError:
         shares = np.sqrt(np.maximum(power - 1, 0)) / heights
         # A second peak within a line may be its misfit. Were that not counted, each such peak would
         # lower the error, and let the next one in.
-        gaps = scipy.spatial.KDTree(model.peaks.position / model.widths).query(
-            peaks.position / model.widths, 2
-        )[0]
+        tree = scipy.spatial.KDTree(model.peaks.position / model.widths)
+        gaps = tree.query(peaks.position / model.widths, 2)[0]
         shares[gaps[:, 1] < 1] = SHAPE_ERROR[1]
         core = float(np.clip(ERROR_FACTOR * np.quantile(shares, ERROR_QUANTILE), *SHAPE_ERROR))
         sections_used = np.abs(model.peaks.strongest(SHAPE_PEAKS).height)

@@ -68,9 +68,8 @@ def unfitted_maxima(model: Model, reported: Parameters) -> Maxima:
     }
     doubt = np.select(list(reasons.values()), list(reasons), "")
     (peaks,) = np.nonzero(doubt == "")
-    pairs = scipy.spatial.KDTree(places[peaks] / model.widths).query_pairs(
-        APART, output_type="ndarray"
-    )
+    tree = scipy.spatial.KDTree(places[peaks] / model.widths)
+    pairs = tree.query_pairs(APART, output_type="ndarray")
     doubt[peaks[pairs[:, 1]]] = FLANK
     heights = model.in_file(model.new_peaks(tops, places, ridge))[0]
     return Maxima(cube.ppm(places), heights, significance, doubt)

@@ -258,9 +258,8 @@ def _student(centre: Floats, scales: Floats, which: Indices) -> Callable[[Floats
     constant = (pull * centre).sum(axis=1) + TAILS
     terms = np.column_stack([inverse.reshape(len(centre), -1), -2 * pull, constant]) / TAILS
     top = lgamma((TAILS + size) / 2) - lgamma(TAILS / 2) - size / 2 * np.log(TAILS * np.pi)
-    height = np.where(lacking, 0, np.exp(top - np.linalg.slogdet(scales)[1][which] / 2)).astype(
-        np.float32
-    )
+    tops = np.exp(top - np.linalg.slogdet(scales)[1] / 2)
+    height = np.where(lacking, 0, tops[which]).astype(np.float32)
 
     def density(points: Floats) -> Values:
         squares = (points[:, :, None] * points[:, None]).reshape(len(points), size**2)

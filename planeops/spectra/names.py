@@ -10,7 +10,6 @@ The spellings are those of Bruker's library (the experiment, then two-letter cod
 """
 
 import re
-from functools import lru_cache
 from itertools import accumulate
 
 from planeops.spectra.experiments import CATALOGUE
@@ -119,11 +118,6 @@ def is_trosy(text: str) -> bool:
 
 
 def _mentioned(text: str) -> str | None:
-    return _mentioned_in(re.sub(r"\d{3,}", "0", text))
-
-
-@lru_cache(1024)  # a series has hundreds of planes, whose names differ only in their numbers
-def _mentioned_in(text: str) -> str | None:
     for spelling, plain in RESPELT:
         text = re.sub(spelling, plain, text)
     words = re.findall("[a-z]+", re.sub(r"[()\[\]]", "", text.lower()))

@@ -206,9 +206,8 @@ class PeakSystems(SpinSystems):
             before: dict[str, Shift] = {}
             for (atom, offset), option in zip(slots, chosen, strict=True):
                 if option.ppm:
-                    (before if offset else own)[atom] = shift(
-                        option.ppm, option.variance, option.uses
-                    )
+                    side = before if offset else own
+                    side[atom] = shift(option.ppm, option.variance, option.uses)
             used = {use[:2] for option in chosen for use in option.uses}
             for atom in own.keys() & before.keys():
                 own[atom] = self._unblended(atom, own[atom], before[atom].ppm, used)

@@ -68,9 +68,7 @@ class Option(NamedTuple):
     uses: tuple[Use, ...]
 
 
-Way = tuple[
-    float, float, float, int, tuple[Use, ...]
-]  # an `Option` without its rank, quick to make
+Way = tuple[float, float, float, int, tuple[Use, ...]]  # an `Option` without rank, quick to make
 Chosen = tuple[Option, ...]  # an option for each slot
 Choice = tuple[float, Chosen]  # with its log odds
 FIRST = itemgetter(0)

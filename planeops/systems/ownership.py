@@ -125,16 +125,12 @@ class Ownership:
         if not self.picked.displaced:
             starts, stops = (np.searchsorted(roots, roots, side) for side in ("left", "right"))
             own, other = np.arange(len(roots)).repeat(stops - starts), ranges(starts, stops)
-            heights = np.fmin(
-                np.abs(self.peaks.height[peaks[other]] / self.peaks.height[peaks[own]]), 1
-            )
-            choices = sums_by(
-                own, overlap(gaps, self.peaks.width[:2])[other] * heights**2, len(roots)
-            )
+            heights, near = self.peaks.height[peaks], overlap(gaps, self.peaks.width[:2])
+            shares = np.fmin(np.abs(heights[other] / heights[own]), 1)
+            choices = sums_by(own, near[other] * shares**2, len(roots))
             owned = np.maximum(owned, 1 / np.maximum(choices, 1))
-        return dict(
-            zip(zip(roots.tolist(), peaks.tolist(), strict=True), owned.tolist(), strict=True)
-        )
+        pairs = zip(roots.tolist(), peaks.tolist(), strict=True)
+        return dict(zip(pairs, owned.tolist(), strict=True))
 
     @cached_property
     def density(self) -> Floats:

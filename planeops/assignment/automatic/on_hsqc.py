@@ -20,7 +20,7 @@ from planeops.systems.from_hsqc import picks_of
 from planeops.systems.spin_systems import SpinSystems
 
 UNPLACED = 0.5  # what a root counts for, if it is no residue's; chosen on the benchmark
-SETTLED = 0.5  # peaks: less than one has changed hands
+SETTLED = 0.5  # peaks that change owner in a round of the matcher; rounded, that is none
 NOTABLE = 0.05  # share of moved amides from which the user is told
 
 

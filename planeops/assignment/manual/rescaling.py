@@ -68,10 +68,7 @@ def rescaling(old: Sequence[Landmark], new: Sequence[Landmark]) -> Rescaling | N
     """None if the old landmarks cannot be told among the new."""
     if not old:
         return Rescaling()
-    before, tree = (
-        np.array([e.amide for e in old]),
-        KDTree([e.amide / MATCHED for e in new]),
-    )
+    before, tree = np.array([e.amide for e in old]), KDTree([e.amide / MATCHED for e in new])
     for mirrored in False, True:
         seen = before * (1, -1 if mirrored else 1) / MATCHED
         if (offset := _offset(seen, tree)) is None:

@@ -88,10 +88,8 @@ class Namings:
         picks, again = np.unique(np.searchsorted(self.weight.cumsum(), steps), return_inverse=True)
         rows = np.unravel_index(picks, self.weight.shape)
         covariance = np.linalg.inv(self.precision[rows])
-        centre, root = (
-            np.einsum("dab,db->da", covariance, self.pull[rows]),
-            np.linalg.cholesky(covariance)[again],
-        )
+        centre = np.einsum("dab,db->da", covariance, self.pull[rows])
+        root = np.linalg.cholesky(covariance)[again]
         tails = TAILS + self.under.sum(axis=(1, 2))[rows[0]][again]
         widening = np.sqrt((TAILS + self.misfit[rows][again]) / rng.chisquare(tails))
         noise = np.einsum("dab,db->da", root, rng.normal(size=root.shape[:2]))
