@@ -32,7 +32,7 @@ def forbid_reading(monkeypatch):
     monkeypatch.setattr(Tiles, "_map", lambda *_: pytest.fail("The file was read."))
 
 
-@pytest.mark.parametrize("order", permutations(range(3)))
+@pytest.mark.parametrize("order", [*permutations(range(3))])
 @pytest.mark.parametrize("suffix", ["ft3", "ucsf"])
 def test_strips_around_amides_are_the_files_and_need_it_no_more(
     tmp_path, monkeypatch, suffix, order
