@@ -102,7 +102,13 @@ def adapted(assignment: Assignment, first: Expected) -> Evidence:
 
 def _visibility(assignment: Assignment) -> tuple[float, float]:
     """`seen_odds` and `run_ends`, from how often an amide is seen after a seen or an unseen one."""
-    seen = assignment.held.sum(axis=1)[assignment.scores.own[:-1].any(axis=1)]
+    seen = assignment.held.sum(axis=1)
+    # A copy that is unseen is no gap. As one it would make others look so rare that a few missing
+    # amides decided which parts of which copies are seen.
+    for first, second, length in assignment.scores.copies:
+        both = np.add.outer([first, second], np.arange(length))
+        seen[both] = np.minimum(seen[both].sum(axis=0), 1)
+    seen = seen[assignment.scores.own[:-1].any(axis=1)]
     # Doubt is about whole stretches, so neighbours are seen together as far as they can be.
     steps, either = np.diff(seen), np.array([seen, 1 - seen])
     same = np.minimum(either[:, :-1], either[:, 1:]).sum(axis=1)

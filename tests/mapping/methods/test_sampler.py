@@ -8,9 +8,10 @@ import pytest
 from planted_shifts import changed
 from planted_systems import LETTERS, planted, shifts_of
 
-from planeops.mapping.mapper import map_once, map_systems
+from planeops.mapping.mapper import map_once, map_roughly, map_systems
 from planeops.mapping.methods import sampler
 from planeops.mapping.methods.sampler import estimated, sampled
+from planeops.mapping.model.adaptation import adapted
 from planeops.mapping.model.evidence import ShiftHypothesis, SpinSystem
 from planeops.mapping.model.scores import BLANK, score
 from planeops.protein.expected import expect
@@ -76,6 +77,16 @@ def test_neither_a_terminus_nor_a_gap_tells_which_copy_is_seen(tag):
     systems = np.delete(case.evidence.systems, case.answer[4])
     evidence = replace(given(tag + 2 * LETTERS, case), systems=tuple(systems), run_ends=0.003)
     assert map_once(evidence).probability.max() < 0.8
+
+
+def test_an_unseen_copy_does_not_make_gaps_look_rare():
+    case = planted()
+    systems = tuple(np.delete(case.evidence.systems, case.answer[[12, 13, 30]]))
+    single, double = (
+        adapted(map_roughly(evidence), evidence.expected).run_ends
+        for evidence in (replace(given(k * LETTERS, case), systems=systems) for k in (1, 2))
+    )
+    assert double > single / 2
 
 
 def test_like_neighbours_may_be_in_either_order():
