@@ -21,7 +21,7 @@ from statistics import median
 
 TOP = Path(__file__).parents[1]
 CASES, DEUTERATED = ("cypb", "synuclein", "mbp"), ("mbp", "malate-synthase", "nika")
-AGAINST, REPEATS = "9c50ffe", 5
+AGAINST, REPEATS = "9c50ffe", 3
 MAIN = "from planeops.cli.main import main; main()"
 
 
